@@ -1,0 +1,39 @@
+cmake_minimum_required(VERSION 3.18)
+project(quadopt VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Graph SLAM optimizer with geometric primitives as landmarks")
+
+# As part of another project, only the library is wanted unless it says so.
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
+option(QUADOPT_BUILD_APPS "Build the programs" ${top_level})
+option(QUADOPT_BUILD_QUADMAP "Build quadmap, which links CGAL (GPL)" ${top_level})
+option(QUADOPT_BUILD_TESTS "Build the tests" ${top_level})
+option(QUADOPT_WERROR "Treat compiler warnings as errors" OFF)
+
+if(top_level AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+
+add_compile_options(-Wall -Wextra)
+if(QUADOPT_WERROR)
+  add_compile_options(-Werror)
+endif()
+
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Ceres 2.1 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(Threads REQUIRED)
+find_package(yaml-cpp REQUIRED)
+
+add_subdirectory(lib/quadopt)
+if(QUADOPT_BUILD_APPS)
+  add_subdirectory(apps)
+endif()
+if(QUADOPT_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

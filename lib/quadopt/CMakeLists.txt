@@ -1,0 +1,25 @@
+# The target is quadopt::quadopt; the plain name belongs to the program.
+add_library(quadopt_library STATIC)
+add_library(quadopt::quadopt ALIAS quadopt_library)
+set_target_properties(quadopt_library PROPERTIES
+  OUTPUT_NAME quadopt EXPORT_NAME quadopt POSITION_INDEPENDENT_CODE ON)
+target_compile_features(quadopt_library PUBLIC cxx_std_17)
+target_include_directories(quadopt_library PUBLIC
+  "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/lib>")
+# Keeps the structs' layout the same for callers who compile with AVX.
+target_compile_definitions(quadopt_library PUBLIC EIGEN_MAX_STATIC_ALIGN_BYTES=16)
+target_link_libraries(quadopt_library
+  PUBLIC Eigen3::Eigen
+  PRIVATE Ceres::ceres fmt::fmt Threads::Threads
+          "$<BUILD_INTERFACE:nlohmann_json::nlohmann_json>")
+
+add_subdirectory(geometry)
+add_subdirectory(graph)
+add_subdirectory(io)
+add_subdirectory(factors)
+add_subdirectory(solve)
+if(QUADOPT_BUILD_APPS)
+  add_subdirectory(sim)
+  add_subdirectory(eval)
+  add_subdirectory(mapping)
+endif()

@@ -1,0 +1,1 @@
+target_sources(quadopt_library PRIVATE quadric.cc shape.cc)

@@ -1,0 +1,174 @@
+#pragma once
+
+// The graph as plain data, in metres, radians and seconds. It holds what a file
+// said, as the file said it, so that writing it loses nothing: quaternions and
+// directions may have any length, and what was absent stays absent. `line` is
+// where a record stood, for messages; 0 if it came from no file.
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "quadopt/geometry/quadric.h"
+#include "quadopt/geometry/rigid3.h"
+#include "quadopt/geometry/shape.h"
+
+namespace quadopt {
+
+// Poses and landmarks are numbered separately.
+using Id = std::int64_t;
+
+// A symmetric matrix as its upper triangle, row by row; empty if absent.
+using UpperTriangle = std::vector<double>;
+UpperTriangle ToUpperTriangle(const Eigen::MatrixXd& symmetric);
+Eigen::MatrixXd FromUpperTriangle(const UpperTriangle& triangle);
+
+struct Sigma {
+  std::optional<double> rotation;
+  std::optional<double> translation;
+  std::optional<double> size;
+};
+
+// Sigmas or an information matrix, which may be singular. What neither gives
+// comes from defaults.
+struct Noise {
+  Sigma sigma;
+  UpperTriangle information;
+};
+
+// Either `quadric`, or a position, an orientation and sizes. The orientation is
+// `quaternion`, or `direction` (the normal or axis) where that says it all.
+struct ShapeRecord {
+  std::optional<Eigen::Vector3d> position;
+  std::optional<Eigen::Vector3d> direction;
+  std::optional<Eigen::Quaterniond> quaternion;
+  std::vector<double> size;
+  std::optional<Quadric> quadric;
+};
+
+// Uses `direction` where that says it all, and a quaternion otherwise.
+ShapeRecord ToRecord(const Shape& shape);
+
+// A result, over the steps that a pose or landmark can take in its own frame.
+struct Uncertainty {
+  UpperTriangle covariance;
+  // Unit directions that the data leaves unconstrained.
+  std::vector<std::vector<double>> free;
+};
+
+struct Pose {
+  Id id = 0;
+  std::optional<Rigid3> world_from_pose;  // Empty: no guess.
+  std::optional<double> time;
+  bool fixed = false;
+  Uncertainty uncertainty;  // Over (tx, ty, tz, rx, ry, rz).
+  int line = 0;
+};
+
+struct Landmark {
+  Id id = 0;
+  ShapeType type = ShapeType::kPoint;
+  ShapeRecord shape;  // In the world. Any part may be absent.
+  bool fixed = false;
+  // Over the shifts, then the turns, that change the shape, then its sizes.
+  Uncertainty uncertainty;
+  int line = 0;
+};
+
+// Information is over (tx, ty, tz, rx, ry, rz, sizes as listed): a shift of the
+// shape, and a turn about its `position`, both along the sensor's axes. That is
+// 21, 28, 36 or 45 numbers; a point may give the 6 for (tx, ty, tz) alone. What
+// it says along the shape's free directions is marginalized out.
+struct Observation {
+  Id pose = 0;
+  Id landmark = 0;
+  ShapeRecord shape;  // In the sensor's frame.
+  Noise noise;
+  std::optional<std::int64_t> points;
+  // An entry of `poses` that holds pose-from-sensor, estimated unless it is
+  // fixed. Without one the sensor is at the pose.
+  std::optional<Id> mount;
+  int line = 0;
+};
+
+// Between any two poses, so loop closures too. The error is the translation and
+// twice the quaternion's x y z (with w >= 0) of measured⁻¹ · predicted.
+struct Odometry {
+  Id from = 0;
+  Id to = 0;
+  Rigid3 from_from_to;
+  Noise noise;  // Information: 21 numbers.
+  int line = 0;
+};
+
+// One of:
+//   position and quaternion: odometry's error, 21 numbers of information;
+//   position alone: the difference in the world, 6 numbers;
+//   quaternion alone: odometry's rotation error, 6 numbers;
+//   both directions: Rᵀ world_direction - measured_direction, 6 numbers.
+struct PosePrior {
+  Id pose = 0;
+  std::optional<Eigen::Vector3d> position;
+  std::optional<Eigen::Quaterniond> quaternion;
+  std::optional<Eigen::Vector3d> world_direction;
+  std::optional<Eigen::Vector3d> measured_direction;
+  // The prior is on world_from_pose * pose_from_sensor.
+  std::optional<Rigid3> pose_from_sensor;
+  Noise noise;
+  int line = 0;
+};
+
+// On a landmark's normal or axis, on its distance from a point, or on both.
+// Information is over the direction's difference (x, y, z), then the distance:
+// 6, 1 or 10 numbers. A plane's distance is signed, along `direction`, if that
+// is given; every other distance is unsigned.
+struct LandmarkPrior {
+  Id landmark = 0;
+  std::optional<Eigen::Vector3d> direction;
+  std::optional<double> distance;
+  std::optional<Eigen::Vector3d> origin;  // Of the distance; default (0, 0, 0).
+  Noise noise;
+  int line = 0;
+};
+
+enum class RelationType { kSame, kParallel, kPerpendicular };
+
+// Between two landmarks, with directions a and b (b's sign matched to a's).
+//   parallel: b - a, 6 numbers of information;
+//   perpendicular: a · b, 1 number;
+//   same: b - a, then the offsets and sizes. Only planes take information: 10
+//   numbers, the last row for the difference of their distances from `origin`.
+struct Relation {
+  RelationType type = RelationType::kSame;
+  Id first = 0;
+  Id second = 0;
+  // Where `same` compares offsets; by default, between where they were seen.
+  std::optional<Eigen::Vector3d> origin;
+  Noise noise;
+  int line = 0;
+};
+
+struct Graph {
+  std::string file;  // For messages.
+  Sigma observation_sigma;
+  int observation_sigma_line = 0;
+  std::vector<Pose> poses;
+  std::vector<Landmark> landmarks;
+  std::vector<Observation> observations;
+  std::vector<Odometry> odometry;
+  std::vector<PosePrior> priors;
+  std::vector<LandmarkPrior> landmark_priors;
+  std::vector<Relation> relations;
+};
+
+// Throws InputError at the first record that makes no sense: ids, counts,
+// ranges, zero directions, or a shape that cannot be its landmark's type.
+void Validate(const Graph& graph);
+
+// The landmarks in the graph's order, each with the symmetry that it or its
+// observations declare; empty for one with no complete guess. For a valid
+// graph.
+std::vector<std::optional<Shape>> LandmarkShapes(const Graph& graph);
+
+}  // namespace quadopt

@@ -1,0 +1,24 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# quadopt_test(NAME SOURCES file... [LIBRARIES target...])
+function(quadopt_test name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name} ${ARG_SOURCES})
+  target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}/tests")
+  target_link_libraries(${name} PRIVATE quadopt::quadopt fmt::fmt rapidcheck
+    GTest::gmock GTest::gtest_main ${ARG_LIBRARIES})
+  target_compile_definitions(${name} PRIVATE
+    QUADOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+    QUADOPT_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
+  # Test code is not worth the optimizer's time.
+  target_compile_options(${name} PRIVATE -O1)
+  set_target_properties(${name} PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/bin")
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+endfunction()
+
+foreach(folder geometry graph io factors solve sim eval mapping cli scripts install)
+  add_subdirectory(${folder})
+endforeach()

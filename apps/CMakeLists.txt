@@ -1,0 +1,19 @@
+find_package(gflags REQUIRED)
+find_package(glog REQUIRED)
+include(GNUInstallDirs)
+
+add_library(quadopt_command_line STATIC command_line.cc)
+target_include_directories(quadopt_command_line PUBLIC .)
+target_compile_definitions(quadopt_command_line PRIVATE
+  QUADOPT_VERSION="${PROJECT_VERSION}")
+target_link_libraries(quadopt_command_line
+  PUBLIC quadopt::quadopt fmt::fmt PRIVATE gflags glog::glog)
+
+# quadopt_app(NAME SOURCES file... [LIBRARIES target...])
+function(quadopt_app name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name} ${ARG_SOURCES})
+  target_link_libraries(${name} PRIVATE quadopt_command_line ${ARG_LIBRARIES})
+  install(TARGETS ${name})
+endfunction()
+

@@ -12,6 +12,12 @@ target_link_libraries(quadopt_library
   PUBLIC Eigen3::Eigen
   PRIVATE Ceres::ceres fmt::fmt Threads::Threads
           "$<BUILD_INTERFACE:nlohmann_json::nlohmann_json>")
+# The target gained its namespace in yaml-cpp 0.8.
+if(TARGET yaml-cpp::yaml-cpp)
+  target_link_libraries(quadopt_library PRIVATE yaml-cpp::yaml-cpp)
+else()
+  target_link_libraries(quadopt_library PRIVATE yaml-cpp)
+endif()
 
 add_subdirectory(geometry)
 add_subdirectory(graph)

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "quadopt/io/option_table.h"
+
+namespace quadopt {
+
+enum ExitStatus {
+  kExitDone = 0,
+  kExitWrongFlags = 1,
+  kExitBadInput = 2,
+  kExitNotConverged = 3
+};
+
+struct ProgramInfo {
+  std::string name;
+  std::string summary;
+  std::string example;  // One command a line.
+};
+
+// A program's main. Makes each option a flag, which overrides --config; answers
+// --help and --version; runs `body`; and turns errors into a message and an
+// exit status. Call it once.
+int RunProgram(int argc, char** argv, const ProgramInfo& info,
+               OptionTable* options, const std::function<int()>& body);
+
+}  // namespace quadopt

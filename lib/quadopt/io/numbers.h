@@ -1,0 +1,52 @@
+#pragma once
+
+// Numbers to and from text, whatever the locale.
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace quadopt {
+
+// Each takes the whole word or nothing. A leading + is allowed.
+std::optional<double> ParseDouble(std::string_view word);  // Finite only.
+// Decimal; also "3.0" and "1e3" where a double holds them exactly.
+std::optional<std::int64_t> ParseInteger(std::string_view word);
+std::optional<bool> ParseBool(std::string_view word);
+
+// The shortest text that reads back as the same double. An exponent comes with
+// a decimal point (1.0e-05), without which YAML 1.1 readers see a string.
+void AppendNumber(double value, std::string* text);
+void AppendInteger(std::int64_t value, std::string* text);
+std::string FormatNumber(double value);
+
+// Reads the numbers of one file, which may have decimal commas. "1,234" could
+// also be a thousand and more, so it passes only if the file's other numbers
+// settle the matter. Throws InputError.
+class NumberReader {
+ public:
+  explicit NumberReader(std::string file) : file_(std::move(file)) {}
+
+  double Read(std::string_view word, int line);
+  std::int64_t ReadInteger(std::string_view word, int line) const;
+  // Call after the last number.
+  void Finish() const;
+
+  // Once true, plain numbers with a point may skip Read.
+  bool HasSeenDecimalPoint() const { return point_.is_decimal; }
+
+ private:
+  struct Mark {
+    bool is_decimal = false;
+    std::string doubtful_word;
+    int doubtful_line = 0;
+  };
+  static void Note(std::string_view word, size_t place, int line, Mark* mark);
+
+  std::string file_;
+  Mark point_;
+  Mark comma_;
+};
+
+}  // namespace quadopt

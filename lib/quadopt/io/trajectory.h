@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "quadopt/graph/graph.h"
+#include "quadopt/io/output_file.h"
+
+namespace quadopt {
+
+struct TimedPose {
+  double time = 0;
+  Rigid3 world_from_pose;
+};
+
+struct Trajectory {
+  std::vector<TimedPose> poses;
+  // Without times (KITTI), `time` is the row's number, from 0.
+  bool has_times = true;
+};
+
+// Reads TUM, KITTI or EuRoC rows, told apart by their content, in the file's
+// order and with unit quaternions. Throws InputError.
+Trajectory ReadTrajectory(const std::string& path);
+
+// Writes TUM rows of exactly eight fields.
+void WriteTrajectory(const Trajectory& trajectory, OutputFile* file);
+void WriteTrajectory(const std::string& path, const Trajectory& trajectory);
+
+// The poses that have a value, in id order, leaving out sensors' mounts. The id
+// stands in for a missing time; `has_times` says that none was missing.
+Trajectory TrajectoryOf(const Graph& graph);
+
+}  // namespace quadopt

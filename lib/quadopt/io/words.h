@@ -1,0 +1,33 @@
+#pragma once
+
+// Words from a user's file or command line, whatever the locale.
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace quadopt {
+
+std::string Lowercase(std::string_view word);
+bool EqualsIgnoringCase(std::string_view a, std::string_view b);
+std::string_view Trimmed(std::string_view text);
+
+inline bool StartsWith(std::string_view text, std::string_view prefix) {
+  return text.substr(0, prefix.size()) == prefix;
+}
+
+// The lower-case extension with its dot, or nothing.
+std::string ExtensionOf(const std::string& path);
+
+// In quotes, shortened, and safe to print on a terminal.
+std::string Quoted(std::string_view word);
+
+// The known word that `word` is likely a slip for, or nothing.
+std::string_view NearestWord(std::string_view word,
+                             const std::vector<std::string_view>& known);
+
+// "did you mean 'x'?", or else "expected one of: x, y, z".
+std::string Suggestion(std::string_view word,
+                       const std::vector<std::string_view>& known);
+
+}  // namespace quadopt

@@ -19,6 +19,6 @@ function(quadopt_test name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 endfunction()
 
-foreach(folder geometry graph io factors solve sim eval mapping cli scripts install)
+foreach(folder geometry graph io clouds factors solve sim eval mapping cli scripts install)
   add_subdirectory(${folder})
 endforeach()

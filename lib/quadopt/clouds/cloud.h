@@ -1,0 +1,47 @@
+#pragma once
+
+// Point cloud files. Only the coordinates are read; other fields are skipped,
+// and so are points with a NaN or an infinity, which mark a missing return.
+// Every function here throws InputError, naming the file.
+
+#include <Eigen/Core>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace quadopt {
+
+struct Cloud {
+  std::vector<Eigen::Vector3d> points;
+  // Where the sensor stood: the origin, unless a PCD's VIEWPOINT says
+  // otherwise.
+  Eigen::Vector3d viewpoint = Eigen::Vector3d::Zero();
+};
+
+// A file past one of these limits is refused before memory is set aside for it.
+inline constexpr std::uint64_t kMaxCloudPoints = 500'000'000;
+inline constexpr std::uint64_t kMaxCloudValuesPerPoint = 100'000;
+// Beyond this many metres a coordinate is damage, not a place.
+inline constexpr double kMaxCloudCoordinate = 1e9;
+
+// Whether the extension is .pcd, .ply or .bin, in either case.
+bool IsCloudFile(const std::string& path);
+
+// Reads the format that the extension names.
+Cloud ReadCloud(const std::string& path);
+
+// `file` is for messages.
+Cloud ParsePcd(std::string_view bytes, const std::string& file);
+Cloud ParsePly(std::string_view bytes, const std::string& file);
+Cloud ParseKittiBin(std::string_view bytes, const std::string& file);
+
+// Writes a binary .pcd or .ply, whole or not at all. Coordinates are floats
+// where those keep a tenth of a millimetre, and doubles otherwise.
+void WriteCloud(const std::string& path,
+                const std::vector<Eigen::Vector3d>& points);
+
+// Refuses, before any work is done, a path that WriteCloud would.
+void CheckCloudWritable(const std::string& path);
+
+}  // namespace quadopt

@@ -1,0 +1,154 @@
+#include "quadopt/clouds/cloud_parser.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <climits>
+#include <cstring>
+#include <utility>
+
+#include "quadopt/graph/input_error.h"
+
+namespace quadopt {
+
+double DecodeScalar(const char* data, ScalarType type, bool big_endian) {
+  std::uint64_t bits = 0;
+  for (int i = 0; i < type.bytes; ++i) {
+    const char byte = data[big_endian ? i : type.bytes - 1 - i];
+    bits = bits << 8 | static_cast<unsigned char>(byte);
+  }
+  if (type.kind == ScalarType::kUnsigned) return static_cast<double>(bits);
+  if (type.kind == ScalarType::kSigned) {
+    const std::uint64_t sign = std::uint64_t{1} << (8 * type.bytes - 1);
+    return static_cast<double>(static_cast<std::int64_t>((bits ^ sign) - sign));
+  }
+  if (type.bytes == 4) {
+    const auto low = static_cast<std::uint32_t>(bits);
+    float value = 0;
+    std::memcpy(&value, &low, sizeof value);
+    return value;
+  }
+  double value = 0;
+  std::memcpy(&value, &bits, sizeof value);
+  return value;
+}
+
+CloudParser::CloudParser(std::string_view bytes, std::string file)
+    : rest_(bytes), file_(std::move(file)) {}
+
+bool CloudParser::NextLine() {
+  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+  if (line_ == 0 && rest_.substr(0, 3) == kByteOrderMark)
+    rest_.remove_prefix(3);
+  const auto is_blank = [](char c) {
+    return c == ' ' || c == '\t' || c == '\r';
+  };
+  words_.clear();
+  while (words_.empty() && !rest_.empty()) {
+    if (line_ < INT_MAX) ++line_;
+    const std::string_view line = rest_.substr(0, rest_.find('\n'));
+    rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
+    for (std::size_t start = 0; start < line.size(); ++start) {
+      std::size_t end = start;
+      while (end < line.size() && !is_blank(line[end])) ++end;
+      if (end == start) continue;
+      if (words_.size() == kMaxCloudValuesPerPoint) {
+        Fail(fmt::format("a line holds more than {} values, which is the limit",
+                         kMaxCloudValuesPerPoint));
+      }
+      words_.push_back(line.substr(start, end - start));
+      start = end;
+    }
+  }
+  return !words_.empty();
+}
+
+std::string_view CloudParser::Word(std::size_t index) const {
+  if (index >= words_.size()) Fail("the line ends early; a value is missing");
+  return words_[index];
+}
+
+std::string CloudParser::LowercaseWord(std::size_t index) const {
+  std::string word(Word(index));
+  for (char& c : word) {
+    if (c >= 'A' && c <= 'Z') c += 'a' - 'A';
+  }
+  return word;
+}
+
+std::string CloudParser::Quoted(std::size_t index) const {
+  std::string word(Word(index).substr(0, 40));
+  for (char& c : word) {
+    if (c < ' ' || c > '~') c = '?';
+  }
+  return "'" + word + "'";
+}
+
+double CloudParser::Number(std::size_t index) const {
+  std::string_view word = Word(index);
+  if (word.size() > 1 && word[0] == '+' && word[1] != '-')
+    word.remove_prefix(1);
+  // Blanks part the values, so a comma can only be a decimal one.
+  std::string with_point;
+  if (const std::size_t comma = word.find(','); comma < word.size() - 1) {
+    with_point = word;
+    with_point[comma] = '.';
+    word = with_point;
+  }
+  double value = 0;
+  const char* end = word.data() + word.size();
+  const auto [stop, error] = std::from_chars(word.data(), end, value);
+  if (error != std::errc() || stop != end) {
+    Fail(Quoted(index) + " is not a number");
+  }
+  return value;
+}
+
+std::uint64_t CloudParser::Count(std::size_t index) const {
+  const std::string_view word = Word(index);
+  std::uint64_t value = 0;
+  const char* end = word.data() + word.size();
+  const auto [stop, error] = std::from_chars(word.data(), end, value);
+  if (error != std::errc() || stop != end) {
+    Fail(Quoted(index) + " is not a count");
+  }
+  return value;
+}
+
+const char* CloudParser::Take(std::uint64_t count, std::uint64_t size) {
+  if (size != 0 && count > rest_.size() / size) {
+    Fail(fmt::format(
+        "the file is cut short: {} bytes are left where its header promises "
+        "{:.0f}; copy or export it again",
+        rest_.size(), static_cast<double>(count) * static_cast<double>(size)));
+  }
+  const char* data = rest_.data();
+  rest_.remove_prefix(count * size);
+  return data;
+}
+
+void CloudParser::CheckPointCount(std::uint64_t count) const {
+  if (count > kMaxCloudPoints) {
+    Fail(fmt::format("{} points are past the limit of {}; split the cloud",
+                     count, kMaxCloudPoints));
+  }
+}
+
+void CloudParser::AddPoint(const Eigen::Vector3d& point, Cloud* cloud) const {
+  if (!point.allFinite()) return;
+  const double farthest = point.cwiseAbs().maxCoeff();
+  if (farthest > kMaxCloudCoordinate) {
+    Fail(fmt::format(
+        "a coordinate of {:g} m is past the limit of {:g}; the file is "
+        "damaged, or not laid out as its header or extension says",
+        farthest, kMaxCloudCoordinate));
+  }
+  cloud->points.push_back(point);
+}
+
+void CloudParser::Fail(std::string_view cause) const {
+  throw InputError(file_, line_, cause);
+}
+
+}  // namespace quadopt

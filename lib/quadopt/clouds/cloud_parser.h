@@ -1,0 +1,56 @@
+#pragma once
+
+// What the readers of the cloud formats share.
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "quadopt/clouds/cloud.h"
+
+namespace quadopt {
+
+// How one binary number is stored.
+struct ScalarType {
+  enum Kind { kSigned, kUnsigned, kFloat } kind = kFloat;
+  int bytes = 4;  // 1, 2, 4 or 8; a float has 4 or 8.
+};
+
+double DecodeScalar(const char* data, ScalarType type, bool big_endian = false);
+
+// A cursor over a file that starts as lines of words and may go on in binary.
+class CloudParser {
+ public:
+  CloudParser(std::string_view bytes, std::string file);
+
+  // Moves to the next line that is not blank. False at the end of the file.
+  bool NextLine();
+  const std::vector<std::string_view>& words() const { return words_; }
+  std::string LowercaseWord(std::size_t index) const;
+  double Number(std::size_t index) const;
+  std::uint64_t Count(std::size_t index) const;
+
+  // From here on there are no line numbers to report.
+  void StartBinary() { line_ = 0; }
+  std::size_t remaining() const { return rest_.size(); }
+  // The next `count` records of `size` bytes each.
+  const char* Take(std::uint64_t count, std::uint64_t size);
+
+  void CheckPointCount(std::uint64_t count) const;
+  void AddPoint(const Eigen::Vector3d& point, Cloud* cloud) const;
+
+  [[noreturn]] void Fail(std::string_view cause) const;
+  // A word of the file, made short and printable for a message.
+  std::string Quoted(std::size_t index) const;
+
+ private:
+  std::string_view Word(std::size_t index) const;
+
+  std::string_view rest_;
+  std::string file_;
+  int line_ = 0;
+  std::vector<std::string_view> words_;
+};
+
+}  // namespace quadopt

@@ -1,0 +1,4 @@
+if(TARGET quadopt_clouds)
+  quadopt_test(clouds_test SOURCES cloud_test.cc scan_sequence_test.cc
+    LIBRARIES quadopt_clouds)
+endif()

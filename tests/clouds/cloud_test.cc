@@ -1,0 +1,216 @@
+#include "quadopt/clouds/cloud.h"
+
+#include <fmt/core.h>
+#include <gmock/gmock.h>
+
+#include <algorithm>
+#include <cstring>
+#include <map>
+
+#include "quadopt/graph/input_error.h"
+#include "support/reference_data.h"
+#include "support/temporary_folder.h"
+
+namespace quadopt {
+namespace {
+
+using ::testing::HasSubstr;
+using ::testing::ThrowsMessage;
+using Vertices = std::vector<Eigen::Vector3d>;
+
+const Vertices kTwoPoints = {{1.5, -2, 3}, {0.25, 5, -6}};
+
+// For a little-endian host.
+template <typename... Values>
+std::string Packed(bool big_endian, Values... values) {
+  const auto pack = [&](auto value) {
+    std::string bytes(sizeof value, '\0');
+    std::memcpy(bytes.data(), &value, sizeof value);
+    if (big_endian) std::reverse(bytes.begin(), bytes.end());
+    return bytes;
+  };
+  return (pack(values) + ...);
+}
+
+// LZF, as runs of literal bytes.
+std::string LzfBlock(const std::string& data) {
+  std::string packed;
+  for (std::size_t at = 0; at < data.size(); at += 32) {
+    const std::string run = data.substr(at, 32);
+    packed += static_cast<char>(run.size() - 1) + run;
+  }
+  return Packed(false, static_cast<std::uint32_t>(packed.size()),
+                static_cast<std::uint32_t>(data.size())) +
+         packed;
+}
+
+// Organized, with a missing return, and x, y and z of three types among others.
+std::string MixedPcd(const std::string& encoding) {
+  const std::string header =
+      "# comment\nVERSION .7\nFIELDS ring z y x\nSIZE 1 2 8 4\nTYPE U I F F\n"
+      "COUNT 2 1 1 1\nWIDTH 1\nHEIGHT 3\nVIEWPOINT 7 8 9 1 0 0 0\nPOINTS 3\n"
+      "DATA " +
+      encoding + "\n";
+  using Short = std::int16_t;
+  if (encoding == "ascii") {
+    return header + "1 2 3 -2 +1.5\r\n1 2 0 nan nan\n\n1\t2 -6 5e0 0,25";
+  }
+  if (encoding == "binary") {
+    return header + Packed(false, 'a', 'b', Short{3}, -2.0, 1.5F, 'a', 'b',
+                           Short{0}, 0.0, NAN, 'a', 'b', Short{-6}, 5.0, 0.25F);
+  }
+  return header +
+         LzfBlock("ababab" + Packed(false, Short{3}, Short{0}, Short{-6}, -2.0,
+                                    0.0, 5.0, 1.5F, NAN, 0.25F));
+}
+
+std::string FacesFirstPly(const std::string& format) {
+  const std::string header =
+      "ply\nformat " + format +
+      " 1.0\ncomment faces first\nelement face 1\n"
+      "property list uchar int vertex_indices\nelement vertex 2\n"
+      "property double x\nproperty uchar red\nproperty float y\n"
+      "property char z\nend_header\n";
+  if (format == "ascii") return header + "2 0 1\n1.5 9 -2 3\n0.25 9 5 -6\n";
+  return header + Packed(format == "binary_big_endian", '\2', 0, 1, 1.5, 'r',
+                         -2.0F, '\3', 0.25, 'r', 5.0F, std::int8_t{-6});
+}
+
+TEST(Pcd, EveryEncodingGivesTheSamePoints) {
+  for (const char* encoding : {"ascii", "binary", "binary_compressed"}) {
+    const Cloud cloud = ParsePcd(MixedPcd(encoding), "a.pcd");
+    EXPECT_EQ(cloud.points, kTwoPoints) << encoding;
+    EXPECT_EQ(cloud.viewpoint, Eigen::Vector3d(7, 8, 9));
+  }
+  const std::string padded = MixedPcd("binary") + std::string(100, '\0');
+  EXPECT_EQ(ParsePcd(padded, "a.pcd").points, kTwoPoints);
+}
+
+TEST(Ply, EveryEncodingGivesTheSamePoints) {
+  for (const char* format :
+       {"ascii", "binary_little_endian", "binary_big_endian"}) {
+    EXPECT_EQ(ParsePly(FacesFirstPly(format), "a.ply").points, kTwoPoints)
+        << format;
+  }
+}
+
+TEST(KittiBin, HasFourFloatsAPoint) {
+  const std::string bytes =
+      Packed(false, 1.5F, -2.F, 3.F, 0.5F, 0.25F, 5.F, -6.F, 0.5F);
+  EXPECT_EQ(ParseKittiBin(bytes, "a.bin").points, kTwoPoints);
+  EXPECT_THAT([&] { ParseKittiBin(bytes.substr(3), "a.bin"); },
+              ThrowsMessage<InputError>(HasSubstr("a.bin: 29 bytes")));
+}
+
+TEST(Cloud, ABinaryFileCutAnywhereIsRefusedByName) {
+  const auto expect_refused = [](const std::string& bytes, auto parse) {
+    for (std::size_t length = 0; length < bytes.size(); ++length) {
+      EXPECT_THAT([&] { parse(bytes.substr(0, length), "cut"); },
+                  ThrowsMessage<InputError>(::testing::StartsWith("cut:")))
+          << length;
+    }
+  };
+  expect_refused(MixedPcd("binary"), ParsePcd);
+  expect_refused(MixedPcd("binary_compressed"), ParsePcd);
+  expect_refused(FacesFirstPly("binary_big_endian"), ParsePly);
+}
+
+TEST(Pcd, SaysWhatIsWrong) {
+  const std::string xyz = "FIELDS x y z\nSIZE 4 4 4\nTYPE F F F\n";
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {xyz + "POINTS 99999999999\nDATA binary\n", "f:4: 99999999999 points"},
+      {xyz + "WIDTH 400000\nHEIGHT 400000\nDATA binary\n", "past the limit"},
+      {xyz + "POINTS 400000000\nDATA binary\nabc", "cut short"},
+      {xyz + "POINTS 300000000\nDATA binary_compressed\n" +
+           Packed(false, 1U, 3600000000U, 'a'),
+       "compressed block is damaged"},
+      {xyz + "POINTS 1\nDATA binary_compressed\n" +
+           Packed(false, 2U, 12U, '\xFF', '\xFF'),
+       "compressed block is damaged"},
+      {xyz + "POINTS -1\nDATA ascii\n", "f:4: '-1' is not a count"},
+      {xyz + "WIDTH 2\nPOINTS 3\nDATA ascii\n", "WIDTH times HEIGHT is 2"},
+      {xyz + "POINTS 2\nDATA ascii\n1 2 3\n", "after 1 of 2 points"},
+      {xyz + "POINTS 1\nDATA ascii\n1 2 3\n4 5 6\n", "f:7: there are more"},
+      {xyz + "POINTS 1\nDATA ascii\n1 2\n", "f:6: a point has 2 values"},
+      {xyz + "POINTS 1\nDATA ascii\n1 2 3x\n", "f:6: '3x' is not a number"},
+      {xyz + "POINTS 1\nDATA ascii\n1 2 1e30\n", "f:6: a coordinate of 1e+30"},
+      {xyz + "POINTS 1\nDATA zip\n", "not 'zip'"},
+      {"FIELDS x y\nPOINTS 0\nDATA ascii\n", "each of x, y and z"},
+      {"FIELDS x y z\nSIZE 4 4\n", "f:2: 'SIZE' has 2 entries"},
+      {"FIELDS x y z a\nCOUNT 1 1 1 18446744073709551615\nPOINTS 1\nDATA "
+       "binary",
+       "more than 100000 values"},
+  };
+  for (const auto& test : cases) {
+    EXPECT_THAT([&] { ParsePcd(test.first, "f"); },
+                ThrowsMessage<InputError>(HasSubstr(test.second)));
+  }
+}
+
+TEST(Ply, SaysWhatIsWrong) {
+  const std::string start = "ply\nformat ascii 1.0\n";
+  const std::string xyz =
+      "property float x\nproperty float y\nproperty float z\nend_header\n";
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {start + "element vertex 99999999999\n" + xyz, "f:3: 99999999999 points"},
+      {start + "element vertex 2\n" + xyz + "1 2 3\n", "cut short"},
+      {start + "element vertex 1\n" + xyz + "1 2 3 4\n", "f:8: the line's 4"},
+      {start + "element face 1\n" + xyz, "one vertex element"},
+      {start + "element vertex 1\nproperty real x\n", "f:4: 'real' is no PLY"},
+      {"solid cube\n", "is this a PLY file?"},
+  };
+  for (const auto& test : cases) {
+    EXPECT_THAT([&] { ParsePly(test.first, "f"); },
+                ThrowsMessage<InputError>(HasSubstr(test.second)));
+  }
+}
+
+TEST(Cloud, WrittenPointsComeBackEvenAtUtmCoordinates) {
+  const TemporaryFolder folder;
+  const Vertices utm = {{456789.0123, 5412345.6789, 312.5}};
+  for (const char* name : {"a.pcd", "a.PLY"}) {
+    for (const Vertices& points : {kTwoPoints, utm}) {
+      WriteCloud(folder.Path(name), points);
+      EXPECT_EQ(ReadCloud(folder.Path(name)).points, points) << name;
+    }
+  }
+  EXPECT_THROW(WriteCloud(folder.Path("a.las"), utm), InputError);
+}
+
+// The counts are those of the files' headers.
+TEST(Cloud, LoadsOtherProgramsFiles) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  const auto read = [](const std::string& name) {
+    return ReadCloud(ReferencePath("formats/" + name)).points;
+  };
+  const std::map<std::string, std::size_t> counts = {
+      {"kitti_bin/kitti00_000000.bin", 124668},
+      {"pcd/balm_full60_xyzinormal.pcd", 79254},
+      {"pcd/pcl_bun0.pcd", 397},
+      {"pcd/pcl_bunny.pcd", 397},
+      {"pcd/pcl_car6.pcd", 10031},
+      {"pcd/pcl_colored_cloud.pcd", 1000},
+      {"pcd/pcl_milk.pcd", 13704},
+      {"pcd/pypcd4_ascii.pcd", 213},
+      {"pcd/pypcd4_ascii_multi_count.pcd", 8},
+      {"pcd/pypcd4_ascii_with_underscore.pcd", 213},
+      {"pcd/pypcd4_binary.pcd", 213},
+      {"pcd/pypcd4_binary_compressed_organized.pcd", 8},
+      {"ply/cgal_oni.ply", 1435},
+      {"ply/happly_platonic_shelf.ply", 50},
+      {"ply/small_gicp_source.ply", 69792}};
+  for (const auto& [name, count] : counts) {
+    EXPECT_EQ(read(name).size(), count) << name;
+  }
+  EXPECT_EQ(read("pcd/pypcd4_binary_compressed.pcd"),
+            read("pcd/pypcd4_binary.pcd"));
+  EXPECT_EQ(read("pcd/pypcd4_binary_compressed_organized.pcd"),
+            read("pcd/pypcd4_ascii_organized.pcd"));
+  for (const char* twin : {"ascii", "big_endian"}) {
+    EXPECT_EQ(read(fmt::format("ply/happly_platonic_shelf_{}.ply", twin)),
+              read("ply/happly_platonic_shelf.ply"));
+  }
+}
+
+}  // namespace
+}  // namespace quadopt

@@ -1,16 +1,60 @@
 #pragma once
 
+// Graph files: YAML, JSON and g2o-style text (docs/format.md). The path "-" is
+// standard input or output. Failures throw InputError.
+
+#include <memory>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "quadopt/graph/graph.h"
 
 namespace quadopt {
 
-// Reads and validates a YAML or text graph. Throws InputError.
-Graph ReadGraph(const std::string& path);
+class OutputFile;
+struct TextSource;
 
-// Writes the format that the extension names, whole or not at all. Throws
-// InputError.
+enum class GraphFormat { kYaml, kJson, kText };
+
+// By the extension: .yaml or .yml, .json, .g2o or .txt.
+std::optional<GraphFormat> GraphFormatOf(const std::string& path);
+
+// What the rotation rows of a g2o tag's information weigh: half the angle, as
+// in g2o, or the whole angle, as GTSAM reads and writes the same tags.
+enum class RotationInformation { kG2o, kGtsam };
+
+struct ReadOptions {
+  // Refuses what would otherwise be a warning.
+  bool strict = false;
+  // Carries lines with unknown tags through to a text output, unsolved.
+  bool keep_unknown_tags = false;
+  // Entries "OLD=NEW" read the tag OLD as the known tag NEW.
+  std::vector<std::string> read_tag;
+  RotationInformation rotation_information = RotationInformation::kG2o;
+};
+
+struct GraphFile {
+  Graph graph;
+  GraphFormat format = GraphFormat::kYaml;
+  std::vector<std::string> warnings;
+  // Set for text. While it is, a text output is the input with the values of
+  // `graph`'s poses and landmarks put in; reset it after any other change.
+  std::shared_ptr<TextSource> source;
+};
+
+// Reads and validates a graph. Its content tells the format.
+GraphFile ReadGraphFile(const std::string& path,
+                        const ReadOptions& options = {});
+Graph ReadGraph(const std::string& path, const ReadOptions& options = {});
+
+// Writes the format that the extension names, whole or not at all. Where it
+// names none, a GraphFile keeps its format and a Graph becomes YAML.
 void WriteGraph(const std::string& path, const Graph& graph);
+void WriteGraph(const std::string& path, const GraphFile& file);
+
+// The same, leaving the commit to the caller.
+void WriteGraph(const Graph& graph, OutputFile* output);
+void WriteGraph(const GraphFile& file, OutputFile* output);
 
 }  // namespace quadopt

@@ -35,6 +35,7 @@ class NumberReader {
 
   // Once true, plain numbers with a point may skip Read.
   bool HasSeenDecimalPoint() const { return point_.is_decimal; }
+  bool HasSeenDecimalComma() const { return comma_.is_decimal; }
 
  private:
   struct Mark {

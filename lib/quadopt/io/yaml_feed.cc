@@ -20,6 +20,10 @@ void YamlFeed::Rethrow() const {
   if (error_) std::rethrow_exception(error_);
 }
 
+bool YamlFeed::EndsInValue() const {
+  return std::strchr(" ]}\"'", previous_) == nullptr;
+}
+
 void YamlFeed::Fail(const std::string& cause) const {
   throw InputError(lines_->name(), lines_->line_number(), cause);
 }

@@ -21,6 +21,7 @@ class YamlFeed : public std::streambuf {
   void NoteProgress() { bytes_ahead_ = 0; }
   // Throws what ended the text early, which a stream would have swallowed.
   void Rethrow() const;
+  bool EndsInValue() const;
 
  private:
   int_type underflow() override;

@@ -293,7 +293,7 @@ std::string Explained(const std::string& message) {
 
 }  // namespace
 
-void ReadYaml(LineReader* lines, const YamlVisitor& visitor) {
+bool ReadYaml(LineReader* lines, const YamlVisitor& visitor) {
   YamlFeed feed(lines, visitor.comment);
   RecordBuilder builder(lines->name(), visitor, &feed);
   try {
@@ -315,6 +315,7 @@ void ReadYaml(LineReader* lines, const YamlVisitor& visitor) {
     throw;
   }
   feed.Rethrow();
+  return feed.EndsInValue();
 }
 
 }  // namespace quadopt

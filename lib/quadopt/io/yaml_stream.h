@@ -49,7 +49,8 @@ struct YamlVisitor {
 };
 
 // Reads one document that is a map or is empty. Throws InputError, also past
-// the limits on nesting, record size and alias expansion.
-void ReadYaml(LineReader* lines, const YamlVisitor& visitor);
+// the limits on nesting, record size and alias expansion. Returns whether the
+// last line stops at a bare value, where a cut would not show.
+bool ReadYaml(LineReader* lines, const YamlVisitor& visitor);
 
 }  // namespace quadopt

@@ -1,0 +1,52 @@
+#pragma once
+
+// A graph that is cut between two records is still a graph. So the files that
+// we write open with a comment that promises a closing one.
+
+#include <string_view>
+
+#include "quadopt/graph/input_error.h"
+#include "quadopt/io/graph_file.h"
+#include "quadopt/io/input_file.h"
+
+namespace quadopt {
+
+inline constexpr std::string_view kOpeningComment =
+    "# quadopt graph, whole only with its '# end' line";
+inline constexpr std::string_view kClosingComment = "# end";
+
+inline void Warn(const ReadOptions& options, int line, const std::string& cause,
+                 GraphFile* file) {
+  if (options.strict) throw InputError(file->graph.file, line, cause);
+  file->warnings.push_back(AtLine(file->graph.file, line, cause));
+}
+
+class CutOffCheck {
+ public:
+  void NoteComment(std::string_view comment) {
+    if (comment == kOpeningComment) is_open_ = true;
+    if (comment == kClosingComment) is_open_ = false;
+  }
+
+  // `ends_in_value`: the last line stops at a value that may have been longer.
+  void Finish(const LineReader& lines, bool ends_in_value,
+              const ReadOptions& options, GraphFile* file) const {
+    if (is_open_) {
+      throw InputError(lines.name(), lines.line_number(),
+                       "the file is cut off: it lacks the '# end' line that "
+                       "its first line promises; if you shortened it on "
+                       "purpose, add that line");
+    }
+    if (ends_in_value && !lines.line_ended()) {
+      Warn(options, lines.line_number(),
+           "the last line has no line ending, so its last value may be cut "
+           "off; if it is whole, end the line",
+           file);
+    }
+  }
+
+ private:
+  bool is_open_ = false;
+};
+
+}  // namespace quadopt

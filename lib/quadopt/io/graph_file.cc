@@ -1,0 +1,90 @@
+#include "quadopt/io/graph_file.h"
+
+#include <algorithm>
+
+#include "quadopt/io/input_file.h"
+#include "quadopt/io/output_file.h"
+#include "quadopt/io/text_graph.h"
+#include "quadopt/io/words.h"
+#include "quadopt/io/yaml_graph.h"
+
+namespace quadopt {
+namespace {
+
+// By the first line that is not a comment.
+std::optional<GraphFormat> SniffFormat(std::string_view text) {
+  if (StartsWith(text, "\xEF\xBB\xBF")) text.remove_prefix(3);
+  while (!text.empty()) {
+    const size_t stop = std::min(text.find_first_of("\r\n"), text.size());
+    const std::string_view line = Trimmed(text.substr(0, stop));
+    text.remove_prefix(std::min(stop + 1, text.size()));
+    if (line.empty() || line[0] == '#') continue;
+    if (line[0] == '{') return GraphFormat::kJson;
+    const std::string_view word = line.substr(0, line.find_first_of(" \t"));
+    if (FindTag(word) != nullptr) return GraphFormat::kText;
+    if (line[0] == '%' || StartsWith(line, "---") || word.back() == ':') {
+      return GraphFormat::kYaml;
+    }
+    break;
+  }
+  return std::nullopt;
+}
+
+void Render(const Graph& graph, GraphFormat format, OutputFile* output) {
+  if (format == GraphFormat::kText) return WriteTextGraph(graph, output);
+  WriteYamlGraph(graph, format, output);
+}
+
+}  // namespace
+
+std::optional<GraphFormat> GraphFormatOf(const std::string& path) {
+  const std::string extension = ExtensionOf(path);
+  if (extension == ".yaml" || extension == ".yml") return GraphFormat::kYaml;
+  if (extension == ".json") return GraphFormat::kJson;
+  if (extension == ".g2o" || extension == ".txt") return GraphFormat::kText;
+  return std::nullopt;
+}
+
+GraphFile ReadGraphFile(const std::string& path, const ReadOptions& options) {
+  LineReader lines(path);
+  const GraphFormat format =
+      SniffFormat(lines.Head())
+          .value_or(GraphFormatOf(path).value_or(GraphFormat::kText));
+  GraphFile file = format == GraphFormat::kText
+                       ? ReadTextGraph(std::move(lines), options)
+                       : ReadYamlGraph(&lines, options);
+  file.format = format;
+  return file;
+}
+
+Graph ReadGraph(const std::string& path, const ReadOptions& options) {
+  return ReadGraphFile(path, options).graph;
+}
+
+void WriteGraph(const Graph& graph, OutputFile* output) {
+  Render(graph, GraphFormatOf(output->path()).value_or(GraphFormat::kYaml),
+         output);
+}
+
+void WriteGraph(const GraphFile& file, OutputFile* output) {
+  const GraphFormat format =
+      GraphFormatOf(output->path()).value_or(file.format);
+  if (format == GraphFormat::kText && file.source) {
+    return RewriteTextGraph(file.graph, file.source.get(), output);
+  }
+  Render(file.graph, format, output);
+}
+
+void WriteGraph(const std::string& path, const Graph& graph) {
+  OutputFile output(path);
+  WriteGraph(graph, &output);
+  output.Commit();
+}
+
+void WriteGraph(const std::string& path, const GraphFile& file) {
+  OutputFile output(path);
+  WriteGraph(file, &output);
+  output.Commit();
+}
+
+}  // namespace quadopt

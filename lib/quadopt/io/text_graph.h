@@ -1,0 +1,42 @@
+#pragma once
+
+// The text format: g2o's tags, and our own for what those cannot say.
+
+#include <vector>
+
+#include "quadopt/io/graph_file.h"
+#include "quadopt/io/input_file.h"
+#include "quadopt/io/text_tags.h"
+
+namespace quadopt {
+
+// What it takes to write a text file again with new values.
+struct TextSource {
+  // A line that holds a pose or landmark, or more data on one.
+  struct Vertex {
+    int line;
+    Tag tag;
+    int place;  // In `poses` or `landmarks`.
+  };
+
+  explicit TextSource(LineReader reader) : lines(std::move(reader)) {}
+
+  LineReader lines;
+  std::vector<Vertex> vertices;  // By line.
+  // As they were read. Poses that only edges name have no entry in `vertices`.
+  std::vector<Pose> poses;
+  std::vector<Landmark> landmarks;
+  std::vector<int> carried_lines;  // Rising.
+  Id landmark_offset = 0;
+  bool has_decimal_commas = false;
+};
+
+GraphFile ReadTextGraph(LineReader lines, const ReadOptions& options);
+
+void WriteTextGraph(const Graph& graph, OutputFile* output);
+
+// Copies the source, changing only the poses and landmarks that differ.
+void RewriteTextGraph(const Graph& graph, TextSource* source,
+                      OutputFile* output);
+
+}  // namespace quadopt

@@ -17,3 +17,5 @@ function(quadopt_app name)
   install(TARGETS ${name})
 endfunction()
 
+quadopt_app(quadsim SOURCES quadsim.cc LIBRARIES quadopt_tools)
+quadopt_app(quadeval SOURCES quadeval.cc LIBRARIES quadopt_tools)

@@ -82,6 +82,7 @@ struct SimulationOptions {
   // 0 means 15, or in a building one for each five poses if that is more.
   int landmarks = 0;
   // Each pose sees this many of the nearest landmarks, the floor among them.
+  // With 0 there is no landmark but the floor.
   int observations_per_pose = 10;
   // Landmarks take these in turn, so repeats set the mix. Empty means all ten.
   std::vector<ShapeClass> classes;

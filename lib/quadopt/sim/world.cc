@@ -191,6 +191,7 @@ World MakeWorld(const SimulationOptions& options, Random* random) {
   World world = options.world == WorldKind::kPaper
                     ? PaperWorld(options, random)
                     : BuildingWorld(options, random);
+  if (options.observations_per_pose == 0) world.landmarks.clear();
   if (options.floor) {
     const Eigen::Quaterniond level =
         RotationWithDirection(ShapeType::kPlane, Eigen::Vector3d::UnitZ());

@@ -1,0 +1,133 @@
+#include <fmt/format.h>
+
+#include <deque>
+#include <filesystem>
+
+#include "command_line.h"
+#include "quadopt/io/graph_file.h"
+#include "quadopt/io/trajectory.h"
+#include "quadopt/io/words.h"
+#include "quadopt/sim/simulation_options.h"
+
+namespace quadopt {
+namespace {
+
+struct QuadsimFlags {
+  std::string out = "world.yaml";
+  std::string truth;
+  std::string clean_truth;
+  std::string wrong_list;
+  SimulationOptions simulation;
+};
+
+void AddFlags(QuadsimFlags* flags, OptionTable* table) {
+  const auto add_file = [&](const char* name, std::string* path,
+                            const char* help) -> Option& {
+    return table->Add(name, path, help).FlagOnly().Placeholder("FILE");
+  };
+  add_file("out", &flags->out, "the graph: .yaml, or .g2o for text");
+  add_file("truth", &flags->truth,
+           "the graph with its true values, or as .tum the true poses "
+           "(default <stem>.truth.<ext> beside the graph)");
+  add_file("clean_truth", &flags->clean_truth,
+           "the true graph without its wrong measurements")
+      .Advanced();
+  add_file("wrong_list", &flags->wrong_list,
+           "the indices of the wrong measurements, as JSON")
+      .Advanced();
+  AddSimulationOptions(&flags->simulation, table);
+}
+
+// Nothing beside a stream, such as standard output.
+std::string TruthBeside(const std::string& out) {
+  std::filesystem::path path(out);
+  std::error_code ignored;
+  if (out == "-" || StartsWith(out, "/dev/") || is_other(path, ignored))
+    return "";
+  return path.replace_extension(".truth" + path.extension().string());
+}
+
+// The files of one run, which appear together or not at all.
+class Outputs {
+ public:
+  // Null for an empty path.
+  OutputFile* Open(const std::string& path) {
+    if (path.empty()) return nullptr;
+    for (const OutputFile& file : files_) {
+      if (IsSameOutput(file.path(), path)) {
+        throw UsageError(fmt::format("two outputs go to {}; name another file",
+                                     Quoted(path)));
+      }
+    }
+    return opened_.emplace_back(&files_.emplace_back(path));
+  }
+
+  void Commit() { OutputFile::CommitTogether(opened_); }
+
+ private:
+  std::deque<OutputFile> files_;
+  std::vector<OutputFile*> opened_;
+};
+
+void WriteGraphOrPoses(const Graph& graph, OutputFile* file) {
+  if (ExtensionOf(file->path()) == ".tum") {
+    WriteTrajectory(TrajectoryOf(graph), file);
+  } else {
+    WriteGraph(graph, file);
+  }
+}
+
+void WriteWrongList(const Simulation& simulation, OutputFile* file) {
+  file->Write(fmt::format("{{\"observations\": [{}],\n \"odometry\": [{}]}}\n",
+                          fmt::join(simulation.wrong_observations, ", "),
+                          fmt::join(simulation.wrong_loop_closures, ", ")));
+}
+
+Simulation SimulateOrRefuse(const SimulationOptions& options) {
+  try {
+    return Simulate(options);
+  } catch (const std::invalid_argument& error) {
+    throw UsageError(error.what());
+  }
+}
+
+int Run(const QuadsimFlags& flags) {
+  Outputs outputs;
+  OutputFile* out = outputs.Open(flags.out);
+  OutputFile* truth =
+      outputs.Open(flags.truth.empty() ? TruthBeside(flags.out) : flags.truth);
+  OutputFile* clean_truth = outputs.Open(flags.clean_truth);
+  OutputFile* wrong_list = outputs.Open(flags.wrong_list);
+  const Simulation simulation = SimulateOrRefuse(flags.simulation);
+  const Graph& graph = simulation.graph;
+  WriteGraphOrPoses(graph, out);
+  if (truth != nullptr) WriteGraphOrPoses(simulation.truth, truth);
+  if (clean_truth != nullptr)
+    WriteGraphOrPoses(CleanTruth(simulation), clean_truth);
+  if (wrong_list != nullptr) WriteWrongList(simulation, wrong_list);
+  outputs.Commit();
+  fmt::print(stderr,
+             "Wrote {}{}: {} poses, {} landmarks, {} observations, {} odometry "
+             "edges; {} measurements are wrong.\n",
+             flags.out, truth == nullptr ? "" : " and " + truth->path(),
+             graph.poses.size(), graph.landmarks.size(),
+             graph.observations.size(), graph.odometry.size(),
+             simulation.wrong_observations.size() +
+                 simulation.wrong_loop_closures.size());
+  return kExitDone;
+}
+
+}  // namespace
+}  // namespace quadopt
+
+int main(int argc, char** argv) {
+  quadopt::QuadsimFlags flags;
+  quadopt::OptionTable table;
+  AddFlags(&flags, &table);
+  return RunProgram(
+      argc, argv,
+      {"quadsim", "writes a synthetic graph and its ground truth",
+       "quadsim --seed 7 --initial_noise H --out world.yaml\n"
+       "quadsim --world building --poses 10000 --odometry --out large.g2o"},
+      &table, [&] { return Run(flags); });
+}

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "quadopt/io/option_table.h"
+#include "quadopt/sim/simulate.h"
+
+namespace quadopt {
+
+// Names each field for flags and config files.
+void AddSimulationOptions(SimulationOptions* options, OptionTable* table);
+
+}  // namespace quadopt

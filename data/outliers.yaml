@@ -1,0 +1,133 @@
+# Simulated: 20 of the 100 observations are garbage. Solve it with --robust gnc.
+# quadopt graph, whole only with its '# end' line
+version: 1
+observation_sigma: {rotation: 0.01, translation: 0.03, size: 0.01}
+poses:
+  - {id: 0, position: [4, 0, 1], quaternion_xyzw: [-0.1222, 0, 0.9925, 0], fixed: true}
+  - {id: 1, position: [3.207, 2.3431, 1.4306], quaternion_xyzw: [-0.1703, -0.0478, 0.932, -0.3162]}
+  - {id: 2, position: [1.31, 3.8259, 1.3303], quaternion_xyzw: [0.1272, 0.0849, -0.795, 0.587]}
+  - {id: 3, position: [-1.148, 3.8054, 0.795], quaternion_xyzw: [0.0626, 0.0683, -0.5868, 0.8044]}
+  - {id: 4, position: [-3.2334, 2.4648, 0.5431], quaternion_xyzw: [0.0246, 0.0561, -0.3066, 0.9499]}
+  - {id: 5, position: [-4.0432, 0.1112, 1.144], quaternion_xyzw: [0.0037, 0.1294, 0.0118, 0.9915]}
+  - {id: 6, position: [-3.2631, -2.2484, 1.6186], quaternion_xyzw: [-0.0548, 0.1706, 0.2868, 0.9411]}
+  - {id: 7, position: [-1.4421, -3.6919, 1.1629], quaternion_xyzw: [-0.0817, 0.1221, 0.5815, 0.8002]}
+  - {id: 8, position: [1.3287, -3.8714, 0.6084], quaternion_xyzw: [-0.0808, 0.0359, 0.8091, 0.581]}
+  - {id: 9, position: [3.1303, -2.2754, 0.3064], quaternion_xyzw: [-0.0781, 0.0224, 0.945, 0.3169]}
+landmarks:
+  - {id: 0, type: point, position: [1.0511, 2.8443, 0.4662]}
+  - {id: 1, type: line, position: [-0.6788, -1.1311, 0.4584], axis: [0.0184, -0.9998, -0.0041]}
+  - {id: 2, type: plane, position: [0.4351, 1.8026, 0.8858], normal: [-0.9997, -0.0078, -0.0227]}
+  - {id: 3, type: sphere, position: [0.9275, 0.3882, 0.4475], size: [1.1251]}
+  - {id: 4, type: ellipsoid, position: [1.6827, 0.9077, 0.0813], axis: [0.9998, 0.0173, 0.0078], size: [1.1335, 1.1305]}
+  - {id: 5, type: ellipsoid, position: [-0.1883, 0.9131, 0.4875], quaternion_xyzw: [0.5036, -0.5048, -0.4997, -0.4919], size: [0.833, 0.7785, 1.0658]}
+  - {id: 6, type: cylinder, position: [1.7743, 2.9765, 0.1511], axis: [0.0121, -0.0258, -0.9996], size: [0.7444]}
+  - {id: 7, type: cylinder, position: [1.9733, -1.623, 0.7799], quaternion_xyzw: [0.4849, 0.5013, 0.5155, -0.4977], size: [1.1656, 0.7612]}
+  - {id: 8, type: cone, position: [-0.8223, -1.3767, 0.662], axis: [0.9999, -0.0105, 0.0103], size: [0.6372]}
+  - {id: 9, type: cone, position: [-1.0225, -0.4787, 0.0838], quaternion_xyzw: [0.7114, 0.7026, -0.0129, 0.0104], size: [0.7224, 0.8389]}
+  - {id: 10, type: point, position: [2.8034, -2.3598, 0.3809]}
+  - {id: 11, type: line, position: [1.6632, -0.3271, 0.3542], axis: [-0.0513, 0.9986, -0.0091]}
+  - {id: 12, type: plane, position: [-2.4612, -3.0654, 0.4714], normal: [-0.9999, -0.0063, 0.0081]}
+  - {id: 13, type: sphere, position: [0.9491, 1.2707, 0.5871], size: [0.6418]}
+  - {id: 14, type: ellipsoid, position: [1.8539, 2.7101, 0.9534], axis: [0.0072, -0.9999, 0.0075], size: [0.6342, 1.0581]}
+observations:
+  - {pose: 0, landmark: 11, position: [2.378, -0.8301, 0.036], axis: [0.0108, 0.9999, 0.0047]}
+  - {pose: 0, landmark: 7, position: [-1.668, -1.6927, -3.9402], quaternion_xyzw: [0.6346, -0.2087, -0.596, -0.4456], size: [0.9265, 0.9514]}
+  - {pose: 0, landmark: 10, position: [1.3287, 2.32, -0.151]}
+  - {pose: 0, landmark: 4, position: [2.5594, -0.9387, -0.3988], axis: [-0.969, 4.0e-04, -0.2469], size: [1.1254, 1.1414]}
+  - {pose: 0, landmark: 3, position: [3.9015, 3.1798, 3.2084], size: [0.6461]}
+  - {pose: 0, landmark: 13, position: [-5.4447, 0.4302, 0.3919], size: [1.1665]}
+  - {pose: 0, landmark: 14, position: [2.0297, -2.6428, 0.4507], axis: [0.0139, -0.9998, -0.013], size: [0.6338, 1.0577]}
+  - {pose: 0, landmark: 6, position: [2.075, -2.9218, 0.6336], axis: [-0.2568, 0.01, 0.9664], size: [0.7208]}
+  - {pose: 0, landmark: 2, position: [3.337, -0.959, 0.8776], normal: [0.9716, -0.011, 0.2365]}
+  - {pose: 0, landmark: 0, position: [2.8623, -2.8187, 0.1142]}
+  - {pose: 1, landmark: 14, position: [0.9808, -1.0119, -0.1972], axis: [0.5566, 0.8078, 0.194], size: [0.6338, 1.0597]}
+  - {pose: 1, landmark: 6, position: [1.792, -5.8788, 3.659], axis: [-0.8314, -0.3882, -0.3976], size: [1.0055]}
+  - {pose: 1, landmark: 0, position: [1.6791, -1.6188, -0.5164]}
+  - {pose: 1, landmark: 4, position: [2.5305, 0.1376, -0.6225], axis: [-0.7547, 0.5954, -0.2756], size: [1.1371, 1.1351]}
+  - {pose: 1, landmark: 13, position: [2.646, -0.3152, 0.0315], size: [0.6337]}
+  - {pose: 1, landmark: 2, position: [1.855, -1.5327, 1.3141], normal: [-0.7601, 0.5928, -0.2662]}
+  - {pose: 1, landmark: 3, position: [3.1824, 0.1735, 0.0514], size: [1.1219]}
+  - {pose: 1, landmark: 11, position: [1.1014, -1.6124, -0.7094], axis: [0.5476, 0.8156, 0.1869]}
+  - {pose: 1, landmark: 5, position: [3.6581, -0.769, 0.2866], quaternion_xyzw: [-0.4221, 0.6764, 0.5659, -0.2101], size: [1.0595, 0.8429, 0.7883]}
+  - {pose: 1, landmark: 7, position: [1.5431, 0.0409, 0.0078], quaternion_xyzw: [0.2665, -0.7319, 0.3678, 0.5079], size: [1.1715, 0.7639]}
+  - {pose: 2, landmark: 0, position: [1.1398, 0.1945, -0.5907]}
+  - {pose: 2, landmark: 14, position: [0.9409, 1.0362, -0.0059], axis: [-0.9127, -0.3013, -0.276], size: [0.6119, 1.0751]}
+  - {pose: 2, landmark: 6, position: [0.5164, 0.8516, 0.6301], axis: [0.3051, -0.002, -0.9523], size: [0.7507]}
+  - {pose: 2, landmark: 2, position: [-0.1129, -0.8492, -0.6498], normal: [-0.2965, 0.9497, -0.1007]}
+  - {pose: 2, landmark: 13, position: [2.6679, 0.6278, 0.118], size: [0.6283]}
+  - {pose: 2, landmark: 4, position: [2.8438, 1.2505, -0.3903], axis: [0.3015, -0.9475, 0.1062], size: [1.1172, 1.1274]}
+  - {pose: 2, landmark: 5, position: [3.3163, -0.3463, 0.1605], quaternion_xyzw: [0.3304, 0.5038, 0.6229, 0.499], size: [0.7947, 0.8376, 1.0703]}
+  - {pose: 2, landmark: 3, position: [3.3547, 0.7656, 0.2653], size: [1.1457]}
+  - {pose: 2, landmark: 11, position: [-0.0569, 0.3514, -0.9213], axis: [-0.9062, -0.3046, -0.2933]}
+  - {pose: 2, landmark: 9, position: [4.8306, -0.7156, 0.2876], quaternion_xyzw: [-0.1509, 0.9774, -0.0202, 0.1465], size: [0.7164, 0.8205]}
+  - {pose: 3, landmark: 2, position: [0.5785, 1.6704, 0.1362], normal: [0.3092, 0.9499, 0.0468]}
+  - {pose: 3, landmark: 0, position: [2.8099, -1.6383, 3.4433]}
+  - {pose: 3, landmark: 5, position: [3.1443, 0.2515, 0.2823], quaternion_xyzw: [0.6346, -0.1151, 0.7574, 0.1015], size: [0.8442, 0.7778, 1.0527]}
+  - {pose: 3, landmark: 6, position: [1.684, 2.6012, 0.9735], axis: [0.1817, -0.0112, -0.9833], size: [0.7353]}
+  - {pose: 3, landmark: 14, position: [2.0087, 2.6284, 0.6123], axis: [0.9439, -0.285, 0.1668], size: [0.6383, 1.0675]}
+  - {pose: 3, landmark: 13, position: [2.9962, -0.7065, 2.3125], size: [1.1902]}
+  - {pose: 3, landmark: 3, position: [3.8149, 1.0164, 0.4064], size: [1.1461]}
+  - {pose: 3, landmark: 4, position: [3.6129, 1.8296, -0.0765], axis: [0.3095, 0.9496, 0.0492], size: [1.123, 1.1193]}
+  - {pose: 3, landmark: 9, position: [4.1418, -1.0029, 0.0816], quaternion_xyzw: [0.8045, 0.5885, 0.0626, 0.0505], size: [0.8396, 0.716]}
+  - {pose: 3, landmark: 1, position: [0.14, 0.4934, -0.1402], axis: [-0.9369, 0.32, -0.1408]}
+  - {pose: 4, landmark: 5, position: [-1.7361, 3.3985, 4.1847], quaternion_xyzw: [0.7509, -0.4698, 0.0329, -0.463], size: [0.8502, 0.8587, 0.6572]}
+  - {pose: 4, landmark: 9, position: [3.5197, -0.7862, 0.0244], quaternion_xyzw: [0.4512, 0.8902, 0.0248, 0.0582], size: [0.7223, 0.8387]}
+  - {pose: 4, landmark: 2, position: [3.6728, 1.4594, -0.081], normal: [0.8126, 0.576, 0.0891]}
+  - {pose: 4, landmark: 1, position: [1.8873, 1.6956, 0.2365], axis: [0.5752, -0.814, 0.0817]}
+  - {pose: 4, landmark: 0, position: [3.2805, 2.9342, 0.2885]}
+  - {pose: 4, landmark: 13, position: [4.122, 1.5723, 0.6167], size: [0.6246]}
+  - {pose: 4, landmark: 8, position: [0.2425, 0.1232, -0.4267], axis: [0.9752, 0.0017, 0.2213], size: [1.1594]}
+  - {pose: 4, landmark: 3, position: [3.9082, 2.5439, -4.5108], size: [0.8831]}
+  - {pose: 4, landmark: 4, position: [4.7743, 1.6842, 0.0669], axis: [-0.8025, -0.5859, -0.1131], size: [1.1242, 1.1257]}
+  - {pose: 4, landmark: 6, position: [3.7407, 3.3544, 0.3952], axis: [0.1156, -0.0029, -0.9933], size: [0.7413]}
+  - {pose: 5, landmark: 9, position: [3.2197, -0.373, -0.0928], quaternion_xyzw: [-0.0014, 0.9916, 0.0024, 0.1295], size: [0.8467, 0.7322]}
+  - {pose: 5, landmark: 12, position: [1.4209, -0.5341, 1.2059], normal: [-0.969, 0.0046, -0.2471]}
+  - {pose: 5, landmark: 1, position: [3.3265, 0.4377, 0.2784], axis: [8.0e-04, 0.9999, 0.0138]}
+  - {pose: 5, landmark: 8, position: [3.2367, -1.4517, 0.5596], axis: [0.9683, 0.0057, 0.2497], size: [0.6047]}
+  - {pose: 5, landmark: 5, position: [-2.7326, 2.1083, 1.4367], quaternion_xyzw: [-0.2448, -0.1099, 0.117, 0.9562], size: [1.1549, 1.0814, 0.8102]}
+  - {pose: 5, landmark: 2, position: [4.284, 0.6305, 1.7575], normal: [-0.9715, 0.0252, -0.2359]}
+  - {pose: 5, landmark: 3, position: [4.8819, 0.5357, 0.6814], size: [1.1217]}
+  - {pose: 5, landmark: 13, position: [4.974, 1.1589, 0.8461], size: [0.6295]}
+  - {pose: 5, landmark: 11, position: [5.63, 0.0488, 0.8302], axis: [-0.0147, 0.9999, -0.0039]}
+  - {pose: 5, landmark: 4, position: [5.6876, 0.9459, 0.4037], axis: [0.9674, 0.0062, 0.2532], size: [1.1412, 1.1322]}
+  - {pose: 6, landmark: 12, position: [-0.0089, -1.0526, 1.0058], normal: [-0.7635, 0.5828, -0.278]}
+  - {pose: 6, landmark: 8, position: [-3.4193, -4.0128, 5.2734], axis: [0.0492, -0.4178, -0.9072], size: [0.8438]}
+  - {pose: 6, landmark: 1, position: [2.335, -1.4175, -0.2173], axis: [0.5437, 0.8109, 0.2164]}
+  - {pose: 6, landmark: 9, position: [3.3522, 0.2, -0.2519], quaternion_xyzw: [0.8803, 0.4423, 0.1543, 0.0752], size: [0.7284, 0.8354]}
+  - {pose: 6, landmark: 5, position: [4.5332, 0.7356, 0.5673], quaternion_xyzw: [0.5439, -0.2619, 0.7765, 0.1806], size: [0.8236, 1.071, 0.7652]}
+  - {pose: 6, landmark: 3, position: [-0.2781, 3.7641, -3.4848], size: [1.1866]}
+  - {pose: 6, landmark: 11, position: [4.4162, -2.3473, 0.5381], axis: [0.5488, 0.8093, 0.2095]}
+  - {pose: 6, landmark: 7, position: [4.4627, -2.8042, 1.0078], quaternion_xyzw: [0.5105, 0.3666, 0.7328, -0.2607], size: [1.1728, 0.7719]}
+  - {pose: 6, landmark: 13, position: [5.5915, -0.1518, -5.958], size: [0.6286]}
+  - {pose: 6, landmark: 2, position: [2.5303, -2.8156, 0.5677], normal: [0.7513, -0.5908, 0.2942]}
+  - {pose: 7, landmark: 12, position: [-0.995, 0.7668, -0.296], normal: [-0.2915, 0.9512, -0.1008]}
+  - {pose: 7, landmark: 8, position: [2.4956, 0.2898, 0.1963], axis: [-0.3009, 0.9494, -0.0901], size: [0.6282]}
+  - {pose: 7, landmark: 1, position: [0.0521, -0.5845, -0.7953], axis: [0.904, 0.3104, 0.2939]}
+  - {pose: 7, landmark: 9, position: [3.6135, 0.7218, -0.1146], quaternion_xyzw: [0.7963, -0.5855, 0.1217, -0.0904], size: [0.8375, 0.7286]}
+  - {pose: 7, landmark: 7, position: [0.7495, -3.3467, -0.1602], quaternion_xyzw: [0.3189, 0.4979, 0.6317, 0.5013], size: [0.7529, 1.1645]}
+  - {pose: 7, landmark: 10, position: [2.1067, -4.2376, -4.2868]}
+  - {pose: 7, landmark: 11, position: [0.4076, -2.9474, -0.7118], axis: [-0.8999, -0.3093, -0.3074]}
+  - {pose: 7, landmark: 3, position: [4.7388, -0.7378, 0.6847], size: [1.1384]}
+  - {pose: 7, landmark: 5, position: [4.853, 0.3156, 0.7225], quaternion_xyzw: [0.5799, 0.1246, 0.7991, -0.0977], size: [0.8372, 0.7765, 1.0434]}
+  - {pose: 7, landmark: 13, position: [5.3415, -0.6418, 1.0391], size: [0.6348]}
+  - {pose: 8, landmark: 10, position: [0.9794, -1.9177, -0.0677]}
+  - {pose: 8, landmark: 7, position: [-3.0774, -5.4528, -0.1145], quaternion_xyzw: [0.2423, 0.4354, 0.0994, 0.8613], size: [0.7306, 1.0484]}
+  - {pose: 8, landmark: 8, position: [2.9114, 1.2073, 0.5186], axis: [0.3069, 0.95, 0.058], size: [0.6134]}
+  - {pose: 8, landmark: 1, position: [0.8952, 1.7771, -0.0832], axis: [-0.9386, 0.3068, -0.158]}
+  - {pose: 8, landmark: 11, position: [-0.1324, -0.4261, -0.2801], axis: [0.9407, -0.3044, 0.15]}
+  - {pose: 8, landmark: 12, position: [0.7446, 3.5291, 0.3473], normal: [0.314, 0.9481, 0.05]}
+  - {pose: 8, landmark: 9, position: [3.9056, 0.9752, 0.0418], quaternion_xyzw: [0.984, -0.1563, 0.0846, -0.0141], size: [0.7457, 0.837]}
+  - {pose: 8, landmark: 3, position: [-2.2124, -3.9297, 0.3924], size: [0.6787]}
+  - {pose: 8, landmark: 4, position: [4.4701, -1.7583, 0.0554], axis: [-0.3015, -0.9514, -0.0627], size: [1.1293, 1.1343]}
+  - {pose: 8, landmark: 5, position: [4.8744, -0.1929, 0.6378], quaternion_xyzw: [0.7546, -0.0991, -0.6389, -0.1122], size: [0.8523, 0.779, 1.0608]}
+  - {pose: 9, landmark: 10, position: [0.8721, -3.9243, -3.7074]}
+  - {pose: 9, landmark: 7, position: [0.4718, 1.2031, 0.4523], quaternion_xyzw: [0.6663, -0.2992, -0.5885, -0.3467], size: [1.1772, 0.7741]}
+  - {pose: 9, landmark: 11, position: [3.275, -1.2803, 0.1181], axis: [-0.1779, -0.8589, 0.4802]}
+  - {pose: 9, landmark: 3, position: [-0.5806, -2.2808, 2.6842], size: [1.1082]}
+  - {pose: 9, landmark: 4, position: [3.2802, -1.7189, -0.1116], axis: [-0.798, -0.5922, -0.112], size: [1.1316, 1.1376]}
+  - {pose: 9, landmark: 8, position: [3.7156, 1.5901, 0.6026], axis: [0.8082, 0.5792, 0.1064], size: [0.6146]}
+  - {pose: 9, landmark: 13, position: [3.8132, -1.5501, 0.5977], size: [0.6237]}
+  - {pose: 9, landmark: 1, position: [3.4231, 1.9765, 0.4152], axis: [-0.5911, 0.8041, -0.0637]}
+  - {pose: 9, landmark: 9, position: [4.4796, 0.8392, 0.1051], quaternion_xyzw: [-0.0577, 0.0249, 0.9477, -0.3128], size: [0.8347, 0.7246]}
+  - {pose: 9, landmark: 5, position: [-5.6981, 2.623, 1.2357], quaternion_xyzw: [0.932, -0.3258, 0.1505, -0.0506], size: [0.6601, 0.6761, 0.6059]}
+# end

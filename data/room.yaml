@@ -1,0 +1,209 @@
+# Simulated: a room's walls and floor, two pillars, a ball and a cone. The guess is dead reckoning.
+# quadopt graph, whole only with its '# end' line
+version: 1
+observation_sigma: {rotation: 0.01, translation: 0.02, size: 0.01}
+poses:
+  - {id: 0, position: [1.95, 1.5, 1.2366], quaternion_xyzw: [-0.0297, -0.0108, 0.0093, 0.9995], fixed: true}
+  - {id: 1, position: [2.5577, 1.4698, 1.3427], quaternion_xyzw: [-0.0241, -0.0345, -0.0389, 0.9984]}
+  - {id: 2, position: [3.4818, 1.303, 1.3718], quaternion_xyzw: [-0.0451, -0.024, -0.0374, 0.998]}
+  - {id: 3, position: [3.887, 1.5646, 1.2729], quaternion_xyzw: [-0.0736, 0.0168, 0.1907, 0.9787]}
+  - {id: 4, position: [4.3836, 1.9415, 1.1336], quaternion_xyzw: [-0.0378, 0.0014, 0.5865, 0.8091]}
+  - {id: 5, position: [4.5312, 2.5883, 1.0754], quaternion_xyzw: [-0.0671, 0.0562, 0.6747, 0.7329]}
+  - {id: 6, position: [4.6479, 3.3546, 1.0234], quaternion_xyzw: [-0.0432, 0.0114, 0.6862, 0.7261]}
+  - {id: 7, position: [4.4402, 3.9185, 0.9098], quaternion_xyzw: [-0.0226, 0.051, 0.8445, 0.5326]}
+  - {id: 8, position: [4.0183, 4.3035, 1.0016], quaternion_xyzw: [-0.0164, 0.0736, 0.9865, 0.1456]}
+  - {id: 9, position: [3.3949, 4.5606, 1.0944], quaternion_xyzw: [-0.0274, 0.1117, 0.9934, -0.002]}
+  - {id: 10, position: [2.676, 4.4501, 0.931], quaternion_xyzw: [-0.0556, 0.0868, 0.9946, 0.0147]}
+  - {id: 11, position: [2.2357, 4.037, 0.9465], quaternion_xyzw: [-0.033, 0.1703, 0.9712, -0.1634]}
+  - {id: 12, position: [1.8766, 3.6112, 0.8869], quaternion_xyzw: [-0.028, -0.1314, -0.8212, 0.5545]}
+  - {id: 13, position: [1.8791, 2.9783, 1.0073], quaternion_xyzw: [-0.0887, -0.1307, -0.7252, 0.6702]}
+  - {id: 14, position: [1.9109, 2.2513, 1.3483], quaternion_xyzw: [-0.0764, -0.1302, -0.7301, 0.6665]}
+  - {id: 15, position: [2.2392, 1.9635, 1.5429], quaternion_xyzw: [-0.0686, -0.1555, -0.5575, 0.8126]}
+  - {id: 16, position: [2.5588, 1.5814, 1.7101], quaternion_xyzw: [-0.0905, -0.0477, -0.2174, 0.9707]}
+  - {id: 17, position: [2.9734, 1.3246, 1.8172], quaternion_xyzw: [-0.0899, -0.0481, -0.0474, 0.9937]}
+  - {id: 18, position: [3.6877, 1.1309, 1.9139], quaternion_xyzw: [-0.0872, -0.0817, -0.0469, 0.9917]}
+  - {id: 19, position: [4.2385, 1.2636, 1.8556], quaternion_xyzw: [-0.1051, 0.0058, 0.1727, 0.9793]}
+  - {id: 20, position: [4.669, 1.6261, 1.7309], quaternion_xyzw: [-0.1299, 0.0291, 0.573, 0.8087]}
+  - {id: 21, position: [5.0266, 2.134, 1.6311], quaternion_xyzw: [-0.1169, 0.0494, 0.6979, 0.7048]}
+  - {id: 22, position: [5.023, 2.9571, 1.3669], quaternion_xyzw: [-0.1436, 0.0603, 0.6541, 0.7402]}
+  - {id: 23, position: [5.29, 3.7266, 1.0638], quaternion_xyzw: [-0.1709, 0.0988, 0.6871, 0.6992]}
+landmarks:
+  - {id: 0, type: plane, position: [0.1143, 1.5559, 1.1969], normal: [0.9999, 0.011, -0.0121]}
+  - {id: 1, type: plane, position: [1.8749, 0.115, 1.0239], normal: [-0.0206, 0.9998, 0.0043]}
+  - {id: 2, type: plane, position: [5.9519, 1.0204, 1.2405], normal: [-0.9981, 0.06, -0.0166]}
+  - {id: 3, type: plane, position: [4.8997, 5.7666, 0.9962], normal: [-0.0318, -0.9948, 0.0965]}
+  - {id: 4, type: cylinder, position: [3.0128, 2.9638, 0.814], axis: [0.0046, -0.0025, 1], size: [0.4243]}
+  - {id: 5, type: cylinder, position: [3.1661, 5.2178, 1.3005], axis: [0.0146, -0.0694, -0.9975], size: [0.4057]}
+  - {id: 6, type: sphere, position: [2.8508, 0.6428, 1.4703], size: [0.2963]}
+  - {id: 7, type: cone, position: [5.3387, 0.7219, 1.1954], axis: [-0.0049, -0.0051, 1], size: [0.4013]}
+  - {id: 8, type: plane, position: [1.8858, 1.1437, -0.0379], normal: [-0.0032, -0.0135, 0.9999]}
+observations:
+  - {pose: 0, landmark: 6, position: [0.8889, -0.8856, 0.1625], size: [0.2963]}
+  - {pose: 0, landmark: 1, position: [-0.1062, -1.3683, -0.2925], normal: [-0.0013, 0.998, 0.0638]}
+  - {pose: 0, landmark: 4, position: [1.0816, 1.4671, -0.3589], axis: [0.0257, -0.0621, 0.9977], size: [0.4243]}
+  - {pose: 0, landmark: 0, position: [-1.8347, 0.0911, 0.0044], normal: [0.9994, -0.0062, -0.0336]}
+  - {pose: 0, landmark: 7, position: [3.3715, -0.8349, -0.1624], axis: [0.0161, -0.0645, 0.9978], size: [0.4013]}
+  - {pose: 0, landmark: 8, position: [-0.0979, -0.2786, -1.2916], normal: [0.0176, -0.0729, 0.9972]}
+  - {pose: 1, landmark: 6, position: [0.1545, -0.8954, 0.1672], size: [0.3009]}
+  - {pose: 1, landmark: 1, position: [-0.5298, -1.3819, -0.0047], normal: [-0.0224, -0.9993, -0.0311]}
+  - {pose: 1, landmark: 4, position: [0.2957, 1.4266, 0.0043], axis: [-0.0058, 0.0057, -1], size: [0.4168]}
+  - {pose: 1, landmark: 7, position: [2.6494, -0.8373, -0.1221], axis: [0.0133, -0.0236, 0.9996], size: [0.408]}
+  - {pose: 1, landmark: 0, position: [-2.6172, -0.3294, -0.2178], normal: [-1, 9.0e-04, -0.0055]}
+  - {pose: 1, landmark: 8, position: [0.0019, 0.4747, -1.2842], normal: [0.0036, -0.024, 0.9997]}
+  - {pose: 2, landmark: 6, position: [-0.5799, -0.9456, 0.1587], size: [0.3114]}
+  - {pose: 2, landmark: 1, position: [-0.1204, -1.3883, 0.2172], normal: [0.0056, -1, -0.0073]}
+  - {pose: 2, landmark: 4, position: [-0.4377, 1.4061, 0.4001], axis: [0.0298, -0.0142, 0.9995], size: [0.4189]}
+  - {pose: 2, landmark: 7, position: [1.9279, -0.7622, -0.1609], axis: [0.0296, -0.008, 0.9995], size: [0.3963]}
+  - {pose: 2, landmark: 2, position: [2.4741, -0.0791, -0.2667], normal: [-0.9993, -0.0157, 0.0335]}
+  - {pose: 2, landmark: 8, position: [-0.4062, 0.3596, -1.2777], normal: [-0.0432, 0.0167, -0.9989]}
+  - {pose: 3, landmark: 4, position: [-0.3315, 1.4654, -0.1205], axis: [-0.0234, -0.0384, 0.999], size: [0.4002]}
+  - {pose: 3, landmark: 6, position: [-1.4743, -0.5579, 0.164], size: [0.3011]}
+  - {pose: 3, landmark: 7, position: [0.8203, -1.5267, -0.0767], axis: [-0.0242, -0.0332, 0.9992], size: [0.3912]}
+  - {pose: 3, landmark: 1, position: [-0.6589, -1.5077, -0.1879], normal: [0.4263, 0.9041, 0.0297]}
+  - {pose: 3, landmark: 2, position: [1.9906, -0.477, -0.0607], normal: [0.9036, -0.4279, 0.0207]}
+  - {pose: 3, landmark: 8, position: [-0.3198, 0.4125, -1.2716], normal: [-0.016, -0.0453, 0.9988]}
+  - {pose: 4, landmark: 4, position: [0.3979, 1.4826, 0.3461], axis: [0.0521, -0.0237, 0.9984], size: [0.4314]}
+  - {pose: 4, landmark: 7, position: [-1.0509, -1.4322, 0.0345], axis: [-0.0532, 0.0218, -0.9983], size: [0.3753]}
+  - {pose: 4, landmark: 2, position: [0.4064, -1.591, -0.4518], normal: [-0.2963, 0.9549, 0.0205]}
+  - {pose: 4, landmark: 6, position: [-1.8669, 0.9071, 0.3811], size: [0.3168]}
+  - {pose: 4, landmark: 1, position: [-1.9541, -0.5336, -0.2601], normal: [-0.9574, -0.288, 0.0198]}
+  - {pose: 4, landmark: 8, position: [-0.4855, 0.2762, -1.1778], normal: [0.0436, -0.0012, 0.999]}
+  - {pose: 5, landmark: 4, position: [0.1572, 1.5101, -0.0256], axis: [0.0895, -0.0087, -0.996], size: [0.4188]}
+  - {pose: 5, landmark: 2, position: [0.3222, -1.426, -0.451], normal: [-0.0358, 0.9993, -0.0068]}
+  - {pose: 5, landmark: 7, position: [-1.9703, -0.9229, -0.0955], axis: [0.0991, 0.0246, -0.9948], size: [0.3873]}
+  - {pose: 5, landmark: 6, position: [-2.1856, 1.5503, 0.1191], size: [0.2894]}
+  - {pose: 5, landmark: 5, position: [2.4283, 1.5669, 0.6905], axis: [0.1055, 0.0023, -0.9944], size: [0.4057]}
+  - {pose: 5, landmark: 8, position: [0.0582, 0.2908, -1.1102], normal: [-0.095, 0.0019, 0.9955]}
+  - {pose: 6, landmark: 2, position: [-0.0715, -1.4046, -0.1054], normal: [0.0434, -0.9989, -0.0179]}
+  - {pose: 6, landmark: 4, position: [-0.5875, 1.4332, 0.4843], axis: [-0.0319, 0.0058, -0.9995], size: [0.422]}
+  - {pose: 6, landmark: 5, position: [1.7495, 1.5237, 0.1317], axis: [-0.0215, -0.0138, -0.9997], size: [0.3948]}
+  - {pose: 6, landmark: 7, position: [-2.7039, -0.9401, 0.1734], axis: [-0.0309, 9.0e-04, -0.9995], size: [0.4039]}
+  - {pose: 6, landmark: 3, position: [2.4177, -0.1181, 0.1511], normal: [-0.9994, -0.0272, 0.0195]}
+  - {pose: 6, landmark: 8, position: [-0.2041, 0.3178, -1.1202], normal: [0.0356, -0.0043, 0.9994]}
+  - {pose: 7, landmark: 4, position: [-0.4769, 1.511, -0.4603], axis: [0.0557, 0.0011, 0.9984], size: [0.4062]}
+  - {pose: 7, landmark: 5, position: [1.6784, 0.573, -0.0044], axis: [-0.0452, -0.0087, -0.9989], size: [0.4024]}
+  - {pose: 7, landmark: 2, position: [-0.4221, -1.6685, 0.2382], normal: [0.4256, 0.9038, -0.0439]}
+  - {pose: 7, landmark: 3, position: [1.9098, -0.5313, 0.3946], normal: [-0.9014, 0.4296, 0.0542]}
+  - {pose: 7, landmark: 7, position: [-3.3892, 0.3049, 0.2231], axis: [0.0508, 0.0215, 0.9985], size: [0.3992]}
+  - {pose: 7, landmark: 8, position: [0.1299, 0.3812, -1.1774], normal: [0.0433, -0.0012, 0.9991]}
+  - {pose: 8, landmark: 5, position: [1.0915, -0.5891, 0.276], axis: [-0.0248, 0.0379, -0.999], size: [0.394]}
+  - {pose: 8, landmark: 4, position: [0.3856, 1.5812, 0.4587], axis: [0.0071, 0.0626, -0.998], size: [0.4313]}
+  - {pose: 8, landmark: 3, position: [0.7687, -1.4022, 0.4085], normal: [-0.3196, 0.9442, 0.0793]}
+  - {pose: 8, landmark: 2, position: [-1.8208, -1.0204, 0.0291], normal: [0.947, 0.321, 0.0085]}
+  - {pose: 8, landmark: 6, position: [-0.1846, 3.8242, 0.4566], size: [0.2994]}
+  - {pose: 8, landmark: 8, position: [-0.5593, 0.1989, -1.2213], normal: [-0.0262, 0.0414, -0.9988]}
+  - {pose: 9, landmark: 5, position: [0.2848, -0.6885, 0.1159], axis: [-0.0167, 0.004, 0.9999], size: [0.4135]}
+  - {pose: 9, landmark: 3, position: [0.4608, -1.3702, -0.1528], normal: [0.0317, -0.9995, -0.0034]}
+  - {pose: 9, landmark: 4, position: [0.2463, 1.575, 0.3337], axis: [0.0146, -0.0051, 0.9999], size: [0.4208]}
+  - {pose: 9, landmark: 2, position: [-2.638, 0.1549, 0.0813], normal: [0.9989, 0.0429, 0.0162]}
+  - {pose: 9, landmark: 0, position: [3.1935, 0.462, 0.4565], normal: [0.9999, 0.0131, 7.0e-04]}
+  - {pose: 9, landmark: 8, position: [-0.0564, 0.1607, -1.2682], normal: [0.0215, 0.0029, 0.9998]}
+  - {pose: 10, landmark: 5, position: [-0.4926, -0.7503, 0.4642], axis: [-0.0679, -0.0213, 0.9975], size: [0.3914]}
+  - {pose: 10, landmark: 3, position: [-0.3295, -1.4019, -0.0482], normal: [0.0156, -0.9991, -0.0389]}
+  - {pose: 10, landmark: 4, position: [-0.4709, 1.583, -0.4057], axis: [0.0569, 0.0178, -0.9982], size: [0.4002]}
+  - {pose: 10, landmark: 0, position: [2.4603, -0.2382, 0.4382], normal: [0.9992, 0.0207, 0.0338]}
+  - {pose: 10, landmark: 2, position: [-3.399, -0.0267, -0.5431], normal: [-0.9984, -0.0333, -0.0466]}
+  - {pose: 10, landmark: 8, position: [-0.4398, 0.1819, -1.3021], normal: [0.0424, 0.0231, -0.9988]}
+  - {pose: 11, landmark: 5, position: [-1.2553, -0.4704, 0.5095], axis: [-0.0264, -0.0556, -0.9981], size: [0.411]}
+  - {pose: 11, landmark: 4, position: [-0.3169, 1.5903, 0.2612], axis: [0.022, 0.0522, 0.9984], size: [0.4197]}
+  - {pose: 11, landmark: 3, position: [-1.0292, -1.3314, 0.0604], normal: [-0.4142, -0.9074, 0.0713]}
+  - {pose: 11, landmark: 0, position: [1.7216, -0.9757, 0.4413], normal: [-0.9084, 0.418, -0.0091]}
+  - {pose: 11, landmark: 6, position: [0.7753, 3.6619, -0.0031], size: [0.2934]}
+  - {pose: 11, landmark: 8, position: [0.2549, -0.3807, -1.2756], normal: [0.0179, 0.0451, 0.9988]}
+  - {pose: 12, landmark: 4, position: [0.4133, 1.5442, 0.1749], axis: [-0.0336, -0.0072, 0.9994], size: [0.4218]}
+  - {pose: 12, landmark: 0, position: [0.4421, -1.5447, 0.2445], normal: [-0.3223, 0.9461, 0.0312]}
+  - {pose: 12, landmark: 5, position: [-1.7076, 0.7882, -0.4551], axis: [0.0038, 0.028, -0.9996], size: [0.4004]}
+  - {pose: 12, landmark: 3, position: [-1.9538, -0.5192, -0.5021], normal: [0.9421, 0.3348, 0.0202]}
+  - {pose: 12, landmark: 6, position: [2.6996, 2.1822, 0.3681], size: [0.2896]}
+  - {pose: 12, landmark: 8, position: [0.1744, 0.1934, -1.2213], normal: [0.0066, 0.0208, -0.9998]}
+  - {pose: 13, landmark: 0, position: [-0.3832, -1.4124, -0.4285], normal: [0.0202, -0.9992, -0.0345]}
+  - {pose: 13, landmark: 4, position: [0.2981, 1.5246, -0.2923], axis: [0.0089, 0.0334, -0.9994], size: [0.4283]}
+  - {pose: 13, landmark: 5, position: [-1.9508, 1.5051, -0.2818], axis: [0.0406, 0.0315, -0.9987], size: [0.4007]}
+  - {pose: 13, landmark: 3, position: [-2.5681, -0.0203, 0.3104], normal: [0.9988, 0.0408, 0.0267]}
+  - {pose: 13, landmark: 6, position: [2.61, 1.4439, 0.4605], size: [0.3018]}
+  - {pose: 13, landmark: 8, position: [-0.4685, -0.3485, -1.1464], normal: [0.0411, 0.0252, -0.9988]}
+  - {pose: 14, landmark: 0, position: [-0.1924, -1.4263, 0.0482], normal: [-0.0053, 0.9997, 0.024]}
+  - {pose: 14, landmark: 4, position: [-0.3793, 1.5235, -0.1776], axis: [-0.0177, 0.0286, -0.9994], size: [0.4061]}
+  - {pose: 14, landmark: 6, position: [1.9271, 1.3486, 0.4082], size: [0.2797]}
+  - {pose: 14, landmark: 1, position: [2.4264, 0.3552, -0.1464], normal: [0.9998, 0.0063, -0.0178]}
+  - {pose: 14, landmark: 5, position: [-2.7099, 1.513, 0.1372], axis: [0.0249, -0.0531, 0.9983], size: [0.3981]}
+  - {pose: 14, landmark: 8, position: [0.1143, -0.013, -1.0936], normal: [-0.0037, -0.0068, 1]}
+  - {pose: 15, landmark: 4, position: [-0.2713, 1.4836, -0.3282], axis: [0.0531, 0.068, 0.9963], size: [0.407]}
+  - {pose: 15, landmark: 6, position: [1.8184, 0.3996, 0.2461], size: [0.297]}
+  - {pose: 15, landmark: 0, position: [-0.2873, -1.694, -0.0382], normal: [0.4325, 0.8976, -0.0855]}
+  - {pose: 15, landmark: 1, position: [1.8456, -0.5733, 0.1944], normal: [0.8982, -0.4396, -0.006]}
+  - {pose: 15, landmark: 5, position: [-2.3241, 2.4694, -0.0422], axis: [0.0457, 0.0704, 0.9965], size: [0.4197]}
+  - {pose: 15, landmark: 8, position: [-0.2737, 0.21, -1.1409], normal: [-0.0583, -0.0546, -0.9968]}
+  - {pose: 16, landmark: 6, position: [1.0353, -0.7859, 0.268], size: [0.3004]}
+  - {pose: 16, landmark: 4, position: [0.4583, 1.4839, 0.2989], axis: [0.0173, -0.0152, -0.9997], size: [0.4317]}
+  - {pose: 16, landmark: 1, position: [0.7614, -1.3983, -0.1516], normal: [-0.3207, 0.947, -0.0179]}
+  - {pose: 16, landmark: 0, position: [-2.0189, -0.5771, -0.2619], normal: [-0.9454, -0.3259, 0.002]}
+  - {pose: 16, landmark: 7, position: [3.4029, 0.0962, 0.0064], axis: [0.0099, -0.0088, -0.9999], size: [0.3883]}
+  - {pose: 16, landmark: 8, position: [0.0819, -0.43, -1.1723], normal: [-0.0028, 0.0142, 0.9999]}
+  - {pose: 17, landmark: 6, position: [0.1156, -0.9091, 0.1984], size: [0.2773]}
+  - {pose: 17, landmark: 1, position: [-0.2305, -1.3755, 0.1382], normal: [-0.0161, -0.9996, -0.0216]}
+  - {pose: 17, landmark: 4, position: [0.3607, 1.4288, -0.3837], axis: [-0.044, -0.0111, -0.999], size: [0.4138]}
+  - {pose: 17, landmark: 7, position: [2.6235, -0.8806, -0.1967], axis: [-0.0718, 0.0018, -0.9974], size: [0.3896]}
+  - {pose: 17, landmark: 0, position: [-2.6511, -0.0976, 0.1047], normal: [0.9983, -0.038, -0.0453]}
+  - {pose: 17, landmark: 8, position: [-0.0359, -0.2761, -1.2324], normal: [0.0581, -5.0e-04, 0.9983]}
+  - {pose: 18, landmark: 6, position: [-0.5817, -0.8834, 0.24], size: [0.313]}
+  - {pose: 18, landmark: 1, position: [0.4165, -1.3839, 0.1028], normal: [0.0042, -0.9997, 0.026]}
+  - {pose: 18, landmark: 4, position: [-0.3974, 1.4527, 0.253], axis: [-0.059, -0.0279, -0.9979], size: [0.4122]}
+  - {pose: 18, landmark: 7, position: [1.8885, -0.7666, -0.1707], axis: [-0.0604, -0.0237, -0.9979], size: [0.3883]}
+  - {pose: 18, landmark: 2, position: [2.4961, 0.146, -0.3831], normal: [0.9983, -0.0089, -0.0572]}
+  - {pose: 18, landmark: 8, position: [-0.4318, -0.5019, -1.2516], normal: [0.0468, 0.0045, 0.9989]}
+  - {pose: 19, landmark: 4, position: [-0.3284, 1.443, -0.1558], axis: [-0.08, 0.0023, 0.9968], size: [0.4079]}
+  - {pose: 19, landmark: 6, position: [-1.4906, -0.6179, 0.0366], size: [0.3012]}
+  - {pose: 19, landmark: 7, position: [0.8503, -1.572, -0.0196], axis: [-0.0841, -0.008, 0.9964], size: [0.3927]}
+  - {pose: 19, landmark: 1, position: [-0.8397, -1.4329, -0.1683], normal: [-0.4039, -0.9143, -0.03]}
+  - {pose: 19, landmark: 2, position: [1.9373, -0.6508, -0.3096], normal: [-0.9068, 0.4178, -0.0564]}
+  - {pose: 19, landmark: 8, position: [-0.009, 0.2001, -1.3019], normal: [0.0786, -0.0154, -0.9968]}
+  - {pose: 20, landmark: 4, position: [0.3836, 1.4413, 0.3335], axis: [-0.0478, -0.0169, 0.9987], size: [0.4001]}
+  - {pose: 20, landmark: 7, position: [-1.0089, -1.4016, -0.097], axis: [-0.0305, -0.0026, 0.9995], size: [0.4]}
+  - {pose: 20, landmark: 2, position: [0.5023, -1.5552, -0.4915], normal: [0.2757, -0.9612, 0.01]}
+  - {pose: 20, landmark: 6, position: [-1.8876, 0.9201, 0.1694], size: [0.3014]}
+  - {pose: 20, landmark: 1, position: [-2.0248, -0.1694, 0.0548], normal: [0.9599, 0.2766, 0.0453]}
+  - {pose: 20, landmark: 8, position: [-0.0852, 0.3337, -1.2201], normal: [-0.0352, -0.0105, 0.9993]}
+  - {pose: 21, landmark: 4, position: [0.3088, 1.4734, -0.4574], axis: [0.0049, -0.0262, -0.9996], size: [0.4212]}
+  - {pose: 21, landmark: 2, position: [0.0368, -1.4199, 0.3182], normal: [0.0429, 0.999, -0.0112]}
+  - {pose: 21, landmark: 7, position: [-2.0271, -0.7848, 0.0553], axis: [-0.0138, -0.0035, -0.9999], size: [0.3977]}
+  - {pose: 21, landmark: 6, position: [-2.0202, 1.7323, 0.3235], size: [0.3113]}
+  - {pose: 21, landmark: 5, position: [2.5556, 1.39, -0.4546], axis: [0.0037, 0.0054, 1], size: [0.403]}
+  - {pose: 21, landmark: 8, position: [-0.4168, -0.4585, -1.1544], normal: [0.0096, 0.0132, 0.9999]}
+  - {pose: 22, landmark: 2, position: [-0.3016, -1.4173, 0.1241], normal: [-0.0215, 0.9996, -0.0158]}
+  - {pose: 22, landmark: 4, position: [-0.5075, 1.4637, -0.0718], axis: [-0.0014, -0.0198, -0.9998], size: [0.4098]}
+  - {pose: 22, landmark: 5, position: [1.7217, 1.4954, -0.0444], axis: [-0.02, -0.0257, -0.9995], size: [0.4036]}
+  - {pose: 22, landmark: 7, position: [-2.7215, -0.9351, 0.1193], axis: [-0.0103, 0.001, -0.9999], size: [0.4152]}
+  - {pose: 22, landmark: 3, position: [2.4408, -0.1987, -0.0276], normal: [-0.9997, -0.0188, 0.0128]}
+  - {pose: 22, landmark: 8, position: [-0.1662, -0.1717, -1.1212], normal: [-0.0053, -0.014, -0.9999]}
+  - {pose: 23, landmark: 5, position: [1.0845, 1.4515, 0.0066], axis: [0.0386, 0.0163, -0.9991], size: [0.4113]}
+  - {pose: 23, landmark: 2, position: [-0.3395, -1.4289, 0.3023], normal: [0.0521, 0.9985, 0.019]}
+  - {pose: 23, landmark: 4, position: [-1.2083, 1.5048, -0.4285], axis: [-0.0294, -0.0283, 0.9992], size: [0.4292]}
+  - {pose: 23, landmark: 3, position: [1.6751, 0.1213, 0.1018], normal: [-0.9988, 0.0379, -0.0312]}
+  - {pose: 23, landmark: 7, position: [-3.5539, -0.7271, -0.0294], axis: [0.0276, 0.0249, -0.9993], size: [0.3851]}
+  - {pose: 23, landmark: 8, position: [-0.3534, 0.3507, -1.0874], normal: [-0.0551, -0.018, 0.9983]}
+odometry:
+  - {from: 0, to: 1, position: [0.6091, -0.0474, 0.0906], quaternion_xyzw: [0.0048, -0.0223, -0.0489, 0.9985], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 1, to: 2, position: [0.9338, -0.0941, -0.0414], quaternion_xyzw: [-0.0213, 0.0096, 0.0024, 0.9997], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 2, to: 3, position: [0.3796, 0.2997, -0.0925], quaternion_xyzw: [-0.0254, 0.0289, 0.2295, 0.9726], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 3, to: 4, position: [0.6084, 0.178, -0.0787], quaternion_xyzw: [0.013, -0.0481, 0.4192, 0.9065], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 4, to: 5, position: [0.6625, 0.0633, -0.0235], quaternion_xyzw: [0.0054, 0.0582, 0.1181, 0.9913], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 5, to: 6, position: [0.7708, -0.0534, 0.0812], quaternion_xyzw: [-0.0138, -0.0493, 0.0113, 0.9986], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 6, to: 7, position: [0.5579, 0.2433, -0.0601], quaternion_xyzw: [0.0319, 0.01, 0.2497, 0.9677], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 7, to: 8, position: [0.5191, 0.2216, 0.1269], quaternion_xyzw: [0.0065, 0.0233, 0.4033, 0.9148], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 8, to: 9, position: [0.6648, -0.0498, 0.1371], quaternion_xyzw: [0.033, 0.0272, 0.1464, 0.9883], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 9, to: 10, position: [0.7278, 0.0729, -0.1441], quaternion_xyzw: [-0.0243, 0.0261, -0.0204, 0.9992], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 10, to: 11, position: [0.4276, 0.4265, -0.0093], quaternion_xyzw: [0.0755, -0.0045, 0.1833, 0.9801], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 11, to: 12, position: [0.4795, 0.2481, -0.1493], quaternion_xyzw: [0.0351, -0.0187, -0.4135, -0.9096], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 12, to: 13, position: [0.5939, 0.2463, -0.0405], quaternion_xyzw: [-0.0184, -0.0369, 0.1562, 0.9869], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 13, to: 14, position: [0.7907, 0.1049, 0.0983], quaternion_xyzw: [0.0069, 0.0092, -0.0075, 0.9999], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 14, to: 15, position: [0.297, 0.3655, 0.0814], quaternion_xyzw: [0.0573, -0.0054, 0.2187, 0.9741], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 15, to: 16, position: [0.4986, 0.1658, -0.0077], quaternion_xyzw: [-0.0141, 0.0767, 0.3754, 0.9236], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 16, to: 17, position: [0.4938, -0.0663, 0.0324], quaternion_xyzw: [0.0108, -0.0146, 0.1699, 0.9853], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 17, to: 18, position: [0.7344, -0.1331, -0.0031], quaternion_xyzw: [0.0042, -0.0334, -0.0027, 0.9994], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 18, to: 19, position: [0.5207, 0.1988, -0.1174], quaternion_xyzw: [-0.005, 0.0658, 0.2262, 0.9718], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 19, to: 20, position: [0.5329, 0.2122, -0.0574], quaternion_xyzw: [-0.0405, -0.014, 0.4238, 0.9047], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 20, to: 21, position: [0.6086, -0.1591, -0.0091], quaternion_xyzw: [0.005, -0.0042, 0.1636, 0.9865], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 21, to: 22, position: [0.8617, 0.0276, -0.063], quaternion_xyzw: [-0.0049, 0.0297, -0.0557, 0.998], sigma: {rotation: 0.04, translation: 0.08}}
+  - {from: 22, to: 23, position: [0.8524, -0.1433, -0.0904], quaternion_xyzw: [-0.0029, 0.0441, 0.0552, 0.9975], sigma: {rotation: 0.04, translation: 0.08}}
+# end

@@ -1,0 +1,53 @@
+#!/usr/bin/env python3
+"""Draws a graph, or one laid over another, to PNG or SVG.
+
+  scripts/plot_graph.py room.optimized.yaml --out room.png
+  scripts/plot_graph.py world.optimized.yaml world.truth.yaml --view 90 -90 --out top.svg
+"""
+
+import argparse
+from pathlib import Path
+
+import programs
+
+
+def plot_graphs(options: argparse.Namespace) -> None:
+    import numpy as np
+
+    import drawing
+    paths = [path for path in (options.graph, options.reference) if path]
+    scenes = [drawing.read_scene(path) for path in paths]
+    figure = drawing.new_figure(9, 7)
+    axes = drawing.new_view(figure, (1, 1, 1), options.title, options.view)
+    for place, scene in enumerate(scenes):
+        drawing.draw(axes, scene, is_reference=place > 0)
+    drawing.frame(axes, np.concatenate([scene.points() for scene in scenes]))
+    names = [path.name for path in paths]
+    if len(set(names)) < len(names):
+        names = [str(path) for path in paths]
+    drawing.add_legend(figure, scenes[:1], names[0], names[1] if options.reference else None)
+    drawing.save(figure, options.out, options.dpi)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    add = parser.add_argument
+    add("graph", type=Path, help="any graph that quadopt reads")
+    add("reference", type=Path, nargs="?", help="a second graph, drawn in grey beneath the first")
+    add("--out", type=Path, metavar="FILE", help=".png, .svg or .pdf (default: <stem>.png here)")
+    add("--view", type=float, nargs=2, default=[35, -60], metavar=("ELEVATION", "AZIMUTH"),
+        help="in degrees; 90 -90 looks straight down (default: 35 -60)")
+    add("--title", default="")
+    add("--dpi", type=programs.positive, default=150)
+    options = parser.parse_args()
+    options.out = options.out or Path(options.graph.stem + ".png")
+    if options.out.suffix.lower() not in (".png", ".svg", ".pdf"):
+        parser.error("--out must end in .png, .svg or .pdf")
+    programs.need_matplotlib()
+    plot_graphs(options)
+    return 0
+
+
+if __name__ == "__main__":
+    programs.exit_with(main)

@@ -1,0 +1,113 @@
+"""What the scripts share: finding and running our programs, and printing tables."""
+
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn, Union
+
+ROOT = Path(__file__).resolve().parent.parent
+
+Word = Union[str, int, float, Path]
+Report = dict[str, Any]
+Position = tuple[float, ...]
+
+
+class Failure(Exception):
+    """Something that the user must put right; its text says what."""
+
+
+def find(name: str) -> str:
+    """Looks in $QUADOPT_BIN if that is set, else in build/bin and on the PATH."""
+    folders = os.environ.get("QUADOPT_BIN") or os.pathsep.join(
+        [str(ROOT / "build" / "bin"), *os.get_exec_path()])
+    path = shutil.which(name, path=folders)
+    if path is None:
+        raise Failure(f"{name} was not found; build it, or set QUADOPT_BIN to its folder")
+    return os.path.abspath(path)
+
+
+def command(name: str, *arguments: Word) -> list[str]:
+    return [find(name), *map(str, arguments)]
+
+
+def shown(words: Sequence[str]) -> str:
+    """A command to paste into a shell."""
+    program = Path(words[0])
+    if Path.cwd() in program.parents:
+        words = [os.path.join(".", program.relative_to(Path.cwd())), *words[1:]]
+    return shlex.join(words)
+
+
+def run(name: str, *arguments: Word, allowed: Iterable[int] = (0,)) -> str:
+    """Returns the standard output."""
+    done = subprocess.run(command(name, *arguments), stdin=subprocess.DEVNULL,
+                          capture_output=True, encoding="utf-8", errors="replace")
+    if done.returncode not in allowed:
+        raise Failure(f"{name} ended with status {done.returncode}: {done.stderr.strip()}")
+    return done.stdout
+
+
+def read_positions(trajectory: Path) -> list[Position]:
+    rows = (line.split() for line in trajectory.read_text().splitlines())
+    return [tuple(map(float, row[1:4])) for row in rows if row and not row[0].startswith("#")]
+
+
+def solve(graph: Path, out: Path, *flags: Word) -> tuple[Report, list[Position]]:
+    """Returns the report and the positions, converged or not. Writes beside `out`."""
+    report, trajectory = out.with_suffix(".json"), out.with_suffix(".tum")
+    run("quadopt", "--graph", graph, "--out", out, "--report", report,
+        "--trajectory", trajectory, *flags, allowed=(0, 3))
+    return json.loads(report.read_text(encoding="utf-8")), read_positions(trajectory)
+
+
+def evaluate(truth: Path, estimate: Path) -> Report:
+    figures: Report = json.loads(
+        run("quadeval", "--truth", truth, "--estimate", estimate, "--format", "json"))
+    return figures
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    cells = [[cell.replace("|", "\\|") for cell in row] for row in [header, *rows]]
+    widths = [max(3, *map(len, column)) for column in zip(*cells)]
+    cells.insert(1, ["-" * width for width in widths])
+    return "".join(
+        "| " + " | ".join(map(str.ljust, row, widths)) + " |\n" for row in cells)
+
+
+def positive(text: str) -> int:
+    """An argparse type."""
+    if int(text) < 1:
+        raise ValueError(text)
+    return int(text)
+
+
+def need_matplotlib() -> None:
+    """Restarts the script under a Python that has matplotlib, if this one has not.
+
+    The first python3 on the PATH is often a virtual environment, which cannot see the system's
+    packages.
+    """
+    import importlib.util
+    if importlib.util.find_spec("matplotlib") is not None:
+        return
+    for folder in [*os.get_exec_path(), "/usr/bin"]:
+        python = shutil.which("python3", path=folder)
+        probe = "import importlib.util as u; raise SystemExit(not u.find_spec('matplotlib'))"
+        if python and subprocess.run([python, "-c", probe], capture_output=True).returncode == 0:
+            os.execv(python, [python, *sys.argv])
+    sys.exit("no Python here has matplotlib; install python3-matplotlib, or pip's matplotlib")
+
+
+def exit_with(main: Callable[[], int]) -> NoReturn:
+    try:
+        sys.exit(main())
+    except (Failure, OSError) as error:
+        print(f"{Path(sys.argv[0]).name}: {error}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)

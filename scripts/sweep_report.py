@@ -1,0 +1,174 @@
+"""The bookkeeping of noise_sweep.sh: which runs are left, the CSV and the tables."""
+
+import argparse
+import csv
+import io
+import json
+import statistics
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import programs
+from programs import Failure, Report
+
+MEASURES = {"ate_rotation": "Rotation (rad)", "ate_translation": "Translation (m)",
+            "quadric_error": "Quadric"}
+REPORT_COLUMNS = ["iterations", "initial_chi2", "final_chi2"]
+ERROR_COLUMNS = [*MEASURES, "rpe_rotation", "rpe_translation", "landmark_angle",
+                 "landmark_distance", "landmark_size", "drifted_landmarks"]
+
+# The error table of Zhen et al., which has L-L twice: for each of MEASURES, its decomposed,
+# full and regularized figures.
+PAPER = {
+    "L-L": [((0.055, 0.049, 0.048), (0.152, 0.218, 0.213), (0.102, 0.143, 0.138)),
+            ((0.059, 0.060, 0.058), (0.163, 0.222, 0.211), (0.106, 0.141, 0.135))],
+    "M-L": [((0.125, 0.112, 0.110), (0.310, 0.548, 0.515), (0.211, 0.362, 0.312))],
+    "H-L": [((0.309, 0.306, 0.335), (0.803, 2.070, 1.854), (0.614, 1.050, 0.950))],
+    "L-M": [((0.057, 0.053, 0.051), (0.157, 0.259, 0.252), (0.104, 0.173, 0.169))],
+    "L-H": [((0.058, 0.062, 0.264), (0.180, 0.265, 0.856), (0.121, 0.198, 0.527))],
+}
+
+
+@dataclass
+class Run:
+    noise: str
+    method: str
+    seed: str
+    row: int
+    status: str = "failed"
+    message: str = "the job left no result"
+    report: Report = field(default_factory=dict)
+    errors: Report = field(default_factory=dict)
+
+
+def read_runs(plan: Path, results: Path) -> list[Run]:
+    """Every planned run, with the last result that it left."""
+    lines = (line.split("\t") for line in results.read_text("utf-8", "replace").split("\n"))
+    finished = {tuple(parts[:3]): parts[3:7] for parts in lines if parts[7:] == ["end"]}
+    runs = []
+    for noise, method, seed, row in map(str.split, plan.read_text().splitlines()):
+        run = Run(noise, method, seed, int(row))
+        runs.append(run)
+        if (noise, method, seed) not in finished:
+            continue
+        status, message, report, errors = finished[noise, method, seed]
+        run.message = f"status {status}: {message}"
+        if status in ("0", "3") and json.loads(report)["status"] != "interrupted":
+            run.report, run.errors, run.message = json.loads(report), json.loads(errors), ""
+            run.status = "converged" if status == "0" else "not_converged"
+    return runs
+
+
+def by_row(runs: list[Run]) -> list[dict[str, list[Run]]]:
+    """For each entry of the grid, the runs of each method."""
+    rows: dict[int, dict[str, list[Run]]] = {}
+    for run in runs:
+        rows.setdefault(run.row, {}).setdefault(run.method, []).append(run)
+    return list(rows.values())
+
+
+def noise_of(row: dict[str, list[Run]]) -> str:
+    return next(iter(row.values()))[0].noise
+
+
+def as_csv(runs: list[Run]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["observation_noise", "initial_noise", "method", "seed", "status",
+                     *REPORT_COLUMNS, *ERROR_COLUMNS, "seconds", "message"])
+    for run in runs:
+        writer.writerow([*run.noise.split("-"), run.method, run.seed, run.status,
+                         *map(run.report.get, REPORT_COLUMNS), *map(run.errors.get, ERROR_COLUMNS),
+                         run.report.get("seconds", {}).get("solve"), run.message])
+    return text.getvalue()
+
+
+def spread(runs: list[Run], measure: str) -> str:
+    values = [run.errors[measure] for run in runs if run.errors.get(measure) is not None]
+    if not values:
+        return "-"
+    deviation = f" ± {statistics.stdev(values):.3f}" if len(values) > 1 else ""
+    short = f" ({len(values)} of {len(runs)})" if len(values) < len(runs) else ""
+    return f"{statistics.fmean(values):.3f}{deviation}{short}"
+
+
+def convergence(runs: list[Run]) -> str:
+    done = [run for run in runs if run.report]
+    parts = [f"{statistics.median(run.report['iterations'] for run in done):g}"] if done else []
+    for status in ("not_converged", "failed"):
+        if count := sum(run.status == status for run in runs):
+            parts.append(f"{count} {status.replace('_', ' ')}")
+    if drifted := sum(run.errors["drifted_landmarks"] for run in done):
+        parts.append(f"{drifted / sum(run.errors['landmarks'] for run in done):.0%} drifted")
+    return ", ".join(parts)
+
+
+def as_tables(runs: list[Run], with_paper: bool) -> str:
+    rows = by_row(runs)
+    noises = [noise_of(row) for row in rows]
+
+    def cells(describe: Callable[[list[Run]], str]) -> list[list[str]]:
+        return [[noise_of(row), *map(describe, row.values())] for row in rows]
+
+    def printed(place: int, measure: int) -> str:
+        repeats = PAPER.get(noises[place], [])[noises[:place].count(noises[place]):]
+        return " / ".join(f"{x:.3f}" for x in repeats[0][measure]) if repeats else "-"
+
+    failed = sum(run.status == "failed" for run in runs)
+    unconverged = sum(run.status == "not_converged" for run in runs)
+    parts = [f"Of {len(runs)} runs, {failed} failed and {unconverged} did not converge. A row is "
+             "observation noise - initial noise.\nA cell is the mean ± the standard deviation "
+             "over its worlds, the unconverged ones included.\n"]
+    for index, (measure, title) in enumerate(MEASURES.items()):
+        header, table = [title, *rows[0]], cells(lambda group: spread(group, measure))
+        if with_paper:
+            header.append("paper's D / F / RF")
+            table = [[*row, printed(place, index)] for place, row in enumerate(table)]
+        parts.append(programs.markdown_table(header, table))
+    parts.append(programs.markdown_table(["Median iterations", *rows[0]], cells(convergence)))
+    return "\n".join(parts)
+
+
+def replace_file(path: Path, text: str) -> None:
+    temporary = path.with_name(path.name + ".new")
+    temporary.write_text(text, encoding="utf-8")
+    temporary.replace(path)
+
+
+def update_document(path: Path, tables: str) -> None:
+    before, opening, rest = path.read_text(encoding="utf-8").partition("<!-- sweep -->\n")
+    _, closing, after = rest.partition("<!-- /sweep -->")
+    if not closing:
+        raise Failure(f"{path} needs the lines <!-- sweep --> and <!-- /sweep -->")
+    replace_file(path, f"{before}{opening}{tables}\n{closing}{after}")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("action", choices=["pending", "report"])
+    parser.add_argument("plan", type=Path)
+    parser.add_argument("results", type=Path)
+    parser.add_argument("--out", type=Path)
+    parser.add_argument("--document")
+    parser.add_argument("--changed", help="flags that make it another study than the paper's")
+    options = parser.parse_args()
+    runs = read_runs(options.plan, options.results)
+    failed = [run for run in runs if run.status == "failed"]
+    if options.action == "pending":
+        for run in failed:
+            print(run.noise, run.method, run.seed, sep="\t")
+        return 0
+    tables = as_tables(runs, with_paper=not options.changed)
+    replace_file(options.out / "runs.csv", as_csv(runs))
+    replace_file(options.out / "table.md", tables)
+    print(tables)
+    for run in failed[:3]:
+        print(f"{run.noise} {run.method}, seed {run.seed}, failed: {run.message}")
+    if options.document:
+        update_document(Path(options.document), tables)
+    return 3 if failed else 0
+
+
+if __name__ == "__main__":
+    programs.exit_with(main)

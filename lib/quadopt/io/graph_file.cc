@@ -20,7 +20,7 @@ std::optional<GraphFormat> SniffFormat(std::string_view text) {
     text.remove_prefix(std::min(stop + 1, text.size()));
     if (line.empty() || line[0] == '#') continue;
     if (line[0] == '{') return GraphFormat::kJson;
-    const std::string_view word = line.substr(0, line.find_first_of(" \t"));
+    const std::string_view word = line.substr(0, line.find_first_of(" \t\xC2"));
     if (FindTag(word) != nullptr) return GraphFormat::kText;
     if (line[0] == '%' || StartsWith(line, "---") || word.back() == ':') {
       return GraphFormat::kYaml;

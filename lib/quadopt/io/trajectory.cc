@@ -67,7 +67,7 @@ class TrajectoryReader {
   Trajectory Read() {
     for (std::string_view line; lines_.Next(&line);) {
       const Row row = SplitRow(Trimmed(line.substr(0, line.find('#'))));
-      if (fields_ == 0 && !HasNumbers(row)) {
+      if (fields_ == 0 && IsHeading(row)) {
         ReadHeader(Lowercase(line));
       } else if (!row.empty()) {
         ReadRow(row);
@@ -87,15 +87,15 @@ class TrajectoryReader {
     throw InputError(lines_.name(), lines_.line_number(), cause);
   }
 
-  // Titles and column names hold hardly any; a damaged row still holds some.
-  static bool HasNumbers(const Row& row) {
-    return 2 * std::count_if(row.begin(), row.end(),
-                             [](auto field) {
-                               return !field.empty() &&
-                                      field.find_first_not_of(
-                                          "0123456789+-.,eE") == field.npos;
-                             }) >
-           static_cast<std::ptrdiff_t>(row.size());
+  // Titles and column names hold hardly any numbers; a damaged row still does.
+  static bool IsHeading(const Row& row) {
+    const size_t numbers =
+        std::count_if(row.begin(), row.end(), [](std::string_view field) {
+          return field.find_first_not_of("0123456789+-.,eE") == field.npos
+                     ? !field.empty()
+                     : Lowercase(field).find("nan") != field.npos;
+        });
+    return 2 * numbers <= row.size();
   }
 
   void ReadHeader(const std::string& header) {

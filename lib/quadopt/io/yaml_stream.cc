@@ -24,6 +24,9 @@ constexpr size_t kMaxScalarBytes = 4096;
 constexpr std::int64_t kAliasAllowance = 100'000;
 constexpr std::int64_t kAliasAllowancePerNode = 100;
 
+constexpr const char* kUnbalanced =
+    "a bracket or comma is missing here or just above, or the file is cut off";
+
 // Builds each top-level entry, or each item of a top-level list, in nodes_.
 class RecordBuilder : public YAML::EventHandler {
  public:
@@ -173,7 +176,7 @@ class RecordBuilder : public YAML::EventHandler {
 
   YamlNode& Begin(Kind kind, YAML::anchor_t anchor) {
     if (!in_root_) Fail("expected lines of the form 'key: value'");
-    if (WantsKey()) Fail("a key must be a word; look for a missing comma");
+    if (WantsKey()) Fail(kUnbalanced);
     if (open_.size() == kMaxYamlDepth) {
       Fail(fmt::format("values nest beyond the limit of {}", kMaxYamlDepth));
     }
@@ -280,8 +283,7 @@ std::string Explained(const std::string& message) {
   if (message == YAML::ErrorMsg::END_OF_MAP_FLOW ||
       message == YAML::ErrorMsg::END_OF_SEQ_FLOW ||
       message == YAML::ErrorMsg::FLOW_END) {
-    return "a bracket or comma is missing here or just above, or the file is "
-           "cut off";
+    return kUnbalanced;
   }
   if (message == YAML::ErrorMsg::END_OF_MAP ||
       message == YAML::ErrorMsg::END_OF_SEQ ||

@@ -18,12 +18,16 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 
 add_compile_options(-Wall -Wextra)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # GCC takes the unused tail of Eigen's bounded matrices for a read.
+  add_compile_options(-Wno-maybe-uninitialized)
+endif()
 if(QUADOPT_WERROR)
   add_compile_options(-Werror)
 endif()
 
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(Ceres 2.1 REQUIRED)
+find_package(Ceres 2.1 REQUIRED COMPONENTS SuiteSparse)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(Threads REQUIRED)

@@ -19,3 +19,4 @@ endfunction()
 
 quadopt_app(quadsim SOURCES quadsim.cc LIBRARIES quadopt_tools)
 quadopt_app(quadeval SOURCES quadeval.cc LIBRARIES quadopt_tools)
+quadopt_app(quadopt SOURCES quadopt.cc solve_console.cc)

@@ -143,7 +143,7 @@ struct Relation {
   RelationType type = RelationType::kSame;
   Id first = 0;
   Id second = 0;
-  // Where `same` compares offsets; by default, between where they were seen.
+  // Where `same` compares offsets; by default, between their positions.
   std::optional<Eigen::Vector3d> origin;
   Noise noise;
   int line = 0;

@@ -6,3 +6,4 @@ target_sources(quadopt_library PRIVATE
   record_writer.cc text_graph_reader.cc text_graph_rewriter.cc
   text_graph_writer.cc text_tags.cc yaml_graph.cc)
 target_sources(quadopt_library PRIVATE mesh.cc mesh_builder.cc)
+target_sources(quadopt_library PRIVATE report.cc solve_options.cc)

@@ -1,0 +1,142 @@
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <memory>
+
+#include "command_line.h"
+#include "quadopt/io/graph_file.h"
+#include "quadopt/io/mesh.h"
+#include "quadopt/io/read_options.h"
+#include "quadopt/io/report.h"
+#include "quadopt/io/solve_options.h"
+#include "quadopt/io/trajectory.h"
+#include "quadopt/solve/stopwatch.h"
+#include "solve_console.h"
+
+namespace quadopt {
+namespace {
+
+struct Job {
+  std::string graph;
+  std::string out;
+  std::string trajectory;
+  std::string report;
+  std::string mesh;
+  bool quiet = false;
+  ReadOptions read;
+  Options solve;
+};
+
+void AddJobOptions(Job* job, OptionTable* table) {
+  const auto add_file = [&](const char* name, std::string* path,
+                            const char* help) {
+    table->Add(name, path, help).FlagOnly().Placeholder("FILE");
+  };
+  add_file("graph", &job->graph,
+           "the graph: .yaml, .json, .g2o or .txt; - is standard input");
+  add_file("out", &job->out,
+           "format by extension; - is standard output; by default "
+           "STEM.optimized.EXT here");
+  add_file("trajectory", &job->trajectory, "also write the poses as TUM lines");
+  add_file("report", &job->report, "also write a JSON report");
+  add_file("mesh", &job->mesh, "also write the shapes and trajectory as PLY");
+  AddSolveOptions(&job->solve, table);
+  AddReadOptions(&job->read, table);
+  table->Add("quiet", &job->quiet, "print only warnings and errors");
+}
+
+std::string DefaultOutput(const std::string& graph) {
+  if (graph == "-") return "-";
+  const std::filesystem::path path(graph);
+  return path.stem().string() + ".optimized" + path.extension().string();
+}
+
+// Before the solve, so that no work is lost to a typing error.
+void CheckOutputs(const Job& job) {
+  const std::vector<std::pair<const char*, std::string>> outputs = {
+      {"out", job.out},
+      {"trajectory", job.trajectory},
+      {"report", job.report},
+      {"mesh", job.mesh}};
+  for (size_t i = 0; i < outputs.size(); ++i) {
+    const auto& [flag, path] = outputs[i];
+    if (path.empty()) continue;
+    if (i > 0 && job.graph != "-" && IsSameOutput(path, job.graph)) {
+      throw UsageError(
+          fmt::format("--{} would replace the graph; name another file", flag));
+    }
+    for (size_t j = 0; j < i; ++j) {
+      if (outputs[j].second.empty() || !IsSameOutput(path, outputs[j].second))
+        continue;
+      throw UsageError(fmt::format("--{} and --{} name the same file",
+                                   outputs[j].first, flag));
+    }
+    CheckWritable(path);
+  }
+}
+
+void WriteOutputs(const Job& job, const GraphFile& file, const Summary& summary,
+                  double read_seconds) {
+  const Stopwatch stopwatch;
+  const auto open = [](const std::string& path) {
+    return path.empty() ? nullptr : std::make_unique<OutputFile>(path);
+  };
+  const auto out = open(job.out);
+  const auto trajectory = open(job.trajectory);
+  const auto mesh = open(job.mesh);
+  const auto report = open(job.report);
+  WriteGraph(file, out.get());
+  if (trajectory) WriteTrajectory(TrajectoryOf(file.graph), trajectory.get());
+  if (mesh) WriteMesh(file.graph, mesh.get());
+  if (report)
+    report->Write(ReportJson(summary, read_seconds, stopwatch.Seconds()));
+  OutputFile::CommitTogether(
+      {out.get(), trajectory.get(), mesh.get(), report.get()});
+}
+
+int Run(Job job) {
+  if (job.graph.empty()) throw UsageError("--graph FILE is required");
+  if (job.out.empty()) job.out = DefaultOutput(job.graph);
+  job.read.strict = job.solve.strict;
+  CheckOutputs(job);
+
+  const Stopwatch stopwatch;
+  GraphFile file = ReadGraphFile(job.graph, job.read);
+  const double read_seconds = stopwatch.Seconds();
+
+  const bool piped = job.out == "-" || job.trajectory == "-" ||
+                     job.report == "-" || job.mesh == "-";
+  SolveConsole console(piped ? stderr : stdout, job.quiet);
+  job.solve.on_progress = [&](const Progress& progress) {
+    return console.Show(progress);
+  };
+  Summary summary = Optimize(job.solve, &file.graph);
+  summary.warnings.insert(summary.warnings.begin(), file.warnings.begin(),
+                          file.warnings.end());
+  if (job.solve.covariance && file.source &&
+      GraphFormatOf(job.out).value_or(file.format) == GraphFormat::kText) {
+    summary.warnings.emplace_back(
+        "a text graph comes back with only its vertices changed; for the "
+        "covariances, write .yaml");
+  }
+
+  WriteOutputs(job, file, summary, read_seconds);
+  console.Summarize(file.graph, summary, job.out);
+  const bool done = summary.status == Status::kConverged ||
+                    summary.status == Status::kConverted;
+  return done ? kExitDone : kExitNotConverged;
+}
+
+}  // namespace
+}  // namespace quadopt
+
+int main(int argc, char** argv) {
+  quadopt::Job job;
+  quadopt::OptionTable table;
+  quadopt::AddJobOptions(&job, &table);
+  return quadopt::RunProgram(
+      argc, argv,
+      {"quadopt", "Optimizes a SLAM graph of poses and geometric primitives.",
+       "quadopt --graph in.yaml --param decomposed"},
+      &table, [&] { return quadopt::Run(job); });
+}

@@ -1,0 +1,108 @@
+#include "solve_console.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+
+namespace quadopt {
+namespace {
+
+volatile std::sig_atomic_t interrupted = 0;
+
+void OnInterrupt(int signal_number) {
+  interrupted = 1;
+  std::signal(signal_number, SIG_DFL);
+}
+
+std::string Count(size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string Contents(const Graph& graph) {
+  std::string text = Count(graph.poses.size(), "pose");
+  std::array<size_t, kNumShapeTypes> by_type = {};
+  for (const Landmark& landmark : graph.landmarks)
+    ++by_type[static_cast<int>(landmark.type)];
+  const auto add = [&](size_t count, std::string_view noun) {
+    if (count > 0) text += ", " + Count(count, noun);
+  };
+  for (int type = 0; type < kNumShapeTypes; ++type)
+    add(by_type[type], Name(static_cast<ShapeType>(type)));
+  add(graph.observations.size(), "observation");
+  add(graph.odometry.size(), "odometry edge");
+  add(graph.priors.size() + graph.landmark_priors.size(), "prior");
+  add(graph.relations.size(), "relation");
+  return text;
+}
+
+}  // namespace
+
+SolveConsole::SolveConsole(std::FILE* stream, bool quiet)
+    : stream_(stream), quiet_(quiet), on_terminal_(isatty(STDERR_FILENO) != 0) {
+  std::signal(SIGINT, OnInterrupt);
+}
+
+bool SolveConsole::Show(const Progress& progress) {
+  if (on_terminal_ && !quiet_ &&
+      (!progress_shown_ || since_shown_.Seconds() > 0.1)) {
+    const std::string chi2 =
+        progress.chi2 > 0 ? fmt::format(", chi2 {:.6g}", progress.chi2) : "";
+    std::fputs(fmt::format("\r\033[K{}: {}{}", progress.stage,
+                           progress.iteration, chi2)
+                   .c_str(),
+               stderr);
+    progress_shown_ = true;
+    since_shown_ = {};
+  }
+  return interrupted == 0;
+}
+
+void SolveConsole::ClearProgress() {
+  if (progress_shown_) std::fputs("\r\033[K", stderr);
+  progress_shown_ = false;
+}
+
+void SolveConsole::Summarize(const Graph& graph, const Summary& summary,
+                             const std::string& output) {
+  ClearProgress();
+  std::string text =
+      fmt::format("read      {}: {}\n", graph.file, Contents(graph));
+  if (summary.status == Status::kConverted) {
+    text += fmt::format("chi2      {:.8g}; no value was changed\n",
+                        summary.final_chi2);
+  } else {
+    text += fmt::format("start     {}", summary.start);
+    if (summary.held_poses.size() == 1)
+      text += fmt::format(", holding pose {}", summary.held_poses[0]);
+    if (summary.held_poses.size() > 1) {
+      text += fmt::format(", holding the lowest pose of {} parts",
+                          summary.held_poses.size());
+    }
+    text += fmt::format(
+        "\nchi2      {:.8g} -> {:.8g}, with {} degrees of freedom\n",
+        summary.initial_chi2, summary.final_chi2, summary.degrees_of_freedom);
+    if (!summary.rejected.empty() || !summary.rejected_odometry.empty()) {
+      text +=
+          fmt::format("rejected  {} and {}\n",
+                      Count(summary.rejected.size(), "observation"),
+                      Count(summary.rejected_odometry.size(), "loop closure"));
+    }
+    text += fmt::format(
+        "stopped   {} after {} in {:.3f} s: {}\n",
+        summary.status == Status::kConverged ? "converged" : "NOT converged",
+        Count(summary.iterations, "iteration"), summary.solve_seconds,
+        summary.stop_reason);
+  }
+  text +=
+      fmt::format("wrote     {}\n", output == "-" ? "standard output" : output);
+  // The outputs are in place, so a closed pipe here is no failure.
+  if (!quiet_) std::fputs(text.c_str(), stream_);
+  std::fflush(stream_);
+  for (const std::string& warning : summary.warnings) {
+    std::fputs(fmt::format("warning: {}\n", warning).c_str(), stderr);
+  }
+}
+
+}  // namespace quadopt

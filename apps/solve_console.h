@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdio>
+#include <string>
+
+#include "quadopt/solve/optimize.h"
+#include "quadopt/solve/stopwatch.h"
+
+namespace quadopt {
+
+// What a user sees of a solve. From its construction on, Ctrl-C asks the solve
+// to stop, and a second one ends the program.
+class SolveConsole {
+ public:
+  // The summary goes to `stream`; progress and warnings to standard error.
+  SolveConsole(std::FILE* stream, bool quiet);
+  ~SolveConsole() { ClearProgress(); }
+
+  // Returns false once the user has interrupted.
+  bool Show(const Progress& progress);
+  void Summarize(const Graph& graph, const Summary& summary,
+                 const std::string& output);
+
+ private:
+  void ClearProgress();
+
+  std::FILE* stream_;
+  bool quiet_;
+  bool on_terminal_;
+  bool progress_shown_ = false;
+  Stopwatch since_shown_;
+};
+
+}  // namespace quadopt

@@ -1,0 +1,154 @@
+#include "quadopt/factors/block.h"
+
+#include <algorithm>
+
+namespace quadopt {
+namespace {
+
+using Vector9d = Eigen::Matrix<double, 9, 1>;
+
+Layout MakeShapeLayout(const ShapeTraits& traits) {
+  Layout layout;
+  layout.block_size = 10;
+  for (int step = 0; step < 9; ++step) {
+    const int axis = step % 3;
+    const bool present = step < 3   ? traits.translation_mask[axis]
+                         : step < 6 ? traits.FeelsTurn(axis)
+                                    : axis < traits.num_sizes;
+    if (present) layout.steps[layout.num_steps++] = step;
+  }
+  return layout;
+}
+
+// Additive, so that a size converges in one step, until the size would halve;
+// from there a hyperbola of matching slope takes over.
+double PlusSize(double size, double step) {
+  return step >= -size / 2 ? size + step : size * size / (-4 * step);
+}
+
+double MinusSize(double to, double from) {
+  return to >= from / 2 ? to - from : from * from / (-4 * to);
+}
+
+}  // namespace
+
+Block ToBlock(const Rigid3& pose) {
+  const Eigen::Vector3d& t = pose.translation;
+  const Eigen::Quaterniond& q = pose.rotation;
+  return {t.x(), t.y(), t.z(), q.x(), q.y(), q.z(), q.w(), 1, 1, 1};
+}
+
+Block ToBlock(const Shape& shape) {
+  const ShapeTraits& traits = Traits(shape.shape_class);
+  Rigid3 frame_from_shape = shape.frame_from_shape;
+  // What has no axes of its own steps along those of the frame.
+  if (traits.NumVisibleAxes() == 0) frame_from_shape.rotation.setIdentity();
+  Block block = ToBlock(frame_from_shape);
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!traits.HasSize(axis)) continue;
+    block[kSizeOffset + traits.size_index[axis]] = shape.size[axis];
+  }
+  return block;
+}
+
+Shape ToShape(ShapeClass shape_class, const Block& block) {
+  return {shape_class, ToRigid3(block.data()),
+          AxisSizes(shape_class, block.data() + kSizeOffset)};
+}
+
+const Layout& PoseLayout() {
+  static constexpr Layout kLayout = {kPoseBlockSize, 6, {0, 1, 2, 3, 4, 5}};
+  return kLayout;
+}
+
+const Layout& CoefficientLayout() {
+  static constexpr Layout kLayout = {10, 10, {}};
+  return kLayout;
+}
+
+const Layout& ShapeLayout(ShapeClass shape_class, bool compact) {
+  static constexpr Layout kCompactPoint = {3, 3, {0, 1, 2}};
+  static const auto kLayouts = [] {
+    std::array<Layout, kNumShapeClasses> layouts;
+    std::transform(kShapeTable.begin(), kShapeTable.end(), layouts.begin(),
+                   MakeShapeLayout);
+    return layouts;
+  }();
+  if (compact && shape_class == ShapeClass::kPoint) return kCompactPoint;
+  return kLayouts[static_cast<int>(shape_class)];
+}
+
+void Plus(const Layout& layout, const double* block, const double* step,
+          double* moved) {
+  if (layout.IsEuclidean()) {
+    for (int i = 0; i < layout.block_size; ++i) moved[i] = block[i] + step[i];
+    return;
+  }
+  Vector9d full = Vector9d::Zero();
+  for (int i = 0; i < layout.num_steps; ++i) full[layout.steps[i]] = step[i];
+  const Block pose = ToBlock(Retract(ToRigid3(block), full.head<6>()));
+  std::copy_n(pose.begin(), kPoseBlockSize, moved);
+  for (int i = kSizeOffset; i < layout.block_size; ++i) {
+    moved[i] = PlusSize(block[i], full[i - 1]);
+  }
+}
+
+void Minus(const Layout& layout, const double* to, const double* from,
+           double* step) {
+  if (layout.IsEuclidean()) {
+    for (int i = 0; i < layout.block_size; ++i) step[i] = to[i] - from[i];
+    return;
+  }
+  Vector9d full = Vector9d::Zero();
+  full.head<6>() = StepBetween(ToRigid3(from), ToRigid3(to));
+  for (int i = kSizeOffset; i < layout.block_size; ++i) {
+    full[i - 1] = MinusSize(to[i], from[i]);
+  }
+  for (int i = 0; i < layout.num_steps; ++i) step[i] = full[layout.steps[i]];
+}
+
+void MinusJacobian(const Layout& layout, const double* block,
+                   double* jacobian) {
+  const int width = layout.block_size;
+  std::fill_n(jacobian, layout.num_steps * width, 0.0);
+  if (layout.IsEuclidean()) {
+    for (int i = 0; i < width; ++i) jacobian[i * width + i] = 1;
+    return;
+  }
+  const Eigen::Matrix3d axes = RotationOf(block).toRotationMatrix();
+  const Eigen::Matrix<double, 3, 4> turn = TurnByQuaternion(block);
+  for (int i = 0; i < layout.num_steps; ++i) {
+    double* row = jacobian + i * width;
+    const int step = layout.steps[i];
+    if (step < 3) {
+      Eigen::Vector3d::Map(row) = axes.col(step);
+    } else if (step < 6) {
+      Eigen::Vector4d::Map(row + kRotationOffset) = turn.row(step - 3);
+    } else {
+      row[step + 1] = 1;
+    }
+  }
+}
+
+// The rows of MinusJacobian are orthogonal, of length 2 for turns and else 1.
+void PlusJacobian(const Layout& layout, const double* block, double* jacobian) {
+  std::array<double, 100> minus;
+  MinusJacobian(layout, block, minus.data());
+  for (int i = 0; i < layout.num_steps; ++i) {
+    const double scale = layout.steps[i] / 3 == 1 ? 0.25 : 1;
+    for (int j = 0; j < layout.block_size; ++j) {
+      jacobian[j * layout.num_steps + i] =
+          scale * minus[i * layout.block_size + j];
+    }
+  }
+}
+
+Matrix6d StepTransfer(const Rigid3& a_from_b) {
+  const Eigen::Matrix3d b_from_a = a_from_b.rotation.conjugate().matrix();
+  Matrix6d transfer;
+  transfer << b_from_a, -b_from_a * Skew(a_from_b.translation),
+      Eigen::Matrix3d::Zero(), b_from_a;
+  return transfer;
+}
+
+}  // namespace quadopt

@@ -1,0 +1,88 @@
+#pragma once
+
+// A parameter block, and the steps that it can take.
+
+#include <array>
+
+#include "quadopt/geometry/shape.h"
+
+namespace quadopt {
+
+// Position (3), quaternion x y z w (4), sizes as listed (3). A pose uses the
+// first 7 and a point the first 3. Under `full` these are the coefficients.
+using Block = std::array<double, 10>;
+inline constexpr int kRotationOffset = 3;
+inline constexpr int kSizeOffset = 7;
+inline constexpr int kPoseBlockSize = 7;
+
+// No block, step or residual (but the paper's) is longer than 10.
+using SmallVector = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 10, 1>;
+using SmallMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic,
+                                  Eigen::RowMajor, 10, 10>;
+
+template <typename T>
+using Vector3 = Eigen::Matrix<T, 3, 1>;
+
+template <typename T>
+Eigen::Map<const Vector3<T>> PositionOf(const T* block) {
+  return Eigen::Map<const Vector3<T>>(block);
+}
+
+template <typename T>
+Eigen::Map<const Eigen::Quaternion<T>> RotationOf(const T* block) {
+  return Eigen::Map<const Eigen::Quaternion<T>>(block + kRotationOffset);
+}
+
+// The value of a double or of an autodiff number, for choosing a branch.
+inline double ValueOf(double number) { return number; }
+template <typename Jet>
+double ValueOf(const Jet& number) {
+  return number.a;
+}
+
+Block ToBlock(const Rigid3& pose);
+Block ToBlock(const Shape& shape);
+inline Rigid3 ToRigid3(const double* block) {
+  return {Eigen::Quaterniond(RotationOf(block)), PositionOf(block)};
+}
+Shape ToShape(ShapeClass shape_class, const Block& block);
+
+// Which of a shift (0-2), a turn (3-5) and the listed sizes (6-8) a block has.
+// Steps are in its own frame, in metres and radians.
+struct Layout {
+  int block_size = 0;
+  int num_steps = 0;
+  std::array<int, 10> steps = {};
+
+  // Plain numbers, which need no manifold.
+  bool IsEuclidean() const { return block_size == num_steps; }
+};
+
+const Layout& PoseLayout();
+const Layout& CoefficientLayout();
+// With `compact`, a point is just its three coordinates.
+const Layout& ShapeLayout(ShapeClass shape_class, bool compact = true);
+
+// Sizes stay positive whatever the step.
+void Plus(const Layout& layout, const double* block, const double* step,
+          double* moved);
+void Minus(const Layout& layout, const double* to, const double* from,
+           double* step);
+// Row-major, block_size x num_steps and num_steps x block_size.
+void PlusJacobian(const Layout& layout, const double* block, double* jacobian);
+void MinusJacobian(const Layout& layout, const double* block, double* jacobian);
+
+// The derivative of a turn in a block's own frame by its quaternion's numbers.
+inline Eigen::Matrix<double, 3, 4> TurnByQuaternion(const double* block) {
+  const double* q = block + kRotationOffset;
+  Eigen::Matrix<double, 3, 4> jacobian;
+  jacobian << q[3], q[2], -q[1], -q[0],  //
+      -q[2], q[3], q[0], -q[1],          //
+      q[1], -q[0], q[3], -q[2];
+  return 2 * jacobian;
+}
+
+// Takes a step of frame a to the step of a frame b that is rigidly tied to it.
+Matrix6d StepTransfer(const Rigid3& a_from_b);
+
+}  // namespace quadopt

@@ -1,0 +1,40 @@
+#pragma once
+
+// Ceres cost functions for the errors. Those made from a Whitened error refer
+// to it, so it must outlive them.
+
+#include <ceres/cost_function.h>
+
+#include <memory>
+
+#include "quadopt/factors/landmark_errors.h"
+#include "quadopt/factors/pose_errors.h"
+#include "quadopt/factors/shape_error.h"
+#include "quadopt/factors/whitener.h"
+
+namespace quadopt {
+
+using CostPointer = std::unique_ptr<ceres::CostFunction>;
+
+CostPointer AnalyticCost(const Whitened<ShapeError>& error);
+CostPointer AnalyticCost(const Whitened<RelativePoseError>& error);
+
+CostPointer AutodiffCost(const Whitened<ShapeError>& error);
+CostPointer AutodiffCost(const Whitened<RelativePoseError>& error);
+CostPointer AutodiffCost(const Whitened<PosePriorError>& error);
+// These two take landmarks with the given layouts.
+CostPointer AutodiffCost(const Whitened<LandmarkPriorError>& error,
+                         const Layout& layout);
+CostPointer AutodiffCost(const Whitened<RelationError>& error,
+                         const Layout& layout);
+
+// The paper's errors take every landmark as a block of ten.
+CostPointer PaperDecomposedCost(const ShapeError& error, double weight);
+CostPointer FullCost(const Shape& observed, double weight);
+CostPointer RegularizedCost(const Shape& observed, double weight);
+
+// Turns a cost of (sensor, landmark) into one of (pose, landmark, mount), with
+// world_from_sensor = world_from_pose · pose_from_sensor.
+CostPointer MountedCost(CostPointer cost);
+
+}  // namespace quadopt

@@ -1,0 +1,108 @@
+#include "quadopt/factors/whitener.h"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+
+namespace quadopt {
+namespace {
+
+// Both are shares of a unit diagonal. The second allows for a singular matrix
+// that was printed with six digits.
+constexpr double kRankTolerance = 1e-11;
+constexpr double kRoundingTolerance = 1e-5;
+
+using SmallEigenSolver = Eigen::SelfAdjointEigenSolver<SmallMatrix>;
+
+// One row for each eigenvalue above `floor`.
+SmallMatrix PositiveRoot(const SmallEigenSolver& solver, double floor) {
+  const int rank = (solver.eigenvalues().array() > floor).count();
+  return solver.eigenvalues().tail(rank).cwiseSqrt().asDiagonal() *
+         solver.eigenvectors().rightCols(rank).transpose();
+}
+
+}  // namespace
+
+Whitener::Whitener(const SmallMatrix& matrix)
+    : entries_(matrix.data(), matrix.data() + matrix.size()),
+      rows_(matrix.rows()),
+      cols_(matrix.cols()) {}
+
+Whitener Whitener::FromWeights(const SmallVector& weights) {
+  Whitener whitener;
+  whitener.entries_.assign(weights.data(), weights.data() + weights.size());
+  whitener.rows_ = whitener.cols_ = weights.size();
+  whitener.diagonal_ = true;
+  return whitener;
+}
+
+Whitener Whitener::FromInformation(const SmallMatrix& information,
+                                   bool* indefinite) {
+  const SmallVector diagonal = information.diagonal();
+  if (diagonal.minCoeff() > 0) {
+    if (information.isDiagonal(0)) return FromWeights(diagonal.cwiseSqrt());
+    const Eigen::LLT<SmallMatrix> cholesky(information);
+    const SmallVector pivots = cholesky.matrixLLT().diagonal().cwiseAbs2();
+    if (cholesky.info() == Eigen::Success &&
+        (pivots.array() > kRankTolerance * diagonal.array()).all()) {
+      return Whitener(SmallMatrix(cholesky.matrixU()));
+    }
+  }
+  // On a unit diagonal the rank does not depend on the units of the rows.
+  const SmallVector scale =
+      (diagonal.array() != 0).select(diagonal.cwiseAbs().cwiseSqrt(), 1);
+  const SmallVector inverse = scale.cwiseInverse();
+  const SmallEigenSolver scaled(
+      SmallMatrix(inverse.asDiagonal() * information * inverse.asDiagonal()));
+  if (scaled.eigenvalues()[0] >= -kRoundingTolerance) {
+    return Whitener(PositiveRoot(scaled, kRankTolerance) * scale.asDiagonal());
+  }
+  if (indefinite != nullptr) *indefinite = true;
+  const SmallEigenSolver solver(information);
+  return Whitener(PositiveRoot(solver, 1e-14 * information.norm()));
+}
+
+SmallMatrix Whitener::Matrix() const {
+  if (diagonal_) return SmallVector::Map(entries_.data(), rows_).asDiagonal();
+  return SmallMatrix::Map(entries_.data(), rows_, cols_);
+}
+
+SmallMatrix Whitener::Information() const {
+  const SmallMatrix matrix = Matrix();
+  return matrix.transpose().lazyProduct(matrix);
+}
+
+double Whitener::MeanInformation(int first, int count) const {
+  if (count == 0) return 0;
+  if (diagonal_) {
+    return SmallVector::Map(&entries_[first], count).squaredNorm() / count;
+  }
+  return SmallMatrix::Map(entries_.data(), rows_, cols_)
+             .middleCols(first, count)
+             .squaredNorm() /
+         count;
+}
+
+void Whitener::ScaleColumns(const SmallVector& scale) {
+  for (size_t i = 0; i < entries_.size(); ++i) entries_[i] *= scale[i % cols_];
+}
+
+void Whitener::RemoveWeights(SmallMatrix* whitened) const {
+  if (diagonal_) {
+    for (int row = 0; row < rows_; ++row) whitened->row(row) /= entries_[row];
+    return;
+  }
+  // Gram-Schmidt on the rows of W, repeated on the whitened rows.
+  SmallMatrix matrix = Matrix();
+  for (int row = 0; row < rows_; ++row) {
+    for (int earlier = 0; earlier < row; ++earlier) {
+      const double overlap = matrix.row(row).dot(matrix.row(earlier));
+      matrix.row(row) -= overlap * matrix.row(earlier);
+      whitened->row(row) -= overlap * whitened->row(earlier);
+    }
+    const double length = matrix.row(row).norm();
+    matrix.row(row) /= length;
+    whitened->row(row) /= length;
+  }
+}
+
+}  // namespace quadopt

@@ -1,0 +1,59 @@
+#include "quadopt/io/report.h"
+
+#include <nlohmann/json.hpp>
+
+namespace quadopt {
+namespace {
+
+using ReportValue = nlohmann::ordered_json;
+
+ReportValue FreeList(const char* key,
+                     const std::vector<FreeDirections>& entries) {
+  ReportValue list = ReportValue::array();
+  for (const FreeDirections& entry : entries) {
+    list.push_back({{key, entry.id}, {"directions", entry.directions}});
+  }
+  return list;
+}
+
+}  // namespace
+
+const char* Name(Status status) {
+  constexpr const char* kNames[] = {"converged", "converted", "not_converged",
+                                    "interrupted"};
+  return kNames[static_cast<int>(status)];
+}
+
+std::string ReportJson(const Summary& summary, double read_seconds,
+                       double write_seconds) {
+  const ReportValue report = {
+      {"status", Name(summary.status)},
+      {"stop_reason", summary.stop_reason},
+      {"start", summary.start},
+      {"iterations", summary.iterations},
+      {"initial_chi2", summary.initial_chi2},
+      {"final_chi2", summary.final_chi2},
+      {"degrees_of_freedom", summary.degrees_of_freedom},
+      {"history", summary.history},
+      {"seconds",
+       {{"read", read_seconds},
+        {"initialize", summary.initialize_seconds},
+        {"solve", summary.solve_seconds},
+        {"write", write_seconds}}},
+      {"held", summary.held_poses},
+      {"rejected", summary.rejected},
+      {"rejected_odometry", summary.rejected_odometry},
+      {"free", FreeList("pose", summary.free_poses)},
+      {"free_landmarks", FreeList("landmark", summary.free_landmarks)},
+      {"drifted", summary.drifted_landmarks},
+      {"warnings", summary.warnings}};
+  // One key a line. A file's name need not be valid UTF-8.
+  std::string text;
+  for (const auto& [key, value] : report.items()) {
+    text += (text.empty() ? "{\n  \"" : ",\n  \"") + key + "\": " +
+            value.dump(-1, ' ', false, ReportValue::error_handler_t::replace);
+  }
+  return text + "\n}\n";
+}
+
+}  // namespace quadopt

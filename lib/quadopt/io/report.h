@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+#include "quadopt/solve/optimize.h"
+
+namespace quadopt {
+
+// The word for a status in reports.
+const char* Name(Status status);
+
+// The summary as JSON, with the time that reading and writing took.
+std::string ReportJson(const Summary& summary, double read_seconds,
+                       double write_seconds);
+
+}  // namespace quadopt

@@ -1,0 +1,66 @@
+#include "quadopt/io/solve_options.h"
+
+namespace quadopt {
+
+void AddSolveOptions(Options* options, OptionTable* table) {
+  table->AddChoice("param", &options->parameterization,
+                   {{"decomposed", Parameterization::kDecomposed},
+                    {"full", Parameterization::kFull},
+                    {"regularized", Parameterization::kRegularized}},
+                   "how landmarks are compared with observations");
+  table->AddChoice("weighting", &options->weighting,
+                   {{"sigma", Weighting::kSigma}, {"paper", Weighting::kPaper}},
+                   "by the measurements' noise, or as the paper prints it");
+  table->AddChoice(
+      "init", &options->initialization,
+      {{"auto", Initialization::kAuto}, {"given", Initialization::kGiven}},
+      "search for the best optimum, or descend from the file's values");
+  table->AddChoice("robust", &options->robust,
+                   {{"none", RobustLoss::kNone},
+                    {"huber", RobustLoss::kHuber},
+                    {"cauchy", RobustLoss::kCauchy},
+                    {"gnc", RobustLoss::kGnc}},
+                   "for wrong observations and loop closures");
+  table->Add("covariance", &options->covariance,
+             "add marginal covariances to the output");
+  table->Add("max_iterations", &options->max_iterations,
+             "for each descent; 0 converts the file and changes no value", 0,
+             1000000);
+  table->Add("threads", &options->threads,
+             "0 is every core; only 1 repeats its output bit for bit", 0, 4096);
+  table->Add("strict", &options->strict,
+             "refuse input that would need a repair or a default");
+  table
+      ->AddChoice("jacobians", &options->jacobians,
+                  {{"analytic", Jacobians::kAnalytic},
+                   {"autodiff", Jacobians::kAutodiff}},
+                  "derivatives in closed form, or from the functors")
+      .Advanced();
+  table
+      ->Add("function_tolerance", &options->function_tolerance,
+            "stop when less than this share of chi2 is left to gain", 0, 1)
+      .Advanced();
+  table
+      ->Add("points_scale", &options->points_scale,
+            "an observation of N points weighs tanh(N / this)", 1e-6, 1e12)
+      .Advanced();
+  table
+      ->Add("inlier_probability", &options->inlier_probability,
+            "the share of right measurements that --robust keeps", 0.5,
+            1 - 1e-15)
+      .Advanced();
+  table
+      ->Add("default_rotation_sigma", &options->default_rotation_sigma,
+            "radians, for measurements that state no noise", 1e-12, 1e12)
+      .Advanced();
+  table
+      ->Add("default_translation_sigma", &options->default_translation_sigma,
+            "metres, likewise", 1e-12, 1e12)
+      .Advanced();
+  table
+      ->Add("default_size_sigma", &options->default_size_sigma, "likewise",
+            1e-12, 1e12)
+      .Advanced();
+}
+
+}  // namespace quadopt

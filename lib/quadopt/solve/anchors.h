@@ -1,0 +1,25 @@
+#pragma once
+
+// Where the parts of a built start stand in the world.
+
+#include <optional>
+
+#include "quadopt/solve/model.h"
+
+namespace quadopt {
+
+// The value that the graph gives a pose outright, by fixing it or by a prior on
+// all of it.
+std::optional<Block> AnchoredPose(const Model& model, int pose);
+
+// The pose to build a part from where none is anchored: its first with a guess.
+int FirstGuessedPose(const Model& model, const Part& part);
+
+// Moves each part as one body: back to its held pose's value, or, if no pose is
+// anchored, to where it best meets its partial priors.
+void MoveToAnchors(const Model& model, State* state);
+
+// The rotation R with the largest trace(Rᵀ matrix).
+Eigen::Quaterniond NearestRotation(const Eigen::Matrix3d& matrix);
+
+}  // namespace quadopt

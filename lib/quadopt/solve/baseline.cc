@@ -1,0 +1,97 @@
+#include "quadopt/solve/baseline.h"
+
+#include <optional>
+
+#include "quadopt/solve/freedom.h"
+#include "quadopt/solve/search.h"
+
+namespace quadopt {
+namespace {
+
+bool HoldsCoefficients(const Model& model, int variable) {
+  return model.variables[variable].layout == &CoefficientLayout();
+}
+
+// Pins are in the likelihood's blocks, which for some landmarks are not these.
+std::vector<Pin> PinsFor(const Model& baseline, const std::vector<Pin>& pins) {
+  std::vector<Pin> usable;
+  for (const Pin& pin : pins) {
+    if (HoldsCoefficients(baseline, pin.variable)) continue;
+    if (pin.rows.cols() == baseline.variables[pin.variable].layout->block_size)
+      usable.push_back(pin);
+  }
+  return usable;
+}
+
+}  // namespace
+
+State ToBaseline(const Model& baseline, const State& state) {
+  State converted = state;
+  for (int v = baseline.num_poses; v < baseline.num_variables(); ++v) {
+    if (!HoldsCoefficients(baseline, v)) continue;
+    Quadric::Map(converted[v].data()) = Compose(baseline.ShapeOf(state, v));
+  }
+  return converted;
+}
+
+State FromBaseline(const Model& baseline, const State& state,
+                   const State& fallback) {
+  State converted = state;
+  for (int v = baseline.num_poses; v < baseline.num_variables(); ++v) {
+    if (!HoldsCoefficients(baseline, v)) continue;
+    const ShapeClass shape_class = baseline.variables[v].shape_class;
+    const std::optional<Shape> shape = DecomposeAs(
+        Quadric::Map(state[v].data()), Traits(shape_class).type, HUGE_VAL);
+    converted[v] =
+        shape ? ToBlock(WithClass(*shape, shape_class)) : fallback[v];
+  }
+  return converted;
+}
+
+Solution SolveBaseline(const Model& baseline, const Model& likelihood,
+                       const Solution* optimum, Context* context) {
+  std::optional<Solution> best;
+  if (optimum != nullptr) {
+    best.emplace();
+    best->state = ToBaseline(baseline, optimum->state);
+    best->start = "the optimum of the decomposed likelihood";
+    best->pins = PinsFor(baseline, optimum->pins);
+    best->rejected = optimum->rejected;
+    best->ambiguous_poses = optimum->ambiguous_poses;
+    ConvergeOnInliers(baseline, kTimidRadius, context, &*best);
+    if (context->interrupted() || !PosesHaveGuesses(likelihood))
+      return std::move(*best);
+  }
+  const State start = GivenStart(likelihood, *context);
+  Solution given;
+  given.state = ToBaseline(baseline, start);
+  for (int v = 0; v < baseline.num_variables(); ++v) {
+    if (baseline.variables[v].has_guess) given.state[v] = baseline.guess[v];
+  }
+  given.start = "the given values";
+  given.pins = PinsFor(baseline,
+                       best ? optimum->pins : SuspectedPins(likelihood, start));
+  if (best) given.rejected = best->rejected;
+  ConvergeOnInliers(baseline, kTimidRadius, context, &given);
+  // The paper's errors are too flat for a slight gain to mean another optimum.
+  if (best && !(given.cost < best->cost * (1 - 1e-3) - 1e-12))
+    return std::move(*best);
+  return given;
+}
+
+std::vector<Id> DriftedLandmarks(const Model& baseline, const State& state) {
+  constexpr DecompositionTolerances kDrift = {1e-4, 1e-4, 1e-4};
+  std::vector<Id> drifted;
+  for (int v = baseline.num_poses; v < baseline.num_variables(); ++v) {
+    if (!HoldsCoefficients(baseline, v)) continue;
+    const ShapeType type = Traits(baseline.variables[v].shape_class).type;
+    const std::string_view kind =
+        Decompose(Quadric::Map(state[v].data()), kDrift).kind;
+    const bool kept = kind == Name(type) ||
+                      (type == ShapeType::kEllipsoid && kind == "sphere");
+    if (!kept) drifted.push_back(baseline.IdOf(v));
+  }
+  return drifted;
+}
+
+}  // namespace quadopt

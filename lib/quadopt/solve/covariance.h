@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "quadopt/solve/freedom.h"
+
+namespace quadopt {
+
+// Added along each free direction, so that none passes for a known one.
+inline constexpr double kFreeVariance = 1e6;
+
+// The marginal covariance of each variable over its steps, from the
+// Gauss-Newton information of the terms that are not excluded. It is zero for
+// what is held. Empty if the information is too ill-conditioned to invert.
+std::vector<Eigen::MatrixXd> MarginalCovariances(const Model& model,
+                                                 const State& state,
+                                                 const TermMask& excluded,
+                                                 const Freedom& freedom);
+
+}  // namespace quadopt

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "quadopt/solve/context.h"
+#include "quadopt/solve/evaluate.h"
+#include "quadopt/solve/pin.h"
+
+namespace quadopt {
+
+// First trust regions. From a start in the right basin, plain Gauss-Newton
+// steps save most iterations; from any other, damping widens the basin.
+inline constexpr double kBoldRadius = 1e14;
+inline constexpr double kTimidRadius = 1e4;
+
+struct DescentOptions {
+  const char* stage = "solving";
+  int max_iterations = 0;
+  double function_tolerance = 0;
+  double radius = kTimidRadius;
+  Kernel kernel;  // For the terms that may be wrong.
+  TermMask excluded;
+  std::vector<Pin> pins;
+  std::vector<int> also_held;
+};
+
+struct DescentResult {
+  Status status = Status::kConverged;
+  std::string stop_reason;
+  std::vector<double> history;  // Twice Ceres's cost, after each iteration.
+};
+
+// Sparse Levenberg-Marquardt. Leaves `state` at the best point that it reached.
+DescentResult Descend(const Model& model, const DescentOptions& options,
+                      Context* context, State* state);
+
+}  // namespace quadopt

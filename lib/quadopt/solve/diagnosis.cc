@@ -1,0 +1,247 @@
+#include "quadopt/solve/diagnosis.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+#include "quadopt/graph/input_error.h"
+#include "quadopt/solve/chi_square.h"
+
+namespace quadopt {
+namespace {
+
+constexpr size_t kMaxListed = 8;
+
+std::string InWords(const Eigen::Vector3d& vector) {
+  // Adding zero turns -0 into 0.
+  const Eigen::Vector3d rounded = (vector * 100).array().round() / 100 + 0.0;
+  return fmt::format("({:.12g}, {:.12g}, {:.12g})", rounded.x(), rounded.y(),
+                     rounded.z());
+}
+
+std::vector<Id> IdsOf(const Model& model, const std::vector<int>& variables) {
+  std::vector<Id> ids;
+  for (const int v : variables) {
+    if (model.IsPose(v) == model.IsPose(variables[0]))
+      ids.push_back(model.IdOf(v));
+  }
+  std::sort(ids.begin(), ids.end());
+  return ids;
+}
+
+std::string DescribeMotions(const Model& model,
+                            const std::vector<Motion>& motions) {
+  if (motions.size() == 6) return "move and turn freely";
+  std::string slides;
+  std::string turns;
+  int num_slides = 0;
+  for (const Motion& motion : motions) {
+    if (motion.turn.isZero(0)) {
+      slides += (num_slides++ == 0 ? "slide along " : " and ") +
+                InWords(motion.shift);
+      continue;
+    }
+    turns += (turns.empty() ? "turn about " : " and ") + InWords(motion.turn);
+    // Where it can slide across the axis, every parallel axis serves as well.
+    if (num_slides >= 2) continue;
+    const Eigen::Vector3d nearest =
+        motion.through - motion.turn * motion.turn.dot(motion.through);
+    turns += " through " + InWords(nearest + model.origin);
+  }
+  return slides + (slides.empty() || turns.empty() ? "" : ", and ") + turns;
+}
+
+// What ties a group to the rest.
+struct Ties {
+  bool any = false;
+  bool rejected = false;
+  bool planes = false;
+  bool axes = false;
+  bool others = false;
+};
+
+Ties TiesOf(const Model& model, const FreeGroup& group,
+            const TermMask& rejected) {
+  Ties ties;
+  for (const int v : group.variables) {
+    for (const int t : model.TermsOf(v)) {
+      const Term& term = model.terms[t];
+      ties.rejected |= rejected[t];
+      if (rejected[t]) continue;
+      ties.any = true;
+      if (term.arity() == 2 &&
+          std::binary_search(group.variables.begin(), group.variables.end(),
+                             term.Other(v))) {
+        continue;
+      }
+      const int shifts =
+          term.kind == TermKind::kObservation
+              ? Traits(model.variables[term.variables[1]].shape_class)
+                    .NumShifts()
+              : 3;
+      (shifts == 1   ? ties.planes
+       : shifts == 2 ? ties.axes
+                     : ties.others) = true;
+    }
+  }
+  return ties;
+}
+
+// A sentence with its subject left out, for one subject and for several.
+struct Predicate {
+  std::string of_one;
+  std::string of_several;
+  bool operator<(const Predicate& other) const { return of_one < other.of_one; }
+};
+
+Predicate DescribeGroup(const Model& model, const FreeGroup& group,
+                        const TermMask& rejected) {
+  const Ties ties = TiesOf(model, group, rejected);
+  if (!ties.any && ties.rejected) {
+    return {"is free: all its measurements were rejected",
+            "are free: all their measurements were rejected"};
+  }
+  if (!ties.any) {
+    return {"is free: no measurement touches it",
+            "are free: no measurement touches them"};
+  }
+  if (group.motions.empty()) {
+    return {"is partly free: its measurements do not fix all of it",
+            "are partly free: their measurements do not fix all of them"};
+  }
+  const std::string motions = DescribeMotions(model, group.motions);
+  const bool only_slides = group.motions.back().turn.isZero(0);
+  std::string cause = "nothing measured changes if it does";
+  std::string causes = "nothing measured changes if they do";
+  if (group.disconnected || !(ties.planes || ties.axes || ties.others)) {
+    cause = "no measurement connects it to the rest";
+    causes = "no measurement connects them to the rest";
+  } else if (!ties.others) {
+    const char* seen = !ties.axes     ? "planes"
+                       : !ties.planes ? "axes"
+                                      : "planes and axes";
+    const char* which = !only_slides ? "that look the same after such a motion"
+                        : group.motions.size() == 1
+                            ? "parallel to that direction"
+                            : "parallel to those directions";
+    cause = fmt::format("it sees only {} {}", seen, which);
+    causes = fmt::format("they see only {} {}", seen, which);
+  }
+  const bool together =
+      group.variables.size() > 1 && model.IsPose(group.variables[1]);
+  return {fmt::format("can {}: {}", motions, cause),
+          fmt::format("can {} {}: {}", together ? "together" : "each", motions,
+                      causes)};
+}
+
+std::pair<int, std::string> DescribeTerm(const Model& model, const Term& term) {
+  const Graph& graph = *model.graph;
+  const Id first = model.IdOf(term.variables[0]);
+  const Id second = term.arity() > 1 ? model.IdOf(term.variables[1]) : 0;
+  switch (term.kind) {
+    case TermKind::kObservation:
+      return {graph.observations[term.record].line,
+              fmt::format("the observation of landmark {} from pose {}", second,
+                          first)};
+    case TermKind::kOdometry:
+      return {graph.odometry[term.record].line,
+              fmt::format("the edge from pose {} to pose {}", first, second)};
+    case TermKind::kPosePrior:
+      return {graph.priors[term.record].line,
+              fmt::format("the prior on pose {}", first)};
+    case TermKind::kLandmarkPrior:
+      return {graph.landmark_priors[term.record].line,
+              fmt::format("the prior on landmark {}", first)};
+    case TermKind::kRelation:
+      break;
+  }
+  return {graph.relations[term.record].line,
+          fmt::format("the relation of landmarks {} and {}", first, second)};
+}
+
+}  // namespace
+
+std::string NameIds(const std::string& noun, const std::vector<Id>& ids) {
+  std::string text = noun + (ids.size() == 1 ? " " : "s ");
+  size_t runs = 0;
+  for (size_t first = 0, last = 0; first < ids.size(); first = ++last) {
+    if (runs++ == kMaxListed)
+      return fmt::format("{} and {} more", text, ids.size() - first);
+    while (last + 1 < ids.size() && ids[last] >= 0 &&
+           ids[last + 1] - 1 == ids[last])
+      ++last;
+    text += fmt::format("{}{}", first == 0 ? "" : ", ", ids[first]);
+    if (last > first) text += fmt::format("-{}", ids[last]);
+  }
+  return text;
+}
+
+void DescribeFreedom(const Model& model, const Freedom& freedom,
+                     const TermMask& rejected,
+                     std::vector<std::string>* warnings) {
+  // Single poses, or single landmarks, that are free alike share a sentence.
+  std::vector<std::pair<Predicate, std::vector<int>>> sentences;
+  std::map<std::pair<bool, Predicate>, size_t> places;
+  for (const FreeGroup& group : freedom.groups) {
+    const Predicate predicate = DescribeGroup(model, group, rejected);
+    const int lead = group.variables[0];
+    if (IdsOf(model, group.variables).size() > 1) {
+      sentences.emplace_back(predicate, group.variables);
+      continue;
+    }
+    const auto [place, added] =
+        places.try_emplace({model.IsPose(lead), predicate}, sentences.size());
+    if (added) sentences.emplace_back(predicate, std::vector<int>());
+    sentences[place->second].second.push_back(lead);
+  }
+  for (size_t i = 0; i < std::min(sentences.size(), kMaxListed); ++i) {
+    const auto& [predicate, variables] = sentences[i];
+    const std::vector<Id> ids = IdsOf(model, variables);
+    warnings->push_back(
+        NameIds(model.IsPose(variables[0]) ? "pose" : "landmark", ids) + " " +
+        (ids.size() == 1 ? predicate.of_one : predicate.of_several));
+  }
+  if (sentences.size() > kMaxListed) {
+    warnings->push_back(fmt::format(
+        "{} more groups have free directions; the report lists them",
+        sentences.size() - kMaxListed));
+  }
+}
+
+void DescribePoorFit(const Model& model, const std::vector<double>& chi2,
+                     std::vector<std::string>* warnings) {
+  const double sum = SumChi2(chi2);
+  const int dof = DegreesOfFreedom(model, {});
+  if (sum < 1.5 * dof || !ExceedsChiSquare(sum, dof, 5)) return;
+  std::string text = fmt::format(
+      "chi2 {:.6g} is far above its {} degrees of freedom: some measurements "
+      "are wrong (try "
+      "--robust gnc), or the sigmas are too small. The worst:",
+      sum, dof);
+  std::vector<int> order(chi2.size());
+  std::iota(order.begin(), order.end(), 0);
+  const auto worst = order.begin() + std::min<size_t>(5, order.size());
+  std::partial_sort(order.begin(), worst, order.end(),
+                    [&](int a, int b) { return chi2[a] > chi2[b]; });
+  for (auto t = order.begin(); t != worst; ++t) {
+    const auto [line, name] = DescribeTerm(model, model.terms[*t]);
+    text += "\n  " + AtLine(model.graph->file, line,
+                            fmt::format("{} has chi2 {:.4g}", name, chi2[*t]));
+  }
+  warnings->push_back(text);
+}
+
+void DescribeAmbiguity(const Model& model, const std::vector<int>& poses,
+                       std::vector<std::string>* warnings) {
+  if (poses.empty()) return;
+  warnings->push_back(fmt::format(
+      "{} ambiguous: turned another way, the observations fit as well, and no "
+      "guess or "
+      "odometry decides. The turn nearest the neighbouring pose was taken",
+      NameIds("pose", IdsOf(model, poses)) +
+          (poses.size() == 1 ? " is" : " are")));
+}
+
+}  // namespace quadopt

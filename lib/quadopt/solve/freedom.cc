@@ -1,0 +1,232 @@
+#include "quadopt/solve/freedom.h"
+
+#include <algorithm>
+
+#include "quadopt/solve/motions.h"
+#include "quadopt/solve/null_space.h"
+#include "quadopt/solve/rigid_bodies.h"
+
+namespace quadopt {
+namespace {
+
+// Times the root of a variable's information, so that a nearly free direction
+// gives way by no more than micrometres.
+constexpr double kPinStiffness = 100;
+
+// A rigid body or a loose variable. Its coordinates are the lead's steps, with
+// turns measured in metres at the distance `reach`.
+struct Mover {
+  int lead;
+  bool is_body;
+  double reach = 1;
+  std::vector<int> variables;
+};
+
+class FreedomFinder {
+ public:
+  FreedomFinder(const Model& model, const State& state,
+                const TermMask& excluded, const FeignedConstraints& feigned)
+      : model_(model), state_(state), excluded_(excluded), feigned_(feigned) {}
+
+  Freedom Run() {
+    FindMovers();
+    if (movers_.empty()) return {};
+    for (int t = 0; t < model_.num_terms(); ++t) {
+      if (!excluded_[t]) AddTerm(model_.terms[t]);
+    }
+    double noise = 0;
+    const std::vector<NullSpace::Node> nodes = std::move(system_).Solve(&noise);
+    Freedom freedom;
+    for (size_t i = 0; i < movers_.size(); ++i) {
+      const Mover& mover = movers_[i];
+      if (nodes[i].pivots.rows() > 0)
+        freedom.pins.push_back(MakePin(mover, nodes[i].pivots));
+      if (nodes[i].motions.rows() == 0) continue;
+      if (!mover.is_body) {
+        freedom.groups.push_back({{mover.lead}, {}, false});
+        freedom.variables.push_back({mover.lead, nodes[i].motions});
+        continue;
+      }
+      AddFreeGroup(model_, state_,
+                   {mover.variables,
+                    ToMotions(ToRigid3(state_[mover.lead].data()),
+                              nodes[i].motions, mover.reach, noise),
+                    false},
+                   mover.reach, noise, &freedom);
+    }
+    return freedom;
+  }
+
+ private:
+  void FindMovers() {
+    const RigidBodies bodies =
+        FindRigidBodies(model_, state_, excluded_, feigned_);
+    for (size_t body = 1; body < bodies.lead_of_body.size(); ++body) {
+      const int lead = bodies.lead_of_body[body];
+      movers_.push_back({lead, true, Reach(lead), {}});
+    }
+    mover_of_.assign(model_.variables.size(), -1);
+    for (int v = 0; v < model_.num_variables(); ++v) {
+      const int body = bodies.body_of_variable[v];
+      if (body == RigidBodies::kWorld) continue;
+      if (body == RigidBodies::kLoose) movers_.push_back({v, false, 1, {}});
+      mover_of_[v] = body == RigidBodies::kLoose
+                         ? static_cast<int>(movers_.size()) - 1
+                         : body - 1;
+      movers_[mover_of_[v]].variables.push_back(v);
+    }
+    for (const Mover& mover : movers_)
+      system_.AddNode(model_.variables[mover.lead].layout->num_steps);
+  }
+
+  double Reach(int pose) const {
+    double reach = 1;
+    for (const int t : model_.TermsOf(pose)) {
+      const Term& term = model_.terms[t];
+      if (term.kind != TermKind::kObservation || excluded_[t]) continue;
+      const Shape& observed = model_.observations[term.record].error.observed;
+      reach = std::max(reach, observed.frame_from_shape.translation.norm());
+    }
+    return reach;
+  }
+
+  // From a body's coordinates to the six steps of a frame that moves with it.
+  Matrix6d FrameSteps(const Mover& body, int variable) const {
+    Matrix6d transfer =
+        StepTransfer(Inverse(ToRigid3(state_[body.lead].data())) *
+                     ToRigid3(state_[variable].data()));
+    transfer.rightCols<3>() /= body.reach;
+    return transfer;
+  }
+
+  void AddTerm(const Term& term) {
+    std::array<int, 3> movers = {};
+    for (int i = 0; i < term.arity(); ++i)
+      movers[i] = mover_of_[term.variables[i]];
+    const auto in_mover = [&](int mover) {
+      return std::count(movers.begin(), movers.begin() + term.arity(), mover) ==
+             term.arity();
+    };
+    if (in_mover(-1) || (term.arity() > 1 && in_mover(movers[0]))) return;
+    std::array<SmallMatrix, 3> rows;
+    for (int i = 0; i < term.arity(); ++i) {
+      if (movers[i] < 0) continue;
+      const Mover& mover = movers_[movers[i]];
+      const int variable = term.variables[i];
+      rows[i] = UnweightedJacobian(model_, term, state_, i);
+      if (mover.is_body) {
+        rows[i] = rows[i]
+                      .lazyProduct(OwnSteps(*model_.variables[variable].layout,
+                                            FrameSteps(mover, variable)))
+                      .eval();
+      }
+      for (int j = 0; j <= i; ++j) {
+        if (movers[j] < 0) continue;
+        SmallMatrix block = rows[j].transpose().lazyProduct(rows[i]);
+        if (j != i && movers[j] == movers[i]) block += block.transpose().eval();
+        system_.Add(movers[j], movers[i], block);
+      }
+      if (term.kind == TermKind::kObservation && mover.is_body) {
+        const Matrix6d steps = FrameSteps(mover, term.variables[0]);
+        system_.AddFloor(movers[i],
+                         steps.transpose() * feigned_.Of(term) * steps);
+      }
+    }
+  }
+
+  Pin MakePin(const Mover& mover, SmallMatrix pivots) const {
+    const Variable& variable = model_.variables[mover.lead];
+    const Layout& layout = *variable.layout;
+    const Block& block = state_[mover.lead];
+    if (mover.is_body) {
+      // Square to the directions as they are reported, in metres and radians.
+      pivots.rightCols<3>() /= mover.reach;
+      pivots = Span(pivots.transpose(), 0);
+    }
+    Pin pin;
+    pin.variable = mover.lead;
+    pin.target = variable.has_guess ? model_.guess[mover.lead] : block;
+    if (RotationOf(pin.target.data()).dot(RotationOf(block.data())) < 0) {
+      Eigen::Vector4d::Map(pin.target.data() + kRotationOffset) *= -1;
+    }
+    SmallMatrix steps(layout.num_steps, layout.block_size);
+    MinusJacobian(layout, block.data(), steps.data());
+    pin.rows = pivots.lazyProduct(steps);
+    double information = 1e-6;
+    for (const int t : model_.TermsOf(mover.lead)) {
+      information += model_.terms[t].whitener->MeanInformation(
+          0, model_.terms[t].whitener->cols());
+    }
+    pin.weight = kPinStiffness * std::sqrt(information);
+    return pin;
+  }
+
+  const Model& model_;
+  const State& state_;
+  const TermMask& excluded_;
+  const FeignedConstraints& feigned_;
+  std::vector<Mover> movers_;
+  std::vector<int> mover_of_;  // -1 in the world's body.
+  NullSpace system_;
+};
+
+// The part that gives the whole graph its frame where none has an anchor.
+const Part* FramePart(const Model& model) {
+  const Part* first = nullptr;
+  for (const Part& part : model.parts) {
+    if (part.IsAnchored() && part.variables.size() > 1) return nullptr;
+    if (first == nullptr && part.frame_pose >= 0 && part.variables.size() > 1)
+      first = &part;
+  }
+  return first;
+}
+
+// Held parts stand still in the solve, but the data does not place them.
+void AddDisconnectedParts(const Model& model, const State& state,
+                          Freedom* freedom) {
+  const Part* frame = FramePart(model);
+  std::vector<bool> disconnected(model.variables.size());
+  Freedom whole;
+  for (const Part& part : model.parts) {
+    if (part.IsAnchored() || part.frame_pose < 0 || &part == frame) continue;
+    const Rigid3 lead{Eigen::Quaterniond::Identity(),
+                      PositionOf(state[part.frame_pose].data())};
+    AddFreeGroup(
+        model, state,
+        {part.variables, ToMotions(lead, Matrix6d::Identity(), 1, 1e-9), true},
+        1, 1e-9, &whole);
+    for (const int v : part.variables) disconnected[v] = true;
+  }
+  std::vector<FreeVariable>& variables = freedom->variables;
+  variables.erase(std::remove_if(variables.begin(), variables.end(),
+                                 [&](const FreeVariable& free) {
+                                   return disconnected[free.variable];
+                                 }),
+                  variables.end());
+  variables.insert(variables.end(), whole.variables.begin(),
+                   whole.variables.end());
+  freedom->groups.insert(freedom->groups.begin(), whole.groups.begin(),
+                         whole.groups.end());
+}
+
+}  // namespace
+
+Freedom FindFreedom(const Model& model, const State& state,
+                    const TermMask& excluded, double variance_factor) {
+  Freedom freedom =
+      FreedomFinder(model, state, excluded,
+                    FeignedConstraints(model, excluded, variance_factor))
+          .Run();
+  AddDisconnectedParts(model, state, &freedom);
+  std::sort(freedom.variables.begin(), freedom.variables.end(),
+            [](const FreeVariable& a, const FreeVariable& b) {
+              return a.variable < b.variable;
+            });
+  return freedom;
+}
+
+std::vector<Pin> SuspectedPins(const Model& model, const State& state) {
+  return FreedomFinder(model, state, {}, FeignedConstraints(model)).Run().pins;
+}
+
+}  // namespace quadopt

@@ -1,0 +1,226 @@
+#include "quadopt/solve/incremental_start.h"
+
+#include <queue>
+
+#include "quadopt/solve/anchors.h"
+#include "quadopt/solve/descent.h"
+#include "quadopt/solve/registration.h"
+
+namespace quadopt {
+namespace {
+
+// In chi2. Against a young map, true twins differ by about this much.
+constexpr double kGrowthTieMargin = 25;
+constexpr int kFirstRefinement = 12;
+// In rows of evidence: odometry outranks a few sightings.
+constexpr int kOdometrySupport = 18;
+
+class MapGrower {
+ public:
+  MapGrower(const Model& model, Context* context)
+      : model_(model),
+        context_(*context),
+        placed_(model.variables.size()),
+        support_(model.variables.size(), 0),
+        next_estimate_(model.variables.size(), 1) {
+    result_.state = model.guess;
+  }
+
+  IncrementalStart Run(int attempt) {
+    for (int v = 0; v < model_.num_poses; ++v) {
+      if (model_.variables[v].is_mount) seeds_.push_back(v);
+    }
+    for (const Part& part : model_.parts) Seed(part, attempt);
+    Grow();
+    // Only relations between landmarks lead to what is left.
+    for (int v = 0; v < model_.num_poses; ++v) {
+      if (placed_[v] || model_.variables[v].is_mount) continue;
+      SeedPose(v, model_.guess[v]);
+      Grow();
+    }
+    for (int v = model_.num_poses; v < model_.num_variables(); ++v) {
+      if (support_[v] > 1) Estimate(v);
+    }
+    MoveToAnchors(model_, &result_.state);
+    return std::move(result_);
+  }
+
+ private:
+  // The highest support first, then the lowest id.
+  using Queue = std::priority_queue<std::pair<int, int>>;
+
+  void Seed(const Part& part, int attempt) {
+    const std::vector<int>& members = part.variables;
+    const auto landmarks =
+        std::lower_bound(members.begin(), members.end(), model_.num_poses);
+    const size_t num_poses = landmarks - members.begin();
+    if (attempt > 0 && part.frame_pose >= 0) {
+      // Steps of the golden ratio keep the attempts apart.
+      const int pose = members[static_cast<size_t>(
+          std::fmod(0.618 * attempt, 1) * num_poses)];
+      SeedPose(pose, model_.guess[pose]);
+      return;
+    }
+    bool seeded = false;
+    for (auto v = landmarks; v != members.end(); ++v) {
+      if (!model_.variables[*v].held) continue;
+      Announce(*v);
+      seeded = true;
+    }
+    for (auto v = members.begin(); v != landmarks; ++v) {
+      const std::optional<Block> value = AnchoredPose(model_, *v);
+      if (value) SeedPose(*v, *value);
+      seeded |= value.has_value();
+    }
+    if (seeded || num_poses == 0) return;
+    const int pose = FirstGuessedPose(model_, part);
+    SeedPose(pose, model_.guess[pose]);
+  }
+
+  void SeedPose(int pose, const Block& value) {
+    seeds_.push_back(pose);
+    Place(pose, value);
+  }
+
+  void Grow() {
+    while (!ready_.empty() || !doubtful_.empty()) {
+      const bool forced = ready_.empty();
+      Queue& queue = forced ? doubtful_ : ready_;
+      const int support = queue.top().first;
+      const int pose = -queue.top().second;
+      queue.pop();
+      if (placed_[pose] || (!forced && support != support_[pose])) continue;
+      const Evidence evidence(model_, result_.state, pose, placed_);
+      const Registration found =
+          RegisterPose(evidence, Reference(pose), kGrowthTieMargin, context_);
+      if (!IsSure(found, evidence)) {
+        if (!forced) {
+          doubtful_.emplace(found.inliers + (found.determined ? 100 : 0),
+                            -pose);
+          continue;
+        }
+        any_open_ |= !found.determined;
+        if (found.ambiguous && !model_.variables[pose].has_guess) {
+          result_.ambiguous_poses.push_back(pose);
+        }
+      }
+      Place(pose, found.pose);
+      if (num_placed_ >= next_refinement_) RefineMap();
+      if (num_placed_ % 256 == 0)
+        context_.Report({"placing poses", num_placed_, 0});
+    }
+  }
+
+  bool IsSure(const Registration& found, const Evidence& evidence) const {
+    if (!found.determined || found.ambiguous) return false;
+    const std::vector<Link>& links = evidence.links();
+    return !context_.robust() || found.inliers >= 4 ||
+           std::any_of(links.begin(), links.end(),
+                       [](const Link& link) { return !link.may_be_wrong; });
+  }
+
+  // Without a guess, a pose is most likely near its neighbour in time.
+  const Block& Reference(int pose) const {
+    if (model_.variables[pose].has_guess) return model_.guess[pose];
+    for (const int neighbour : {pose - 1, pose + 1}) {
+      if (neighbour >= 0 && neighbour < model_.num_poses &&
+          placed_[neighbour]) {
+        return result_.state[neighbour];
+      }
+    }
+    return last_placed_ < 0 ? model_.guess[pose] : result_.state[last_placed_];
+  }
+
+  void Place(int pose, const Block& value) {
+    result_.state[pose] = value;
+    last_placed_ = pose;
+    ++num_placed_;
+    Announce(pose);
+    for (const int t : model_.TermsOf(pose)) {
+      const Term& term = model_.terms[t];
+      if (term.kind != TermKind::kObservation) continue;
+      const int landmark = term.variables[1];
+      if (model_.variables[landmark].held) continue;
+      const int views = ++support_[landmark];
+      if (views < next_estimate_[landmark]) continue;
+      next_estimate_[landmark] =
+          views + 1 + views / (context_.robust() ? 4 : 2);
+      Estimate(landmark);
+    }
+  }
+
+  void Estimate(int landmark) {
+    std::optional<Block> current;
+    if (placed_[landmark]) current = result_.state[landmark];
+    result_.state[landmark] = EstimateLandmark(
+        Evidence(model_, result_.state, landmark, placed_), current, context_);
+    if (!current) Announce(landmark);
+  }
+
+  // Marks a variable as placed, and tells the poses that it helps.
+  void Announce(int variable) {
+    placed_[variable] = true;
+    for (const int t : model_.TermsOf(variable)) {
+      const Term& term = model_.terms[t];
+      if (term.arity() == 1) continue;
+      const int other = term.Other(variable);
+      if (!model_.IsPose(other) || placed_[other]) continue;
+      const bool trusted = !(term.may_be_wrong && context_.robust());
+      support_[other] += term.kind != TermKind::kOdometry
+                             ? std::min(term.rows(), 6)
+                         : trusted ? kOdometrySupport
+                                   : 1;
+      ready_.emplace(support_[other], -other);
+    }
+  }
+
+  // Takes out the drift, before it grows to where signs of axes get confused.
+  void RefineMap() {
+    next_refinement_ = 2 * num_placed_;
+    // The descent that follows does the last of these.
+    if (3 * num_placed_ > 2 * model_.num_poses || context_.interrupted())
+      return;
+    DescentOptions options;
+    options.stage = "growing the map";
+    options.max_iterations = 2;
+    options.function_tolerance = 1e-2;
+    options.radius = any_open_ ? kTimidRadius : 1e10;
+    if (context_.robust())
+      options.kernel = context_.gate().As(Kernel::Form::kGemanMcClure, 4);
+    options.also_held = seeds_;
+    for (int t = 0; t < model_.num_terms(); ++t) {
+      const Term& term = model_.terms[t];
+      const bool relative = term.kind == TermKind::kObservation ||
+                            term.kind == TermKind::kOdometry;
+      if (!relative || !placed_[term.variables[0]] ||
+          !placed_[term.variables[1]]) {
+        options.excluded.Set(t, model_);
+      }
+    }
+    Descend(model_, options, &context_, &result_.state);
+  }
+
+  const Model& model_;
+  Context& context_;
+  IncrementalStart result_;
+  std::vector<bool> placed_;
+  // A pose's rows of evidence from what is placed; a landmark's placed views.
+  std::vector<int> support_;
+  std::vector<int> next_estimate_;
+  std::vector<int> seeds_;
+  Queue ready_;
+  Queue doubtful_;
+  int num_placed_ = 0;
+  int next_refinement_ = kFirstRefinement;
+  int last_placed_ = -1;
+  bool any_open_ = false;
+};
+
+}  // namespace
+
+IncrementalStart BuildIncrementally(const Model& model, int attempt,
+                                    Context* context) {
+  return MapGrower(model, context).Run(attempt);
+}
+
+}  // namespace quadopt

@@ -1,0 +1,283 @@
+#include "quadopt/solve/optimize.h"
+
+#include <fmt/core.h>
+
+#include <optional>
+#include <stdexcept>
+
+#include "quadopt/graph/input_error.h"
+#include "quadopt/solve/baseline.h"
+#include "quadopt/solve/covariance.h"
+#include "quadopt/solve/diagnosis.h"
+#include "quadopt/solve/placement.h"
+#include "quadopt/solve/search.h"
+#include "quadopt/solve/stopwatch.h"
+#include "quadopt/solve/threads.h"
+#include "quadopt/solve/write_back.h"
+
+namespace quadopt {
+namespace {
+
+constexpr int kMaxPinningRounds = 4;
+// Metres or radians along a free direction that still count as unmoved.
+constexpr double kUnmoved = 1e-6;
+
+void CheckOptions(const Options& options) {
+  const bool valid =
+      options.max_iterations >= 0 && options.threads >= 0 &&
+      options.function_tolerance >= 0 && options.points_scale > 0 &&
+      options.inlier_probability > 0 && options.inlier_probability < 1 &&
+      options.default_rotation_sigma > 0 &&
+      options.default_translation_sigma > 0 && options.default_size_sigma > 0;
+  if (!valid) {
+    throw std::invalid_argument(
+        "quadopt::Options: counts and the tolerance must not be negative, "
+        "points_scale and "
+        "sigmas must be positive, and inlier_probability must lie between 0 "
+        "and 1");
+  }
+}
+
+// The terms whose variables do not all have a guess.
+TermMask Unguessed(const Model& model) {
+  TermMask mask;
+  for (int v = 0; v < model.num_variables(); ++v) {
+    if (model.variables[v].has_guess || model.variables[v].is_mount) continue;
+    for (const int t : model.TermsOf(v)) mask.Set(t, model);
+  }
+  return mask;
+}
+
+int CountDirections(const std::vector<Pin>& pins) {
+  int count = 0;
+  for (const Pin& pin : pins) count += static_cast<int>(pin.rows.rows());
+  return count;
+}
+
+// One run of Optimize.
+class Optimizer {
+ public:
+  Optimizer(const Options& options, Graph* graph)
+      : options_(options),
+        graph_(graph),
+        context_(options),
+        chosen_(BuildModel(*graph, options)) {
+    summary_.warnings = chosen_.warnings;
+    if (IsLikelihood(options)) return;
+    Options likelihood = options;
+    likelihood.parameterization = Parameterization::kDecomposed;
+    likelihood.weighting = Weighting::kSigma;
+    likelihood.strict = false;
+    own_likelihood_ = BuildModel(*graph, likelihood);
+  }
+
+  Summary Run() {
+    const std::vector<double> guess_chi2 = EachChi2(chosen_, chosen_.guess);
+    summary_.initial_chi2 = SumChi2(guess_chi2, Unguessed(chosen_));
+    summary_.history = {summary_.initial_chi2};
+    if (options_.max_iterations == 0) {
+      Convert();
+      return std::move(summary_);
+    }
+    RequireGuessesIfGiven();
+    if (own_likelihood_) {
+      RunBaseline();
+    } else {
+      solution_ = Search(chosen_, guess_chi2, &context_);
+      PinFreeDirections();
+      TidyLandmarks(chosen_, &solution_.state);
+      Conclude(solution_.state);
+    }
+    return std::move(summary_);
+  }
+
+ private:
+  const Model& likelihood() const {
+    return own_likelihood_ ? *own_likelihood_ : chosen_;
+  }
+
+  void Convert() {
+    summary_.status = Status::kConverted;
+    summary_.stop_reason = "max_iterations is 0";
+    summary_.final_chi2 = summary_.initial_chi2;
+    summary_.degrees_of_freedom = DegreesOfFreedom(likelihood(), {});
+    if (Unguessed(chosen_).Any()) {
+      if (options_.covariance) {
+        summary_.warnings.emplace_back(
+            "no covariances: some poses or landmarks have no value");
+      }
+      return;
+    }
+    const State& state = likelihood().guess;
+    solution_.chi2 = EachChi2(likelihood(), state);
+    FindFreedomAt(state, solution_.chi2);
+    ReportFreedom();
+    if (options_.covariance) WriteCovariances(state);
+  }
+
+  void RequireGuessesIfGiven() const {
+    int pose = 0;
+    if (options_.initialization == Initialization::kAuto ||
+        PosesHaveGuesses(chosen_, &pose))
+      return;
+    throw InputError(
+        graph_->file, graph_->poses[chosen_.variables[pose].record].line,
+        fmt::format("pose {} has no guess to descend from; give it one, or use "
+                    "--init auto",
+                    chosen_.IdOf(pose)));
+  }
+
+  void RunBaseline() {
+    const Model& model = likelihood();
+    const bool search =
+        options_.initialization == Initialization::kAuto || context_.robust();
+    if (search) {
+      solution_ = Search(model, EachChi2(model, model.guess), &context_);
+      PinFreeDirections();
+      TidyLandmarks(model, &solution_.state);
+    }
+    const State fallback = search ? solution_.state : model.guess;
+    solution_ =
+        SolveBaseline(chosen_, model, search ? &solution_ : nullptr, &context_);
+    const State shapes = FromBaseline(chosen_, solution_.state, fallback);
+    FindFreedomAt(shapes, EachChi2(model, shapes));
+    summary_.drifted_landmarks = DriftedLandmarks(chosen_, solution_.state);
+    if (!summary_.drifted_landmarks.empty()) {
+      summary_.warnings.push_back(
+          NameIds("landmark", summary_.drifted_landmarks) +
+          " drifted to another kind of quadric, as the full "
+          "parameterization allows");
+    }
+    Conclude(shapes);
+  }
+
+  void FindFreedomAt(const State& state, const std::vector<double>& chi2) {
+    // With few degrees of freedom the residuals say little about the noise.
+    const int dof = DegreesOfFreedom(likelihood(), solution_.rejected);
+    const double variance_factor =
+        dof < 10 ? 1 : SumChi2(chi2, solution_.rejected) / dof;
+    freedom_ =
+        FindFreedom(likelihood(), state, solution_.rejected, variance_factor);
+  }
+
+  // The search pinned what looked free at its start. This pins what is free.
+  void PinFreeDirections() {
+    for (int round = 1;; ++round) {
+      FindFreedomAt(solution_.state, solution_.chi2);
+      bool settled =
+          CountDirections(freedom_.pins) >= CountDirections(solution_.pins);
+      for (const Pin& pin : freedom_.pins) {
+        Block& block = solution_.state[pin.variable];
+        // What no measurement holds is not in the descent, so it goes straight
+        // back.
+        const IndexRange terms = likelihood().TermsOf(pin.variable);
+        if (std::all_of(terms.begin(), terms.end(),
+                        [&](int t) { return solution_.rejected[t]; })) {
+          block = pin.target;
+        }
+        settled &= pin.Displacement(block).norm() <= kUnmoved;
+      }
+      solution_.pins = freedom_.pins;
+      const bool cut_short =
+          !solution_.converged() && solution_.descent.history.size() < 10;
+      if (settled || cut_short || round == kMaxPinningRounds ||
+          context_.interrupted())
+        return;
+      if (options_.robust == RobustLoss::kGnc) {
+        ConvergeOnInliers(likelihood(), kBoldRadius, &context_, &solution_);
+      } else {
+        Converge(likelihood(), kBoldRadius, &context_, &solution_);
+      }
+    }
+  }
+
+  void ReportFreedom() {
+    ListFreeDirections(likelihood(), freedom_, &summary_);
+    DescribeFreedom(likelihood(), freedom_, solution_.rejected,
+                    &summary_.warnings);
+  }
+
+  void WriteCovariances(const State& shapes) {
+    const std::vector<Eigen::MatrixXd> covariances =
+        MarginalCovariances(likelihood(), shapes, solution_.rejected, freedom_);
+    if (covariances.empty()) {
+      summary_.warnings.emplace_back(
+          "no covariances: the information is too ill-conditioned to invert; "
+          "look for sigmas "
+          "that are out of all proportion to the others");
+    }
+    WriteUncertainty(likelihood(), covariances, freedom_, graph_);
+  }
+
+  // `shapes` is the solution as a state of the likelihood's model.
+  void Conclude(const State& shapes) {
+    const DescentResult& descent = solution_.descent;
+    summary_.status =
+        context_.interrupted() ? Status::kInterrupted : descent.status;
+    summary_.stop_reason =
+        context_.interrupted() ? "interrupted" : descent.stop_reason;
+    summary_.start = solution_.start;
+    summary_.iterations = static_cast<int>(descent.history.size());
+    summary_.history.insert(summary_.history.end(), descent.history.begin(),
+                            descent.history.end());
+    summary_.final_chi2 = SumChi2(solution_.chi2, solution_.rejected);
+    summary_.degrees_of_freedom =
+        DegreesOfFreedom(likelihood(), solution_.rejected) +
+        CountMeasuredPins();
+    summary_.initialize_seconds = context_.initialize_seconds;
+    for (const Part& part : chosen_.parts) {
+      if (part.IsAnchored() || part.frame_pose < 0 ||
+          part.variables.size() == 1)
+        continue;
+      summary_.held_poses.push_back(chosen_.IdOf(part.frame_pose));
+    }
+    ListRejected(chosen_, solution_.rejected, &summary_);
+    ReportFreedom();
+    DescribeAmbiguity(chosen_, solution_.ambiguous_poses, &summary_.warnings);
+    if (!own_likelihood_ && !context_.robust() && solution_.converged()) {
+      DescribePoorFit(chosen_, solution_.chi2, &summary_.warnings);
+    }
+    if (options_.covariance && !context_.interrupted()) {
+      WriteCovariances(shapes);
+    } else {
+      WriteUncertainty(chosen_, {}, freedom_, graph_);
+    }
+    WriteValues(chosen_, solution_.state, options_.covariance, graph_);
+  }
+
+  // Free directions use up no rows of the measurements that touch them.
+  int CountMeasuredPins() const {
+    int count = 0;
+    for (const Pin& pin : freedom_.pins) {
+      const IndexRange terms = likelihood().TermsOf(pin.variable);
+      if (std::any_of(terms.begin(), terms.end(),
+                      [&](int t) { return !solution_.rejected[t]; })) {
+        count += static_cast<int>(pin.rows.rows());
+      }
+    }
+    return count;
+  }
+
+  const Options& options_;
+  Graph* graph_;
+  Context context_;
+  const Model chosen_;
+  std::optional<Model> own_likelihood_;  // Where the chosen errors are others.
+  Solution solution_;
+  Freedom freedom_;
+  Summary summary_;
+};
+
+}  // namespace
+
+Summary Optimize(const Options& options, Graph* graph) {
+  const Stopwatch stopwatch;
+  CheckOptions(options);
+  Validate(*graph);
+  const ThreadLimit limit(ResolveThreads(options.threads));
+  Summary summary = Optimizer(options, graph).Run();
+  summary.solve_seconds = stopwatch.Seconds();
+  return summary;
+}
+
+}  // namespace quadopt

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "quadopt/factors/block.h"
+
+namespace quadopt {
+
+// Keeps a variable from moving along directions that the data leaves free, by
+// the residual weight · rows · (block - target).
+struct Pin {
+  int variable = 0;
+  SmallMatrix rows;  // Each is a unit step, by the block's numbers.
+  Block target = {};
+  double weight = 1;
+
+  SmallVector Displacement(const Block& block) const {
+    const int size = static_cast<int>(rows.cols());
+    const SmallVector difference = SmallVector::Map(block.data(), size) -
+                                   SmallVector::Map(target.data(), size);
+    return rows.lazyProduct(difference);
+  }
+};
+
+}  // namespace quadopt

@@ -1,0 +1,98 @@
+#include "quadopt/solve/placement.h"
+
+#include "quadopt/solve/anchors.h"
+#include "quadopt/solve/chi_square.h"
+#include "quadopt/solve/registration.h"
+
+namespace quadopt {
+namespace {
+
+// In chi2. Two answers that the data cannot tell apart differ by less.
+constexpr double kClearGain = 10;
+// With more poses, only those that fit badly are tried again.
+constexpr int kPosesTriedInFull = 500;
+
+// Whether another place could be better: the fit is poor, and no clear majority
+// of the measurements agrees on this one.
+bool FitsBadly(const Model& model, int variable,
+               const std::vector<double>& chi2, const Context& context) {
+  double sum = 0;
+  int rows = 0;
+  int inliers = 0;
+  const IndexRange terms = model.TermsOf(variable);
+  for (const int t : terms) {
+    sum += chi2[t];
+    rows += model.terms[t].rows();
+    inliers += chi2[t] <= context.gate().Bend(model.terms[t].rows());
+  }
+  if (context.robust()) return 3 * inliers < 2 * terms.size();
+  return ExceedsChiSquare(sum, rows, 3);
+}
+
+}  // namespace
+
+void PlaceLandmarks(const Model& model, bool keep_guesses,
+                    const Context& context, State* state) {
+  for (int v = model.num_poses; v < model.num_variables(); ++v) {
+    const Variable& variable = model.variables[v];
+    if (variable.held || (keep_guesses && variable.has_guess)) continue;
+    const Evidence evidence(model, *state, v);
+    if (evidence.size() > 0)
+      (*state)[v] = EstimateLandmark(evidence, std::nullopt, context);
+  }
+}
+
+void TidyLandmarks(const Model& model, State* state) {
+  for (int v = model.num_poses; v < model.num_variables(); ++v) {
+    const Variable& variable = model.variables[v];
+    const ShapeTraits& traits = Traits(variable.shape_class);
+    if (variable.held || traits.NumVisibleAxes() == 0) continue;
+    if (model.TermsOf(v).size() == 0) continue;
+    Shape shape = model.ShapeOf(*state, v);
+    if (variable.has_guess)
+      shape = NamedLike(shape, model.ShapeOf(model.guess, v));
+    Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+    int count = 0;
+    for (const int t : model.TermsOf(v)) {
+      const Term& term = model.terms[t];
+      if (term.kind != TermKind::kObservation || traits.NumShifts() == 3)
+        continue;
+      sum += ToRigid3((*state)[term.variables[0]].data()) *
+             model.observations[term.record]
+                 .error.observed.frame_from_shape.translation;
+      ++count;
+    }
+    (*state)[v] = ToBlock(count > 0 ? SlidTowards(shape, sum / count) : shape);
+  }
+}
+
+bool Replace(const Model& model, const std::vector<double>& chi2,
+             const Context& context, State* state) {
+  const Kernel kernel = PlacementKernel(context);
+  bool moved = false;
+  for (int v = 0; v < model.num_variables(); ++v) {
+    const Variable& variable = model.variables[v];
+    if (variable.is_mount) continue;
+    // A pose that is held only to give a frame may move; the rest then follows.
+    if (variable.held && model.parts[variable.part].frame_pose != v) continue;
+    if (model.num_poses > kPosesTriedInFull &&
+        !FitsBadly(model, v, chi2, context))
+      continue;
+    const Evidence evidence(model, *state, v);
+    if (evidence.sightings().empty()) continue;
+    Block& block = (*state)[v];
+    const Block other = model.IsPose(v)
+                            ? RegisterPose(evidence, block, 0, context).pose
+                            : EstimateLandmark(evidence, block, context);
+    if (evidence.Cost(other, kernel) + kClearGain >=
+        evidence.Cost(evidence.Refine(block, kernel, 3), kernel)) {
+      continue;
+    }
+    block = other;
+    moved = true;
+  }
+  if (moved) MoveToAnchors(model, state);
+  return moved;
+}
+
+}  // namespace quadopt

@@ -1,0 +1,186 @@
+#include "quadopt/solve/rigid_bodies.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <unordered_map>
+
+namespace quadopt {
+namespace {
+
+// Three sigmas, for each of the landmarks that are compared.
+constexpr double kFeignedVariances = 9;
+// Directions a tenth of a radian apart do constrain, however noisy they are.
+constexpr double kMaxFeigned = 0.01;
+
+class BodyGrower {
+ public:
+  BodyGrower(const Model& model, const State& state, const TermMask& excluded,
+             const FeignedConstraints& feigned)
+      : model_(model), state_(state), excluded_(excluded), feigned_(feigned) {
+    bodies_.body_of_variable.assign(model.variables.size(),
+                                    RigidBodies::kLoose);
+  }
+
+  RigidBodies Run() {
+    bodies_.lead_of_body.push_back(-1);
+    for (int v = 0; v < model_.num_variables(); ++v) {
+      if (model_.variables[v].held) Join(v);
+    }
+    Grow();
+    for (int t = 0; t < model_.num_terms(); ++t) {
+      if (model_.terms[t].arity() == 1 && !excluded_[t])
+        Offer(model_.terms[t], 0);
+    }
+    Grow();
+    for (int v = 0; v < model_.num_poses; ++v) {
+      if (BodyOf(v) != RigidBodies::kLoose || model_.variables[v].is_mount)
+        continue;
+      bodies_.lead_of_body.push_back(v);
+      pending_ = {};
+      Join(v);
+      Grow();
+    }
+    return std::move(bodies_);
+  }
+
+ private:
+  struct Pending {
+    SmallMatrix information;
+    int rows = 0;
+  };
+
+  int BodyOf(int variable) const { return bodies_.body_of_variable[variable]; }
+  int Current() const {
+    return static_cast<int>(bodies_.lead_of_body.size()) - 1;
+  }
+
+  void Join(int variable) {
+    bodies_.body_of_variable[variable] = Current();
+    joined_.push_back(variable);
+    pending_.erase(variable);
+  }
+
+  void Grow() {
+    // What one measurement pins comes first, as it needs no arithmetic.
+    while (!joined_.empty() || !partial_.empty()) {
+      if (joined_.empty()) {
+        const auto [term, slot] = partial_.back();
+        partial_.pop_back();
+        Offer(*term, slot);
+        continue;
+      }
+      const int variable = joined_.back();
+      joined_.pop_back();
+      for (const int t : model_.TermsOf(variable)) {
+        const Term& term = model_.terms[t];
+        if (excluded_[t] || term.arity() != 2) continue;
+        const int other = term.Other(variable);
+        if (BodyOf(other) != RigidBodies::kLoose) continue;
+        const int slot = term.variables[1] == other;
+        const bool whole = term.kind == TermKind::kOdometry ||
+                           (term.kind == TermKind::kObservation && slot == 1);
+        if (whole && term.rows() == term.whitener->cols()) {
+          Join(other);
+        } else {
+          partial_.emplace_back(&term, slot);
+        }
+      }
+    }
+  }
+
+  // Adds what a term says of one variable, given the body's others.
+  void Offer(const Term& term, int slot) {
+    const int variable = term.variables[slot];
+    if (BodyOf(variable) != RigidBodies::kLoose) return;
+    const SmallMatrix jacobian = UnweightedJacobian(model_, term, state_, slot);
+    const int size = static_cast<int>(jacobian.cols());
+    Pending& pending = pending_[variable];
+    if (pending.rows == 0) pending.information.setZero(size, size);
+    pending.rows += term.rows();
+    pending.information += jacobian.transpose().lazyProduct(jacobian);
+    if (term.kind == TermKind::kObservation && slot == 0)
+      pending.information -= feigned_.Of(term);
+    if (pending.rows < size) return;
+    SmallMatrix margin = pending.information;
+    margin.diagonal().array() -= 1e-9 * margin.diagonal().cwiseAbs().sum();
+    if (Eigen::LLT<SmallMatrix>(margin).info() == Eigen::Success)
+      Join(variable);
+  }
+
+  const Model& model_;
+  const State& state_;
+  const TermMask& excluded_;
+  const FeignedConstraints& feigned_;
+  RigidBodies bodies_;
+  std::vector<int> joined_;
+  std::vector<std::pair<const Term*, int>> partial_;
+  std::unordered_map<int, Pending> pending_;
+};
+
+}  // namespace
+
+FeignedConstraints::FeignedConstraints(const Model& model,
+                                       const TermMask& excluded,
+                                       double variance_factor)
+    : model_(model),
+      totals_(model.variables.size()),
+      variance_factor_(variance_factor) {
+  for (int t = 0; t < model.num_terms(); ++t) {
+    const Term& term = model.terms[t];
+    if (term.kind != TermKind::kObservation || excluded[t]) continue;
+    const Information information = InformationOf(term);
+    totals_[term.variables[1]].shift += information.shift;
+    totals_[term.variables[1]].turn += information.turn;
+  }
+}
+
+FeignedConstraints::Information FeignedConstraints::InformationOf(
+    const Term& observation) const {
+  const ShapeTraits& traits =
+      Traits(model_.variables[observation.variables[1]].shape_class);
+  return {observation.whitener->MeanInformation(0, traits.NumShifts()),
+          observation.whitener->MeanInformation(traits.NumShifts(),
+                                                traits.NumTurns())};
+}
+
+Matrix6d FeignedConstraints::Of(const Term& observation) const {
+  const int landmark = observation.variables[1];
+  if (model_.variables[landmark].held) return Matrix6d::Zero();
+  const Information known =
+      totals_.empty() ? InformationOf(observation) : totals_[landmark];
+  const auto bound = [&](double information) {
+    if (information == 0) return 0.0;
+    return std::min(kFeignedVariances * variance_factor_ / information,
+                    kMaxFeigned);
+  };
+  const Shape& observed =
+      model_.observations[observation.record].error.observed;
+  Matrix6d feigned = Matrix6d::Zero();
+  if (Traits(observed.shape_class).NumShifts() < 3) {
+    // A tilted plane or axis seems to resist a slide where it was seen.
+    Eigen::Matrix<double, 3, 6> slide;
+    slide << Eigen::Matrix3d::Identity(),
+        -Skew(observed.frame_from_shape.translation);
+    feigned = bound(known.turn) * slide.transpose() * slide;
+  }
+  // A tilted or displaced axis seems to resist a spin.
+  const bool spins = observed.shape_class != ShapeClass::kPlane;
+  feigned.diagonal().tail<3>().array() +=
+      bound(known.turn) + (spins ? bound(known.shift) : 0);
+  return feigned;
+}
+
+SmallMatrix UnweightedJacobian(const Model& model, const Term& term,
+                               const State& state, int slot) {
+  SmallMatrix jacobian = TermJacobian(model, term, state, slot);
+  term.whitener->RemoveWeights(&jacobian);
+  return jacobian;
+}
+
+RigidBodies FindRigidBodies(const Model& model, const State& state,
+                            const TermMask& excluded,
+                            const FeignedConstraints& feigned) {
+  return BodyGrower(model, state, excluded, feigned).Run();
+}
+
+}  // namespace quadopt

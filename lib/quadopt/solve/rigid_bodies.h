@@ -1,0 +1,57 @@
+#pragma once
+
+// The first half of the search for free directions: it proves most of a graph
+// rigid one variable at a time, with no factorization.
+//
+// Both halves ask only what a measurement says, not how firmly, so they use its
+// rows without their weights.
+
+#include <vector>
+
+#include "quadopt/solve/evaluate.h"
+
+namespace quadopt {
+
+// Noise keeps estimated walls from being quite parallel, or estimated points
+// from lying quite on a line, and so feigns a constraint. This bounds what an
+// observation can feign.
+class FeignedConstraints {
+ public:
+  // A landmark is taken to be as uncertain as one sighting of it.
+  explicit FeignedConstraints(const Model& model) : model_(model) {}
+  // Or as all its sightings together, their variances scaled by a factor.
+  FeignedConstraints(const Model& model, const TermMask& excluded,
+                     double variance_factor);
+
+  // As information on a step of the observation's pose.
+  Matrix6d Of(const Term& observation) const;
+
+ private:
+  struct Information {
+    double shift = 0;
+    double turn = 0;
+  };
+  Information InformationOf(const Term& observation) const;
+
+  const Model& model_;
+  std::vector<Information> totals_;
+  double variance_factor_ = 1;
+};
+
+SmallMatrix UnweightedJacobian(const Model& model, const Term& term,
+                               const State& state, int slot);
+
+// Body 0 is the world. Any other is named by its lowest pose.
+struct RigidBodies {
+  static constexpr int kLoose = -1;  // A landmark or mount that no body pins.
+  static constexpr int kWorld = 0;
+
+  std::vector<int> body_of_variable;
+  std::vector<int> lead_of_body;
+};
+
+RigidBodies FindRigidBodies(const Model& model, const State& state,
+                            const TermMask& excluded,
+                            const FeignedConstraints& feigned);
+
+}  // namespace quadopt

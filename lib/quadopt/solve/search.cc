@@ -1,0 +1,275 @@
+#include "quadopt/solve/search.h"
+
+#include <optional>
+
+#include "quadopt/solve/chordal_start.h"
+#include "quadopt/solve/freedom.h"
+#include "quadopt/solve/incremental_start.h"
+#include "quadopt/solve/judge.h"
+#include "quadopt/solve/placement.h"
+#include "quadopt/solve/registration.h"
+#include "quadopt/solve/stopwatch.h"
+
+namespace quadopt {
+namespace {
+
+constexpr int kMaxBuilds = 4;
+constexpr int kMaxReplacements = 5;
+
+bool HasOdometryLoops(const Model& model) {
+  int edges = 0;
+  for (const Term& term : model.terms)
+    edges += term.kind == TermKind::kOdometry;
+  return edges >= model.num_poses;
+}
+
+// Rejected measurements that may be right, and only look wrong across a loop
+// that has drifted open: loop closures, and sightings from one pose that agree
+// with each other on another place for it.
+TermMask DoubtfulRejections(const Model& model, const Solution& solution,
+                            const Context& context) {
+  constexpr int kMinAgreeing = 3;
+  constexpr int kMinAgreeingRows = 12;
+  TermMask doubtful;
+  for (int t = 0; t < model.num_terms(); ++t) {
+    if (solution.rejected[t] && model.terms[t].kind == TermKind::kOdometry)
+      doubtful.Set(t, model);
+  }
+  for (int v = 0; v < model.num_poses; ++v) {
+    if (model.variables[v].is_mount) continue;
+    const Evidence evidence =
+        Evidence(model, solution.state, v).Only(solution.rejected);
+    if (evidence.size() < kMinAgreeing) continue;
+    // Drift turns a pose too little for another choice of signs to be needed.
+    const Block pose = evidence.Refine(
+        solution.state[v], context.gate().As(Kernel::Form::kCauchy), 8);
+    std::vector<int> agreeing;
+    int rows = 0;
+    for (const Sighting& sighting : evidence.sightings()) {
+      const int own_rows = sighting.measurement->whitener.rows();
+      if (sighting.measurement->Chi2(pose.data(), sighting.other) >
+          context.gate().Bend(own_rows))
+        continue;
+      agreeing.push_back(sighting.term);
+      rows += own_rows;
+    }
+    if (agreeing.size() < kMinAgreeing || rows < kMinAgreeingRows) continue;
+    for (const int t : agreeing) doubtful.Set(t, model);
+  }
+  return doubtful;
+}
+
+class Searcher {
+ public:
+  Searcher(const Model& model, const std::vector<double>& guess_chi2,
+           Context* context)
+      : model_(model), guess_chi2_(guess_chi2), context_(*context) {
+    const Stopwatch stopwatch;
+    if (PosesHaveGuesses(model)) {
+      given_ = GivenStart(model, context_);
+      fair_ = LooksFair(model, *given_);
+    }
+    context_.initialize_seconds += stopwatch.Seconds();
+  }
+
+  Solution Run() {
+    if (context_.options().initialization == Initialization::kGiven) {
+      return Descended(GivenSolution(), GivenRadius());
+    }
+    // Chordal averaging believes every edge, so it is no start among outliers.
+    const bool chordal =
+        !context_.robust() &&
+        (model_.observations.empty() || HasOdometryLoops(model_)) &&
+        OdometrySpansPoses(model_);
+    if (fair_ && (!chordal || LooksSolved(model_, guess_chi2_))) TryGiven();
+    if (chordal) TryChordal();
+    if (!chordal || !best_ || !model_.observations.empty()) TryBuilds();
+    TryGiven();
+    return std::move(*best_);
+  }
+
+ private:
+  bool Finished() const { return best_ && (done_ || context_.interrupted()); }
+  double GivenRadius() const { return fair_ ? kBoldRadius : kTimidRadius; }
+
+  Solution GivenSolution() {
+    Solution solution;
+    solution.state = std::move(*given_);
+    solution.start = "the given values";
+    given_.reset();
+    return solution;
+  }
+
+  void TryGiven() {
+    if (!given_ || Finished()) return;
+    if (best_ && best_->converged() &&
+        ShareBasin(model_, *given_, best_->state) &&
+        (context_.robust() || best_->cost <= SumChi2(guess_chi2_))) {
+      return;
+    }
+    // A fair guess is only checked; the last resort is also mended.
+    const bool first = !best_;
+    Solution solution = Descended(GivenSolution(), GivenRadius());
+    if (first && IsPlausible(model_, solution, true)) {
+      done_ = true;
+    } else {
+      Mend(&solution);
+    }
+    Keep(std::move(solution));
+  }
+
+  void TryChordal() {
+    if (Finished()) return;
+    const Stopwatch stopwatch;
+    std::optional<State> state = ChordalStart(model_);
+    if (state) PlaceLandmarks(model_, false, context_, &*state);
+    context_.initialize_seconds += stopwatch.Seconds();
+    if (!state) return;
+    // In one basin, the nearer start saves iterations.
+    if (given_ && !best_ && ShareBasin(model_, *given_, *state) &&
+        SumChi2(guess_chi2_) < SumChi2(EachChi2(model_, *state))) {
+      fair_ = true;
+      TryGiven();
+      return;
+    }
+    Solution solution;
+    solution.state = std::move(*state);
+    solution.start = "chordal rotation averaging";
+    TryBuilt(std::move(solution));
+  }
+
+  // Stops once two searches agree, for then it is the data that does not fit.
+  void TryBuilds() {
+    for (int attempt = 0; attempt < kMaxBuilds && !Finished(); ++attempt) {
+      const Stopwatch stopwatch;
+      IncrementalStart built = BuildIncrementally(model_, attempt, &context_);
+      context_.initialize_seconds += stopwatch.Seconds();
+      Solution solution;
+      solution.state = std::move(built.state);
+      solution.ambiguous_poses = std::move(built.ambiguous_poses);
+      solution.start = "registering each pose to a growing map";
+      if (TryBuilt(std::move(solution)) || !IsWorthAnotherBuild()) return;
+    }
+  }
+
+  bool IsWorthAnotherBuild() const {
+    if (model_.observations.empty() ||
+        std::none_of(model_.parts.begin(), model_.parts.end(),
+                     [](const Part& part) { return part.frame_pose >= 0; })) {
+      return false;
+    }
+    if (!context_.robust() || model_.num_terms() < 20000) return true;
+    // Rejections always leave doubt, so a large graph needs a reason.
+    int rejected = 0;
+    for (int t = 0; t < model_.num_terms(); ++t) rejected += best_->rejected[t];
+    return 2 * rejected > model_.num_terms();
+  }
+
+  // Returns whether it came to the optimum that was already the best.
+  bool TryBuilt(Solution solution) {
+    if (best_ && !context_.robust() &&
+        ShareBasin(model_, solution.state, best_->state))
+      return true;
+    solution = Descended(std::move(solution), kBoldRadius);
+    Mend(&solution);
+    const bool agrees =
+        best_ && std::abs(solution.cost - best_->cost) < 1e-3 * best_->cost;
+    // Descent from the guess cannot end above the guess, so neither may this.
+    done_ = IsPlausible(model_, solution, false) &&
+            (!given_ || solution.cost <= SumChi2(guess_chi2_));
+    Keep(std::move(solution));
+    return agrees;
+  }
+
+  Solution Descended(Solution solution, double radius) {
+    TidyLandmarks(model_, &solution.state);
+    solution.pins = SuspectedPins(model_, solution.state);
+    Converge(model_, radius, &context_, &solution);
+    return solution;
+  }
+
+  // Descent cannot flip one pose, nor close a loop that it has rejected.
+  void Mend(Solution* solution) {
+    ReplaceAndDescend(solution);
+    if (context_.options().robust != RobustLoss::kGnc || !solution->converged())
+      return;
+    const TermMask doubtful = DoubtfulRejections(model_, *solution, context_);
+    if (!doubtful.Any()) return;
+    TermMask excluded;
+    double width = 0;
+    for (int t = 0; t < model_.num_terms(); ++t) {
+      if (doubtful[t]) {
+        width =
+            std::max(width, solution->chi2[t] /
+                                context_.gate().Bend(model_.terms[t].rows()));
+      } else if (solution->rejected[t]) {
+        excluded.Set(t, model_);
+      }
+    }
+    Solution closed = *solution;
+    Graduate(model_, width, excluded, kBoldRadius, &context_, &closed);
+    if (!Improves(closed, *solution)) return;
+    *solution = std::move(closed);
+    ReplaceAndDescend(solution);
+  }
+
+  void ReplaceAndDescend(Solution* solution) {
+    if (model_.observations.empty()) return;
+    for (int round = 0; round < kMaxReplacements; ++round) {
+      // With one iteration allowed, a second descent is not what was asked.
+      const size_t spent = solution->descent.history.size();
+      if (context_.interrupted() || (!solution->converged() && spent < 10))
+        return;
+      Solution moved = *solution;
+      if (!Replace(model_, moved.chi2, context_, &moved.state)) return;
+      moved = Descended(std::move(moved), kBoldRadius);
+      if (!Improves(moved, *solution)) return;
+      *solution = std::move(moved);
+    }
+  }
+
+  // By more than convergence leaves open, so that the earlier of equals stays.
+  static bool Improves(const Solution& next, const Solution& before) {
+    return next.cost < before.cost * (1 - 1e-5) ||
+           (next.converged() && !before.converged() &&
+            next.cost <= before.cost);
+  }
+
+  void Keep(Solution solution) {
+    if (!best_ || Improves(solution, *best_)) best_ = std::move(solution);
+  }
+
+  const Model& model_;
+  const std::vector<double>& guess_chi2_;
+  Context& context_;
+  std::optional<State> given_;  // Until it has been tried.
+  bool fair_ = false;
+  std::optional<Solution> best_;
+  bool done_ = false;
+};
+
+}  // namespace
+
+bool PosesHaveGuesses(const Model& model, int* missing) {
+  for (int v = 0; v < model.num_poses; ++v) {
+    const Variable& variable = model.variables[v];
+    if (variable.has_guess || variable.is_mount || model.TermsOf(v).size() == 0)
+      continue;
+    if (missing != nullptr) *missing = v;
+    return false;
+  }
+  return true;
+}
+
+State GivenStart(const Model& model, const Context& context) {
+  State state = model.guess;
+  PlaceLandmarks(model, true, context, &state);
+  return state;
+}
+
+Solution Search(const Model& model, const std::vector<double>& guess_chi2,
+                Context* context) {
+  return Searcher(model, guess_chi2, context).Run();
+}
+
+}  // namespace quadopt

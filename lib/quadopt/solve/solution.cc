@@ -1,0 +1,126 @@
+#include "quadopt/solve/solution.h"
+
+#include <algorithm>
+
+namespace quadopt {
+namespace {
+
+// Huber and Cauchy bend where this share of right measurements lies beyond.
+constexpr double kBendTail = 0.05;
+constexpr double kNarrowing = 6;
+constexpr double kNarrowestWidth = 2;
+constexpr int kMaxGatingRounds = 8;
+// Rejections can leave a pose short of measurements, which needs some damping.
+constexpr double kRobustRadius = 1e10;
+
+Kernel ChosenKernel(const Context& context) {
+  switch (context.options().robust) {
+    case RobustLoss::kHuber:
+      return {Kernel::Form::kHuber, kBendTail};
+    case RobustLoss::kCauchy:
+      return {Kernel::Form::kCauchy, kBendTail};
+    case RobustLoss::kGnc:
+      return context.gate();
+    case RobustLoss::kNone:
+      break;
+  }
+  return {};
+}
+
+DescentOptions FullDescent(const Context& context, double radius,
+                           const Solution& solution) {
+  DescentOptions options;
+  options.max_iterations = context.options().max_iterations;
+  options.function_tolerance = context.options().function_tolerance;
+  options.radius = context.robust() ? std::min(radius, kRobustRadius) : radius;
+  options.pins = solution.pins;
+  return options;
+}
+
+void Run(const Model& model, const DescentOptions& options, Context* context,
+         Solution* solution) {
+  DescentResult result = Descend(model, options, context, &solution->state);
+  const std::vector<double>& earlier = solution->descent.history;
+  result.history.insert(result.history.begin(), earlier.begin(), earlier.end());
+  solution->descent = std::move(result);
+}
+
+void Assess(const Model& model, const Context& context, Solution* solution) {
+  const Kernel kernel = ChosenKernel(context);
+  solution->chi2 = EachChi2(model, solution->state);
+  solution->rejected = {};
+  solution->cost = 0;
+  for (int t = 0; t < model.num_terms(); ++t) {
+    const Term& term = model.terms[t];
+    const double chi2 = solution->chi2[t];
+    const bool judged = term.may_be_wrong && context.robust();
+    solution->cost += judged ? kernel.Cost(chi2, term.rows()) : chi2;
+    if (judged && chi2 > context.gate().Bend(term.rows()))
+      solution->rejected.Set(t, model);
+  }
+}
+
+// Wide enough that a typical residual of the start counts almost in full.
+double StartingWidth(const Model& model, const State& state,
+                     const Context& context) {
+  std::vector<double> widths;
+  for (const Term& term : model.terms) {
+    if (!term.may_be_wrong) continue;
+    widths.push_back(TermChi2(term, state) / context.gate().Bend(term.rows()));
+  }
+  if (widths.empty()) return 0;
+  const auto typical = widths.begin() + widths.size() * 2 / 5;
+  std::nth_element(widths.begin(), typical, widths.end());
+  return std::max(8 * *typical, kNarrowestWidth);
+}
+
+}  // namespace
+
+void Converge(const Model& model, double radius, Context* context,
+              Solution* solution) {
+  if (context->options().robust == RobustLoss::kGnc) {
+    Graduate(model, StartingWidth(model, solution->state, *context), {}, radius,
+             context, solution);
+    return;
+  }
+  DescentOptions options = FullDescent(*context, radius, *solution);
+  options.kernel = ChosenKernel(*context);
+  Run(model, options, context, solution);
+  Assess(model, *context, solution);
+}
+
+void ConvergeOnInliers(const Model& model, double radius, Context* context,
+                       Solution* solution) {
+  DescentOptions options = FullDescent(*context, radius, *solution);
+  options.excluded = solution->rejected;
+  Run(model, options, context, solution);
+  solution->chi2 = EachChi2(model, solution->state);
+  solution->cost = SumChi2(solution->chi2, solution->rejected);
+}
+
+void Graduate(const Model& model, double width, const TermMask& excluded,
+              double radius, Context* context, Solution* solution) {
+  DescentOptions stage = FullDescent(*context, radius, *solution);
+  stage.stage = "narrowing the loss";
+  stage.max_iterations = std::min(stage.max_iterations, 4);
+  stage.function_tolerance = 1e-2;
+  stage.excluded = excluded;
+  while (width > 0 && !context->interrupted()) {
+    stage.kernel = context->gate().As(Kernel::Form::kGemanMcClure, width);
+    Run(model, stage, context, solution);
+    width = width > 1.5 * kNarrowestWidth
+                ? std::max(width / kNarrowing, kNarrowestWidth)
+                : 0;
+  }
+  Assess(model, *context, solution);
+  // Each round lowers the truncated cost, so stopping early loses little.
+  for (int round = 0; round < kMaxGatingRounds; ++round) {
+    DescentOptions options = FullDescent(*context, radius, *solution);
+    options.excluded = solution->rejected;
+    Run(model, options, context, solution);
+    Assess(model, *context, solution);
+    if (!solution->converged() || solution->rejected == options.excluded) break;
+  }
+}
+
+}  // namespace quadopt

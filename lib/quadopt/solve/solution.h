@@ -1,0 +1,39 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "quadopt/solve/descent.h"
+
+namespace quadopt {
+
+// A state on its way to an optimum.
+struct Solution {
+  State state;
+  std::string start;
+  std::vector<Pin> pins;
+  std::vector<int> ambiguous_poses;
+
+  DescentResult descent;     // With the history of all its descents.
+  std::vector<double> chi2;  // Of each term.
+  TermMask rejected;
+  double cost = 0;  // Under the chosen loss, so solutions compare by it.
+
+  bool converged() const { return descent.status == Status::kConverged; }
+};
+
+// Descends to the nearest optimum under the chosen loss.
+void Converge(const Model& model, double radius, Context* context,
+              Solution* solution);
+
+// Plain least squares without the solution's rejected terms.
+void ConvergeOnInliers(const Model& model, double radius, Context* context,
+                       Solution* solution);
+
+// Graduated non-convexity: the Geman-McClure kernel, narrowed in stages from
+// `width` times the gate, without `excluded`; then least squares on what passes
+// the gate, until that set stands still.
+void Graduate(const Model& model, double width, const TermMask& excluded,
+              double radius, Context* context, Solution* solution);
+
+}  // namespace quadopt

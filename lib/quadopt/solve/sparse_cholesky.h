@@ -1,0 +1,73 @@
+#pragma once
+
+// For the linear problems around the descent: chordal starts and covariances.
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace quadopt {
+
+// A sparse symmetric matrix of dense blocks.
+class BlockMatrix {
+ public:
+  // `links` names the off-diagonal blocks, in any order and with repeats.
+  BlockMatrix(const std::vector<int>& block_sizes,
+              const std::vector<std::pair<int, int>>& links);
+
+  int num_blocks() const { return static_cast<int>(offsets_.size()) - 1; }
+  int size() const { return offsets_.back(); }
+  int Offset(int block) const { return offsets_[block]; }
+  int SizeOf(int block) const { return offsets_[block + 1] - offsets_[block]; }
+
+  // Adds to block (row, col), and so its transpose to (col, row).
+  template <typename Matrix>
+  void Add(int row, int col, const Matrix& value) {
+    auto lower = At(std::max(row, col), std::min(row, col));
+    for (int i = 0; i < value.rows(); ++i) {
+      for (int j = 0; j < value.cols(); ++j) {
+        (row >= col ? lower(i, j) : lower(j, i)) += value(i, j);
+      }
+    }
+  }
+
+ private:
+  friend class SparseCholesky;
+
+  Eigen::Map<Eigen::MatrixXd, 0, Eigen::OuterStride<>> At(int row, int col);
+
+  std::vector<int> offsets_;
+  // The lower triangle's blocks by column, with the place of each in its panel.
+  std::vector<int> block_starts_;
+  std::vector<int> block_rows_;
+  std::vector<int> panel_rows_;
+  // Its numbers in compressed columns.
+  std::vector<int> starts_;
+  std::vector<int> rows_;
+  std::vector<double> values_;
+};
+
+class SparseCholesky {
+ public:
+  // The matrix must outlive this. InverseDiagonal needs `for_inverse`.
+  explicit SparseCholesky(const BlockMatrix& matrix, bool for_inverse = false);
+  ~SparseCholesky();
+
+  // False if the matrix is not positive definite.
+  bool ok() const { return ok_; }
+  Eigen::MatrixXd Solve(Eigen::MatrixXd right_side) const;
+  // The diagonal blocks of the inverse, at about twice the work of the
+  // factorization, which it uses up.
+  std::vector<Eigen::MatrixXd> InverseDiagonal() &&;
+
+ private:
+  struct Cholmod;
+
+  const BlockMatrix& matrix_;
+  std::unique_ptr<Cholmod> cholmod_;
+  bool ok_ = false;
+};
+
+}  // namespace quadopt

@@ -1,0 +1,27 @@
+#pragma once
+
+// From a model's state back into the graph and the summary.
+
+#include <vector>
+
+#include "quadopt/solve/freedom.h"
+
+namespace quadopt {
+
+// What did not move keeps its very digits, and what nothing measures or guesses
+// stays without a value. With `with_frames`, landmarks get quaternions, which
+// name the axes that their covariances refer to.
+void WriteValues(const Model& model, const State& state, bool with_frames,
+                 Graph* graph);
+
+// Replaces every Uncertainty; empty `covariances` clear them.
+void WriteUncertainty(const Model& model,
+                      const std::vector<Eigen::MatrixXd>& covariances,
+                      const Freedom& freedom, Graph* graph);
+
+void ListFreeDirections(const Model& model, const Freedom& freedom,
+                        Summary* summary);
+void ListRejected(const Model& model, const TermMask& rejected,
+                  Summary* summary);
+
+}  // namespace quadopt

@@ -7,17 +7,24 @@ namespace {
 
 using Vector9d = Eigen::Matrix<double, 9, 1>;
 
-Layout MakeShapeLayout(const ShapeTraits& traits) {
+Layout MakeShapeLayout(const ShapeTraits& traits, bool slides) {
   Layout layout;
   layout.block_size = 10;
   for (int step = 0; step < 9; ++step) {
     const int axis = step % 3;
-    const bool present = step < 3   ? traits.translation_mask[axis]
+    const bool present = step < 3   ? slides || traits.translation_mask[axis]
                          : step < 6 ? traits.FeelsTurn(axis)
                                     : axis < traits.num_sizes;
     if (present) layout.steps[layout.num_steps++] = step;
   }
   return layout;
+}
+
+std::array<Layout, kNumShapeClasses> MakeShapeLayouts(bool slides) {
+  std::array<Layout, kNumShapeClasses> layouts;
+  for (int i = 0; i < kNumShapeClasses; ++i)
+    layouts[i] = MakeShapeLayout(kShapeTable[i], slides);
+  return layouts;
 }
 
 // Additive, so that a size converges in one step, until the size would halve;
@@ -68,13 +75,13 @@ const Layout& CoefficientLayout() {
 
 const Layout& ShapeLayout(ShapeClass shape_class, bool compact) {
   static constexpr Layout kCompactPoint = {3, 3, {0, 1, 2}};
-  static const auto kLayouts = [] {
-    std::array<Layout, kNumShapeClasses> layouts;
-    std::transform(kShapeTable.begin(), kShapeTable.end(), layouts.begin(),
-                   MakeShapeLayout);
-    return layouts;
-  }();
+  static const auto kLayouts = MakeShapeLayouts(false);
   if (compact && shape_class == ShapeClass::kPoint) return kCompactPoint;
+  return kLayouts[static_cast<int>(shape_class)];
+}
+
+const Layout& SlidingLayout(ShapeClass shape_class) {
+  static const auto kLayouts = MakeShapeLayouts(true);
   return kLayouts[static_cast<int>(shape_class)];
 }
 

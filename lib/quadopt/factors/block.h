@@ -62,6 +62,8 @@ const Layout& PoseLayout();
 const Layout& CoefficientLayout();
 // With `compact`, a point is just its three coordinates.
 const Layout& ShapeLayout(ShapeClass shape_class, bool compact = true);
+// With all three shifts, so that an origin can slide along a plane or axis.
+const Layout& SlidingLayout(ShapeClass shape_class);
 
 // Sizes stay positive whatever the step.
 void Plus(const Layout& layout, const double* block, const double* step,

@@ -3,6 +3,8 @@
 #include <optional>
 
 #include "quadopt/solve/freedom.h"
+#include "quadopt/solve/judge.h"
+#include "quadopt/solve/placement.h"
 #include "quadopt/solve/search.h"
 
 namespace quadopt {
@@ -21,6 +23,21 @@ std::vector<Pin> PinsFor(const Model& baseline, const std::vector<Pin>& pins) {
       usable.push_back(pin);
   }
   return usable;
+}
+
+// The paper's translation error projects on the observed axes, so it depends on
+// where along a plane or axis the origin lies. Letting origins slide is what
+// widens its basin, but they run off without end; so they slide only while the
+// cost falls fast, and then go back to where they were seen.
+void SlideIntoBasin(const Model& baseline, Context* context,
+                    Solution* solution) {
+  DescentOptions options;
+  options.max_iterations = context->options().max_iterations / 2;
+  options.function_tolerance = 1e-3;
+  options.excluded = solution->rejected;
+  options.slide_origins = true;
+  solution->descent = Descend(baseline, options, context, &solution->state);
+  TidyLandmarks(baseline, &solution->state);
 }
 
 }  // namespace
@@ -72,6 +89,10 @@ Solution SolveBaseline(const Model& baseline, const Model& likelihood,
   given.pins = PinsFor(baseline,
                        best ? optimum->pins : SuspectedPins(likelihood, start));
   if (best) given.rejected = best->rejected;
+  if (context->options().parameterization == Parameterization::kDecomposed &&
+      !LooksFair(likelihood, start)) {
+    SlideIntoBasin(baseline, context, &given);
+  }
   ConvergeOnInliers(baseline, kTimidRadius, context, &given);
   // The paper's errors are too flat for a slight gain to mean another optimum.
   if (best && !(given.cost < best->cost * (1 - 1e-3) - 1e-12))

@@ -18,6 +18,12 @@ namespace {
 // Residuals of 1e-9 sigma are rounding, and iterating on them never ends.
 constexpr double kNegligibleChi2PerRow = 1e-18;
 
+// Bold steps may raise chi2 by this factor, for this many steps in a row.
+constexpr double kUphillAllowance = 1e4;
+constexpr int kMaxUphillSteps = 3;
+// No step is trusted to leave less than this share of its gain for the next.
+constexpr double kFastestRate = 1e-3;
+
 // Plain reweighting: Ceres ignores the curvature of a concave loss anyway.
 class KernelLoss final : public ceres::LossFunction {
  public:
@@ -67,7 +73,8 @@ class DescentProblem {
   }
 
   ceres::Problem* get() { return &problem_; }
-  bool HasUnknowns() const { return num_unknowns_ > 0; }
+  // One of the blocks that can move, or null.
+  double* unknown() const { return unknown_; }
   double num_rows() const { return num_rows_; }
 
  private:
@@ -85,12 +92,11 @@ class DescentProblem {
     std::vector<bool> also_held(model.variables.size());
     for (const int v : options.also_held) also_held[v] = true;
     for (int v = 0; v < model.num_variables(); ++v) {
-      const IndexRange terms = model.TermsOf(v);
-      if (std::all_of(terms.begin(), terms.end(),
-                      [&](int t) { return options.excluded[t]; })) {
-        continue;
-      }
+      if (!IsMeasured(model, v, options.excluded)) continue;
       const Layout* layout = model.variables[v].layout;
+      if (options.slide_origins && !model.IsPose(v)) {
+        layout = &SlidingLayout(model.variables[v].shape_class);
+      }
       double* block = (*state)[v].data();
       if (layout->IsEuclidean()) {
         problem_.AddParameterBlock(block, layout->block_size);
@@ -102,7 +108,7 @@ class DescentProblem {
       if (model.variables[v].held || also_held[v]) {
         problem_.SetParameterBlockConstant(block);
       } else {
-        ++num_unknowns_;
+        unknown_ = block;
       }
     }
   }
@@ -111,62 +117,93 @@ class DescentProblem {
   std::deque<ceres::NormalPrior> pins_;
   std::map<const Layout*, BlockManifold> manifolds_;
   ceres::Problem problem_;
-  int num_unknowns_ = 0;
+  double* unknown_ = nullptr;
   double num_rows_ = 0;
 };
 
-// Records the history, and stops sooner than Ceres would.
+// A long Gauss-Newton step through a curved valley lands a little uphill, and
+// the next one makes up for it. Ceres lets steps rise, but never above its
+// first cost; so this residual, which depends on nothing, raises that one cost.
+class Allowance final : public ceres::CostFunction {
+ public:
+  explicit Allowance(int block_size) {
+    set_num_residuals(1);
+    mutable_parameter_block_sizes()->push_back(block_size);
+  }
+
+  bool Evaluate(double const* const* /*blocks*/, double* residual,
+                double** jacobians) const override {
+    *residual = std::sqrt(chi2);
+    if (jacobians != nullptr && jacobians[0] != nullptr) {
+      std::fill_n(jacobians[0], parameter_block_sizes()[0], 0.0);
+    }
+    return true;
+  }
+
+  double chi2 = 0;
+};
+
+// Records the history, gives up on bold steps that do not pay, and stops sooner
+// than Ceres would.
 class Monitor final : public ceres::IterationCallback {
  public:
-  Monitor(const DescentOptions& options, double num_rows, Context* context,
-          DescentResult* result)
+  Monitor(const DescentOptions& options, double num_rows, Allowance* allowance,
+          Context* context, DescentResult* result)
       : options_(options),
         negligible_chi2_(kNegligibleChi2PerRow * num_rows),
+        allowance_(allowance),
         context_(context),
         result_(result) {}
 
+  // Before each run of Ceres.
+  void Begin(double chi2, bool bold) {
+    best_chi2_ = last_chi2_ = std::min(chi2, best_chi2_);
+    bold_ = bold;
+    improved_ = false;
+    last_gain_ = 0;
+    allowance_->chi2 = bold ? kUphillAllowance * best_chi2_ : 0;
+  }
+
   ceres::CallbackReturnType operator()(
       const ceres::IterationSummary& step) override {
-    if (step.step_is_successful || step.iteration == 0) chi2_ = 2 * step.cost;
-    if (step.iteration > 0) result_->history.push_back(chi2_);
+    allowance_->chi2 = 0;
+    const bool moved = step.iteration > 0 && step.step_is_successful;
+    const double chi2 = moved ? 2 * step.cost : last_chi2_;
+    const double gain = std::exchange(last_chi2_, chi2) - chi2;
+    const bool is_best = moved && chi2 <= best_chi2_;
+    if (is_best) best_chi2_ = chi2;
+    improved_ |= is_best;
+    if (step.iteration > 0) result_->history.push_back(best_chi2_);
     const int iteration = static_cast<int>(result_->history.size());
-    if (!context_->Report({options_.stage, iteration, chi2_})) {
+    if (!context_->Report({options_.stage, iteration, best_chi2_})) {
       return Stop(Status::kInterrupted, "interrupted");
     }
-    if (chi2_ <= negligible_chi2_)
+    if (best_chi2_ <= negligible_chi2_)
       return Stop(Status::kConverged, "chi2 is zero to rounding");
-    if (step.iteration == 0) return ceres::SOLVER_CONTINUE;
-    if (!step.step_is_successful) {
-      last_gain_ = 0;
-      // Ceres would spend eight more factorizations shrinking the region.
-      too_bold_ =
-          step.trust_region_radius > 1e3 * kTimidRadius && !was_too_bold_;
-      if (!too_bold_) return ceres::SOLVER_CONTINUE;
-      was_too_bold_ = true;
-      return ceres::SOLVER_TERMINATE_SUCCESSFULLY;
-    }
-    if (LittleIsLeft(step))
+    if (step.iteration == 0 || !bold_) return ceres::SOLVER_CONTINUE;
+    if (moved && LittleIsLeft(gain, chi2))
       return Stop(Status::kConverged, "chi2 has stopped falling");
-    return ceres::SOLVER_CONTINUE;
+    fruitless_ = is_best ? 0 : fruitless_ + 1;
+    too_bold_ = !moved || fruitless_ > kMaxUphillSteps;
+    return too_bold_ ? ceres::SOLVER_TERMINATE_SUCCESSFULLY
+                     : ceres::SOLVER_CONTINUE;
   }
 
   bool stopped() const { return stopped_; }
-  // True once, after a bold step has failed.
-  bool TakeTooBold() { return std::exchange(too_bold_, false); }
+  bool too_bold() const { return too_bold_; }
+  bool improved() const { return improved_; }
 
  private:
-  // Undamped steps gain geometrically less, at a rate that shows both in the
-  // last two gains and in how far the last one missed its prediction. So the
-  // next gain is known without paying for it.
-  bool LittleIsLeft(const ceres::IterationSummary& step) {
-    constexpr double kFastestRate = 1e-3;
-    const double gain = 2 * step.cost_change;
-    const double miss = 1 - step.relative_decrease;
-    const double rate = std::max(
-        {last_gain_ > 0 ? gain / last_gain_ : 0.1, miss * miss, kFastestRate});
+  // Undamped steps gain geometrically less, so the next gain is known without
+  // paying for it. Early rates flatter, hence the bound on them.
+  bool LittleIsLeft(double gain, double chi2) {
+    const double rate =
+        std::max(last_gain_ > 0 ? gain / last_gain_ : 0.5, kFastestRate);
     last_gain_ = gain;
-    return step.trust_region_radius > 1e3 * kTimidRadius && rate < 0.5 &&
-           gain * rate / (1 - rate) <= options_.function_tolerance * chi2_;
+    const double tolerance = options_.function_tolerance * best_chi2_;
+    if (chi2 > best_chi2_ + tolerance) return false;
+    return std::abs(gain) <= tolerance ||
+           (gain > 0 && rate < 0.5 && gain * rate / (1 - rate) <= tolerance);
   }
 
   ceres::CallbackReturnType Stop(Status status, const char* reason) {
@@ -178,23 +215,24 @@ class Monitor final : public ceres::IterationCallback {
 
   const DescentOptions& options_;
   const double negligible_chi2_;
+  Allowance* allowance_;
   Context* context_;
   DescentResult* result_;
-  double chi2_ = 0;
+  double best_chi2_ = HUGE_VAL;
+  double last_chi2_ = 0;
   double last_gain_ = 0;
+  int fruitless_ = 0;
+  bool bold_ = false;
+  bool improved_ = false;
   bool too_bold_ = false;
-  bool was_too_bold_ = false;
   bool stopped_ = false;
 };
 
-ceres::Solver::Options SolverOptions(const DescentOptions& options,
-                                     const Context& context) {
+ceres::Solver::Options SolverOptions(const Context& context) {
   ceres::Solver::Options solver;
   solver.linear_solver_type = ceres::SPARSE_NORMAL_CHOLESKY;
   solver.num_threads = ResolveThreads(context.options().threads);
   solver.logging_type = ceres::SILENT;
-  solver.initial_trust_region_radius = options.radius;
-  solver.function_tolerance = options.function_tolerance;
   // The gradient has no natural scale, and the step's is the whole state.
   solver.gradient_tolerance = 0;
   solver.parameter_tolerance = 1e-14;
@@ -204,26 +242,55 @@ ceres::Solver::Options SolverOptions(const DescentOptions& options,
   return solver;
 }
 
+// Twice the cost that Ceres sees.
+double Objective(const Model& model, const DescentOptions& options,
+                 const State& state) {
+  double sum = 0;
+  for (int t = 0; t < model.num_terms(); ++t) {
+    if (options.excluded[t]) continue;
+    const Term& term = model.terms[t];
+    const double chi2 = TermChi2(term, state);
+    sum += term.may_be_wrong ? options.kernel.Cost(chi2, term.rows()) : chi2;
+  }
+  for (const Pin& pin : options.pins) {
+    if (!IsMeasured(model, pin.variable, options.excluded)) continue;
+    sum += (pin.weight * pin.Displacement(state[pin.variable])).squaredNorm();
+  }
+  return sum;
+}
+
 }  // namespace
 
 DescentResult Descend(const Model& model, const DescentOptions& options,
                       Context* context, State* state) {
   DescentResult result;
   DescentProblem problem(model, options, state);
-  if (!problem.HasUnknowns()) {
+  if (problem.unknown() == nullptr) {
     result.stop_reason = "nothing is free to move";
     return result;
   }
-  Monitor monitor(options, problem.num_rows(), context, &result);
-  ceres::Solver::Options solver = SolverOptions(options, *context);
+  Allowance allowance(problem.get()->ParameterBlockSize(problem.unknown()));
+  problem.get()->AddResidualBlock(&allowance, nullptr, problem.unknown());
+  Monitor monitor(options, problem.num_rows(), &allowance, context, &result);
+  ceres::Solver::Options solver = SolverOptions(*context);
+  solver.function_tolerance = options.function_tolerance;
   solver.callbacks.push_back(&monitor);
   ceres::Solver::Summary summary;
-  do {
+  const auto run = [&](double radius) {
+    const bool bold = radius > kTimidRadius;
+    const State start = *state;
+    monitor.Begin(Objective(model, options, start), bold);
+    solver.initial_trust_region_radius = radius;
+    solver.use_nonmonotonic_steps = bold;
     solver.max_num_iterations =
         options.max_iterations - static_cast<int>(result.history.size());
     ceres::Solve(solver, problem.get(), &summary);
-    solver.initial_trust_region_radius = kTimidRadius;
-  } while (monitor.TakeTooBold());
+    // Copied in place, as Ceres points into it.
+    if (!monitor.improved())
+      std::copy(start.begin(), start.end(), state->begin());
+  };
+  run(options.radius);
+  if (monitor.too_bold()) run(kTimidRadius);
 
   if (monitor.stopped()) return result;
   if (summary.termination_type == ceres::CONVERGENCE &&

@@ -23,6 +23,8 @@ struct DescentOptions {
   TermMask excluded;
   std::vector<Pin> pins;
   std::vector<int> also_held;
+  // Lets origins slide along planes and axes. For landmarks in blocks of ten.
+  bool slide_origins = false;
 };
 
 struct DescentResult {

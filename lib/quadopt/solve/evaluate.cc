@@ -14,6 +14,12 @@ std::array<const double*, 3> BlocksOf(const Term& term, const State& state) {
 
 }  // namespace
 
+bool IsMeasured(const Model& model, int variable, const TermMask& excluded) {
+  const IndexRange terms = model.TermsOf(variable);
+  return std::any_of(terms.begin(), terms.end(),
+                     [&](int t) { return !excluded[t]; });
+}
+
 double TermChi2(const Term& term, const State& state) {
   double residual[Kernel::kMaxRows];
   term.cost->Evaluate(BlocksOf(term, state).data(), residual, nullptr);

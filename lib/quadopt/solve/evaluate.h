@@ -23,6 +23,10 @@ class TermMask {
   std::vector<bool> flags_;
 };
 
+// Whether a term that is not excluded touches the variable.
+bool IsMeasured(const Model& model, int variable,
+                const TermMask& excluded = {});
+
 double TermChi2(const Term& term, const State& state);
 std::vector<double> EachChi2(const Model& model, const State& state);
 double SumChi2(const std::vector<double>& each, const TermMask& excluded = {});

@@ -170,9 +170,7 @@ class Optimizer {
         Block& block = solution_.state[pin.variable];
         // What no measurement holds is not in the descent, so it goes straight
         // back.
-        const IndexRange terms = likelihood().TermsOf(pin.variable);
-        if (std::all_of(terms.begin(), terms.end(),
-                        [&](int t) { return solution_.rejected[t]; })) {
+        if (!IsMeasured(likelihood(), pin.variable, solution_.rejected)) {
           block = pin.target;
         }
         settled &= pin.Displacement(block).norm() <= kUnmoved;
@@ -249,9 +247,7 @@ class Optimizer {
   int CountMeasuredPins() const {
     int count = 0;
     for (const Pin& pin : freedom_.pins) {
-      const IndexRange terms = likelihood().TermsOf(pin.variable);
-      if (std::any_of(terms.begin(), terms.end(),
-                      [&](int t) { return !solution_.rejected[t]; })) {
+      if (IsMeasured(likelihood(), pin.variable, solution_.rejected)) {
         count += static_cast<int>(pin.rows.rows());
       }
     }

@@ -56,7 +56,7 @@ struct Options {
   // Refuses indefinite or absent information instead of warning.
   bool strict = false;
   // For each descent. 0 measures chi2 and changes no value.
-  int max_iterations = 100;
+  int max_iterations = 1000;
   // With 1, the same input gives the same bits. 0 means every core.
   int threads = 1;
   // Converged when an iteration can gain less than this share of chi2.

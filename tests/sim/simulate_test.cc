@@ -224,6 +224,27 @@ TEST(Simulate, BuildingSeesLocallyRevisitsAndSharesOneFloor) {
   }
 }
 
+// GCC with libstdc++ and Clang with libc++ agree on these worlds to the bit.
+TEST(Simulate, ASeedKeepsItsWorld) {
+  SimulationOptions options;
+  options.wrong_share = 0.2;
+  options.decimals = 4;
+  for (const auto& [world, expected] :
+       {std::pair(WorldKind::kPaper, 1627815324U),
+        {WorldKind::kBuilding, 4030199021U}}) {
+    options.world = world;
+    const Graph graph = Simulate(options).graph;
+    std::uint32_t hash = 0;
+    const auto add = [&](const Eigen::Vector3d& position) {
+      for (const double x : position) hash = 31 * hash + std::lround(1e4 * x);
+    };
+    for (const Pose& pose : graph.poses) add(pose.world_from_pose->translation);
+    for (const Observation& each : graph.observations)
+      add(*each.shape.position);
+    EXPECT_EQ(hash, expected);
+  }
+}
+
 TEST(Simulate, RefusesWhatNoWorldCanSatisfy) {
   SimulationOptions lone;
   lone.landmarks = 3;

@@ -80,7 +80,10 @@ std::optional<Quadric> CoefficientsOf(const Landmark& landmark,
 
 bool HasDrifted(const Landmark& landmark) {
   if (!landmark.shape.quadric) return false;
-  const std::string_view kind = Decompose(*landmark.shape.quadric).kind;
+  // Loose enough for coefficients that were written with six digits.
+  constexpr DecompositionTolerances kTolerances = {1e-4, 1e-4, 1e-4};
+  const std::string_view kind =
+      Decompose(*landmark.shape.quadric, kTolerances).kind;
   return kind != Name(landmark.type) &&
          !(kind == "sphere" && landmark.type == ShapeType::kEllipsoid);
 }

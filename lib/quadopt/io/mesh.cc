@@ -32,6 +32,16 @@ double MedianOr(std::vector<double> values, double fallback) {
   return *middle > 0 ? *middle : fallback;
 }
 
+// Axes for a plane that run along a wall, or along the world's x on a floor.
+Eigen::Quaterniond Upright(const Eigen::Vector3d& normal) {
+  const int reference = std::abs(normal.z()) < 0.9 ? 2 : 0;
+  Eigen::Matrix3d axes;
+  axes.col(0) = normal;
+  axes.col(1) = Eigen::Vector3d::Unit(reference).cross(normal).normalized();
+  axes.col(2) = normal.cross(axes.col(1));
+  return Eigen::Quaterniond(axes);
+}
+
 // The turn about x that gives points in the y-z plane their smallest box.
 Eigen::Quaterniond TightestSpin(const std::vector<Eigen::Vector3d>& points,
                                 double margin) {
@@ -164,6 +174,7 @@ class GraphMesher {
     const ShapeType type = Traits(shape.shape_class).type;
     Rigid3& world_from_shape = shape.frame_from_shape;
     if (type == ShapeType::kPlane) {
+      world_from_shape.rotation = Upright(PrincipalDirection(shape));
       world_from_shape.rotation *=
           TightestSpin(WhereSeen(shape, sightings), margin_);
     }

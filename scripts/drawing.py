@@ -3,15 +3,15 @@
 import re
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Optional
 
 import numpy as np
-from matplotlib.figure import Figure  # type: ignore
-from matplotlib.lines import Line2D  # type: ignore
-from matplotlib.patches import Patch  # type: ignore
-from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection  # type: ignore
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
 import programs
 from programs import Failure
@@ -62,30 +62,52 @@ def read_scene(graph: Path) -> Scene:
 
 
 def new_figure(width: float, height: float) -> Any:
-    return Figure(figsize=(width, height), layout="constrained")
+    figure = Figure(figsize=(width, height))
+    # Leaves room for a title and a legend.
+    figure.subplots_adjust(left=0, right=1, bottom=0.5 / height, top=1 - 0.4 / height, wspace=0)
+    return figure
 
 
 def new_view(figure: Any, place: tuple[int, int, int], title: str, view: Sequence[float]) -> Any:
     axes = figure.add_subplot(*place, projection="3d", proj_type="ortho", computed_zorder=False)
     axes.view_init(*view)
-    axes.set_title(title, parse_math=False)
+    axes.set_title(title, parse_math=False, y=0.97)
     return axes
 
 
+def subdivided(scene: Scene) -> Scene:
+    """Halves long triangles, since matplotlib sorts whole ones by depth. Planes stay whole."""
+    longest = np.ptp(scene.points(), axis=0).max() / 25 if len(scene.triangles) else 0
+    while len(scene.triangles) < 15_000:
+        edges = np.linalg.norm(np.roll(scene.triangles, -1, axis=1) - scene.triangles, axis=2)
+        split = (edges.max(axis=1) > longest) & ~scene.has(TYPES["plane"])
+        if not split.any():
+            break
+        rows, first = np.flatnonzero(split), edges[split].argmax(axis=1)
+        a, b, c = (scene.triangles[rows, (first + i) % 3] for i in range(3))
+        halves = [np.stack([end, (a + b) / 2, c], axis=1) for end in (a, b)]
+        scene = replace(scene, triangles=np.concatenate([scene.triangles[~split], *halves]),
+                        colours=np.concatenate([scene.colours[~split], *[scene.colours[rows]] * 2]))
+    return scene
+
+
 def draw(axes: Any, scene: Scene, is_reference: bool = False) -> None:
-    """A reference is drawn as a grey shadow, for a result to be laid over."""
+    """A reference is drawn as a grey veil, through which a result shows."""
+    if not is_reference:
+        scene = subdivided(scene)
     a, b, c = (scene.triangles[:, corner] for corner in range(3))
     normals = np.cross(b - a, c - a)
     facing = np.abs(normals @ LIGHT) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
-    colours = np.full(scene.colours.shape, 0.55) if is_reference else scene.colours / 255
-    opacity = np.where(scene.has(TYPES["plane"]), 0.2, 0.6) * (0.35 if is_reference else 1)
+    colours = np.full(scene.colours.shape, 0.4) if is_reference else scene.colours / 255
     shaded = colours * (0.65 + 0.35 * np.minimum(facing, 1))[:, None]
+    solid = ~scene.has(TYPES["plane"]) & (not is_reference)
+    opacity = np.where(solid, 1, 0.1 if is_reference else 0.25)
     if len(scene.triangles):
-        # Smoothed edges would show as seams between translucent triangles.
+        # Edges close the seams between solid triangles, but would show on translucent ones.
         axes.add_collection3d(Poly3DCollection(
-            scene.triangles, facecolors=np.column_stack([shaded, opacity]), linewidths=0,
-            antialiased=False, zorder=1 if is_reference else 2,
-            rasterized=len(scene.triangles) > 50_000))
+            scene.triangles, facecolors=np.column_stack([shaded, opacity]),
+            edgecolors=np.column_stack([shaded, solid]), linewidths=0.3,
+            zorder=2 if is_reference else 1, rasterized=len(scene.triangles) > 50_000))
     if len(scene.loops) and not is_reference:
         axes.add_collection3d(Line3DCollection(scene.loops, colors="0.6", linewidths=0.5, zorder=3))
     few = len(scene.positions) <= 200
@@ -114,8 +136,6 @@ def frame(axes: Any, points: Array, with_axes: bool = True, zoom: float = 1.0) -
         axes.set(zticks=[], zlabel="")
     if not with_axes:
         axes.set_axis_off()
-    for artist in [*axes.collections, *axes.lines]:
-        artist.set_clip_on(False)
 
 
 def add_legend(figure: Any, scenes: Sequence[Scene], name: str, reference: Optional[str]) -> None:
@@ -132,7 +152,6 @@ def add_legend(figure: Any, scenes: Sequence[Scene], name: str, reference: Optio
                            ncol=min(len(handles), int(figure.get_figwidth() / 1.2)))
     for text in legend.get_texts():
         text.set_parse_math(False)
-    figure.get_layout_engine().set(rect=(0, 0.08, 1, 0.92))
 
 
 def save(figure: Any, path: Path, dpi: int) -> None:

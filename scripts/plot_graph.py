@@ -34,7 +34,7 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     add = parser.add_argument
     add("graph", type=Path, help="any graph that quadopt reads")
-    add("reference", type=Path, nargs="?", help="a second graph, drawn in grey beneath the first")
+    add("reference", type=Path, nargs="?", help="a second graph, laid over the first in grey")
     add("--out", type=Path, metavar="FILE", help=".png, .svg or .pdf (default: <stem>.png here)")
     add("--view", type=float, nargs=2, default=[35, -60], metavar=("ELEVATION", "AZIMUTH"),
         help="in degrees; 90 -90 looks straight down (default: 35 -60)")

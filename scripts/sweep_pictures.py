@@ -19,6 +19,7 @@ def plot_convergence(rows: list[dict[str, list[Run]]], path: Path) -> None:
     columns = min(len(rows), 3)
     lines = math.ceil(len(rows) / columns)
     figure = drawing.new_figure(max(4 * columns, 5), 3 * lines + 0.4)
+    figure.set_layout_engine("constrained")
     for place, row in enumerate(rows):
         axes = figure.add_subplot(lines, columns, place + 1, yscale="log", xlabel="iteration")
         axes.set_title("observation noise {}, initial noise {}".format(*noise_of(row).split("-")),
@@ -42,9 +43,9 @@ def plot_basin(row: dict[str, list[Run]], options: argparse.Namespace, path: Pat
     import drawing
     first = next(iter(row.values()))[0]
     observation_noise, initial_noise = first.noise.split("-")
-    figure = drawing.new_figure(max(3.6 * len(row), 6), 4.2)
-    figure.suptitle(f"Observation noise {observation_noise}, initial noise {initial_noise}, "
-                    f"seed {first.seed}")
+    figure = drawing.new_figure(max(3.6 * len(row), 8), 4.6)
+    figure.suptitle(f"Translation error at observation noise {observation_noise} and initial noise "
+                    f"{initial_noise}, seed {first.seed}", y=0.99)
     with tempfile.TemporaryDirectory() as name:
         graph, truth, out = (Path(name) / f"{stem}.g2o" for stem in ("world", "truth", "out"))
         programs.run("quadsim", "--observation_noise", observation_noise, "--initial_noise",
@@ -61,7 +62,7 @@ def plot_basin(row: dict[str, list[Run]], options: argparse.Namespace, path: Pat
                 programs.solve(graph, out, *([] if method == "default" else paper),
                                *options.quadopt_flags.split())
                 drawing.draw(axes, drawing.read_scene(out))
-            drawing.frame(axes, true_scene.points(), with_axes=False, zoom=1.15)
+            drawing.frame(axes, true_scene.points(), with_axes=False, zoom=1.1)
     drawing.add_legend(figure, [true_scene], "result", "truth")
     drawing.save(figure, path, dpi=110)
 

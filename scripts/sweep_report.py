@@ -162,11 +162,11 @@ def main() -> int:
     tables = as_tables(runs, with_paper=not options.changed)
     replace_file(options.out / "runs.csv", as_csv(runs))
     replace_file(options.out / "table.md", tables)
+    if options.document:
+        update_document(Path(options.document), tables)
     print(tables)
     for run in failed[:3]:
         print(f"{run.noise} {run.method}, seed {run.seed}, failed: {run.message}")
-    if options.document:
-        update_document(Path(options.document), tables)
     return 3 if failed else 0
 
 

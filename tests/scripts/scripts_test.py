@@ -1,0 +1,141 @@
+"""Runs the scripts as a user would, on small inputs, in a folder whose name has a space."""
+
+import csv
+import json
+import os
+import shutil
+import statistics
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+from xml.etree import ElementTree
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("QUADOPT_BIN", ROOT / "build" / "bin"))
+PNG = b"\x89PNG"
+
+
+class ScriptTest(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory(prefix="quadopt test-")
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+        self.programs = BIN
+
+    def script(self, name, *arguments, status=0):
+        done = subprocess.run(
+            [ROOT / "scripts" / name, *map(str, arguments)], cwd=self.folder, text=True,
+            stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+            env={**os.environ, "QUADOPT_BIN": str(self.programs), "PYTHONDONTWRITEBYTECODE": "1"})
+        self.assertEqual(done.returncode, status, done.stdout)
+        return done.stdout
+
+    def wrap_quadopt(self, line):
+        """Puts a line of shell before the real program."""
+        self.programs = self.folder / "bin"
+        self.programs.mkdir()
+        for name in ("quadsim", "quadeval"):
+            (self.programs / name).symlink_to(BIN / name)
+        (self.programs / "real").symlink_to(BIN / "quadopt")
+        wrapper = self.programs / "quadopt"
+        wrapper.write_text(f'#!/bin/sh\n{line}\nexec "$(dirname "$0")/real" "$@"\n')
+        wrapper.chmod(0o755)
+
+
+class Sweep(ScriptTest):
+    def runs(self):
+        with open(self.folder / "sweep" / "runs.csv", newline="") as file:
+            return list(csv.DictReader(file))
+
+    def test_tabulates_draws_and_resumes(self):
+        flags = ["--grid", "L-L L-L", "--seeds", 2, "--methods", "decomposed default"]
+        table = self.script("noise_sweep.sh", *flags)
+        runs = self.runs()
+        self.assertEqual([run["seed"] for run in runs], list("12123434"))
+        errors = [float(run["ate_translation"]) for run in runs[2:4]]
+        self.assertIn(f"{statistics.mean(errors):.3f} ± {statistics.stdev(errors):.3f}", table)
+        for picture in ("convergence.png", "basin.png"):
+            self.assertEqual((self.folder / "sweep" / picture).read_bytes()[:4], PNG)
+        [results] = (self.folder / "sweep" / "state").glob("[0-9]*.tsv")
+        results.write_bytes(results.read_bytes()[:-20])
+        self.assertIn("1 of 8 runs to do", self.script("noise_sweep.sh", *flags, "--no_pictures"))
+        self.assertEqual([run["final_chi2"] for run in self.runs()],
+                         [run["final_chi2"] for run in runs])
+
+    def test_counts_failed_and_unconverged_runs(self):
+        self.wrap_quadopt('case "$*" in *full*) echo \'a "crash", $(here)\' >&2; exit 134;; esac')
+        table = self.script("noise_sweep.sh", "--grid", "L-H", "--seeds", 2, "--no_pictures",
+                            "--methods", "decomposed full",
+                            "--quadopt_flags", "--max_iterations 1", status=3)
+        self.assertIn("Of 4 runs, 2 failed and 2 did not converge", table)
+        runs = self.runs()
+        self.assertEqual([run["status"] for run in runs], ["not_converged"] * 2 + ["failed"] * 2)
+        self.assertGreater(float(runs[0]["ate_translation"]), 1)
+        self.assertEqual(runs[3]["message"], 'status 134: a "crash", $(here)')
+
+    def test_refuses_a_bad_grid(self):
+        self.assertIn("no grid entry", self.script("noise_sweep.sh", "--grid", "L-X", status=1))
+
+
+class Regression(ScriptTest):
+    def test_notices_a_changed_measurement_and_a_missing_graph(self):
+        graph = Path(shutil.copy(ROOT / "data" / "loops.g2o", self.folder / "my graph.g2o"))
+        self.assertIn("--update", self.script("regression.py", ".", status=2))
+        self.script("regression.py", ".", "--update")
+        self.assertIn("0 of 4 checks failed", self.script("regression.py", "."))
+        rows = [line.split() for line in graph.read_text().splitlines()]
+        edge = next(row for row in rows if row[0] == "EDGE_SE3:QUAT")
+        edge[3] = str(-float(edge[3]))
+        graph.write_text("".join(" ".join(row) + "\n" for row in rows))
+        self.assertIn("positions was", self.script("regression.py", ".", status=1))
+        graph.rename(self.folder / "other.g2o")
+        output = self.script("regression.py", ".", status=1)
+        self.assertIn("the graph is gone", output)
+        self.assertIn("no stored figures", output)
+
+    def test_stored_results_of_the_samples_are_near_their_truth(self):
+        for name, entry in json.loads((ROOT / "data" / "regression.json").read_text()).items():
+            self.assertEqual(entry["decomposed"]["status"], "converged", name)
+            self.assertLess(entry["decomposed"]["ate_translation"],
+                            0.5 if name == "loops.g2o" else 0.15, name)
+
+
+class Reliability(ScriptTest):
+    def test_passes_the_default_and_catches_plain_descent(self):
+        flags = ["start", "--only", "high noise, shapes, no points", "--worlds", 2]
+        self.assertIn("2 of 2", self.script("reliability.py", *flags))
+        output = self.script("reliability.py", *flags, "--quadopt_flags=--init given", status=1)
+        self.assertIn("MISSED", output)
+        command = next(line for line in output.splitlines() if "quadsim" in line)
+        again = subprocess.run(command, shell=True, cwd=self.folder, capture_output=True, text=True)
+        self.assertIn("ATE translation", again.stdout)
+
+    def test_recall_is_zero_without_a_robust_loss(self):
+        output = self.script("reliability.py", "outliers", "--only", "40% garbage", "--worlds", 1,
+                             "--quadopt_flags=--robust none --init given", status=1)
+        self.assertRegex(output, r"\| 0\.000 +\| 1 of 1")
+
+
+class Plot(ScriptTest):
+    def test_draws_one_graph_or_two(self):
+        self.script("plot_graph.py", ROOT / "data" / "loops.g2o")
+        self.assertEqual((self.folder / "loops.png").read_bytes()[:4], PNG)
+        self.script("plot_graph.py", ROOT / "data" / "room.yaml", ROOT / "data" / "shapes.g2o",
+                    "--out", "both.svg")
+        self.assertTrue(ElementTree.parse(self.folder / "both.svg").getroot().tag.endswith("svg"))
+        picture = (self.folder / "both.svg").read_text()
+        for label in ("room.yaml", "shapes.g2o", "cylinder"):
+            self.assertIn(label, picture)
+
+
+class Benchmark(ScriptTest):
+    def test_prints_a_row_for_each_command(self):
+        output = self.script("benchmark.py", ROOT / "data" / "loops.g2o", "--runs", 1,
+                             "--scaling", "--poses", 10, 20)
+        for row in ("quadopt --jacobians autodiff", "20 poses, odometry and floor", "--covariance"):
+            self.assertIn(f"| {row} ", output)
+
+
+if __name__ == "__main__":
+    unittest.main()

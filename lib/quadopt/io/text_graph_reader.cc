@@ -141,9 +141,19 @@ class TextGraphReader {
     for (; count < layout.ids && !words->AtEnd(); ++count) {
       parsed.ids[count] = words->Integer(numbers_, Line());
     }
-    for (; count < least + layout.tail && !words->AtEnd(); ++count) {
-      parsed.values[count - layout.ids] = words->Number(&numbers_, Line());
-    }
+    const auto read_until = [&](size_t stop) {
+      for (; count < stop && !words->AtEnd(); ++count) {
+        parsed.values[count - layout.ids] = words->Number(&numbers_, Line());
+      }
+    };
+    read_until(least);
+    parsed.line = Line();
+    // Information often repeats from line to line, and is most of the numbers.
+    if (count == least && parsed.layout == &layout &&
+        words->Rest() == last_tail_)
+      return;
+    last_tail_ = words->Rest();
+    read_until(least + layout.tail);
     for (; !words->AtEnd(); ++count) words->Word();
     // A cut just before the tail shows only against the line above.
     const bool lost_tail = count == least && !lines_.line_ended() &&
@@ -158,7 +168,6 @@ class TextGraphReader {
                            : ""));
     }
     parsed.layout = &layout;
-    parsed.line = Line();
     parsed.has_tail = count > least;
   }
 
@@ -358,6 +367,7 @@ class TextGraphReader {
   G2oRecords g2o_;
 
   std::string last_word_;
+  std::string last_tail_;
   const TagLayout* last_layout_ = nullptr;
   G2oLine g2o_line_;
   std::deque<std::string> lowered_keys_;

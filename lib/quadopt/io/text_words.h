@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <string_view>
 
 #include "quadopt/io/numbers.h"
@@ -29,24 +31,23 @@ class WordCursor {
   // Most numbers are short decimals: an exact integer over an exact power of
   // ten, which one division rounds correctly. Call after AtEnd.
   double Number(NumberReader* numbers, int line) {
-    static constexpr double kPowers[] = {1e0,  1e1,  1e2,  1e3, 1e4,  1e5,
-                                         1e6,  1e7,  1e8,  1e9, 1e10, 1e11,
-                                         1e12, 1e13, 1e14, 1e15};
     const bool negative = *at_ == '-';
     const char* first = at_ + negative;
     std::uint64_t mantissa = 0;
     const char* stop = Digits(first, &mantissa);
     const char* point = stop;
     if (stop != end_ && *stop == '.' && numbers->HasSeenDecimalPoint()) {
-      stop = Digits(++point, &mantissa);
+      stop = Digits(EightDigits(++point, &mantissa), &mantissa);
     }
     if (stop - first > 15 || stop == first || stop[-1] == '.' ||
         !EndsWord(stop)) {
       return numbers->Read(Word(), line);
     }
     at_ = stop;
-    const double value = static_cast<double>(mantissa) / kPowers[stop - point];
-    return negative ? -value : value;
+    const double value =
+        static_cast<double>(static_cast<std::int64_t>(mantissa)) /
+        static_cast<double>(kPowers[stop - point]);
+    return std::copysign(value, 0.5 - negative);
   }
 
   // Call after AtEnd.
@@ -78,6 +79,43 @@ class WordCursor {
     }
     return place;
   }
+
+  // Takes up to eight digits at once, with no branch on their count.
+  const char* EightDigits(const char* place, std::uint64_t* value) const {
+    if (end_ - place < 8 || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__)
+      return place;
+    constexpr std::uint64_t kEachByte = 0x0101010101010101;
+    std::uint64_t bytes = 0;
+    std::memcpy(&bytes, place, 8);
+    bytes ^= '0' * kEachByte;
+    const std::uint64_t above_nine =
+        ((bytes + 0x76 * kEachByte) | bytes) & 0x80 * kEachByte;
+    const int count = above_nine == 0 ? 8 : __builtin_ctzll(above_nine) / 8;
+    if (count == 0) return place;
+    // Joins neighbours: digits into pairs, then fours, then eight.
+    bytes <<= 8 * (8 - count);
+    bytes = (bytes * 10 + (bytes >> 8)) & 0x00FF00FF00FF00FF;
+    bytes = (bytes * 100 + (bytes >> 16)) & 0x0000FFFF0000FFFF;
+    bytes = (bytes * 10000 + (bytes >> 32)) & 0xFFFFFFFF;
+    *value = *value * kPowers[count] + bytes;
+    return place + count;
+  }
+
+  static constexpr std::int64_t kPowers[] = {1,
+                                             10,
+                                             100,
+                                             1'000,
+                                             10'000,
+                                             100'000,
+                                             1'000'000,
+                                             10'000'000,
+                                             100'000'000,
+                                             1'000'000'000,
+                                             10'000'000'000,
+                                             100'000'000'000,
+                                             1'000'000'000'000,
+                                             10'000'000'000'000,
+                                             100'000'000'000'000};
 
   const char* at_;
   const char* end_;

@@ -156,6 +156,7 @@ priors: &id002 []
 relations: *id002
 version: 1
 )",
+       "// JSON on one line\n"
        R"({"poses":[{"id":0,"position":[0,0,0],"quaternion_xyzw":[0,0,0,1],)"
        R"("fixed":true},{"id":10,"time":2.5}],"landmarks":[{"id":0,"type":)"
        R"("plane","position":[0,0,-1],"normal":[0,0,1]},{"id":1,"type":)"

@@ -192,7 +192,7 @@ TEST(RoundTrip, RewrittenTextHoldsTheNewPoses) {
     for (Pose& pose : file.graph.poses) {
       pose.world_from_pose = AnyTransform();
       pose.world_from_pose->translation.x() = 77;
-      pose.uncertainty = AnyUncertainty();
+      for (double& entry : pose.uncertainty.covariance) entry = AnyReal();
     }
     RC_ASSERT(Dump(ParseGraph("g.g2o", Rendered("g.g2o", file)).graph) ==
               Dump(file.graph));

@@ -18,7 +18,7 @@ std::optional<GraphFormat> SniffFormat(std::string_view text) {
     const size_t stop = std::min(text.find_first_of("\r\n"), text.size());
     const std::string_view line = Trimmed(text.substr(0, stop));
     text.remove_prefix(std::min(stop + 1, text.size()));
-    if (line.empty() || line[0] == '#') continue;
+    if (line.empty() || line[0] == '#' || StartsWith(line, "//")) continue;
     if (line[0] == '{') return GraphFormat::kJson;
     const std::string_view word = line.substr(0, line.find_first_of(" \t\xC2"));
     if (FindTag(word) != nullptr) return GraphFormat::kText;

@@ -115,13 +115,16 @@ void OutputFile::Send(std::string_view text) {
   }
 }
 
-void OutputFile::Finish() {
+void OutputFile::Flush() {
   if (descriptor_ < 0 && target_.empty()) {
     // Opened late, because opening a pipe waits for its reader.
     descriptor_ = open(path_.c_str(), O_WRONLY | O_CLOEXEC);
     if (descriptor_ < 0) Fail(errno);
   }
   Send(std::exchange(pending_, {}));
+}
+
+void OutputFile::Close() {
   if (!target_.empty() && temporary_.empty()) {
     const std::string name = TemporaryBeside(target_);
     if (linkat(AT_FDCWD, fmt::format("/proc/self/fd/{}", descriptor_).c_str(),
@@ -140,8 +143,12 @@ void OutputFile::CommitTogether(const std::vector<OutputFile*>& files) {
     if (file) (file->target_.empty() ? streams : on_disk).push_back(file);
   }
   // From what can be taken back to what cannot.
-  for (OutputFile* file : on_disk) file->Finish();
-  for (OutputFile* file : streams) file->Finish();
+  for (OutputFile* file : on_disk) file->Flush();
+  for (OutputFile* file : streams) {
+    file->Flush();
+    file->Close();
+  }
+  for (OutputFile* file : on_disk) file->Close();
   for (OutputFile* file : on_disk) {
     if (rename(file->temporary_.c_str(), file->target_.c_str()) != 0) {
       file->Fail(errno);

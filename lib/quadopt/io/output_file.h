@@ -30,7 +30,8 @@ class OutputFile {
 
   void OpenTemporary();
   void Send(std::string_view text);
-  void Finish();
+  void Flush();
+  void Close();
   [[noreturn]] void Fail(int error) const;
 
   std::string path_;

@@ -29,6 +29,17 @@ bool SameIds(const std::vector<Record>& a, const std::vector<Record>& b) {
                     [](const auto& x, const auto& y) { return x.id == y.id; });
 }
 
+// The tool that wrote the file expects no new lines, so a vertex keeps an
+// uncertainty only if it came with one.
+template <typename Record>
+Record AsInSource(Record record, const Record& before) {
+  if (before.uncertainty.covariance.empty() &&
+      before.uncertainty.free.empty()) {
+    record.uncertainty = {};
+  }
+  return record;
+}
+
 class TextGraphRewriter {
  public:
   TextGraphRewriter(const Graph& graph, TextSource* source, OutputFile* output)
@@ -59,6 +70,13 @@ class TextGraphRewriter {
   }
 
  private:
+  Pose PoseAt(size_t place) const {
+    return AsInSource(graph_.poses[place], source_.poses[place]);
+  }
+  Landmark LandmarkAt(size_t place) const {
+    return AsInSource(graph_.landmarks[place], source_.landmarks[place]);
+  }
+
   void WritePosesWithoutLines() {
     if (std::any_of(source_.vertices.begin(), source_.vertices.end(),
                     [](const TextSource::Vertex& vertex) {
@@ -67,7 +85,7 @@ class TextGraphRewriter {
                     })) {
       return;
     }
-    for (const Pose& pose : graph_.poses) out_.WritePose(pose);
+    for (size_t i = 0; i < graph_.poses.size(); ++i) out_.WritePose(PoseAt(i));
   }
 
   // New values have points, and a file with both marks would be ambiguous.
@@ -86,9 +104,9 @@ class TextGraphRewriter {
       case Tag::kLandmarkData:
         return;  // Written afresh below its vertex.
       case Tag::kOwnPose:
-        return WriteOwn(vertex.tag, graph_.poses[vertex.place], line);
+        return WriteOwn(vertex.tag, PoseAt(vertex.place), line);
       case Tag::kOwnLandmark:
-        return WriteOwn(vertex.tag, graph_.landmarks[vertex.place], line);
+        return WriteOwn(vertex.tag, LandmarkAt(vertex.place), line);
       case Tag::kPoseVertex:
         return WritePose(vertex.place, line);
       default:
@@ -116,7 +134,7 @@ class TextGraphRewriter {
   }
 
   void WritePose(int place, std::string_view line) {
-    const Pose& pose = graph_.poses[place];
+    const Pose pose = PoseAt(place);
     if (!pose.world_from_pose) return WriteOwn(Tag::kOwnPose, pose, line);
     if (SameValue(pose, source_.poses[place])) {
       out_.Text(line).End();
@@ -130,7 +148,7 @@ class TextGraphRewriter {
   }
 
   void WriteLandmark(int place, std::string_view line) {
-    const Landmark& landmark = graph_.landmarks[place];
+    const Landmark landmark = LandmarkAt(place);
     const Landmark& before = source_.landmarks[place];
     if (SameValue(landmark.shape, before.shape)) {
       out_.Text(line).End();

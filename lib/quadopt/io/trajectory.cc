@@ -115,7 +115,9 @@ class TrajectoryReader {
     if (fields_ != kTumFields && fields_ != kEurocFields) {
       Fail(fmt::format("the row has {} fields; {}", fields_, kLayouts));
     }
-    if (fields_ == kEurocFields || Number(row[0]) > 1e17) {
+    // From 2001 to 2096; the symbol keys that GTSAM uses as ids are larger.
+    const double time = Number(row[0]);
+    if (fields_ == kEurocFields || (time > 1e18 && time < 4e18)) {
       in_nanoseconds_ = true;
     }
     if (w_first_) return;
@@ -198,9 +200,13 @@ Trajectory ReadTrajectory(const std::string& path) {
 
 void WriteTrajectory(const Trajectory& trajectory, OutputFile* file) {
   std::string row;
-  for (const auto& [time, pose] : trajectory.poses) {
+  for (const auto& [time, pose, id] : trajectory.poses) {
     row.clear();
-    AppendNumber(time, &row);
+    if (id) {
+      AppendInteger(*id, &row);
+    } else {
+      AppendNumber(time, &row);
+    }
     const Eigen::Vector3d& t = pose.translation;
     const Eigen::Quaterniond& q = pose.rotation;
     for (const double value :
@@ -236,6 +242,9 @@ Trajectory TrajectoryOf(const Graph& graph) {
     if (std::abs(value.rotation.norm() - 1) > 1e-14) value = Normalized(value);
     trajectory.poses.push_back(
         {pose->time.value_or(static_cast<double>(pose->id)), value});
+    if (!pose->time && std::abs(trajectory.poses.back().time) >= 0x1p53) {
+      trajectory.poses.back().id_as_time = pose->id;
+    }
   }
   return trajectory;
 }

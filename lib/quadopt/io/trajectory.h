@@ -11,6 +11,8 @@ namespace quadopt {
 struct TimedPose {
   double time = 0;
   Rigid3 world_from_pose;
+  // Written in place of `time`, since a double cannot hold every id.
+  std::optional<Id> id_as_time = std::nullopt;
 };
 
 struct Trajectory {

@@ -64,7 +64,7 @@ void YamlFeed::StartLine() {
   previous_ = ' ';
   quote_ = 0;
   const std::string_view content = Trimmed(rest_);
-  if (content.empty() || content[0] == '#') {
+  if (content.empty() || content[0] == '#' || StartsWith(content, "//")) {
     if (comment_ && !content.empty()) comment_(content);
     in_comment_ = true;
     return;

@@ -290,6 +290,9 @@ std::string Explained(const std::string& message) {
       message == YAML::ErrorMsg::MAP_VALUE) {
     return "not valid YAML; check the indentation, colons and brackets";
   }
+  if (message == YAML::ErrorMsg::UNKNOWN_TOKEN) {
+    return "not valid YAML; remove the stray character, such as ` or @";
+  }
   return "not valid YAML: " + Quoted(message);
 }
 

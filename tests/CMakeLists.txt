@@ -23,3 +23,4 @@ foreach(folder geometry graph io clouds factors solve sim eval mapping cli scrip
   add_subdirectory(${folder})
 endforeach()
 add_subdirectory(benchmarks)
+add_subdirectory(fuzz)

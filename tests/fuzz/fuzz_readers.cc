@@ -1,0 +1,140 @@
+// One target for each reader, chosen by QUADOPT_FUZZ_READER. An input may be
+// refused with an InputError; what is accepted must be sound.
+
+#include <cmath>
+#include <cstdio>
+#include <map>
+
+#include "quadopt/clouds/cloud.h"
+#include "quadopt/graph/input_error.h"
+#include "quadopt/io/graph_file.h"
+#include "quadopt/io/read_options.h"
+#include "quadopt/io/trajectory.h"
+#include "quadopt/solve/optimize.h"
+#include "support/temporary_folder.h"
+
+namespace quadopt {
+namespace {
+
+const TemporaryFolder& Scratch() {
+  static const TemporaryFolder folder;
+  return folder;
+}
+
+void Require(bool holds, const char* what) {
+  if (holds) return;
+  std::fprintf(stderr, "failed: %s\n", what);
+  std::abort();
+}
+
+template <typename Step>
+void MustSucceed(const Step& step) {
+  try {
+    step();
+  } catch (const InputError& error) {
+    Require(false, error.what());
+  }
+}
+
+// A digest of the input picks the options, so that all of them get their turn.
+void SolveBriefly(std::string_view bytes, Graph* graph) {
+  size_t digest = 0;
+  for (const char byte : bytes) digest += static_cast<unsigned char>(byte);
+  const auto pick = [&](size_t count) {
+    const size_t choice = digest % count;
+    digest /= count;
+    return choice;
+  };
+  Options options;
+  options.max_iterations = 3;
+  options.parameterization = static_cast<Parameterization>(pick(3));
+  options.covariance = pick(2) == 0;
+  options.initialization = static_cast<Initialization>(pick(2));
+  options.robust = static_cast<RobustLoss>(pick(4));
+  options.weighting = static_cast<Weighting>(pick(2));
+  const Summary summary = Optimize(options, graph);
+  Require(std::isfinite(summary.initial_chi2), "the first chi2 is finite");
+  Require(std::isfinite(summary.final_chi2), "the last chi2 is finite");
+}
+
+void FuzzGraph(const std::string& name, std::string_view bytes) {
+  ReadOptions options;
+  options.keep_unknown_tags = bytes.size() % 2 == 0;
+  GraphFile file = ReadGraphFile(Scratch().Write(name, bytes), options);
+  MustSucceed([&] {
+    WriteGraph(Scratch().Path("first.yaml"), file.graph);
+    WriteGraph(Scratch().Path("between.g2o"), file.graph);
+    WriteGraph(Scratch().Path("second.yaml"),
+               ReadGraph(Scratch().Path("between.g2o")));
+  });
+  Require(Scratch().Read("first.yaml") == Scratch().Read("second.yaml"),
+          "the text format loses nothing");
+  SolveBriefly(bytes, &file.graph);
+  MustSucceed([&] {
+    WriteGraph(Scratch().Path("solved.g2o"), file);
+    ReadGraph(Scratch().Path("solved.g2o"), options);
+  });
+}
+
+void FuzzConfig(std::string_view bytes) {
+  ReadOptions read;
+  Options solve;
+  std::vector<double> levels;
+  OptionTable table;
+  AddReadOptions(&read, &table);
+  table.Add("max_iterations", &solve.max_iterations, "", 0, 100);
+  table.Add("default_sigma.size", &solve.default_size_sigma, "", 1e-9, 1e9);
+  table.Add("levels", &levels, "");
+  table.ReadConfig(Scratch().Write("config.yaml", bytes));
+  Require(solve.max_iterations >= 0 && solve.default_size_sigma > 0,
+          "options are in range");
+}
+
+void FuzzTrajectory(std::string_view bytes) {
+  const Trajectory trajectory = ReadTrajectory(Scratch().Write("in", bytes));
+  MustSucceed([&] {
+    WriteTrajectory(Scratch().Path("out"), trajectory);
+    Require(ReadTrajectory(Scratch().Path("out")).poses.size() ==
+                trajectory.poses.size(),
+            "every pose survives");
+  });
+}
+
+template <Cloud (*Parse)(std::string_view, const std::string&)>
+void FuzzCloud(std::string_view bytes) {
+  const Cloud cloud = Parse(bytes, "cloud");
+  Require(cloud.viewpoint.allFinite(), "the viewpoint is finite");
+  for (const Eigen::Vector3d& point : cloud.points) {
+    Require(point.allFinite(), "points are finite");
+  }
+}
+
+using Target = void (*)(std::string_view);
+
+Target ChosenTarget() {
+  const std::map<std::string, Target> targets = {
+      {"yaml", [](std::string_view bytes) { FuzzGraph("in.yaml", bytes); }},
+      {"text", [](std::string_view bytes) { FuzzGraph("in.g2o", bytes); }},
+      {"config", FuzzConfig},
+      {"trajectory", FuzzTrajectory},
+      {"pcd", FuzzCloud<ParsePcd>},
+      {"ply", FuzzCloud<ParsePly>},
+      {"kitti", FuzzCloud<ParseKittiBin>}};
+  const char* name = std::getenv("QUADOPT_FUZZ_READER");
+  Require(name != nullptr && targets.count(name) == 1,
+          "QUADOPT_FUZZ_READER names a reader");
+  return targets.at(name);
+}
+
+}  // namespace
+}  // namespace quadopt
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, size_t size) {
+  static const quadopt::Target target = quadopt::ChosenTarget();
+  try {
+    target({reinterpret_cast<const char*>(data), size});
+  } catch (const quadopt::InputError&) {
+    // Refusing is a right answer.
+  }
+  return 0;
+}

@@ -1,0 +1,7 @@
+cmake_minimum_required(VERSION 3.18)
+project(example LANGUAGES C CXX)
+
+find_package(quadopt 0.1 REQUIRED)
+
+add_executable(example example.cc)
+target_link_libraries(example PRIVATE quadopt::quadopt)

@@ -1,0 +1,44 @@
+# Installs the build, then builds and runs docs/example against the result.
+function(run)
+  execute_process(COMMAND ${ARGN} WORKING_DIRECTORY "${WORK}"
+    RESULT_VARIABLE status OUTPUT_VARIABLE output ERROR_VARIABLE output)
+  if(NOT status EQUAL 0)
+    message(FATAL_ERROR "${ARGN} gave ${status}:\n${output}")
+  endif()
+  set(output "${output}" PARENT_SCOPE)
+endfunction()
+
+file(READ "${SOURCE}/docs/library.md" page)
+foreach(name example.cc CMakeLists.txt)
+  file(READ "${SOURCE}/docs/example/${name}" text)
+  string(FIND "${page}" "${text}" place)
+  if(place EQUAL -1)
+    message(FATAL_ERROR "docs/library.md no longer shows docs/example/${name}")
+  endif()
+endforeach()
+
+file(REMOVE_RECURSE "${WORK}")
+file(MAKE_DIRECTORY "${WORK}")
+run("${CMAKE_COMMAND}" --install "${BUILD}" --prefix "${WORK}/prefix")
+
+file(GLOB_RECURSE headers "${WORK}/prefix/include/*.h")
+foreach(header IN LISTS headers)
+  file(STRINGS "${header}" includes REGEX "^#include \"")
+  foreach(line IN LISTS includes)
+    string(REGEX REPLACE ".*\"(.*)\".*" "\\1" name "${line}")
+    if(NOT EXISTS "${WORK}/prefix/include/${name}")
+      message(FATAL_ERROR "${header} needs ${name}, which is not installed")
+    endif()
+  endforeach()
+endforeach()
+
+run("${CMAKE_COMMAND}" -S "${SOURCE}/docs/example" -B example
+  "-DCMAKE_PREFIX_PATH=${WORK}/prefix" "-DCMAKE_CXX_COMPILER=${COMPILER}"
+  "-DCMAKE_CXX_FLAGS=${FLAGS}")
+run("${CMAKE_COMMAND}" --build example)
+run("${WORK}/example/example")
+# The wall's 1 m weighs 1250 times as much as the odometry's 1.2 m.
+if(NOT output STREQUAL "step 1.000 m\n")
+  message(FATAL_ERROR "the example printed: ${output}")
+endif()
+run("${WORK}/prefix/bin/quadopt" --graph solved.yaml)

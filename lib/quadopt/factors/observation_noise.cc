@@ -94,14 +94,17 @@ SmallMatrix StatedInformation(const UpperTriangle& triangle,
 
 // The variance of a turn about `axis` that comes from the two other axes being
 // eigenvectors with nearly one eigenvalue: a radian once their sizes are within
-// a sigma, and negligible ten sigmas apart.
-double EigenvectorVariance(const Shape& observed, int axis,
+// a sigma, and negligible ten sigmas apart. `stated` has the rising sizes.
+double EigenvectorVariance(const Shape& stated, const Shape& observed, int axis,
                            double size_weight) {
   const ShapeTraits& traits = Traits(observed.shape_class);
   const int a = (axis + 1) % 3;
   const int b = (axis + 2) % 3;
   if (!traits.HasSize(a) || !traits.HasSize(b) || size_weight == 0) return 0;
-  const double gap = observed.size[a] - observed.size[b];
+  // A spheroid's axis is the one that stands apart, by this much more.
+  const double gap = stated.shape_class != observed.shape_class
+                         ? stated.size[0] - 2 * stated.size[1] + stated.size[2]
+                         : observed.size[a] - observed.size[b];
   const double squared_sigmas = gap * gap * size_weight;
   return 1 / (squared_sigmas * squared_sigmas);
 }
@@ -152,9 +155,10 @@ Whitened<ShapeError> MakeShapeError(const Observation& observation,
     if (!Traits(stated.shape_class).FeelsTurn(axis)) {
       AddVariance(i, HUGE_VAL, &information);
     } else if (bare) {
-      AddVariance(i,
-                  EigenvectorVariance(error.observed, axis, error.size_weight),
-                  &information);
+      AddVariance(
+          i,
+          EigenvectorVariance(stated, error.observed, axis, error.size_weight),
+          &information);
     }
   }
   if (traits.NumTurns() > 0) {

@@ -25,7 +25,7 @@ class SymmetryEvidence {
     }
     gaps_.push_back(gap);
     exactly_equal_ += gap <= 1e-6 * shape.size[1];
-    within_noise_ += gap <= 2 * size_sigma;
+    noise_variances_ += 2 * size_sigma * size_sigma;
   }
 
   bool Empty() const {
@@ -38,10 +38,10 @@ class SymmetryEvidence {
     }
     const size_t count = gaps_.size();
     if (2 * exactly_equal_ > count) return true;
-    if (2 * within_noise_ <= count || count < 3) return false;
+    const Eigen::Map<const Eigen::ArrayXd> gaps(gaps_.data(), count);
+    if (count < 3 || gaps.square().sum() > 1.2 * noise_variances_) return false;
     // The gap between two noisy copies of one size has a mean of 1.3 times its
     // scatter. A real gap, however small, repeats more closely.
-    const Eigen::Map<const Eigen::ArrayXd> gaps(gaps_.data(), count);
     const double scatter = std::sqrt((gaps - gaps.mean()).square().mean());
     return gaps.mean() <= 2.2 * scatter;
   }
@@ -50,7 +50,7 @@ class SymmetryEvidence {
   int declared_symmetric_ = 0;
   int declared_distinct_ = 0;
   size_t exactly_equal_ = 0;
-  size_t within_noise_ = 0;
+  double noise_variances_ = 0;  // Of the gaps, were the sizes equal.
   std::vector<double> gaps_;
 };
 

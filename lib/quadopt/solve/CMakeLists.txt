@@ -26,6 +26,7 @@ target_sources(quadopt_library PRIVATE
   solution.cc
   sparse_cholesky.cc
   threads.cc
+  twins.cc
   write_back.cc)
 
 # Ceres brings CHOLMOD, but does not pass on its header.

@@ -9,6 +9,7 @@
 #include "quadopt/solve/placement.h"
 #include "quadopt/solve/registration.h"
 #include "quadopt/solve/stopwatch.h"
+#include "quadopt/solve/twins.h"
 
 namespace quadopt {
 namespace {
@@ -85,6 +86,10 @@ class Searcher {
     if (chordal) TryChordal();
     if (!chordal || !best_ || !model_.observations.empty()) TryBuilds();
     TryGiven();
+    if (context_.options().robust == RobustLoss::kGnc && best_->converged() &&
+        SeparateTwins(model_, context_, &*best_)) {
+      Graduate(model_, 0, {}, kBoldRadius, &context_, &*best_);
+    }
     return std::move(*best_);
   }
 

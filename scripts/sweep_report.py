@@ -90,7 +90,10 @@ def spread(runs: list[Run], measure: str) -> str:
         return "-"
     deviation = f" ± {statistics.stdev(values):.3f}" if len(values) > 1 else ""
     short = f" ({len(values)} of {len(runs)})" if len(values) < len(runs) else ""
-    return f"{statistics.fmean(values):.3f}{deviation}{short}"
+    mean, median = statistics.fmean(values), statistics.median(values)
+    # A few runs that diverge would hide what the others did.
+    typical = f" (median {median:.3f})" if mean > 1.5 * median else ""
+    return f"{mean:.3f}{deviation}{typical}{short}"
 
 
 def convergence(runs: list[Run]) -> str:

@@ -251,6 +251,11 @@ TEST(Simulate, RefusesWhatNoWorldCanSatisfy) {
   lone.wrong_share = 0.1;
   lone.wrong_kind = WrongKind::kMistied;
   EXPECT_THROW(Simulate(lone), std::invalid_argument);
+  SimulationOptions specks;
+  specks.form = ObservationForm::kCoefficients;
+  specks.extent = 1e4;
+  specks.min_size = specks.max_size = 1e-3;
+  EXPECT_THROW(Simulate(specks), std::invalid_argument);
   SimulationOptions loops;
   loops.loop_closures = 51;
   EXPECT_THROW(Simulate(loops), std::invalid_argument);

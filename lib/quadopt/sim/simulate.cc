@@ -134,6 +134,11 @@ class Simulator {
     // Drawn in either form, so that both see the same noise.
     const Quadric coefficients = ScaledCoefficients(seen, random);
     if (!bare) return RoundedRecord(seen);
+    if (!DecomposeAs(coefficients, Traits(seen.shape_class).type)) {
+      throw std::invalid_argument(
+          "a shape is too small for coefficients to hold it at its distance; "
+          "raise min_size, lower extent, or observe shapes");
+    }
     ShapeRecord record;
     record.quadric = coefficients;
     return record;

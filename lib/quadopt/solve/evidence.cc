@@ -63,12 +63,13 @@ Evidence Evidence::Thinned(int count) const {
   return thinned;
 }
 
-Evidence Evidence::Only(const TermMask& terms) const {
+Evidence Evidence::Where(
+    const std::function<bool(const Sighting&)>& passes) const {
   Evidence only = *this;
   only.links_.clear();
   only.sightings_.clear();
   for (const Sighting& sighting : sightings_) {
-    if (terms[sighting.term]) only.sightings_.push_back(sighting);
+    if (passes(sighting)) only.sightings_.push_back(sighting);
   }
   return only;
 }

@@ -3,10 +3,11 @@
 // What the measurements say of one pose or landmark while all else stands
 // still.
 
+#include <functional>
 #include <vector>
 
-#include "quadopt/solve/evaluate.h"
 #include "quadopt/solve/kernel.h"
+#include "quadopt/solve/model.h"
 
 namespace quadopt {
 
@@ -38,8 +39,8 @@ class Evidence {
 
   // Keeps at most `count` sightings, evenly spread.
   Evidence Thinned(int count) const;
-  // Keeps only the sightings whose terms are set.
-  Evidence Only(const TermMask& terms) const;
+  // Keeps no links, and only the sightings that pass.
+  Evidence Where(const std::function<bool(const Sighting&)>& passes) const;
 
   double Cost(const Block& block, const Kernel& kernel) const;
   // How many measurements lie within the kernel's bend.

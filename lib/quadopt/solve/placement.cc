@@ -2,6 +2,7 @@
 
 #include "quadopt/solve/anchors.h"
 #include "quadopt/solve/chi_square.h"
+#include "quadopt/solve/quantile.h"
 #include "quadopt/solve/registration.h"
 
 namespace quadopt {
@@ -92,6 +93,56 @@ bool Replace(const Model& model, const std::vector<double>& chi2,
     moved = true;
   }
   if (moved) MoveToAnchors(model, state);
+  return moved;
+}
+
+bool ReturnStrayPoses(const Model& model, const Context& context,
+                      State* state) {
+  constexpr double kGoodGuessTurn = 0.3;  // Radians.
+  constexpr double kStray = 5;            // Times the median distance.
+  constexpr double kMeasurementsForfeited = 3;
+  const auto from_guess = [&](int pose, const Block& block) {
+    const Vector6d step =
+        StepBetween(ToRigid3(model.guess[pose].data()), ToRigid3(block.data()));
+    return Eigen::Array2d(step.head<3>().norm(), step.tail<3>().norm());
+  };
+  std::vector<int> poses;
+  std::vector<double> shifts;
+  std::vector<double> turns;
+  for (int v = 0; v < model.num_poses; ++v) {
+    const Variable& variable = model.variables[v];
+    if (!variable.has_guess || variable.held || variable.is_mount) continue;
+    const Eigen::Array2d distance = from_guess(v, (*state)[v]);
+    poses.push_back(v);
+    shifts.push_back(distance[0]);
+    turns.push_back(distance[1]);
+  }
+  if (poses.empty()) return false;
+  const Eigen::Array2d usual(Quantile(std::move(shifts), 0.5),
+                             Quantile(std::move(turns), 0.5));
+  if (usual[1] > kGoodGuessTurn) return false;
+  const auto strays = [&](int pose, const Block& block) {
+    return (from_guess(pose, block) > kStray * usual).any();
+  };
+  const Kernel& gate = context.gate();
+  bool moved = false;
+  for (const int v : poses) {
+    Block& block = (*state)[v];
+    if (!strays(v, block)) continue;
+    const Evidence evidence(model, *state, v);
+    Block home = model.guess[v];
+    for (const double width : {16, 4, 1}) {
+      home =
+          evidence.Refine(home, gate.As(Kernel::Form::kGemanMcClure, width), 3);
+    }
+    if (strays(v, home) ||
+        evidence.Cost(home, gate) > evidence.Cost(block, gate) +
+                                        kMeasurementsForfeited * gate.Bend(6)) {
+      continue;
+    }
+    block = home;
+    moved = true;
+  }
   return moved;
 }
 

@@ -21,4 +21,9 @@ void TidyLandmarks(const Model& model, State* state);
 bool Replace(const Model& model, const std::vector<double>& chi2,
              const Context& context, State* state);
 
+// A few wrong measurements can agree on a far place for a pose by chance. Where
+// the guesses have proved good, a pose that has strayed from its own goes back,
+// unless that costs more than a few measurements. Returns whether any moved.
+bool ReturnStrayPoses(const Model& model, const Context& context, State* state);
+
 }  // namespace quadopt

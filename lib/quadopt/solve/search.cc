@@ -39,7 +39,9 @@ TermMask DoubtfulRejections(const Model& model, const Solution& solution,
   for (int v = 0; v < model.num_poses; ++v) {
     if (model.variables[v].is_mount) continue;
     const Evidence evidence =
-        Evidence(model, solution.state, v).Only(solution.rejected);
+        Evidence(model, solution.state, v).Where([&](const Sighting& sighting) {
+          return solution.rejected[sighting.term];
+        });
     if (evidence.size() < kMinAgreeing) continue;
     // Drift turns a pose too little for another choice of signs to be needed.
     const Block pose = evidence.Refine(
@@ -86,10 +88,7 @@ class Searcher {
     if (chordal) TryChordal();
     if (!chordal || !best_ || !model_.observations.empty()) TryBuilds();
     TryGiven();
-    if (context_.options().robust == RobustLoss::kGnc && best_->converged() &&
-        SeparateTwins(model_, context_, &*best_)) {
-      Graduate(model_, 0, {}, kBoldRadius, &context_, &*best_);
-    }
+    UndoCoincidences();
     return std::move(*best_);
   }
 
@@ -230,6 +229,18 @@ class Searcher {
       moved = Descended(std::move(moved), kBoldRadius);
       if (!Improves(moved, *solution)) return;
       *solution = std::move(moved);
+    }
+  }
+
+  // Among wrong associations the lowest cost is not always the truth.
+  void UndoCoincidences() {
+    if (context_.options().robust != RobustLoss::kGnc || !best_->converged() ||
+        !best_->rejected.Any()) {
+      return;
+    }
+    const bool landmarks_moved = SeparateTwins(model_, context_, &*best_);
+    if (ReturnStrayPoses(model_, context_, &best_->state) || landmarks_moved) {
+      Graduate(model_, 0, {}, kBoldRadius, &context_, &*best_);
     }
   }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "quadopt/solve/quantile.h"
+
 namespace quadopt {
 namespace {
 
@@ -68,10 +70,7 @@ double StartingWidth(const Model& model, const State& state,
     if (!term.may_be_wrong) continue;
     widths.push_back(TermChi2(term, state) / context.gate().Bend(term.rows()));
   }
-  if (widths.empty()) return 0;
-  const auto typical = widths.begin() + widths.size() * 2 / 5;
-  std::nth_element(widths.begin(), typical, widths.end());
-  return std::max(8 * *typical, kNarrowestWidth);
+  return std::max(8 * Quantile(std::move(widths), 0.4), kNarrowestWidth);
 }
 
 }  // namespace

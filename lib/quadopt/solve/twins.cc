@@ -3,18 +3,23 @@
 #include <algorithm>
 #include <set>
 
+#include "quadopt/solve/quantile.h"
 #include "quadopt/solve/registration.h"
 
 namespace quadopt {
 namespace {
 
 constexpr int kSampledSightings = 40;
+constexpr double kClearlyFarther = 5;  // In chi2.
 
 // A place on which some of a landmark's rejected observations agree.
 struct SecondPlace {
   int landmark;
   Block block;
   int lost_inliers;
+  // The chi2 of a typical sighting at the guess: of those kept, and of these.
+  double guess_to_first;
+  double guess_to_second;
 };
 
 // The other landmarks of its type that the poses which see it see too.
@@ -36,18 +41,21 @@ std::set<int> Neighbours(const Model& model, int landmark,
   return neighbours;
 }
 
+// A sample of the sightings that put a landmark at `block`.
+Evidence Support(const Evidence& all, const Block& block, const Kernel& gate) {
+  return all
+      .Where([&](const Sighting& sighting) {
+        return sighting.measurement->Chi2(sighting.other, block.data()) <=
+               gate.Bend(sighting.measurement->whitener.rows());
+      })
+      .Thinned(kSampledSightings);
+}
+
 // Whether most of the sightings that put `landmark` at `block` fit another.
 bool IsTaken(const Model& model, const State& state, int landmark,
              const Block& block, const Kernel& gate) {
   const Evidence all(model, state, landmark);
-  TermMask agreeing;
-  for (const Sighting& sighting : all.sightings()) {
-    if (sighting.measurement->Chi2(sighting.other, block.data()) <=
-        gate.Bend(sighting.measurement->whitener.rows())) {
-      agreeing.Set(sighting.term, model);
-    }
-  }
-  const Evidence support = all.Only(agreeing).Thinned(kSampledSightings);
+  const Evidence support = Support(all, block, gate);
   const std::set<int> neighbours =
       Neighbours(model, landmark, all.Thinned(kSampledSightings));
   const ShapeClass shape_class = model.variables[landmark].shape_class;
@@ -64,26 +72,49 @@ bool SeparateTwins(const Model& model, const Context& context,
                    Solution* solution) {
   State& state = solution->state;
   std::vector<SecondPlace> places;
+  std::vector<double> guess_errors;
   for (int v = model.num_poses; v < model.num_variables(); ++v) {
     if (model.variables[v].held) continue;
     const Evidence all(model, state, v);
-    const Evidence rejected = all.Only(solution->rejected);
+    const auto guess_to = [&](const Block& block) {
+      const Evidence support = Support(all, block, context.gate());
+      if (!model.variables[v].has_guess || support.size() == 0) return HUGE_VAL;
+      return support.Cost(model.guess[v], Kernel()) / support.size();
+    };
+    const double guess_to_first = guess_to(state[v]);
+    if (guess_to_first < HUGE_VAL) guess_errors.push_back(guess_to_first);
+    const Evidence rejected = all.Where([&](const Sighting& sighting) {
+      return solution->rejected[sighting.term];
+    });
     if (rejected.size() < 2) continue;
     const Block block = EstimateLandmark(rejected, std::nullopt, context);
     const int gained = rejected.CountInliers(block, context.gate());
     const int kept = all.size() - rejected.size();
-    if (gained >= 2 && 10 * gained >= kept)
-      places.push_back({v, block, kept - gained});
+    if (gained < 2 || 10 * gained < kept) continue;
+    places.push_back(
+        {v, block, kept - gained, guess_to_first, guess_to(block)});
+  }
+  const double usual = Quantile(std::move(guess_errors), 0.5);
+  const auto guess_decides = [&](double near, double far) {
+    return far > kClearlyFarther * std::max(near, usual) &&
+           near < kClearlyFarther * usual;
+  };
+  bool moved = false;
+  for (const SecondPlace& place : places) {
+    if (!guess_decides(place.guess_to_second, place.guess_to_first)) continue;
+    state[place.landmark] = place.block;
+    moved = true;
   }
   // Of two twins, the one with the weaker claim leaves.
   std::stable_sort(places.begin(), places.end(),
                    [](const SecondPlace& a, const SecondPlace& b) {
                      return a.lost_inliers < b.lost_inliers;
                    });
-  bool moved = false;
   for (const SecondPlace& place : places) {
     const int v = place.landmark;
-    if (!IsTaken(model, state, v, state[v], context.gate()) ||
+    if (state[v] == place.block ||
+        guess_decides(place.guess_to_first, place.guess_to_second) ||
+        !IsTaken(model, state, v, state[v], context.gate()) ||
         IsTaken(model, state, v, place.block, context.gate())) {
       continue;
     }

@@ -133,6 +133,7 @@ inline std::vector<std::string> SavedForms(const std::string& text) {
           Replaced(text, " ", "\t"),
           Replaced(text, " ", "\xC2\xA0"),
           text + "\x1A",
+          "\xC2\xA0\n" + text,
           "\xFF\xFE" + Widened("# caf\xE9\r\n" + windows, 2, false),
           "\xFE\xFF" + Widened(text, 2, true),
           Widened(text, 2, false),

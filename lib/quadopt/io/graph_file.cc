@@ -13,14 +13,14 @@ namespace {
 
 // By the first line that is not a comment.
 std::optional<GraphFormat> SniffFormat(std::string_view text) {
-  if (StartsWith(text, "\xEF\xBB\xBF")) text.remove_prefix(3);
   while (!text.empty()) {
     const size_t stop = std::min(text.find_first_of("\r\n"), text.size());
-    const std::string_view line = Trimmed(text.substr(0, stop));
+    const std::string plain = WithPlainCharacters(text.substr(0, stop));
+    const std::string_view line = Trimmed(plain);
     text.remove_prefix(std::min(stop + 1, text.size()));
     if (line.empty() || line[0] == '#' || StartsWith(line, "//")) continue;
     if (line[0] == '{') return GraphFormat::kJson;
-    const std::string_view word = line.substr(0, line.find_first_of(" \t\xC2"));
+    const std::string_view word = line.substr(0, line.find_first_of(" \t"));
     if (FindTag(word) != nullptr) return GraphFormat::kText;
     if (line[0] == '%' || StartsWith(line, "---") || word.back() == ':') {
       return GraphFormat::kYaml;

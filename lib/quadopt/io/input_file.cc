@@ -95,6 +95,25 @@ std::string ReadBytes(const std::string& path) {
   return bytes;
 }
 
+std::string WithPlainCharacters(std::string_view text) {
+  std::string result;
+  result.reserve(text.size());
+  while (!text.empty()) {
+    size_t taken = 1;
+    std::string_view plain = text.substr(0, 1);
+    if (static_cast<signed char>(text[0]) < ' ') {
+      for (const auto& [odd, replacement] : kPlainForms) {
+        if (!StartsWith(text, odd)) continue;
+        taken = odd.size();
+        plain = replacement;
+      }
+    }
+    if (!plain.empty()) result += plain[0];
+    text.remove_prefix(taken);
+  }
+  return result;
+}
+
 std::string ReadText(const std::string& path) {
   LineReader lines(path);
   std::string text;
@@ -208,25 +227,11 @@ bool LineReader::Next(std::string_view* line) {
 }
 
 std::string_view LineReader::Cleaned(std::string_view line) {
-  cleaned_.clear();
-  while (!line.empty()) {
-    if (line[0] == '\0') {
-      throw InputError(name_, line_number_,
-                       "a zero byte: the file is damaged, or is not text");
-    }
-    size_t taken = 1;
-    std::string_view plain = line.substr(0, 1);
-    if (static_cast<signed char>(line[0]) < ' ') {
-      for (const auto& [odd, replacement] : kPlainForms) {
-        if (!StartsWith(line, odd)) continue;
-        taken = odd.size();
-        plain = replacement;
-      }
-    }
-    if (!plain.empty()) cleaned_ += plain[0];
-    line.remove_prefix(taken);
+  if (line.find('\0') != line.npos) {
+    throw InputError(name_, line_number_,
+                     "a zero byte: the file is damaged, or is not text");
   }
-  return cleaned_;
+  return cleaned_ = WithPlainCharacters(line);
 }
 
 void LineReader::Rewind() {

@@ -15,9 +15,13 @@ std::string ReadBytes(const std::string& path);
 // The text as LineReader gives it.
 std::string ReadText(const std::string& path);
 
-// Streams a text file. UTF-16 and UTF-32 become UTF-8, byte-order marks go, any
-// line ending counts, and the no-break spaces and minus signs of pasted text
-// become plain ones. Other code pages pass through: only comments hold them.
+// Drops byte-order marks, and turns the no-break spaces and minus signs of
+// pasted text into plain ones.
+std::string WithPlainCharacters(std::string_view text);
+
+// Streams a text file in plain characters. UTF-16 and UTF-32 become UTF-8, and
+// any line ending counts. Other code pages pass through: only comments hold
+// them.
 class LineReader {
  public:
   static constexpr size_t kMaxLineBytes = 16 << 20;

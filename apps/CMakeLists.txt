@@ -19,4 +19,5 @@ endfunction()
 
 quadopt_app(quadsim SOURCES quadsim.cc LIBRARIES quadopt_tools)
 quadopt_app(quadeval SOURCES quadeval.cc LIBRARIES quadopt_tools)
-quadopt_app(quadopt SOURCES quadopt.cc solve_console.cc)
+quadopt_app(quadopt SOURCES quadopt.cc process_tuning.cc solve_console.cc
+  LIBRARIES ${CMAKE_DL_LIBS})

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "command_line.h"
+#include "process_tuning.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/mesh.h"
 #include "quadopt/io/read_options.h"
@@ -99,6 +100,7 @@ int Run(Job job) {
   if (job.out.empty()) job.out = DefaultOutput(job.graph);
   job.read.strict = job.solve.strict;
   CheckOutputs(job);
+  TuneProcessForOneSolve(job.solve.threads);
 
   const Stopwatch stopwatch;
   GraphFile file = ReadGraphFile(job.graph, job.read);

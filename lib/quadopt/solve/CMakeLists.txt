@@ -17,6 +17,7 @@ target_sources(quadopt_library PRIVATE
   noise_reader.cc
   null_space.cc
   optimize.cc
+  ordering.cc
   parts.cc
   placement.cc
   pose_hypotheses.cc

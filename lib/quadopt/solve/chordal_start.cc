@@ -4,6 +4,7 @@
 
 #include "quadopt/solve/anchors.h"
 #include "quadopt/solve/disjoint_sets.h"
+#include "quadopt/solve/ordering.h"
 #include "quadopt/solve/sparse_cholesky.h"
 
 namespace quadopt {
@@ -63,8 +64,8 @@ class LinkedUnknowns {
     if (from >= 0 && to >= 0) normal_.Add(to, from, Gain(-weight * gain));
   }
 
-  bool Solve() {
-    const SparseCholesky cholesky(normal_);
+  bool Solve(const Ordering& ordering) {
+    const SparseCholesky cholesky(normal_, BlockOrder(ordering, unknowns_));
     if (!cholesky.ok()) return false;
     values_ = cholesky.Solve(std::move(values_));
     return values_.allFinite();
@@ -141,7 +142,7 @@ std::optional<State> ChordalStart(const Model& model) {
                   Eigen::Matrix3d::Zero(), inverse_rotation(edge.from),
                   inverse_rotation(edge.to));
   }
-  if (!rotations.Solve()) return std::nullopt;
+  if (!rotations.Solve(model.ordering)) return std::nullopt;
   for (int v = 0; v < model.num_poses; ++v) {
     if (unknowns[v] < 0) continue;
     state[v] = ToBlock(Rigid3{NearestRotation(rotations.At(v).transpose())});
@@ -156,7 +157,7 @@ std::optional<State> ChordalStart(const Model& model) {
         PositionOf(from).transpose(),
         PositionOf(state[edge.to].data()).transpose());
   }
-  if (!positions.Solve()) return std::nullopt;
+  if (!positions.Solve(model.ordering)) return std::nullopt;
   for (int v = 0; v < model.num_poses; ++v) {
     if (unknowns[v] >= 0)
       Eigen::Vector3d::Map(state[v].data()) = positions.At(v).transpose();

@@ -1,5 +1,6 @@
 #include "quadopt/solve/covariance.h"
 
+#include "quadopt/solve/ordering.h"
 #include "quadopt/solve/sparse_cholesky.h"
 
 namespace quadopt {
@@ -67,7 +68,8 @@ std::vector<Eigen::MatrixXd> MarginalCovariances(const Model& model,
   }
   std::vector<Eigen::MatrixXd> inverse;
   if (information.size() > 0) {
-    SparseCholesky cholesky(information, true);
+    SparseCholesky cholesky(information, BlockOrder(model.ordering, blocks),
+                            true);
     if (!cholesky.ok()) return {};
     inverse = std::move(cholesky).InverseDiagonal();
   }

@@ -45,7 +45,7 @@ class DescentProblem {
  public:
   DescentProblem(const Model& model, const DescentOptions& options,
                  State* state)
-      : problem_(BorrowingOptions()) {
+      : problem_(BorrowingOptions()), moves_(model.variables.size()) {
     for (int rows = 0; rows <= Kernel::kMaxRows; ++rows) {
       losses_.emplace_back(options.kernel, rows);
     }
@@ -75,6 +75,27 @@ class DescentProblem {
   ceres::Problem* get() { return &problem_; }
   // One of the blocks that can move, or null.
   double* unknown() const { return unknown_; }
+  // Ceres takes an order as groups, so each variable gets a group to itself,
+  // but for those that a Schur complement eliminates.
+  void ChooseLinearSolver(const Ordering& ordering, State* state,
+                          ceres::Solver::Options* solver) {
+    auto groups = std::make_shared<ceres::ParameterBlockOrdering>();
+    int num_eliminated = 0;
+    for (int i = 0; i < static_cast<int>(ordering.variables.size()); ++i) {
+      const int v = ordering.variables[i];
+      if (!moves_[v]) continue;
+      const bool eliminated = i < ordering.num_independent;
+      num_eliminated += eliminated;
+      groups->AddElementToGroup((*state)[v].data(), eliminated ? 0 : i);
+    }
+    const bool schur = num_eliminated > 0 && groups->NumGroups() > 1;
+    for (double* block : held_)
+      groups->AddElementToGroup(block, static_cast<int>(moves_.size()));
+    solver->linear_solver_type =
+        schur ? ceres::SPARSE_SCHUR : ceres::SPARSE_NORMAL_CHOLESKY;
+    solver->linear_solver_ordering = std::move(groups);
+  }
+
   double num_rows() const { return num_rows_; }
 
  private:
@@ -107,8 +128,10 @@ class DescentProblem {
       }
       if (model.variables[v].held || also_held[v]) {
         problem_.SetParameterBlockConstant(block);
+        held_.push_back(block);
       } else {
         unknown_ = block;
+        moves_[v] = true;
       }
     }
   }
@@ -117,6 +140,8 @@ class DescentProblem {
   std::deque<ceres::NormalPrior> pins_;
   std::map<const Layout*, BlockManifold> manifolds_;
   ceres::Problem problem_;
+  std::vector<bool> moves_;
+  std::vector<double*> held_;
   double* unknown_ = nullptr;
   double num_rows_ = 0;
 };
@@ -230,7 +255,7 @@ class Monitor final : public ceres::IterationCallback {
 
 ceres::Solver::Options SolverOptions(const Context& context) {
   ceres::Solver::Options solver;
-  solver.linear_solver_type = ceres::SPARSE_NORMAL_CHOLESKY;
+
   solver.num_threads = ResolveThreads(context.options().threads);
   solver.logging_type = ceres::SILENT;
   // The gradient has no natural scale, and the step's is the whole state.
@@ -284,6 +309,8 @@ DescentResult Descend(const Model& model, const DescentOptions& options,
     solver.use_nonmonotonic_steps = bold;
     solver.max_num_iterations =
         options.max_iterations - static_cast<int>(result.history.size());
+    // Ceres prunes the ordering that it is given.
+    problem.ChooseLinearSolver(model.ordering, state, &solver);
     ceres::Solve(solver, problem.get(), &summary);
     // Copied in place, as Ceres points into it.
     if (!monitor.improved())

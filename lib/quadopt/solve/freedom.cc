@@ -226,7 +226,11 @@ Freedom FindFreedom(const Model& model, const State& state,
 }
 
 std::vector<Pin> SuspectedPins(const Model& model, const State& state) {
-  return FreedomFinder(model, state, {}, FeignedConstraints(model)).Run().pins;
+  std::vector<Pin> pins =
+      FreedomFinder(model, state, {}, FeignedConstraints(model)).Run().pins;
+  // A suspicion is no reason to drag a built start back to the guess.
+  for (Pin& pin : pins) pin.target = state[pin.variable];
+  return pins;
 }
 
 }  // namespace quadopt

@@ -10,6 +10,7 @@
 #include "quadopt/graph/input_error.h"
 #include "quadopt/graph/landmark_shapes.h"
 #include "quadopt/solve/noise_reader.h"
+#include "quadopt/solve/ordering.h"
 
 namespace quadopt {
 namespace {
@@ -57,6 +58,9 @@ class ModelBuilder {
     AddAll(graph_.relations, &model_.relations);
     model_.warnings = noise_.Warnings();
     FindParts(&model_);
+    if (options_.max_iterations > 0 || options_.covariance) {
+      model_.ordering = ChooseOrdering(model_);
+    }
     return std::move(model_);
   }
 

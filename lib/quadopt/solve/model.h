@@ -60,6 +60,14 @@ struct Part {
   bool IsAnchored() const { return num_fixed + num_priors > 0; }
 };
 
+// The order in which factorizations eliminate the variables that move.
+struct Ordering {
+  std::vector<int> variables;
+  // No measurement joins two of this many first ones. If not 0, eliminating
+  // them by a Schur complement pays.
+  int num_independent = 0;
+};
+
 struct IndexRange {
   const int* first;
   const int* last;
@@ -76,6 +84,7 @@ struct Model {
   State guess;                      // The identity where there is none.
   std::vector<Term> terms;
   std::vector<Part> parts;
+  Ordering ordering;
   std::vector<std::string> warnings;
 
   // Observations as seen from their pose, with any mount at its guess.

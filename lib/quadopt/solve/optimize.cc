@@ -175,12 +175,18 @@ class Optimizer {
         }
         settled &= pin.Displacement(block).norm() <= kUnmoved;
       }
+      std::vector<int> concerned;
+      for (const Pin& pin : solution_.pins) concerned.push_back(pin.variable);
+      for (const FreeVariable& free : freedom_.variables)
+        concerned.push_back(free.variable);
       solution_.pins = freedom_.pins;
       const bool cut_short =
           !solution_.converged() && solution_.descent.history.size() < 10;
       if (settled || cut_short || round == kMaxPinningRounds ||
           context_.interrupted())
         return;
+      if (ConvergeAround(likelihood(), concerned, &context_, &solution_))
+        continue;
       if (options_.robust == RobustLoss::kGnc) {
         ConvergeOnInliers(likelihood(), kBoldRadius, &context_, &solution_);
       } else {

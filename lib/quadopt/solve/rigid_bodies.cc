@@ -36,7 +36,8 @@ class BodyGrower {
       if (BodyOf(v) != RigidBodies::kLoose || model_.variables[v].is_mount)
         continue;
       bodies_.lead_of_body.push_back(v);
-      pending_ = {};
+      pending_poses_ = Pending<Matrix6d>();
+      pending_landmarks_ = Pending<SmallMatrix>();
       Join(v);
       Grow();
     }
@@ -44,10 +45,9 @@ class BodyGrower {
   }
 
  private:
-  struct Pending {
-    SmallMatrix information;
-    int rows = 0;
-  };
+  // The information and the rows that a variable has gathered from this body.
+  template <typename Matrix>
+  using Pending = std::unordered_map<int, std::pair<Matrix, int>>;
 
   int BodyOf(int variable) const { return bodies_.body_of_variable[variable]; }
   int Current() const {
@@ -57,7 +57,6 @@ class BodyGrower {
   void Join(int variable) {
     bodies_.body_of_variable[variable] = Current();
     joined_.push_back(variable);
-    pending_.erase(variable);
   }
 
   void Grow() {
@@ -92,19 +91,46 @@ class BodyGrower {
   void Offer(const Term& term, int slot) {
     const int variable = term.variables[slot];
     if (BodyOf(variable) != RigidBodies::kLoose) return;
+    if (term.kind == TermKind::kObservation && slot == 0 &&
+        term.rows() == term.whitener->cols()) {
+      // By far the most common case, so it goes straight to the raw rows.
+      double error[9];
+      PoseRows by_pose;
+      ShapeRows by_landmark;
+      model_.observations[term.record].error.Linearize(
+          state_[variable].data(), state_[term.variables[1]].data(), error,
+          &by_pose, &by_landmark);
+      Matrix6d information = -feigned_.Of(term);
+      for (int i = 0; i < term.rows(); ++i) {
+        information.noalias() += by_pose.row(i).transpose() * by_pose.row(i);
+      }
+      Accumulate(variable, information, term.rows(), &pending_poses_);
+      return;
+    }
     const SmallMatrix jacobian = UnweightedJacobian(model_, term, state_, slot);
-    const int size = static_cast<int>(jacobian.cols());
-    Pending& pending = pending_[variable];
-    if (pending.rows == 0) pending.information.setZero(size, size);
-    pending.rows += term.rows();
-    pending.information += jacobian.transpose().lazyProduct(jacobian);
+    SmallMatrix information = jacobian.transpose().lazyProduct(jacobian);
     if (term.kind == TermKind::kObservation && slot == 0)
-      pending.information -= feigned_.Of(term);
-    if (pending.rows < size) return;
-    SmallMatrix margin = pending.information;
+      information -= feigned_.Of(term);
+    if (model_.IsPose(variable)) {
+      Accumulate(variable, Matrix6d(information), term.rows(), &pending_poses_);
+    } else {
+      Accumulate(variable, information, term.rows(), &pending_landmarks_);
+    }
+  }
+
+  template <typename Matrix>
+  void Accumulate(int variable, const Matrix& information, int rows,
+                  Pending<Matrix>* pending) {
+    const auto [entry, added] = pending->try_emplace(variable, information, 0);
+    auto& [sum, total_rows] = entry->second;
+    if (!added) sum += information;
+    total_rows += rows;
+    if (total_rows < sum.rows()) return;
+    Matrix margin = sum;
     margin.diagonal().array() -= 1e-9 * margin.diagonal().cwiseAbs().sum();
-    if (Eigen::LLT<SmallMatrix>(margin).info() == Eigen::Success)
-      Join(variable);
+    if (Eigen::LLT<Matrix>(margin).info() != Eigen::Success) return;
+    pending->erase(entry);
+    Join(variable);
   }
 
   const Model& model_;
@@ -114,7 +140,8 @@ class BodyGrower {
   RigidBodies bodies_;
   std::vector<int> joined_;
   std::vector<std::pair<const Term*, int>> partial_;
-  std::unordered_map<int, Pending> pending_;
+  Pending<Matrix6d> pending_poses_;
+  Pending<SmallMatrix> pending_landmarks_;
 };
 
 }  // namespace

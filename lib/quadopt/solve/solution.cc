@@ -12,6 +12,8 @@ constexpr double kBendTail = 0.05;
 constexpr double kNarrowing = 6;
 constexpr double kNarrowestWidth = 2;
 constexpr int kMaxGatingRounds = 8;
+// A variable with this many measurements does not feel a change in a few.
+constexpr int kSteadyingTerms = 1000;
 // Rejections can leave a pose short of measurements, which needs some damping.
 constexpr double kRobustRadius = 1e10;
 
@@ -95,6 +97,45 @@ void ConvergeOnInliers(const Model& model, double radius, Context* context,
   Run(model, options, context, solution);
   solution->chi2 = EachChi2(model, solution->state);
   solution->cost = SumChi2(solution->chi2, solution->rejected);
+}
+
+bool ConvergeAround(const Model& model, const std::vector<int>& variables,
+                    Context* context, Solution* solution) {
+  std::vector<bool> moves(model.variables.size());
+  for (const int v : variables) {
+    moves[v] = true;
+    for (const int t : model.TermsOf(v)) {
+      const int other = model.terms[t].Other(v);
+      if (other >= 0 && model.TermsOf(other).size() < kSteadyingTerms)
+        moves[other] = true;
+    }
+  }
+  if (10 * std::count(moves.begin(), moves.end(), true) > model.num_variables())
+    return false;
+  DescentOptions options = FullDescent(*context, kBoldRadius, *solution);
+  const bool gated = context->options().robust == RobustLoss::kGnc;
+  if (!gated) options.kernel = ChosenKernel(*context);
+  for (int v = 0; v < model.num_variables(); ++v) {
+    if (!moves[v]) options.also_held.push_back(v);
+  }
+  for (int t = 0; t < model.num_terms(); ++t) {
+    const std::array<int, 3>& ends = model.terms[t].variables;
+    if ((gated && solution->rejected[t]) ||
+        std::none_of(ends.begin(), ends.end(),
+                     [&](int v) { return v >= 0 && moves[v]; })) {
+      options.excluded.Set(t, model);
+    }
+  }
+  const double before = SumChi2(solution->chi2, solution->rejected);
+  const bool converged =
+      Descend(model, options, context, &solution->state).status ==
+      Status::kConverged;
+  solution->chi2 = EachChi2(model, solution->state);
+  const double after = SumChi2(solution->chi2, solution->rejected);
+  if (!solution->descent.history.empty())
+    solution->descent.history.back() += after - before;
+  return converged &&
+         std::abs(after - before) <= 100 * options.function_tolerance * before;
 }
 
 void Graduate(const Model& model, double width, const TermMask& excluded,

@@ -30,6 +30,12 @@ void Converge(const Model& model, double radius, Context* context,
 void ConvergeOnInliers(const Model& model, double radius, Context* context,
                        Solution* solution);
 
+// Where a change of pins concerns a few variables of a large graph, descends on
+// those and their neighbours alone. Returns whether that was enough: it gained
+// too little for the rest to notice.
+bool ConvergeAround(const Model& model, const std::vector<int>& variables,
+                    Context* context, Solution* solution);
+
 // Graduated non-convexity: the Geman-McClure kernel, narrowed in stages from
 // `width` times the gate, without `excluded`; then least squares on what passes
 // the gate, until that set stands still.

@@ -113,7 +113,6 @@ BlockMatrix::BlockMatrix(const std::vector<int>& block_sizes,
   std::vector<std::vector<int>> columns(num_blocks());
   for (const auto& [a, b] : links)
     columns[std::min(a, b)].push_back(std::max(a, b));
-  block_starts_.push_back(0);
   starts_.push_back(0);
   std::vector<int> panel;
   for (int col = 0; col < num_blocks(); ++col) {
@@ -123,12 +122,12 @@ BlockMatrix::BlockMatrix(const std::vector<int>& block_sizes,
     rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
     panel.clear();
     for (const int row : rows) {
-      block_rows_.push_back(row);
+      pattern_.rows.push_back(row);
       panel_rows_.push_back(static_cast<int>(panel.size()));
       for (int i = offsets_[row]; i < offsets_[row + 1]; ++i)
         panel.push_back(i);
     }
-    block_starts_.push_back(static_cast<int>(block_rows_.size()));
+    pattern_.starts.push_back(static_cast<int>(pattern_.rows.size()));
     for (int i = 0; i < SizeOf(col); ++i) {
       rows_.insert(rows_.end(), panel.begin(), panel.end());
       starts_.push_back(static_cast<int>(rows_.size()));
@@ -140,14 +139,14 @@ BlockMatrix::BlockMatrix(const std::vector<int>& block_sizes,
 Eigen::Map<Eigen::MatrixXd, 0, Eigen::OuterStride<>> BlockMatrix::At(int row,
                                                                      int col) {
   const auto found =
-      std::lower_bound(block_rows_.begin() + block_starts_[col],
-                       block_rows_.begin() + block_starts_[col + 1], row);
+      std::lower_bound(pattern_.rows.begin() + pattern_.starts[col],
+                       pattern_.rows.begin() + pattern_.starts[col + 1], row);
   const int* start = &starts_[offsets_[col]];
-  return {&values_[*start + panel_rows_[found - block_rows_.begin()]],
+  return {&values_[*start + panel_rows_[found - pattern_.rows.begin()]],
           SizeOf(row), SizeOf(col), Eigen::OuterStride<>(start[1] - start[0])};
 }
 
-struct SparseCholesky::Cholmod {
+struct Cholmod {
   Cholmod() {
     cholmod_start(&common);
     common.print = 0;
@@ -161,15 +160,37 @@ struct SparseCholesky::Cholmod {
   cholmod_factor* factor = nullptr;
 };
 
-SparseCholesky::SparseCholesky(const BlockMatrix& matrix, bool for_inverse)
+std::vector<int> FillReducingOrder(const BlockPattern& pattern) {
+  // Block operations for each block of the matrix, above which the time that
+  // dissection takes is won back.
+  constexpr double kWorthDissecting = 300;
+  if (pattern.size() == 0) return {};
+  cholmod_sparse view =
+      LowerTriangleView(pattern.starts, pattern.rows, nullptr);
+  std::vector<int> best;
+  double least_work = HUGE_VAL;
+  for (const int method : {CHOLMOD_AMD, CHOLMOD_NESDIS}) {
+    Cholmod cholmod;
+    cholmod.common.nmethods = 1;
+    cholmod.common.method[0].ordering = method;
+    cholmod.common.supernodal = CHOLMOD_SIMPLICIAL;
+    cholmod.factor = cholmod_analyze(&view, &cholmod.common);
+    if (cholmod.factor != nullptr && cholmod.common.fl < least_work) {
+      least_work = cholmod.common.fl;
+      const int* order = static_cast<const int*>(cholmod.factor->Perm);
+      best.assign(order, order + pattern.size());
+    }
+    if (least_work < kWorthDissecting * pattern.rows.size()) break;
+  }
+  if (best.empty()) throw std::bad_alloc();
+  return best;
+}
+
+SparseCholesky::SparseCholesky(const BlockMatrix& matrix,
+                               const std::vector<int>& block_order,
+                               bool for_inverse)
     : matrix_(matrix), cholmod_(std::make_unique<Cholmod>()) {
   cholmod_common* common = &cholmod_->common;
-  // Ordering the blocks is much cheaper than ordering the numbers.
-  cholmod_sparse pattern =
-      LowerTriangleView(matrix.block_starts_, matrix.block_rows_, nullptr);
-  std::vector<int> block_order(matrix.num_blocks());
-  if (!cholmod_amd(&pattern, nullptr, 0, block_order.data(), common))
-    throw std::bad_alloc();
   std::vector<int> order;
   order.reserve(matrix.size());
   for (const int block : block_order) {

@@ -10,6 +10,17 @@
 
 namespace quadopt {
 
+// Which blocks of a symmetric matrix's lower triangle there are, by column.
+struct BlockPattern {
+  std::vector<int> starts = {0};
+  std::vector<int> rows;
+
+  int size() const { return static_cast<int>(starts.size()) - 1; }
+};
+
+// By minimum degree, or by nested dissection where that leaves less work.
+std::vector<int> FillReducingOrder(const BlockPattern& pattern);
+
 // A sparse symmetric matrix of dense blocks.
 class BlockMatrix {
  public:
@@ -39,20 +50,21 @@ class BlockMatrix {
   Eigen::Map<Eigen::MatrixXd, 0, Eigen::OuterStride<>> At(int row, int col);
 
   std::vector<int> offsets_;
-  // The lower triangle's blocks by column, with the place of each in its panel.
-  std::vector<int> block_starts_;
-  std::vector<int> block_rows_;
-  std::vector<int> panel_rows_;
+  BlockPattern pattern_;
+  std::vector<int> panel_rows_;  // Where each block begins in its column.
   // Its numbers in compressed columns.
   std::vector<int> starts_;
   std::vector<int> rows_;
   std::vector<double> values_;
 };
 
+struct Cholmod;
+
 class SparseCholesky {
  public:
   // The matrix must outlive this. InverseDiagonal needs `for_inverse`.
-  explicit SparseCholesky(const BlockMatrix& matrix, bool for_inverse = false);
+  SparseCholesky(const BlockMatrix& matrix, const std::vector<int>& block_order,
+                 bool for_inverse = false);
   ~SparseCholesky();
 
   // False if the matrix is not positive definite.
@@ -63,8 +75,6 @@ class SparseCholesky {
   std::vector<Eigen::MatrixXd> InverseDiagonal() &&;
 
  private:
-  struct Cholmod;
-
   const BlockMatrix& matrix_;
   std::unique_ptr<Cholmod> cholmod_;
   bool ok_ = false;

@@ -107,6 +107,12 @@ TEST(Trajectory, ReadsWhatPeopleSaveAndWritesEightFields) {
               HasSubstr("quaternion's order"));
 }
 
+TEST(Trajectory, ReadsItsOwnOutputWhateverTheTimes) {
+  EXPECT_EQ(
+      ParseTrajectory("1403715524500000000 1 2 3 0 0 0 1\n").poses[0].time,
+      1.4037155245e18);
+}
+
 TEST(Trajectory, ReadsKittiRows) {
   const Trajectory kitti = ParseTrajectory("0 -1 0 5 1 0 0 6 0 0 1 7\n");
   EXPECT_FALSE(kitti.has_times);

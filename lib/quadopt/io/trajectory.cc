@@ -66,10 +66,12 @@ class TrajectoryReader {
 
   Trajectory Read() {
     for (std::string_view line; lines_.Next(&line);) {
-      const Row row = SplitRow(Trimmed(line.substr(0, line.find('#'))));
+      const std::string_view content = Trimmed(line.substr(0, line.find('#')));
+      const Row row = SplitRow(content);
       if (fields_ == 0 && IsHeading(row)) {
         ReadHeader(Lowercase(line));
       } else if (!row.empty()) {
+        if (fields_ == 0) ChooseLayout(row, row != SplitRow(content, ' '));
         ReadRow(row);
       }
     }
@@ -108,16 +110,15 @@ class TrajectoryReader {
     if (header.find("[ns]") != header.npos) in_nanoseconds_ = true;
   }
 
-  void ChooseLayout(const Row& row) {
+  void ChooseLayout(const Row& row, bool is_csv) {
     fields_ = row.size();
     trajectory_.has_times = fields_ != kKittiFields;
     if (fields_ == kKittiFields) return;
     if (fields_ != kTumFields && fields_ != kEurocFields) {
       Fail(fmt::format("the row has {} fields; {}", fields_, kLayouts));
     }
-    // From 2001 to 2096; the symbol keys that GTSAM uses as ids are larger.
-    const double time = Number(row[0]);
-    if (fields_ == kEurocFields || (time > 1e18 && time < 4e18)) {
+    // Eight fields between blanks are TUM, whose times may be any ids.
+    if (fields_ == kEurocFields || (is_csv && Number(row[0]) > 1e17)) {
       in_nanoseconds_ = true;
     }
     if (w_first_) return;
@@ -145,7 +146,6 @@ class TrajectoryReader {
   }
 
   void ReadRow(const Row& row) {
-    if (fields_ == 0) ChooseLayout(row);
     if (row.size() != fields_) {
       Fail(fmt::format("the row has {} fields, but the first has {}{}",
                        row.size(), fields_,

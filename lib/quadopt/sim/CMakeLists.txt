@@ -4,3 +4,5 @@ add_library(quadopt_tools STATIC
 target_link_libraries(quadopt_tools PUBLIC quadopt::quadopt PRIVATE fmt::fmt)
 # Fused multiply-adds would make a seed's bytes depend on the compiler.
 target_compile_options(quadopt_tools PRIVATE -ffp-contract=off)
+target_sources(quadopt_tools PRIVATE scan_scene.cc scan_simulation.cc)
+target_link_libraries(quadopt_tools PUBLIC quadopt_clouds)

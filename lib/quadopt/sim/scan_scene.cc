@@ -1,0 +1,142 @@
+#include "quadopt/sim/scan_scene.h"
+
+#include "quadopt/sim/random.h"
+
+namespace quadopt {
+namespace {
+
+using Eigen::Vector3d;
+
+constexpr std::uint64_t kSceneStream = 100;
+
+Shape PlacedShape(ShapeType type, const Vector3d& position,
+                  const Vector3d& direction, double size) {
+  const ShapeClass shape_class = MostSymmetricClass(type);
+  return {shape_class,
+          {RotationWithDirection(type, direction), position},
+          AxisSizes(shape_class, &size)};
+}
+
+// Between two opposite corners that share one coordinate.
+SceneSurface Rectangle(const Vector3d& a, const Vector3d& b) {
+  int normal_axis = 0;
+  (b - a).cwiseAbs().minCoeff(&normal_axis);
+  const Vector3d margin = Vector3d::Constant(1e-6);
+  return {PlacedShape(ShapeType::kPlane, (a + b) / 2,
+                      Vector3d::Unit(normal_axis), 0),
+          {a.cwiseMin(b) - margin, a.cwiseMax(b) + margin}};
+}
+
+SceneSurface Pipe(const Vector3d& a, const Vector3d& b, double radius) {
+  const Vector3d margin = Vector3d::Constant(1.001 * radius);
+  return {PlacedShape(ShapeType::kCylinder, (a + b) / 2, b - a, radius),
+          {a.cwiseMin(b) - margin, a.cwiseMax(b) + margin}};
+}
+
+SceneSurface Ball(const Vector3d& centre, double radius) {
+  const Vector3d margin = Vector3d::Constant(1.001 * radius);
+  return {PlacedShape(ShapeType::kSphere, centre, Vector3d::UnitZ(), radius),
+          {centre - margin, centre + margin}};
+}
+
+// Stands on the ground.
+SceneSurface UprightCone(const Vector3d& apex, double slope) {
+  const double reach = 1.001 * slope * apex.z();
+  return {PlacedShape(ShapeType::kCone, apex, Vector3d::UnitZ(), slope),
+          {apex - Vector3d(reach, reach, apex.z()),
+           apex + Vector3d(reach, reach, 0)}};
+}
+
+// A carried or driven sensor is never quite level.
+Rigid3 SwayingPose(const Vector3d& position, double yaw, double sway,
+                   Random* random) {
+  const Vector3d tilt = random->Normal3(sway);
+  return {PortableExpRotation({0, 0, yaw}) * PortableExpRotation(tilt),
+          position};
+}
+
+}  // namespace
+
+ScanScene RoomScene(int scans, std::uint64_t seed) {
+  Random random(seed, kSceneStream);
+  const auto near = [&](double x, double y) {
+    const Vector3d shift = random.Uniform3(-0.3, 0.3);
+    return Vector3d(x + shift.x(), y + shift.y(), 0);
+  };
+  const auto about = [&](double size) {
+    return size * random.Uniform(0.85, 1.15);
+  };
+  const Vector3d up(0, 0, 3.2);
+  ScanScene scene;
+  scene.surfaces = {Rectangle({-6, -4.5, 0}, {6, 4.5, 0}),
+                    Rectangle({-6, -4.5, 3.2}, {6, 4.5, 3.2}),
+                    Rectangle({-6, -4.5, 0}, {-6, 4.5, 3.2}),
+                    Rectangle({6, -4.5, 0}, {6, 4.5, 3.2}),
+                    Rectangle({-6, -4.5, 0}, {6, -4.5, 3.2}),
+                    Rectangle({-6, 4.5, 0}, {6, 4.5, 3.2}),
+                    Rectangle({-1, -0.05, 0}, {1, -0.05, 3.2}),
+                    Rectangle({-1, 0.05, 0}, {1, 0.05, 3.2})};
+  for (const double side : {-1, 1}) {
+    const Vector3d foot = near(4.4 * side, 3 * side);
+    scene.surfaces.push_back(Pipe(foot, foot + up, about(0.3 + 0.05 * side)));
+  }
+  scene.surfaces.push_back(Pipe({-6, 4, 2.3}, {6, 4, 2.3}, about(0.15)));
+  scene.surfaces.push_back(Pipe({-6, -4, 0.7}, {6, -4, 2.4}, about(0.12)));
+  const Vector3d ball = near(-4.4, 2.7);
+  scene.surfaces.push_back(Ball(ball + Vector3d(0, 0, 0.6), about(0.5)));
+  const Vector3d cone = near(4.5, -2.5);
+  scene.surfaces.push_back(
+      UprightCone(cone + Vector3d(0, 0, 1.8), about(0.35)));
+
+  for (int i = 0; i < scans; ++i) {
+    const double angle = 2 * kPi * i / scans;
+    const Eigen::Vector2d lap = PortableCosSin(angle);
+    const double height = 1.3 + 0.1 * PortableCosSin(3 * angle).y();
+    scene.world_from_sensor.push_back(SwayingPose(
+        {3 * lap.x(), 2 * lap.y(), height}, angle + kPi / 2, 0.04, &random));
+  }
+  scene.range_sigma = 0.01;
+  scene.odometry_rotation_sigma = 0.01;
+  scene.odometry_translation_sigma = 0.03;
+  return scene;
+}
+
+ScanScene StreetScene(int scans, std::uint64_t seed) {
+  constexpr double kStep = 2.5;
+  constexpr double kOverhang = 40;
+  Random random(seed, kSceneStream);
+  const double end = kStep * scans + kOverhang;
+  ScanScene scene;
+  scene.surfaces = {Rectangle({-kOverhang, -25, 0}, {end, 25, 0})};
+  for (const double side : {-1, 1}) {
+    for (double x = -kOverhang; x < end;) {
+      const double next = x + random.Uniform(15, 30);
+      const double front = side * random.Uniform(8, 12);
+      const double height = random.Uniform(6, 14);
+      scene.surfaces.push_back(Rectangle({x, front, 0}, {next, front, height}));
+      for (const double corner : {x, next}) {
+        scene.surfaces.push_back(
+            Rectangle({corner, front, 0}, {corner, side * 25, height}));
+      }
+      x = next + random.Uniform(2, 6);
+    }
+    for (double x = -kOverhang; x < end;) {
+      x += random.Uniform(10, 18);
+      const Vector3d foot(x, side * random.Uniform(4.5, 6), 0);
+      scene.surfaces.push_back(
+          Pipe(foot, foot + Vector3d(0, 0, 6), random.Uniform(0.1, 0.2)));
+    }
+  }
+  for (int i = 0; i < scans; ++i) {
+    const Eigen::Vector2d weave = PortableCosSin(kStep * i / 15);
+    scene.world_from_sensor.push_back(SwayingPose(
+        {kStep * i, 1.5 * weave.y(), 1.8}, 0.1 * weave.x(), 0.01, &random));
+  }
+  scene.lidar = {32, 1200, -0.4, 0.2, 60};
+  scene.range_sigma = 0.02;
+  scene.odometry_rotation_sigma = 0.005;
+  scene.odometry_translation_sigma = 0.05;
+  return scene;
+}
+
+}  // namespace quadopt

@@ -1,0 +1,95 @@
+#include "quadopt/mapping/map_graph.h"
+
+#include <algorithm>
+
+#include "quadopt/solve/optimize.h"
+
+namespace quadopt {
+namespace {
+
+Observation ObservationOf(const LandmarkMap& map, const View& view, Id id) {
+  const Segment& segment = map.SegmentOf(view);
+  const Matrix7d information =
+      segment.fit.moment /
+      (view.inflation * VarianceOf(segment, map.landmarks[id].error_floor));
+  const int rows = segment.fit.surface.IsCurved() ? 7 : 6;
+  Observation observation;
+  observation.pose = view.scan;
+  observation.landmark = id;
+  observation.shape = ToRecord(ToShape(segment.fit.surface));
+  observation.noise.information =
+      ToUpperTriangle(information.topLeftCorner(rows, rows));
+  observation.points = segment.fit.points;
+  return observation;
+}
+
+}  // namespace
+
+Graph GraphOf(const LandmarkMap& map, const OdometryModel& odometry,
+              int min_scans) {
+  Graph graph;
+  for (const Rigid3& world_from_pose : map.world_from_pose) {
+    Pose pose;
+    pose.id = static_cast<Id>(graph.poses.size());
+    pose.world_from_pose = world_from_pose;
+    pose.fixed = pose.id == 0;
+    graph.poses.push_back(pose);
+  }
+  for (const OdometryStep& step : odometry.steps) {
+    Odometry edge;
+    edge.from = static_cast<Id>(graph.odometry.size());
+    edge.to = edge.from + 1;
+    edge.from_from_to = step.previous_from_pose;
+    edge.noise.sigma.rotation =
+        std::sqrt(step.inflation) * odometry.rotation_sigma;
+    edge.noise.sigma.translation =
+        std::sqrt(step.inflation) * odometry.translation_sigma;
+    graph.odometry.push_back(edge);
+  }
+  for (Id id = 0; id < static_cast<Id>(map.landmarks.size()); ++id) {
+    const MapLandmark& source = map.landmarks[id];
+    if (source.NumScans() < min_scans) continue;
+    Landmark landmark;
+    landmark.id = id;
+    landmark.type = source.surface.type;
+    landmark.shape =
+        ToRecord(ToShape(BesidePoint(source.surface, source.box.center())));
+    graph.landmarks.push_back(landmark);
+    for (const View& view : source.views) {
+      graph.observations.push_back(ObservationOf(map, view, id));
+    }
+  }
+  std::stable_sort(graph.observations.begin(), graph.observations.end(),
+                   [](const Observation& a, const Observation& b) {
+                     return a.pose < b.pose;
+                   });
+  return graph;
+}
+
+void SolveMap(const OdometryModel& odometry, int min_scans, LandmarkMap* map) {
+  Graph graph = GraphOf(*map, odometry, min_scans);
+  Options options;
+  options.initialization = Initialization::kGiven;
+  options.function_tolerance = 1e-4;
+  options.max_iterations = 20;
+  Optimize(options, &graph);
+  for (const Pose& pose : graph.poses) {
+    if (pose.world_from_pose) {
+      map->world_from_pose[pose.id] = Normalized(*pose.world_from_pose);
+    }
+  }
+  for (MapLandmark& landmark : map->landmarks) {
+    if (landmark.NumScans() < min_scans)
+      landmark.surface = map->Fused(landmark);
+  }
+  const std::vector<std::optional<Shape>> shapes = LandmarkShapes(graph);
+  for (std::size_t i = 0; i < shapes.size(); ++i) {
+    Surface& surface = map->landmarks[graph.landmarks[i].id].surface;
+    if (const std::optional<Shape>& shape = shapes[i]) {
+      surface = ToSurface(*shape, surface);
+    }
+  }
+  map->Reindex();
+}
+
+}  // namespace quadopt

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "quadopt/graph/graph.h"
+#include "quadopt/mapping/landmark_map.h"
+#include "quadopt/mapping/odometry_model.h"
+
+namespace quadopt {
+
+// The map as a graph, with the landmarks that were seen from `min_scans`. Ids
+// are indices into the map.
+Graph GraphOf(const LandmarkMap& map, const OdometryModel& odometry,
+              int min_scans);
+
+// Optimizes that graph and takes its values. The other landmarks follow their
+// views.
+void SolveMap(const OdometryModel& odometry, int min_scans, LandmarkMap* map);
+
+}  // namespace quadopt

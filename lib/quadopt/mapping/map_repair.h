@@ -1,0 +1,38 @@
+#pragma once
+
+// Second thoughts on association, for when the poses have been solved.
+
+#include "quadopt/mapping/landmark_map.h"
+
+namespace quadopt {
+
+// Joins landmarks that one surface explains as well as two. With `drifted`,
+// planes that were never seen together need only be as near as a match: the
+// poses that saw each may have been pulled apart with them.
+void MergeDuplicates(bool drifted, const AssociationOptions& options,
+                     LandmarkMap* map);
+
+// Takes from each landmark the views that are too far from it, and returns
+// them.
+std::vector<View> DetachOutliers(const AssociationOptions& options,
+                                 LandmarkMap* map);
+
+// Gives each view to a landmark that it fits. A plane may found a new one.
+void Reassign(const std::vector<View>& views, const AssociationOptions& options,
+              LandmarkMap* map);
+
+// From afar a pillar looks like a strip of wall, and a cone like a cylinder.
+// Turns the views of a landmark that is only a part of one of another type into
+// fragments.
+void DissolveMistypes(LandmarkMap* map);
+
+// Measures the fragments that lie on a curved landmark as views of it. They
+// cannot tell its size, so they take the map's, and give no information on it.
+void AdoptFragments(const MappingOptions& options, LandmarkMap* map);
+
+// Drops a curved landmark whose shape fewer than `min_scans` scans told by
+// themselves, or whose views, taken together, show no curve.
+void DropFalseCurves(int min_scans, const ExtractionOptions& options,
+                     LandmarkMap* map);
+
+}  // namespace quadopt

@@ -1,0 +1,202 @@
+#include "quadopt/mapping/noise_estimation.h"
+
+#include <algorithm>
+
+namespace quadopt {
+namespace {
+
+// Beyond this chi2 for each degree of freedom a measurement is in the tail.
+constexpr double kTailChi2 = 4;
+
+Matrix6d PoseInformation(const LandmarkMap& map, const MapLandmark& landmark,
+                         const View& view) {
+  const Segment& segment = map.SegmentOf(view);
+  const auto jacobian = StepFromPoseStep(segment.fit.surface.origin);
+  return jacobian.transpose()
+             .lazyProduct(segment.fit.moment)
+             .eval()
+             .lazyProduct(jacobian) /
+         (view.inflation * VarianceOf(segment, landmark.error_floor));
+}
+
+Vector6d VariancesOf(const OdometryModel& odometry, const OdometryStep& step) {
+  return step.inflation *
+         StepVariances(odometry.translation_sigma, odometry.rotation_sigma);
+}
+
+struct ChainCovariances {
+  std::vector<Matrix6d> poses;
+  std::vector<Vector6d> steps;  // The diagonal alone.
+};
+
+// With the landmarks taken as known, the poses form a chain, whose information
+// is block tridiagonal.
+ChainCovariances CovariancesOf(std::vector<Matrix6d> information,
+                               const OdometryModel& odometry) {
+  const std::size_t steps = odometry.steps.size();
+  // Keeps a direction that no landmark fixes finite.
+  information[0] += Matrix6d::Identity();
+  std::vector<Matrix6d> alone(steps);
+  std::vector<Matrix6d> gain(steps);
+  for (std::size_t i = 0; i < steps; ++i) {
+    const Matrix6d carry = CarriedStep(odometry.steps[i].previous_from_pose);
+    const Matrix6d weight =
+        VariancesOf(odometry, odometry.steps[i]).cwiseInverse().asDiagonal();
+    const Matrix6d coupling = carry.transpose() * weight;
+    alone[i] = InverseOf(information[i] + coupling * carry);
+    gain[i] = alone[i] * coupling;
+    information[i + 1] += weight - coupling.transpose() * gain[i];
+  }
+  ChainCovariances chain = {std::vector<Matrix6d>(steps + 1),
+                            std::vector<Vector6d>(steps)};
+  chain.poses[steps] = InverseOf(information[steps]);
+  for (std::size_t i = steps; i-- > 0;) {
+    const Matrix6d carry = CarriedStep(odometry.steps[i].previous_from_pose);
+    const Matrix6d& next = chain.poses[i + 1];
+    const Matrix6d lag = Matrix6d::Identity() - carry * gain[i];
+    chain.poses[i] = alone[i] + gain[i] * next * gain[i].transpose();
+    const Matrix6d step =
+        carry * alone[i] * carry.transpose() + lag * next * lag.transpose();
+    chain.steps[i] = step.diagonal();
+  }
+  return chain;
+}
+
+void EstimateOdometryNoise(const LandmarkMap& map,
+                           const ChainCovariances& chain,
+                           const AssociationOptions& options,
+                           OdometryModel* odometry) {
+  std::vector<Vector6d> squares;
+  Vector6d total = Vector6d::Zero();
+  Vector6d redundancy = Vector6d::Zero();
+  const Vector6d usual =
+      StepVariances(odometry->translation_sigma, odometry->rotation_sigma);
+  const auto inflation = [](const Vector6d& square, const Vector6d& variance) {
+    const Vector6d chi2 = square.cwiseQuotient(variance);
+    return std::max({1.0, chi2.head<3>().mean() / kTailChi2,
+                     chi2.tail<3>().mean() / kTailChi2});
+  };
+  for (std::size_t i = 0; i < odometry->steps.size(); ++i) {
+    const OdometryStep& step = odometry->steps[i];
+    squares.emplace_back(
+        StepBetween(map.world_from_pose[i] * step.previous_from_pose,
+                    map.world_from_pose[i + 1])
+            .cwiseAbs2());
+    total += squares[i] / inflation(squares[i], usual);
+    redundancy += (Vector6d::Ones() -
+                   chain.steps[i].cwiseQuotient(VariancesOf(*odometry, step)))
+                      .cwiseMax(0);
+  }
+  const auto estimate = [&](int first, double given, double least,
+                            double* sigma) {
+    const double evidence = redundancy.segment<3>(first).sum();
+    if (given > 0 || !(evidence > 2)) return;
+    *sigma =
+        std::max(std::sqrt(total.segment<3>(first).sum() / evidence), least);
+  };
+  estimate(0, options.odometry_translation_sigma,
+           options.min_error_floor_share * map.scale,
+           &odometry->translation_sigma);
+  estimate(3, options.odometry_rotation_sigma, options.min_error_floor_share,
+           &odometry->rotation_sigma);
+  for (std::size_t i = 0; i < squares.size(); ++i) {
+    odometry->steps[i].inflation = inflation(
+        squares[i],
+        StepVariances(odometry->translation_sigma, odometry->rotation_sigma));
+  }
+}
+
+// The squared floor that would make the view's chi2 the median of its
+// distribution; negative where noise explains more than all of it.
+std::optional<double> SquaredFloorOf(const LandmarkMap& map,
+                                     const MapLandmark& landmark,
+                                     const View& view,
+                                     const Matrix6d& pose_covariance) {
+  const Segment& segment = map.SegmentOf(view);
+  const double unknowns = DegreesOfFreedom(landmark.surface);
+  const double in_pose =
+      pose_covariance.cwiseProduct(PoseInformation(map, landmark, view)).sum();
+  const double redundancy =
+      (unknowns - in_pose) * (1 - 1.0 / landmark.views.size());
+  if (!(redundancy > 0.1 * unknowns)) return std::nullopt;
+  // Wilson and Hilferty's approximation.
+  const double median_chi2 = redundancy * std::pow(1 - 2 / (9 * unknowns), 3);
+  return (map.SquaredGap(view, landmark.surface) / median_chi2 -
+          segment.fit.NoiseVariance()) /
+         std::pow(segment.floor_length, 2);
+}
+
+void EstimateErrorFloors(int min_scans, const ChainCovariances& chain,
+                         const AssociationOptions& options, LandmarkMap* map) {
+  std::vector<std::vector<double>> own(map->landmarks.size());
+  std::vector<double> all;
+  for (std::size_t i = 0; i < own.size(); ++i) {
+    const MapLandmark& landmark = map->landmarks[i];
+    if (landmark.NumScans() < min_scans) continue;
+    for (const View& view : landmark.views) {
+      if (const std::optional<double> square =
+              SquaredFloorOf(*map, landmark, view, chain.poses[view.scan])) {
+        own[i].push_back(*square);
+        all.push_back(*square);
+      }
+    }
+  }
+  if (all.empty()) return;
+  const double least = std::pow(options.min_error_floor_share, 2);
+  const double typical = std::max(MedianOf(all), least);
+  map->error_floor = std::sqrt(typical);
+  // The typical floor counts as this many views of each landmark.
+  constexpr double kPriorViews = 6;
+  for (std::size_t i = 0; i < own.size(); ++i) {
+    MapLandmark& landmark = map->landmarks[i];
+    const auto views = static_cast<double>(own[i].size());
+    const double square = views > 0 ? std::max(MedianOf(own[i]), 0.0) : 0;
+    const double blend =
+        (views * square + kPriorViews * typical) / (views + kPriorViews);
+    landmark.error_floor = std::sqrt(std::max({blend, typical / 16, least}));
+    for (View& view : landmark.views) {
+      const double chi2 =
+          map->SquaredGap(view, landmark.surface) /
+          VarianceOf(map->SegmentOf(view), landmark.error_floor);
+      view.inflation = std::max(
+          1.0, chi2 / (kTailChi2 * DegreesOfFreedom(landmark.surface)));
+    }
+  }
+}
+
+// A match must allow for the worst of the scans' distortion, not the usual.
+void EstimateMatchShare(int min_scans, const AssociationOptions& options,
+                        LandmarkMap* map) {
+  std::vector<double> shares;
+  for (const MapLandmark& landmark : map->landmarks) {
+    if (landmark.NumScans() < min_scans) continue;
+    for (const View& view : landmark.views) {
+      shares.push_back(std::sqrt(map->SquaredGap(view, landmark.surface)) /
+                       map->SegmentOf(view).range);
+    }
+  }
+  if (shares.empty()) return;
+  const auto high = shares.begin() + shares.size() * 4 / 5;
+  std::nth_element(shares.begin(), high, shares.end());
+  map->match_share =
+      std::clamp(*high, options.match_share / 4, options.match_share * 2);
+}
+
+}  // namespace
+
+void EstimateNoise(int min_scans, const AssociationOptions& options,
+                   LandmarkMap* map, OdometryModel* odometry) {
+  std::vector<Matrix6d> information(map->scans.size(), Matrix6d::Zero());
+  for (const MapLandmark& landmark : map->landmarks) {
+    if (landmark.NumScans() < min_scans) continue;
+    for (const View& view : landmark.views) {
+      information[view.scan] += PoseInformation(*map, landmark, view);
+    }
+  }
+  const ChainCovariances chain = CovariancesOf(information, *odometry);
+  EstimateOdometryNoise(*map, chain, options, odometry);
+  EstimateErrorFloors(min_scans, chain, options, map);
+  EstimateMatchShare(min_scans, options, map);
+}
+
+}  // namespace quadopt

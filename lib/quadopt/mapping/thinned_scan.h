@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "quadopt/clouds/cloud.h"
+#include "quadopt/mapping/mapping_options.h"
+#include "quadopt/mapping/point_set.h"
+
+namespace quadopt {
+
+// The points of one cube. Cubes grow with range as a scanner's spacing does.
+struct Voxel {
+  Eigen::Vector3d centroid = Eigen::Vector3d::Zero();
+  Eigen::Vector3d normal = Eigen::Vector3d::UnitZ();  // Of either sign.
+  bool flat = false;     // Whether the normal deserves trust.
+  bool slender = false;  // Whether its neighbours lie along a line.
+  double size = 0;
+  double tolerance = 0;  // How far off its surface it may lie.
+  std::vector<int> points;
+  std::vector<int> neighbours;  // Both ways: a is b's if b is a's.
+};
+
+struct ThinnedScan {
+  Points points;
+  std::vector<Voxel> voxels;
+  // Empty where the cloud's origin is too far away to have been its sensor.
+  std::optional<Eigen::Vector3d> viewpoint;
+  Eigen::Vector3d centre = Eigen::Vector3d::Zero();
+  double scale = 0;  // The median range; 0 for a cloud with nothing to fit.
+  double noise = 0;  // The sigma of a point about its neighbours' plane.
+
+  Points PointsOf(const std::vector<int>& voxel_ids) const;
+};
+
+ThinnedScan Thin(Cloud cloud, const ExtractionOptions& options);
+
+}  // namespace quadopt

@@ -17,7 +17,11 @@ function(quadopt_app name)
   install(TARGETS ${name})
 endfunction()
 
-quadopt_app(quadsim SOURCES quadsim.cc LIBRARIES quadopt_tools)
-quadopt_app(quadeval SOURCES quadeval.cc LIBRARIES quadopt_tools)
 quadopt_app(quadopt SOURCES quadopt.cc process_tuning.cc solve_console.cc
   LIBRARIES ${CMAKE_DL_LIBS})
+quadopt_app(quadsim SOURCES quadsim.cc quadsim_scans.cc LIBRARIES quadopt_tools)
+quadopt_app(quadeval SOURCES quadeval.cc quadeval_scans.cc scan_flags.cc
+  LIBRARIES quadopt_tools)
+if(QUADOPT_BUILD_QUADMAP)
+  quadopt_app(quadmap SOURCES quadmap.cc scan_flags.cc LIBRARIES quadopt_mapping)
+endif()

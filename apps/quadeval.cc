@@ -1,4 +1,5 @@
 #include "command_line.h"
+#include "quadeval_scans.h"
 #include "quadopt/eval/evaluation.h"
 #include "quadopt/io/output_file.h"
 
@@ -12,6 +13,7 @@ struct QuadevalFlags {
   EvaluationOptions evaluation;
   FigureFormat format = FigureFormat::kText;
   bool per_landmark = false;
+  SharpnessFlags sharpness;
 };
 
 void AddFlags(QuadevalFlags* flags, OptionTable* table) {
@@ -46,9 +48,14 @@ void AddFlags(QuadevalFlags* flags, OptionTable* table) {
                    "for people or for programs");
   table->Add("per_landmark", &flags->per_landmark, "a row for each landmark");
   add_file("out", &flags->out, "where the figures go");
+  AddSharpnessFlags(&flags->sharpness, table);
 }
 
-int Run(const QuadevalFlags& flags) {
+int Run(const QuadevalFlags& flags, const OptionTable& table) {
+  CheckEvaluationMode(table);
+  if (!flags.sharpness.input.scans.empty()) {
+    return EvaluateScans(flags.sharpness, flags.format, flags.out);
+  }
   if (flags.truth.empty() || flags.estimate.empty()) {
     throw UsageError("give both --truth and --estimate");
   }
@@ -76,6 +83,7 @@ int main(int argc, char** argv) {
       argc, argv,
       {"quadeval", "measures a result's errors against the ground truth",
        "quadeval --truth world.truth.yaml --estimate world.optimized.yaml\n"
-       "quadeval --truth mocap.tum --estimate slam.tum --align rigid"},
-      &table, [&] { return Run(flags); });
+       "quadeval --truth mocap.tum --estimate slam.tum --align rigid\n"
+       "quadeval --scans clouds/ --poses slam.tum --baseline odometry.tum"},
+      &table, [&] { return Run(flags, table); });
 }

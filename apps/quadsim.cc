@@ -8,6 +8,7 @@
 #include "quadopt/io/trajectory.h"
 #include "quadopt/io/words.h"
 #include "quadopt/sim/simulation_options.h"
+#include "quadsim_scans.h"
 
 namespace quadopt {
 namespace {
@@ -18,6 +19,7 @@ struct QuadsimFlags {
   std::string clean_truth;
   std::string wrong_list;
   SimulationOptions simulation;
+  ScanSimulationFlags scans;
 };
 
 void AddFlags(QuadsimFlags* flags, OptionTable* table) {
@@ -36,6 +38,7 @@ void AddFlags(QuadsimFlags* flags, OptionTable* table) {
            "the indices of the wrong measurements, as JSON")
       .Advanced();
   AddSimulationOptions(&flags->simulation, table);
+  AddScanSimulationFlags(&flags->scans, table);
 }
 
 // Nothing beside a stream, such as standard output.
@@ -91,7 +94,11 @@ Simulation SimulateOrRefuse(const SimulationOptions& options) {
   }
 }
 
-int Run(const QuadsimFlags& flags) {
+int Run(const QuadsimFlags& flags, const OptionTable& table) {
+  CheckSimulationMode(table);
+  if (!flags.scans.folder.empty()) {
+    return SimulateScans(flags.scans, flags.simulation, table);
+  }
   Outputs outputs;
   OutputFile* out = outputs.Open(flags.out);
   OutputFile* truth =
@@ -128,6 +135,7 @@ int main(int argc, char** argv) {
       argc, argv,
       {"quadsim", "writes a synthetic graph and its ground truth",
        "quadsim --seed 7 --initial_noise H --out world.yaml\n"
-       "quadsim --world building --poses 10000 --odometry --out large.g2o"},
-      &table, [&] { return Run(flags); });
+       "quadsim --world building --poses 10000 --odometry --out large.g2o\n"
+       "quadsim --scans demo --scene room"},
+      &table, [&] { return Run(flags, table); });
 }

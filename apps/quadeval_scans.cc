@@ -1,0 +1,101 @@
+#include "quadeval_scans.h"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "command_line.h"
+#include "quadopt/clouds/cloud.h"
+#include "quadopt/eval/occupied_cells.h"
+#include "quadopt/graph/input_error.h"
+#include "quadopt/io/output_file.h"
+
+namespace quadopt {
+
+void AddSharpnessFlags(SharpnessFlags* flags, OptionTable* table) {
+  AddScanFlags(&flags->input, table);
+  table
+      ->Add("baseline", &flags->baseline,
+            "other poses of the same scans, such as the odometry, to set the "
+            "occupied cells against")
+      .FlagOnly()
+      .Placeholder("FILE");
+  table->Add("cell_size", &flags->cell_size, "of an occupied cell", 1e-6, 1e6);
+  table->Add("cloud", &flags->cloud, "write the merged scans, as .ply or .pcd")
+      .FlagOnly()
+      .Placeholder("FILE");
+  table->Add("cloud_spacing", &flags->cloud_spacing,
+             "the merged cloud keeps one point in each cube of this side", 1e-6,
+             1e6);
+}
+
+void CheckEvaluationMode(const OptionTable& table) {
+  const std::set<std::string> for_both = {"format", "out"};
+  const std::set<std::string> for_scans = {
+      "scans",    "poses",     "mount", "pairing",
+      "baseline", "cell_size", "cloud", "cloud_spacing"};
+  const bool scans = table.Given("scans");
+  for (const Option& option : table.options()) {
+    if (!option.given || for_both.count(option.name) != 0) continue;
+    if (scans && for_scans.count(option.name) == 0) {
+      throw UsageError(fmt::format(
+          "--{} has no effect with --scans, whose trajectory is --poses",
+          option.name));
+    }
+    if (!scans && for_scans.count(option.name) != 0) {
+      throw UsageError(
+          fmt::format("--{} has no effect without --scans", option.name));
+    }
+  }
+}
+
+int EvaluateScans(const SharpnessFlags& flags, FigureFormat format,
+                  const std::string& out) {
+  const ScanSequence sequence = OpenScans(flags.input);
+  ScanFlags baseline = flags.input;
+  baseline.poses = flags.baseline;
+  for (const std::string& output : {out, flags.cloud}) {
+    if (output.empty()) continue;
+    RefuseToOverwriteScans(output, flags.input, sequence);
+    RefuseToOverwriteScans(output, baseline, {});
+  }
+  OutputFile file(out);
+  OccupiedCells cells(flags.cell_size);
+  OccupiedCells merged(flags.cloud_spacing);
+  std::vector<OccupiedCells*> grids = {&cells};
+  if (!flags.cloud.empty()) {
+    if (IsSameOutput(out, flags.cloud)) {
+      throw UsageError("--out and --cloud name one file; change either");
+    }
+    CheckCloudWritable(flags.cloud);
+    grids.push_back(&merged);
+  }
+  AddScans(sequence, grids);
+
+  std::optional<double> baseline_count;
+  std::optional<double> ratio;
+  if (!baseline.poses.empty()) {
+    OccupiedCells baseline_cells(flags.cell_size);
+    AddScans(OpenScans(baseline), {&baseline_cells});
+    if (baseline_cells.points() != cells.points()) {
+      throw InputError(baseline.poses, 0,
+                       "these poses cover other scans than --poses does, so "
+                       "their cells cannot be compared");
+    }
+    baseline_count = baseline_cells.count();
+    if (cells.count() > 0) ratio = 1.0 * cells.count() / baseline_cells.count();
+  }
+  Figures figures;
+  figures.overall = {{"scans", "scans", sequence.scans.size(), ""},
+                     {"points", "points", cells.points(), ""},
+                     {"cell_size", "cell size", flags.cell_size, "m"},
+                     {"occupied_cells", "occupied cells", cells.count(), ""},
+                     {"baseline_cells", "baseline's cells", baseline_count, ""},
+                     {"cell_ratio", "ratio", ratio, ""}};
+  if (!flags.cloud.empty()) WriteCloud(flags.cloud, merged.Representatives());
+  file.Write(FormatFigures(figures, format, false));
+  file.Commit();
+  return kExitDone;
+}
+
+}  // namespace quadopt

@@ -1,0 +1,79 @@
+#include "quadsim_scans.h"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "command_line.h"
+#include "quadopt/io/graph_file.h"
+#include "quadopt/sim/scan_simulation.h"
+
+namespace quadopt {
+
+void AddScanSimulationFlags(ScanSimulationFlags* flags, OptionTable* table) {
+  table
+      ->Add("scans", &flags->folder,
+            "write LiDAR scans, drifting odometry and the truth into this "
+            "folder, in place of a graph")
+      .FlagOnly()
+      .Placeholder("FOLDER");
+  table
+      ->AddChoice("scene", &flags->scene,
+                  {{"room", SceneKind::kRoom}, {"street", SceneKind::kStreet}},
+                  "what --scans looks at")
+      .FlagOnly();
+  table
+      ->Add("range_noise", &flags->range_noise,
+            "sigma of a scan's ranges, in the street 0.02", 0, 1)
+      .FlagOnly();
+  table->Add("beams", &flags->lidar.beams, "the scanner's beams", 1, 1024)
+      .FlagOnly()
+      .Advanced();
+  table
+      ->Add("columns", &flags->lidar.columns,
+            "a beam's rays in one turn, in the street 1200", 1, 16384)
+      .FlagOnly()
+      .Advanced();
+}
+
+void CheckSimulationMode(const OptionTable& table) {
+  const std::set<std::string> for_both = {"seed", "poses", "odometry_noise"};
+  const std::set<std::string> for_scans = {"scans", "scene", "range_noise",
+                                           "beams", "columns"};
+  const bool scans = table.Given("scans");
+  for (const Option& option : table.options()) {
+    if (!option.given || for_both.count(option.name) != 0) continue;
+    if ((for_scans.count(option.name) != 0) != scans) {
+      throw UsageError(fmt::format("--{} has no effect {} --scans", option.name,
+                                   scans ? "with" : "without"));
+    }
+  }
+}
+
+int SimulateScans(const ScanSimulationFlags& flags,
+                  const SimulationOptions& shared, const OptionTable& table) {
+  constexpr int kMaxScans = 100'000;
+  if (shared.poses > kMaxScans) {
+    throw UsageError(fmt::format("--scans takes at most {} poses", kMaxScans));
+  }
+  const auto seed = static_cast<std::uint64_t>(shared.seed);
+  ScanScene scene = flags.scene == SceneKind::kRoom
+                        ? RoomScene(shared.poses, seed)
+                        : StreetScene(shared.poses, seed);
+  if (table.Given("range_noise")) scene.range_sigma = flags.range_noise;
+  if (table.Given("beams")) scene.lidar.beams = flags.lidar.beams;
+  if (table.Given("columns")) scene.lidar.columns = flags.lidar.columns;
+  if (table.Given("odometry_noise")) {
+    scene.odometry_rotation_sigma = shared.odometry_noise.rotation;
+    scene.odometry_translation_sigma = shared.odometry_noise.translation;
+  }
+  WriteSimulatedScans(scene, seed, flags.folder);
+  WriteGraph(flags.folder + "/truth.yaml", TruthOf(scene));
+  fmt::print(stderr,
+             "Wrote {} scans to {}/clouds, beside odometry.tum, truth.tum and "
+             "truth.yaml.\n",
+             shared.poses, flags.folder);
+  return kExitDone;
+}
+
+}  // namespace quadopt

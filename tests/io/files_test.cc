@@ -33,13 +33,13 @@ TEST(OutputFile, ChangesNothingWithoutACommit) {
 
 TEST(OutputFile, FollowsLinksAndKeepsPermissions) {
   const TemporaryFolder folder;
-  fs::permissions(folder.Write("a", "old"), fs::perms(0640));
+  fs::permissions(folder.Write("a", "old"), fs::perms{0640});
   fs::create_symlink("a", folder.Path("link"));
   fs::create_symlink("new", folder.Path("dangling"));
   WriteWhole(folder.Path("link"), "1");
   WriteWhole(folder.Path("dangling"), "2");
   EXPECT_EQ(folder.Read("a") + folder.Read("new"), "12");
-  EXPECT_EQ(fs::status(folder.Path("a")).permissions(), fs::perms(0640));
+  EXPECT_EQ(fs::status(folder.Path("a")).permissions(), fs::perms{0640});
   EXPECT_THAT(folder.Names(), ElementsAre("a", "dangling", "link", "new"));
   EXPECT_TRUE(IsSameOutput(folder.Path("link"), folder.Path("./a")));
   EXPECT_FALSE(IsSameOutput(folder.Path("a"), folder.Path("new")));

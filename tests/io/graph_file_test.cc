@@ -34,10 +34,11 @@ struct Fault {
 
 void ExpectFaults(const std::string& name, const std::string& clean,
                   const std::vector<Fault>& faults) {
+  const std::string prefix = name + ":";
   for (const auto& [from, to, message] : faults) {
     const std::string text = Replaced(clean, from, to);
     EXPECT_THAT(ErrorOf([&] { ParseGraph(name, text); }),
-                HasSubstr(name + ":" + message));
+                HasSubstr(prefix + message));
   }
 }
 

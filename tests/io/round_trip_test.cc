@@ -229,9 +229,9 @@ TEST(RoundTrip, EveryFiniteDoubleSurvivesAndSuitsYaml11) {
 TEST(RoundTrip, ShortDecimalsReadAsTheCLibraryReadsThem) {
   CheckSeeded(3000, [] {
     std::string word = Coin() ? "-" : "";
-    for (int i = Below(12); i > 0; --i) word += '0' + Below(10);
+    for (int i = Below(12); i > 0; --i) word += std::to_string(Below(10));
     word += '.';
-    for (int i = Below(14); i >= 0; --i) word += '0' + Below(10);
+    for (int i = Below(14); i >= 0; --i) word += std::to_string(Below(10));
     NumberReader numbers("");
     numbers.Read("0.5", 1);
     RC_ASSERT(WordCursor(word).Number(&numbers, 1) ==

@@ -13,3 +13,4 @@ endfunction()
 
 quadopt_benchmark(read_benchmark SOURCES read_benchmark.cc
   LIBRARIES $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)
+quadopt_benchmark(residual_benchmark SOURCES residual_benchmark.cc LIBRARIES Ceres::ceres)

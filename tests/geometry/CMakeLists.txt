@@ -1,0 +1,1 @@
+quadopt_test(geometry_test SOURCES quadric_test.cc)

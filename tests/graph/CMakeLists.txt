@@ -1,0 +1,1 @@
+quadopt_test(graph_test SOURCES landmark_shapes_test.cc)

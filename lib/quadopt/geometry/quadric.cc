@@ -194,6 +194,10 @@ std::optional<Shape> DecomposeAs(const Quadric& quadric, ShapeType type,
   // Noise in the coefficients reaches the linear and constant terms in
   // proportion to the distance and to its square.
   const double weakest = form.eigenvalues.head(rank).cwiseAbs().minCoeff();
+  // Points and lines have equal eigenvalues; no other shape is 10,000 times as
+  // long as it is wide, unless rounding has made it so.
+  if (weakest * slack < (traits.num_sizes == 0 ? 1e-2 : 1e-9))
+    return std::nullopt;
   for (int axis = rank; axis < 3; ++axis) {
     if (std::abs(form.eigenvalues[axis]) > slack * weakest ||
         std::abs(form.linear[axis]) > slack * weakest * (1 + centre.norm())) {

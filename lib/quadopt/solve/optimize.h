@@ -70,7 +70,7 @@ struct Options {
   double default_translation_sigma = 0.05;
   double default_size_sigma = 0.02;
   // Called often. Returning false stops the solve at its best state so far.
-  std::function<bool(const Progress&)> on_progress;
+  std::function<bool(const Progress&)> on_progress = nullptr;
 };
 
 enum class Status {

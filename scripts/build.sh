@@ -1,0 +1,15 @@
+#!/usr/bin/env bash
+# Installs what is missing, and builds the programs into build/bin.
+# Usage: scripts/build.sh [CMAKE_OPTION...]
+set -euo pipefail
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+"$root/scripts/setup.sh" build
+first=()
+if [[ ! -f $root/build/CMakeCache.txt ]]; then
+  # A unity build parses Eigen a few times instead of a hundred.
+  first=(-DQUADOPT_BUILD_TESTS=OFF -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=16)
+  if command -v ninja >/dev/null; then first+=(-G Ninja); fi
+fi
+cmake -S "$root" -B "$root/build" --log-level=WARNING "${first[@]}" "$@" >&2
+cmake --build "$root/build" --parallel "$(nproc)" >&2

@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Runs every linter, with warnings as errors. clang-tidy reads the compile
+# commands of a build with tests: scripts/test.sh makes one.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+scripts/setup.sh lint
+files() { git ls-files -z --cached --others --exclude-standard -- "$@"; }
+
+files '*.cc' '*.h' | xargs -0 clang-format --dry-run --Werror
+files '*.sh' .ci/run | xargs -0 shellcheck
+# Debian's Python, which sees Debian's packages.
+files '*.py' | xargs -0 /usr/bin/python3 -m flake8
+files 'scripts/*.py' | xargs -0 /usr/bin/python3 -m mypy --strict
+run-clang-tidy -p build -j "$(nproc)" -quiet >build/clang-tidy.log 2>&1 || {
+  grep -v -E '^(clang-tidy|[0-9]+ warnings? generated)' build/clang-tidy.log >&2
+  exit 1
+}
+echo "The linters found nothing."

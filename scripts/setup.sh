@@ -1,0 +1,40 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that are missing, with sudo if not root.
+# Usage: scripts/setup.sh [build] [test] [lint]     (default: build)
+set -euo pipefail
+
+# Debian's Ceres would otherwise run on ATLAS, which is several times slower.
+build=(g++ cmake ninja-build libceres-dev libsuitesparse-dev libopenblas-dev
+  libeigen3-dev libgoogle-glog-dev libgflags-dev libyaml-cpp-dev libfmt-dev
+  nlohmann-json3-dev libcgal-dev liblzf-dev libnanoflann-dev)
+test=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev parallel time
+  python3 python3-matplotlib python3-numpy python3-yaml)
+lint=(clang-format clang-tidy shellcheck flake8 mypy git)
+
+wanted=()
+for group in "${@:-build}"; do
+  case $group in
+    build) wanted+=("${build[@]}") ;;
+    test) wanted+=("${test[@]}") ;;
+    lint) wanted+=("${lint[@]}") ;;
+    *) echo "usage: $0 [build] [test] [lint]" >&2; exit 1 ;;
+  esac
+done
+
+if ! command -v dpkg-query >/dev/null; then
+  echo "This is not Debian; make sure that you have: ${wanted[*]}" >&2
+  exit 0
+fi
+
+missing=()
+for package in "${wanted[@]}"; do
+  status=$(dpkg-query --show --showformat='${db:Status-Status}' "$package" 2>/dev/null || true)
+  [[ $status == installed* ]] || missing+=("$package")
+done
+((${#missing[@]} > 0)) || exit 0
+
+echo "Installing ${missing[*]}" >&2
+as_root=(env DEBIAN_FRONTEND=noninteractive)
+((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+"${as_root[@]}" apt-get update -qq >&2
+"${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2

@@ -1,0 +1,104 @@
+// Graphs made elsewhere, against the figures of independent solvers.
+
+#include "quadopt/io/graph_file.h"
+#include "quadopt/io/trajectory.h"
+#include "solve/scene.h"
+#include "support/reference_data.h"
+
+namespace quadopt {
+namespace {
+
+Graph ReferenceGraph(const std::string& name) {
+  return ReadGraph(ReferencePath("graphs/" + name + ".yaml"));
+}
+
+PoseErrors ErrorsAgainstTruth(const std::string& name, const Graph& graph) {
+  const Trajectory truth =
+      ReadTrajectory(ReferencePath("graphs/" + name + ".truth.tum"));
+  std::vector<PosePair> pairs;
+  pairs.reserve(truth.poses.size());
+  for (size_t i = 0; i < truth.poses.size(); ++i) {
+    pairs.push_back({truth.poses[i].world_from_pose,
+                     Normalized(*graph.poses[i].world_from_pose)});
+  }
+  return AbsoluteErrors(pairs);
+}
+
+TEST(Reference, ExactDataIsRecoveredFromShapesAndFromCoefficients) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  const Graph shapes = ReferenceGraph("all_shapes_exact");
+  Graph bare = shapes;
+  Random random(1, 0);
+  for (Observation& observation : bare.observations) {
+    Graph one;
+    one.landmarks = {shapes.landmarks[observation.landmark]};
+    one.landmarks[0].shape = std::exchange(observation.shape, {});
+    observation.shape.quadric =
+        std::sinh(random.Normal3(8).x()) * Compose(*LandmarkShapes(one)[0]);
+  }
+  for (const Graph& input : {shapes, bare}) {
+    for (const Parameterization parameterization :
+         {Parameterization::kDecomposed, Parameterization::kFull,
+          Parameterization::kRegularized}) {
+      Graph graph = input;
+      Optimize({parameterization}, &graph);
+      const PoseErrors errors = ErrorsAgainstTruth("all_shapes_exact", graph);
+      EXPECT_LT(std::max(errors.rotation.max, errors.translation.max), 1e-6);
+    }
+  }
+}
+
+TEST(Reference, SimulatedGraphsComeNearTheirBestErrors) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  const struct {
+    std::string name;
+    double rotation, translation, margin;
+  } cases[] = {{"all_shapes_noisy", 0.0331, 0.1617, 1.03},
+               {"coefficients", 0.0186, 0.0992, 1.1},
+               {"bad_guess", 0.0155, 0.0818, 1.1},
+               {"no_guess", 0.0285, 0.1499, 1.1},
+               {"outliers", 0.0213, 0.1222, 1.1}};
+  for (const auto& best : cases) {
+    Graph graph = ReferenceGraph(best.name);
+    Options options;
+    if (best.name == "outliers") options.robust = RobustLoss::kGnc;
+    const Summary summary = Optimize(options, &graph);
+    const PoseErrors errors = ErrorsAgainstTruth(best.name, graph);
+    EXPECT_LT(errors.rotation.rms, best.rotation * best.margin) << best.name;
+    EXPECT_LT(errors.translation.rms, best.translation * best.margin)
+        << best.name;
+    EXPECT_LE(summary.iterations, 10) << best.name;
+    EXPECT_EQ(summary.rejected.size(), best.name == "outliers" ? 78 : 0);
+  }
+}
+
+TEST(Reference, RealShapesReachTheIndependentOptimum) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  Graph arena = ReferenceGraph("arena");
+  EXPECT_NEAR(Optimize({}, &arena).final_chi2, 767.5, 0.1);
+  Graph room = ReferenceGraph("round_wall");
+  EXPECT_NEAR(Optimize({}, &room).final_chi2, 1059.9, 0.1);
+  const auto bay = std::find_if(
+      room.landmarks.begin(), room.landmarks.end(),
+      [](const Landmark& each) { return each.type == ShapeType::kCylinder; });
+  EXPECT_NEAR(bay->shape.size[0], 2.743, 0.001);
+}
+
+TEST(Reference, PoseGraphsReachTheLowestKnownChi2) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  const std::pair<std::string, double> cases[] = {{"parking-garage", 1.2387},
+                                                  {"sphere2500", 727.15},
+                                                  {"torus3D", 14574.7},
+                                                  {"cubicle", 2379.9},
+                                                  {"points", 234073.8}};
+  for (const auto& [name, chi2] : cases) {
+    Graph graph = ReadGraph(ReferencePath("g2o/" + name + ".g2o"));
+    const Summary summary = Optimize({}, &graph);
+    EXPECT_NEAR(summary.final_chi2 / chi2, 1, 2e-5) << name;
+    EXPECT_LE(summary.iterations, 4) << name;
+    EXPECT_THAT(summary.free_poses, testing::IsEmpty()) << name;
+  }
+}
+
+}  // namespace
+}  // namespace quadopt

@@ -124,6 +124,7 @@ TEST(Trajectory, NamesEachFault) {
   for (const auto& [text, message] :
        std::vector<std::pair<std::string, std::string>>{
            {"# empty\n", "t:1: no poses"},
+           {"0,about 1,2,3,0,0,0,1\n" + kTum, "t:1: 'about 1' is not a number"},
            {"1 2 3 4 5\n", "t:1: the row has 5 fields"},
            {kTum + "3 1 2",
             "t:3: the row has 3 fields, but the first has 8; is"},

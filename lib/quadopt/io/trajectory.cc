@@ -56,7 +56,9 @@ Row SplitRow(std::string_view line) {
       line.remove_prefix(std::min(stop + 3, line.size()));
     }
   }
-  return has_gaps ? spaced : row;
+  const bool is_spaced =
+      has_gaps && (spaced.size() >= kTumFields || spaced.size() > row.size());
+  return is_spaced ? spaced : row;
 }
 
 class TrajectoryReader {
@@ -68,7 +70,7 @@ class TrajectoryReader {
     for (std::string_view line; lines_.Next(&line);) {
       const std::string_view content = Trimmed(line.substr(0, line.find('#')));
       const Row row = SplitRow(content);
-      if (fields_ == 0 && IsHeading(row)) {
+      if (fields_ == 0 && IsHeading(content)) {
         ReadHeader(Lowercase(line));
       } else if (!row.empty()) {
         if (fields_ == 0) ChooseLayout(row, row != SplitRow(content, ' '));
@@ -89,15 +91,17 @@ class TrajectoryReader {
     throw InputError(lines_.name(), lines_.line_number(), cause);
   }
 
-  // Titles and column names hold hardly any numbers; a damaged row still does.
-  static bool IsHeading(const Row& row) {
-    const size_t numbers =
-        std::count_if(row.begin(), row.end(), [](std::string_view field) {
-          return field.find_first_not_of("0123456789+-.,eE") == field.npos
-                     ? !field.empty()
-                     : Lowercase(field).find("nan") != field.npos;
-        });
-    return 2 * numbers <= row.size();
+  // Titles and column names hold hardly any numbers. A damaged row still does,
+  // however it is split, and must not be skipped as if it were one.
+  static bool IsHeading(std::string_view line) {
+    int numbers = 0;
+    while (!line.empty()) {
+      const size_t stop = std::min(line.find_first_of(" \t,;|\""), line.size());
+      const std::string_view word = line.substr(0, stop);
+      numbers += ParseDouble(word) || EqualsIgnoringCase(word, "nan");
+      line.remove_prefix(std::min(stop + 1, line.size()));
+    }
+    return numbers < 4;
   }
 
   void ReadHeader(const std::string& header) {

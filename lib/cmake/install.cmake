@@ -23,7 +23,7 @@ install(EXPORT quadopt_targets NAMESPACE quadopt::
 write_basic_package_version_file(
   "${PROJECT_BINARY_DIR}/package/quadopt-config-version.cmake"
   COMPATIBILITY SameMajorVersion)
-install(FILES cmake/quadopt-config.cmake
+install(FILES lib/cmake/quadopt-config.cmake
   "${PROJECT_BINARY_DIR}/package/quadopt-config-version.cmake"
   DESTINATION "${package_folder}")
 

@@ -1,30 +1,13 @@
-#include <rapidcheck.h>
-
 #include <cstring>
 
 #include "io/io_support.h"
 #include "quadopt/io/numbers.h"
 #include "quadopt/io/text_words.h"
+#include "support/property.h"
 
 namespace quadopt {
 namespace {
 
-template <typename Property>
-void CheckSeeded(int runs, const Property& property) {
-  rc::detail::TestParams params;
-  params.seed = 20;
-  params.maxSuccess = runs;
-  params.disableShrinking = true;
-  const auto result =
-      rc::detail::checkTestable(property, rc::detail::TestMetadata(), params);
-  std::ostringstream message;
-  rc::detail::printResultMessage(result, message);
-  EXPECT_TRUE(result.template is<rc::detail::SuccessResult>()) << message.str();
-}
-
-int Below(int count) {
-  return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(0, count));
-}
 bool Coin() { return Below(2) == 1; }
 
 // Repeats values often, so that sigmas and matrices meet their twins.
@@ -174,69 +157,79 @@ Graph AnyGraph() {
 }
 
 TEST(RoundTrip, WriteThenReadIsTheIdentityInEveryFormat) {
-  CheckSeeded(100, [] {
-    const Graph graph = AnyGraph();
-    for (const std::string name : {"g.yaml", "g.json", "g.g2o"}) {
-      const std::string text = Rendered(name, graph);
-      const GraphFile file = ParseGraph(name, text);
-      RC_ASSERT(Dump(file.graph) == Dump(graph));
-      RC_ASSERT(file.warnings.empty());
-      RC_ASSERT(Rendered(name, file) == text);
-    }
-  });
+  CheckProperty(
+      [] {
+        const Graph graph = AnyGraph();
+        for (const std::string name : {"g.yaml", "g.json", "g.g2o"}) {
+          const std::string text = Rendered(name, graph);
+          const GraphFile file = ParseGraph(name, text);
+          RC_ASSERT(Dump(file.graph) == Dump(graph));
+          RC_ASSERT(file.warnings.empty());
+          RC_ASSERT(Rendered(name, file) == text);
+        }
+      },
+      100);
 }
 
 TEST(RoundTrip, RewrittenTextHoldsTheNewPoses) {
-  CheckSeeded(30, [] {
-    GraphFile file = ParseGraph("g.g2o", Rendered("g.g2o", AnyGraph()));
-    for (Pose& pose : file.graph.poses) {
-      pose.world_from_pose = AnyTransform();
-      pose.world_from_pose->translation.x() = 77;
-      for (double& entry : pose.uncertainty.covariance) entry = AnyReal();
-    }
-    RC_ASSERT(Dump(ParseGraph("g.g2o", Rendered("g.g2o", file)).graph) ==
-              Dump(file.graph));
-  });
+  CheckProperty(
+      [] {
+        GraphFile file = ParseGraph("g.g2o", Rendered("g.g2o", AnyGraph()));
+        for (Pose& pose : file.graph.poses) {
+          pose.world_from_pose = AnyTransform();
+          pose.world_from_pose->translation.x() = 77;
+          for (double& entry : pose.uncertainty.covariance) entry = AnyReal();
+        }
+        RC_ASSERT(Dump(ParseGraph("g.g2o", Rendered("g.g2o", file)).graph) ==
+                  Dump(file.graph));
+      },
+      30);
 }
 
 TEST(RoundTrip, ACutAnywhereInOurOwnFilesIsRefused) {
-  CheckSeeded(60, [] {
-    const Graph graph = AnyGraph();
-    for (const std::string name : {"g.yaml", "g.json", "g.g2o"}) {
-      const std::string text = Rendered(name, graph);
-      size_t size = Below(static_cast<int>(text.size()) - 1);
-      if (Coin()) size = text.rfind('\n', size) + 1;
-      RC_ASSERT(ErrorOf([&] { ParseGraph(name, text.substr(0, size)); }) !=
-                "no error");
-    }
-  });
+  CheckProperty(
+      [] {
+        const Graph graph = AnyGraph();
+        for (const std::string name : {"g.yaml", "g.json", "g.g2o"}) {
+          const std::string text = Rendered(name, graph);
+          size_t size = Below(static_cast<int>(text.size()) - 1);
+          if (Coin()) size = text.rfind('\n', size) + 1;
+          RC_ASSERT(ErrorOf([&] { ParseGraph(name, text.substr(0, size)); }) !=
+                    "no error");
+        }
+      },
+      60);
 }
 
 TEST(RoundTrip, EveryFiniteDoubleSurvivesAndSuitsYaml11) {
-  CheckSeeded(3000, [] {
-    const auto bits =
-        *rc::gen::resize(rc::kNominalSize, rc::gen::arbitrary<std::uint64_t>());
-    double value = 0;
-    std::memcpy(&value, &bits, sizeof(value));
-    if (Coin()) value = (Below(19) - 9) * std::pow(10.0, Below(60) - 30);
-    RC_PRE(std::isfinite(value));
-    const std::string text = FormatNumber(value);
-    RC_ASSERT(std::strtod(text.c_str(), nullptr) == value);
-    RC_ASSERT(text.find('e') == text.npos || text.find('.') != text.npos);
-  });
+  CheckProperty(
+      [] {
+        const auto bits = *rc::gen::resize(rc::kNominalSize,
+                                           rc::gen::arbitrary<std::uint64_t>());
+        double value = 0;
+        std::memcpy(&value, &bits, sizeof(value));
+        if (Coin()) value = (Below(19) - 9) * std::pow(10.0, Below(60) - 30);
+        RC_PRE(std::isfinite(value));
+        const std::string text = FormatNumber(value);
+        RC_ASSERT(std::strtod(text.c_str(), nullptr) == value);
+        RC_ASSERT(text.find('e') == text.npos || text.find('.') != text.npos);
+      },
+      3000);
 }
 
 TEST(RoundTrip, ShortDecimalsReadAsTheCLibraryReadsThem) {
-  CheckSeeded(3000, [] {
-    std::string word = Coin() ? "-" : "";
-    for (int i = Below(12); i > 0; --i) word += std::to_string(Below(10));
-    word += '.';
-    for (int i = Below(14); i >= 0; --i) word += std::to_string(Below(10));
-    NumberReader numbers("");
-    numbers.Read("0.5", 1);
-    RC_ASSERT(WordCursor(word).Number(&numbers, 1) ==
-              std::strtod(word.c_str(), nullptr));
-  });
+  CheckProperty(
+      [] {
+        std::string word = Coin() ? "-" : "";
+        for (int i = Below(12); i > 0; --i) word += std::to_string(Below(10));
+        word += '.';
+        for (int i = Below(14); i >= 0; --i) word += std::to_string(Below(10));
+        NumberReader numbers("");
+        numbers.Read("0.5", 1);
+        RC_ASSERT(WordCursor(word).Number(&numbers, 1) ==
+                  std::strtod(word.c_str(), nullptr));
+      },
+      3000);
 }
 
 }  // namespace

@@ -72,14 +72,14 @@ class OptionTable {
   Option& Add(std::string name, std::vector<double>* target, std::string help);
 
   template <typename Enum>
-  Option& AddChoice(std::string name, Enum* target,
-                    std::vector<std::pair<std::string, Enum>> choices,
-                    std::string help) {
+  Option& AddChoice(const std::string& name, Enum* target,
+                    const std::vector<std::pair<std::string, Enum>>& choices,
+                    const std::string& help) {
     std::vector<std::string> words;
     words.reserve(choices.size());
     for (const auto& choice : choices) words.push_back(choice.first);
     return AddWords(
-        std::move(name), words, std::move(help),
+        name, words, help,
         [=](size_t index) { *target = choices[index].second; },
         [=] {
           for (const auto& [word, value] : choices) {

@@ -71,9 +71,10 @@ TEST(Mounts, AreCalibratedFromOdometryAndPlanes) {
   Scene scene;
   const std::vector<int> corner = scene.AddCorner();
   const int mount = scene.AddPose({0.2, 0.1, 0.5});
+  const Rigid3 pose_from_sensor = scene.poses[mount];
   for (int i = 1; i <= 8; ++i) {
     scene.See(scene.AddPose({1.0 * i, 0.1 * i * i, 0}, i == 1), corner,
-              scene.poses[mount]);
+              pose_from_sensor);
     if (i > 1) scene.Link(i - 1, i);
   }
   for (Observation& observation : scene.graph.observations)

@@ -99,6 +99,22 @@ class FreedomFinder {
     return transfer;
   }
 
+  SmallMatrix RowsBy(const Mover& mover, const Term& term, int slot) const {
+    if (mover.is_body && term.kind == TermKind::kObservation &&
+        term.arity() == 2) {
+      // Moving the landmark is moving the pose the other way.
+      const PoseRows rows = feigned_.RowsOf(term, state_);
+      return (slot == 0 ? 1 : -1) *
+             rows.topRows(term.rows())
+                 .lazyProduct(FrameSteps(mover, term.variables[0]));
+    }
+    SmallMatrix rows = UnweightedJacobian(model_, term, state_, slot);
+    if (!mover.is_body) return rows;
+    const int variable = term.variables[slot];
+    return rows.lazyProduct(OwnSteps(*model_.variables[variable].layout,
+                                     FrameSteps(mover, variable)));
+  }
+
   void AddTerm(const Term& term) {
     std::array<int, 3> movers = {};
     for (int i = 0; i < term.arity(); ++i)
@@ -112,14 +128,7 @@ class FreedomFinder {
     for (int i = 0; i < term.arity(); ++i) {
       if (movers[i] < 0) continue;
       const Mover& mover = movers_[movers[i]];
-      const int variable = term.variables[i];
-      rows[i] = UnweightedJacobian(model_, term, state_, i);
-      if (mover.is_body) {
-        rows[i] = rows[i]
-                      .lazyProduct(OwnSteps(*model_.variables[variable].layout,
-                                            FrameSteps(mover, variable)))
-                      .eval();
-      }
+      rows[i] = RowsBy(mover, term, i);
       for (int j = 0; j <= i; ++j) {
         if (movers[j] < 0) continue;
         SmallMatrix block = rows[j].transpose().lazyProduct(rows[i]);

@@ -48,12 +48,6 @@ TermMask Unguessed(const Model& model) {
   return mask;
 }
 
-int CountDirections(const std::vector<Pin>& pins) {
-  int count = 0;
-  for (const Pin& pin : pins) count += static_cast<int>(pin.rows.rows());
-  return count;
-}
-
 // One run of Optimize.
 class Optimizer {
  public:

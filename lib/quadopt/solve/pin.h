@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "quadopt/factors/block.h"
 
 namespace quadopt {
@@ -19,5 +21,11 @@ struct Pin {
     return rows.lazyProduct(difference);
   }
 };
+
+inline int CountDirections(const std::vector<Pin>& pins) {
+  int count = 0;
+  for (const Pin& pin : pins) count += static_cast<int>(pin.rows.rows());
+  return count;
+}
 
 }  // namespace quadopt

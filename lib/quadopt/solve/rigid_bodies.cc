@@ -91,15 +91,8 @@ class BodyGrower {
   void Offer(const Term& term, int slot) {
     const int variable = term.variables[slot];
     if (BodyOf(variable) != RigidBodies::kLoose) return;
-    if (term.kind == TermKind::kObservation && slot == 0 &&
-        term.rows() == term.whitener->cols()) {
-      // By far the most common case, so it goes straight to the raw rows.
-      double error[9];
-      PoseRows by_pose;
-      ShapeRows by_landmark;
-      model_.observations[term.record].error.Linearize(
-          state_[variable].data(), state_[term.variables[1]].data(), error,
-          &by_pose, &by_landmark);
+    if (term.kind == TermKind::kObservation && slot == 0) {
+      const PoseRows by_pose = feigned_.RowsOf(term, state_);
       Matrix6d information = -feigned_.Of(term);
       for (int i = 0; i < term.rows(); ++i) {
         information.noalias() += by_pose.row(i).transpose() * by_pose.row(i);
@@ -108,9 +101,8 @@ class BodyGrower {
       return;
     }
     const SmallMatrix jacobian = UnweightedJacobian(model_, term, state_, slot);
-    SmallMatrix information = jacobian.transpose().lazyProduct(jacobian);
-    if (term.kind == TermKind::kObservation && slot == 0)
-      information -= feigned_.Of(term);
+    const SmallMatrix information = jacobian.transpose().lazyProduct(jacobian);
+
     if (model_.IsPose(variable)) {
       Accumulate(variable, Matrix6d(information), term.rows(), &pending_poses_);
     } else {
@@ -195,6 +187,29 @@ Matrix6d FeignedConstraints::Of(const Term& observation) const {
   feigned.diagonal().tail<3>().array() +=
       bound(known.turn) + (spins ? bound(known.shift) : 0);
   return feigned;
+}
+
+PoseRows FeignedConstraints::RowsOf(const Term& observation,
+                                    const State& state) const {
+  const Whitened<ShapeError>& measurement =
+      model_.observations[observation.record];
+  const Block& pose = state[observation.variables[0]];
+  const Block landmark =
+      totals_.empty()
+          ? ToBlock(ToRigid3(pose.data()) * measurement.error.observed)
+          : state[observation.variables[1]];
+  double error[9];
+  PoseRows by_pose;
+  ShapeRows by_landmark;
+  measurement.error.Linearize(pose.data(), landmark.data(), error, &by_pose,
+                              &by_landmark);
+  const Whitener& whitener = measurement.whitener;
+  if (whitener.rows() == whitener.cols()) return by_pose;
+  SmallMatrix measured(whitener.rows(), 6);
+  whitener.Apply<6>(by_pose.data(), measured.data());
+  whitener.RemoveWeights(&measured);
+  by_pose.topRows(whitener.rows()) = measured;
+  return by_pose;
 }
 
 SmallMatrix UnweightedJacobian(const Model& model, const Term& term,

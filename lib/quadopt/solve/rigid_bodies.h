@@ -17,7 +17,9 @@ namespace quadopt {
 // observation can feign.
 class FeignedConstraints {
  public:
-  // A landmark is taken to be as uncertain as one sighting of it.
+  // For a start, whose landmarks may be far off: each observation stands for
+  // its
+  // landmark, which is then as uncertain as that one sighting.
   explicit FeignedConstraints(const Model& model) : model_(model) {}
   // Or as all its sightings together, their variances scaled by a factor.
   FeignedConstraints(const Model& model, const TermMask& excluded,
@@ -25,6 +27,10 @@ class FeignedConstraints {
 
   // As information on a step of the observation's pose.
   Matrix6d Of(const Term& observation) const;
+
+  // The observation's rows by a step of its pose, without their weights. Fills
+  // as many as the term has.
+  PoseRows RowsOf(const Term& observation, const State& state) const;
 
  private:
   struct Information {

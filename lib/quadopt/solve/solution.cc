@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "quadopt/solve/freedom.h"
 #include "quadopt/solve/quantile.h"
 
 namespace quadopt {
@@ -49,6 +50,27 @@ void Run(const Model& model, const DescentOptions& options, Context* context,
   solution->descent = std::move(result);
 }
 
+// A descent that drags on may be creeping along a nearly free direction that
+// its start hid. It then begins again with that direction pinned.
+void RunWatchingForFreedom(const Model& model, DescentOptions options,
+                           Context* context, Solution* solution) {
+  constexpr int kPatience = 15;
+  const State start = solution->state;
+  const int later = options.max_iterations - kPatience;
+  options.max_iterations = std::min(options.max_iterations, kPatience);
+  Run(model, options, context, solution);
+  if (solution->descent.status != Status::kNotConverged || later <= 0) return;
+  std::vector<Pin> pins =
+      FindFreedom(model, solution->state, options.excluded, 1).pins;
+  if (CountDirections(pins) > CountDirections(options.pins)) {
+    for (Pin& pin : pins) pin.target = start[pin.variable];
+    options.pins = solution->pins = std::move(pins);
+    solution->state = start;
+  }
+  options.max_iterations = later;
+  Run(model, options, context, solution);
+}
+
 void Assess(const Model& model, const Context& context, Solution* solution) {
   const Kernel kernel = ChosenKernel(context);
   solution->chi2 = EachChi2(model, solution->state);
@@ -86,7 +108,7 @@ void Converge(const Model& model, double radius, Context* context,
   }
   DescentOptions options = FullDescent(*context, radius, *solution);
   options.kernel = ChosenKernel(*context);
-  Run(model, options, context, solution);
+  RunWatchingForFreedom(model, std::move(options), context, solution);
   Assess(model, *context, solution);
 }
 

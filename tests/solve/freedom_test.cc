@@ -84,6 +84,11 @@ TEST_P(Freedoms, AnEndWallOrOdometryLeavesNone) {
   ExpectFree(&linked, 12, {});
 }
 
+TEST_P(Freedoms, AFarWallHidesNoTurn) {
+  scene_.Walk(3, scene_.AddCorner({-300, -2, -1}));
+  ExpectFree(&scene_, 3, {});
+}
+
 TEST_P(Freedoms, ALoneFloorLeavesTwoSlidesAndATurn) {
   scene_.Walk(6, {scene_.AddLandmark(PlaneAt({0, 0, -1}, {0, 0, 1}))});
   ExpectFree(

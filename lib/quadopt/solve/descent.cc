@@ -307,6 +307,8 @@ DescentResult Descend(const Model& model, const DescentOptions& options,
     monitor.Begin(Objective(model, options, start), bold);
     solver.initial_trust_region_radius = radius;
     solver.use_nonmonotonic_steps = bold;
+    if (options.dogleg && !bold)
+      solver.trust_region_strategy_type = ceres::DOGLEG;
     solver.max_num_iterations =
         options.max_iterations - static_cast<int>(result.history.size());
     // Ceres prunes the ordering that it is given.

@@ -25,6 +25,8 @@ struct DescentOptions {
   std::vector<int> also_held;
   // Lets origins slide along planes and axes. For landmarks in blocks of ten.
   bool slide_origins = false;
+  // Powell's steps instead of Levenberg and Marquardt's, after any bold ones.
+  bool dogleg = false;
 };
 
 struct DescentResult {

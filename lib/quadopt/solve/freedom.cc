@@ -63,7 +63,7 @@ class FreedomFinder {
         FindRigidBodies(model_, state_, excluded_, feigned_);
     for (size_t body = 1; body < bodies.lead_of_body.size(); ++body) {
       const int lead = bodies.lead_of_body[body];
-      movers_.push_back({lead, true, Reach(lead), {}});
+      movers_.push_back({lead, true, feigned_.Reach(lead), {}});
     }
     mover_of_.assign(model_.variables.size(), -1);
     for (int v = 0; v < model_.num_variables(); ++v) {
@@ -77,17 +77,6 @@ class FreedomFinder {
     }
     for (const Mover& mover : movers_)
       system_.AddNode(model_.variables[mover.lead].layout->num_steps);
-  }
-
-  double Reach(int pose) const {
-    double reach = 1;
-    for (const int t : model_.TermsOf(pose)) {
-      const Term& term = model_.terms[t];
-      if (term.kind != TermKind::kObservation || excluded_[t]) continue;
-      const Shape& observed = model_.observations[term.record].error.observed;
-      reach = std::max(reach, observed.frame_from_shape.translation.norm());
-    }
-    return reach;
   }
 
   // From a body's coordinates to the six steps of a frame that moves with it.

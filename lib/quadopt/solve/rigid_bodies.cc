@@ -139,11 +139,23 @@ class BodyGrower {
 }  // namespace
 
 FeignedConstraints::FeignedConstraints(const Model& model,
+                                       const TermMask& excluded)
+    : model_(model), reaches_(model.num_poses, 1) {
+  for (int t = 0; t < model.num_terms(); ++t) {
+    const Term& term = model.terms[t];
+    if (term.kind != TermKind::kObservation || excluded[t]) continue;
+    const Shape& observed = model.observations[term.record].error.observed;
+    double& reach = reaches_[term.variables[0]];
+    reach = std::max(reach, observed.frame_from_shape.translation.norm());
+  }
+}
+
+FeignedConstraints::FeignedConstraints(const Model& model,
                                        const TermMask& excluded,
                                        double variance_factor)
-    : model_(model),
-      totals_(model.variables.size()),
-      variance_factor_(variance_factor) {
+    : FeignedConstraints(model, excluded) {
+  variance_factor_ = variance_factor;
+  totals_.resize(model.variables.size());
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
     if (term.kind != TermKind::kObservation || excluded[t]) continue;
@@ -183,9 +195,10 @@ Matrix6d FeignedConstraints::Of(const Term& observation) const {
     feigned = bound(known.turn) * slide.transpose() * slide;
   }
   // A tilted or displaced axis seems to resist a spin.
+  const double reach = Reach(observation.variables[0]);
   const bool spins = observed.shape_class != ShapeClass::kPlane;
   feigned.diagonal().tail<3>().array() +=
-      bound(known.turn) + (spins ? bound(known.shift) : 0);
+      bound(known.turn) * reach * reach + (spins ? bound(known.shift) : 0);
   return feigned;
 }
 
@@ -203,8 +216,14 @@ PoseRows FeignedConstraints::RowsOf(const Term& observation,
   ShapeRows by_landmark;
   measurement.error.Linearize(pose.data(), landmark.data(), error, &by_pose,
                               &by_landmark);
-  const Whitener& whitener = measurement.whitener;
-  if (whitener.rows() == whitener.cols()) return by_pose;
+  const ShapeTraits& traits = Traits(measurement.error.observed.shape_class);
+  const double reach = Reach(observation.variables[0]);
+  by_pose.middleRows(traits.NumShifts(), traits.NumTurns()) *= reach;
+  if (observation.rows() == measurement.whitener.cols()) return by_pose;
+  Whitener whitener = measurement.whitener;
+  SmallVector units = SmallVector::Ones(whitener.cols());
+  units.segment(traits.NumShifts(), traits.NumTurns()) /= reach;
+  whitener.ScaleColumns(units);
   SmallMatrix measured(whitener.rows(), 6);
   whitener.Apply<6>(by_pose.data(), measured.data());
   whitener.RemoveWeights(&measured);

@@ -20,10 +20,16 @@ class FeignedConstraints {
   // For a start, whose landmarks may be far off: each observation stands for
   // its
   // landmark, which is then as uncertain as that one sighting.
-  explicit FeignedConstraints(const Model& model) : model_(model) {}
+  explicit FeignedConstraints(const Model& model,
+                              const TermMask& excluded = {});
   // Or as all its sightings together, their variances scaled by a factor.
   FeignedConstraints(const Model& model, const TermMask& excluded,
                      double variance_factor);
+
+  // How far a pose sees, and at least a metre. Its turns count in metres at
+  // that
+  // distance, lest what a far wall feigns outweigh the turns that are measured.
+  double Reach(int pose) const { return reaches_[pose]; }
 
   // As information on a step of the observation's pose.
   Matrix6d Of(const Term& observation) const;
@@ -40,6 +46,7 @@ class FeignedConstraints {
   Information InformationOf(const Term& observation) const;
 
   const Model& model_;
+  std::vector<double> reaches_;
   std::vector<Information> totals_;
   double variance_factor_ = 1;
 };

@@ -51,15 +51,20 @@ void Run(const Model& model, const DescentOptions& options, Context* context,
 }
 
 // A descent that drags on may be creeping along a nearly free direction that
-// its start hid. It then begins again with that direction pinned.
-void RunWatchingForFreedom(const Model& model, DescentOptions options,
-                           Context* context, Solution* solution) {
-  constexpr int kPatience = 15;
+// its start hid; it then begins again with that direction pinned. One that
+// drags on further has residuals so large that damping only crawls, and dogleg
+// steps finish it several times sooner.
+void RunWatchfully(const Model& model, DescentOptions options, Context* context,
+                   Solution* solution) {
   const State start = solution->state;
-  const int later = options.max_iterations - kPatience;
-  options.max_iterations = std::min(options.max_iterations, kPatience);
-  Run(model, options, context, solution);
-  if (solution->descent.status != Status::kNotConverged || later <= 0) return;
+  int left = options.max_iterations;
+  const auto ends_within = [&](int iterations) {
+    options.max_iterations = std::min(left, iterations);
+    left -= options.max_iterations;
+    Run(model, options, context, solution);
+    return solution->descent.status != Status::kNotConverged || left == 0;
+  };
+  if (ends_within(15)) return;
   std::vector<Pin> pins =
       FindFreedom(model, solution->state, options.excluded, 1).pins;
   if (CountDirections(pins) > CountDirections(options.pins)) {
@@ -67,8 +72,9 @@ void RunWatchingForFreedom(const Model& model, DescentOptions options,
     options.pins = solution->pins = std::move(pins);
     solution->state = start;
   }
-  options.max_iterations = later;
-  Run(model, options, context, solution);
+  if (ends_within(60)) return;
+  options.dogleg = true;
+  ends_within(left);
 }
 
 void Assess(const Model& model, const Context& context, Solution* solution) {
@@ -108,7 +114,7 @@ void Converge(const Model& model, double radius, Context* context,
   }
   DescentOptions options = FullDescent(*context, radius, *solution);
   options.kernel = ChosenKernel(*context);
-  RunWatchingForFreedom(model, std::move(options), context, solution);
+  RunWatchfully(model, std::move(options), context, solution);
   Assess(model, *context, solution);
 }
 

@@ -31,6 +31,10 @@ def plot_convergence(rows: list[dict[str, list[Run]]], path: Path) -> None:
                 shares = [max(chi2 / (history[0] or 1), 1e-30) for chi2 in history]
                 axes.plot(shares, color=COLOURS[method], alpha=0.5, linewidth=0.9,
                           marker=".", markevery=[-1])
+        # The methods need from one iteration to a thousand.
+        axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+        axes.set_xlim(left=0)
+        axes.xaxis.set_major_formatter("{x:g}")
         if place % columns == 0:
             axes.set_ylabel("chi2 / initial chi2")
         if place == 0:

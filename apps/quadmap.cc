@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include <map>
+#include <set>
 
 #include "command_line.h"
 #include "quadopt/io/graph_file.h"
@@ -32,11 +33,11 @@ void ShowProgress(const char* stage, int done, int total) {
 
 void PrintLandmarks(const Graph& graph) {
   constexpr int kRowsForEachType = 8;
-  std::map<Id, std::pair<int, std::int64_t>> views_and_points;
+  std::map<Id, std::set<Id>> viewers;
+  std::map<Id, std::int64_t> points;
   for (const Observation& observation : graph.observations) {
-    ++views_and_points[observation.landmark].first;
-    views_and_points[observation.landmark].second +=
-        observation.points.value_or(0);
+    viewers[observation.landmark].insert(observation.pose);
+    points[observation.landmark] += observation.points.value_or(0);
   }
   std::map<ShapeType, std::vector<const Landmark*>> by_type;
   for (const Landmark& landmark : graph.landmarks) {
@@ -57,9 +58,9 @@ void PrintLandmarks(const Graph& graph) {
     const int unlisted = static_cast<int>(landmarks.size()) - kRowsForEachType;
     if (unlisted > 0) landmarks.resize(kRowsForEachType);
     for (const Landmark* landmark : landmarks) {
-      const auto [views, points] = views_and_points[landmark->id];
       fmt::print(stderr, "{:6} {:5} {:8}  {}  {:23}{:8.3f}\n", landmark->id,
-                 views, points, triple(landmark->shape.position),
+                 viewers[landmark->id].size(), points[landmark->id],
+                 triple(landmark->shape.position),
                  triple(landmark->shape.direction),
                  fmt::join(landmark->shape.size, ""));
     }

@@ -13,8 +13,8 @@ endif()
 add_library(quadopt_mapping STATIC
   build_map.cc extraction.cc landmark_map.cc map_graph.cc map_repair.cc
   mapping_options.cc noise_estimation.cc odometry_model.cc point_set.cc ransac.cc
-  segmentation.cc simplest_surface.cc surface.cc surface_fit.cc thin_pole.cc thinned_scan.cc
-  tracking.cc)
+  region_grower.cc segmentation.cc simplest_surface.cc surface.cc surface_fit.cc
+  thin_pole.cc thinned_scan.cc tracking.cc)
 target_include_directories(quadopt_mapping SYSTEM PRIVATE
   "${QUADOPT_CGAL_INCLUDE_DIR}" "${QUADOPT_NANOFLANN_INCLUDE_DIR}")
 target_link_libraries(quadopt_mapping

@@ -82,8 +82,11 @@ std::optional<Segment> MeasureSegment(const Surface& start,
   if (!surface.IsCurved() && OffsetFrom(surface, eye).distance < 0) {
     surface.axis *= -1;
   }
-  const std::optional<Measurement> fit =
+  std::optional<Measurement> fit =
       Measure(surface, points, scan.viewpoint, size);
+  // Exact points on a line would pass for a perfectly known plane.
+  constexpr double kRoundingShare = 1e-6;
+  if (fit) fit->rms = std::max(fit->rms, kRoundingShare * scan.scale);
   if (!fit || !IsWellDetermined(*fit, CentroidOf(points), options))
     return std::nullopt;
   return SegmentOf(*fit, points, scan);

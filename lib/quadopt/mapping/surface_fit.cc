@@ -9,6 +9,7 @@ namespace {
 struct NormalEquations {
   Matrix7d hessian = Matrix7d::Zero();
   Vector7d gradient = Vector7d::Zero();
+  Matrix7d gradient_scatter = Matrix7d::Zero();  // Filled for inliers only.
   double squares = 0;
   double weight = 0;
 
@@ -71,11 +72,27 @@ NormalEquations InlierEquations(const Surface& surface, const Points& points,
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (whitened[i] > limit) continue;
     const RayResidual& residual = residuals[i];
-    equations.Add(DistanceGradient(surface, residual.foot, residual.normal),
-                  residual.distance, residual.weight);
+    const Vector7d row =
+        DistanceGradient(surface, residual.foot, residual.normal);
+    equations.Add(row, residual.distance, residual.weight);
+    const Vector7d pull = residual.weight * residual.distance * row;
+    equations.gradient_scatter.noalias() += pull * pull.transpose();
     ++*kept;
   }
   return equations;
+}
+
+// The weights only guess how noise varies over the surface. The sandwich
+// estimate corrects them, as far as the count of points allows.
+double LeverageOf(const NormalEquations& equations, const Matrix7d& inverse,
+                  int points) {
+  constexpr double kPriorPoints = 30;
+  const double ratio = inverse.cwiseProduct(equations.gradient_scatter).sum() /
+                       (inverse.cwiseProduct(equations.hessian).sum() *
+                        equations.squares / points);
+  if (!std::isfinite(ratio)) return 1;
+  return (points * std::max(ratio, 0.0) + kPriorPoints) /
+         (points + kPriorPoints);
 }
 
 }  // namespace
@@ -161,9 +178,10 @@ std::optional<Measurement> Measure(
     result.moment = equations.hessian / equations.weight;
     result.rms = std::sqrt(equations.squares / equations.weight *
                            result.points / (result.points - unknowns));
-    const Vector7d step =
-        -InverseOverSteps(result.surface, equations.hessian, size, 1e-9) *
-        equations.gradient;
+    const Matrix7d inverse =
+        InverseOverSteps(result.surface, equations.hessian, size, 1e-9);
+    result.leverage = LeverageOf(equations, inverse, result.points);
+    const Vector7d step = -inverse * equations.gradient;
     const bool settled =
         step.dot(result.moment * step) <= 0.01 * result.NoiseVariance();
     if (settled || steps == kMaxSteps) break;

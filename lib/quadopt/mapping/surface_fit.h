@@ -35,11 +35,15 @@ struct Measurement {
   Matrix7d moment = Matrix7d::Zero();
   double rms = 0;
   int points = 0;
+  // How noisy the points that decide the fit are, against the average one.
+  double leverage = 1;
   double shared_variance = 0;  // Of an error that all the points have.
 
   bool TellsSize() const { return moment(6, 6) > 0; }
   // The v that the points themselves reveal.
-  double NoiseVariance() const { return rms * rms / points + shared_variance; }
+  double NoiseVariance() const {
+    return leverage * rms * rms / points + shared_variance;
+  }
 };
 
 // The final fit, from a start that is near. It leaves out stray points. Given a

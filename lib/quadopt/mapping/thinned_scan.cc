@@ -200,6 +200,47 @@ void FindNormalsAndNoise(double size, const ExtractionOptions& options,
   scan->noise = *fifth / 0.8;
 }
 
+// How far a voxel's nearest ones reach, in its own size.
+double TypicalReach(const std::vector<Voxel>& voxels, int neighbours) {
+  const NeighbourSearch search(voxels);
+  std::vector<double> reaches;
+  for (int i = 0; i < static_cast<int>(voxels.size()); i += 37) {
+    const Voxel& farthest = voxels[search.Nearest(i, neighbours).back()];
+    reaches.push_back((farthest.centroid - voxels[i].centroid).norm() /
+                      voxels[i].size);
+  }
+  return MedianOf(reaches);
+}
+
+// Fills in the voxels at a size that suits the scan's density, and returns it.
+double ChooseVoxels(const ExtractionOptions& options, ThinnedScan* scan) {
+  double size = 0;
+  const auto resize = [&](double new_size) {
+    size = new_size;
+    scan->voxels = Voxelize(scan->points, *scan, size);
+  };
+  const auto count = [&] { return static_cast<double>(scan->voxels.size()); };
+  constexpr int kMaxSteps = 4;
+  resize(options.voxel_share * scan->scale);
+  // A small object seen from afar is worth a finer look, if it has the points.
+  const double few =
+      std::min(options.max_voxels / 10.0, scan->points.size() / 2.0);
+  for (int step = 0; step < kMaxSteps && count() < few; ++step) {
+    resize(size / M_SQRT2);
+  }
+  while (count() > options.max_voxels) {
+    resize(1.05 * size * std::sqrt(count() / options.max_voxels));
+  }
+  // Links must bridge the gaps between the lines of a sparse scanner.
+  for (int step = 0; step < kMaxSteps && count() > options.min_voxels &&
+                     TypicalReach(scan->voxels, options.neighbours) >
+                         0.9 * options.gap_voxels;
+       ++step) {
+    resize(size * M_SQRT2);
+  }
+  return size;
+}
+
 }  // namespace
 
 Points ThinnedScan::PointsOf(const std::vector<int>& voxel_ids) const {
@@ -228,19 +269,7 @@ ThinnedScan Thin(Cloud cloud, const ExtractionOptions& options) {
            options.max_range_in_scales * scan.scale;
   });
 
-  double size = options.voxel_share * scan.scale;
-  scan.voxels = Voxelize(scan.points, scan, size);
-  // A small object seen from afar is worth a finer look, if it has the points.
-  const std::size_t few =
-      std::min<std::size_t>(options.max_voxels / 10, scan.points.size() / 2);
-  for (int step = 0; step < 4 && scan.voxels.size() < few; ++step) {
-    size /= M_SQRT2;
-    scan.voxels = Voxelize(scan.points, scan, size);
-  }
-  while (static_cast<int>(scan.voxels.size()) > options.max_voxels) {
-    size *= 1.05 * std::sqrt(1.0 * scan.voxels.size() / options.max_voxels);
-    scan.voxels = Voxelize(scan.points, scan, size);
-  }
+  const double size = ChooseVoxels(options, &scan);
   if (static_cast<int>(scan.voxels.size()) < options.min_voxels) return {};
   FindNormalsAndNoise(size, options, &scan);
   const double tolerance =

@@ -21,6 +21,8 @@ struct Voxel {
   std::vector<int> neighbours;  // Both ways: a is b's if b is a's.
 };
 
+using VoxelIds = std::vector<int>;
+
 struct ThinnedScan {
   Points points;
   std::vector<Voxel> voxels;
@@ -30,7 +32,18 @@ struct ThinnedScan {
   double scale = 0;  // The median range; 0 for a cloud with nothing to fit.
   double noise = 0;  // The sigma of a point about its neighbours' plane.
 
-  Points PointsOf(const std::vector<int>& voxel_ids) const;
+  Points PointsOf(const VoxelIds& voxel_ids) const;
+
+  template <typename T>
+  std::vector<T> Gather(const VoxelIds& ids, T Voxel::*field) const {
+    std::vector<T> values;
+    values.reserve(ids.size());
+    for (const int id : ids) values.push_back(voxels[id].*field);
+    return values;
+  }
+  double MedianOver(const VoxelIds& ids, double Voxel::*field) const {
+    return MedianOf(Gather(ids, field));
+  }
 };
 
 ThinnedScan Thin(Cloud cloud, const ExtractionOptions& options);

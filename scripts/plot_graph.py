@@ -3,6 +3,7 @@
 
   scripts/plot_graph.py room.optimized.yaml --out room.png
   scripts/plot_graph.py world.optimized.yaml world.truth.yaml --view 90 -90 --out top.svg
+  scripts/plot_graph.py --scans clouds --before odometry.tum --after out.tum --out map.png
 """
 
 import argparse
@@ -33,19 +34,32 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     add = parser.add_argument
-    add("graph", type=Path, help="any graph that quadopt reads")
+    add("graph", type=Path, nargs="?", help="any graph that quadopt reads")
     add("reference", type=Path, nargs="?", help="a second graph, laid over the first in grey")
     add("--out", type=Path, metavar="FILE", help=".png, .svg or .pdf (default: <stem>.png here)")
     add("--view", type=float, nargs=2, default=[35, -60], metavar=("ELEVATION", "AZIMUTH"),
         help="in degrees; 90 -90 looks straight down (default: 35 -60)")
     add("--title", default="")
     add("--dpi", type=programs.positive, default=150)
+    scans = parser.add_argument_group("in place of a graph, merged scans from above").add_argument
+    scans("--scans", type=Path, metavar="FOLDER")
+    scans("--before", type=Path, metavar="FILE", help="the scans' poses, such as the odometry")
+    scans("--after", type=Path, metavar="FILE", help="their corrected poses")
+    scans("--mount", default="", help="as for quadmap")
+    scans("--pairing", default="auto", help="as for quadmap")
     options = parser.parse_args()
-    options.out = options.out or Path(options.graph.stem + ".png")
+    scan_inputs = [options.scans, options.before, options.after]
+    if any(scan_inputs) if options.graph else not all(scan_inputs):
+        parser.error("give a graph, or all of --scans, --before and --after")
+    options.out = options.out or Path((options.graph or options.after).stem + ".png")
     if options.out.suffix.lower() not in (".png", ".svg", ".pdf"):
         parser.error("--out must end in .png, .svg or .pdf")
     programs.need_matplotlib()
-    plot_graphs(options)
+    if options.scans:
+        import scan_pictures
+        scan_pictures.plot_scans(options)
+    else:
+        plot_graphs(options)
     return 0
 
 

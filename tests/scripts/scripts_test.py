@@ -128,6 +128,15 @@ class Plot(ScriptTest):
         for label in ("room.yaml", "shapes.g2o", "cylinder"):
             self.assertIn(label, picture)
 
+    def test_draws_scans_before_and_after(self):
+        subprocess.run([BIN / "quadsim", "--scans", self.folder, "--poses", "8", "--beams", "8",
+                        "--odometry_noise", "0.05,0.2"], check=True, capture_output=True)
+        flags = ["--scans", "clouds", "--before", "odometry.tum"]
+        self.script("plot_graph.py", *flags, "--after", "truth.tum", "--out", "map.svg")
+        self.assertRegex((self.folder / "map.svg").read_text(),
+                         r"After \(truth.tum\): \d+ cells, 0\.\d+ of those")
+        self.assertIn("--after", self.script("plot_graph.py", *flags, status=2))
+
 
 class Benchmark(ScriptTest):
     def test_prints_a_row_for_each_command(self):

@@ -1,0 +1,152 @@
+#include <set>
+
+#include "mapping/scenes.h"
+#include "quadopt/sim/scan_simulation.h"
+#include "support/temporary_folder.h"
+
+namespace quadopt {
+namespace {
+
+struct SimulatedRun {
+  explicit SimulatedRun(const ScanScene& scene,
+                        const MappingOptions& options = {}) {
+    const TemporaryFolder folder;
+    WriteSimulatedScans(scene, 1, folder.path());
+    const ScanSequence scans =
+        OpenScans(folder.Path("clouds"), folder.Path("odometry.tum"));
+    summary = BuildMap(options, scans, &graph);
+    odometry_error = PositionError(scans, folder.Path("truth.tum"), false);
+    error = PositionError(SolvedScans(scans, &graph), folder.Path("truth.tum"),
+                          false);
+  }
+
+  Graph graph;
+  MappingSummary summary;
+  double odometry_error = 0;
+  double error = 0;
+};
+
+// The index of the scene's surface of the same type that lies nearest.
+std::size_t NearestInScene(const ScanScene& scene, const Surface& surface) {
+  std::size_t nearest = 0;
+  double least = HUGE_VAL;
+  for (std::size_t i = 0; i < scene.surfaces.size(); ++i) {
+    const Surface truth = SurfaceOf(scene.surfaces[i].shape);
+    const double distance = StepBetween(surface, truth).norm();
+    if (truth.type == surface.type && distance < least) {
+      least = distance;
+      nearest = i;
+    }
+  }
+  EXPECT_LT(least, 0.03) << Name(surface.type) << " at "
+                         << surface.origin.transpose();
+  return nearest;
+}
+
+TEST(Pipeline, MapsTheSimulatedRoom) {
+  const ScanScene scene = RoomScene(30, 5);
+  const SimulatedRun run(scene);
+  EXPECT_LT(run.error, run.odometry_error / 5);
+  EXPECT_LT(run.error, 0.002);
+  EXPECT_NEAR(run.summary.noise, scene.range_sigma, 0.002);
+  EXPECT_NEAR(
+      run.summary.odometry_rotation_sigma / scene.odometry_rotation_sigma, 1,
+      0.25);
+  EXPECT_NEAR(
+      run.summary.odometry_translation_sigma / scene.odometry_translation_sigma,
+      1, 0.25);
+
+  // One landmark for each surface, so one for each face of the partition.
+  std::vector<Surface> truths;
+  std::set<std::size_t> found;
+  for (const Landmark& landmark : run.graph.landmarks) {
+    const Surface surface = SurfaceOf(landmark.shape, landmark.type);
+    const std::size_t index = NearestInScene(scene, surface);
+    found.insert(index);
+    truths.push_back(SurfaceOf(scene.surfaces[index].shape));
+    EXPECT_NEAR(surface.size, truths.back().size, 0.02 * truths.back().size);
+  }
+  EXPECT_EQ(found.size(), scene.surfaces.size());
+  EXPECT_EQ(run.graph.landmarks.size(), scene.surfaces.size());
+
+  // Each observation's error against the truth, under its own information.
+  std::array<double, 2> chi2 = {};
+  std::array<double, 2> unknowns = {};
+  for (const Observation& observation : run.graph.observations) {
+    const Surface truth = Inverse(scene.world_from_sensor[observation.pose]) *
+                          truths[observation.landmark];
+    const Eigen::MatrixXd information =
+        FromUpperTriangle(observation.noise.information);
+    const Eigen::VectorXd error =
+        StepBetween(SurfaceOf(observation.shape, truth.type), truth)
+            .head(information.rows());
+    chi2[truth.IsCurved()] += error.dot(information * error);
+    unknowns[truth.IsCurved()] += DegreesOfFreedom(truth);
+    EXPECT_GT(observation.points, 0);
+  }
+  EXPECT_NEAR(chi2[0] / unknowns[0], 1, 0.3) << "planes";
+  EXPECT_NEAR(chi2[1] / unknowns[1], 1, 0.3) << "curved shapes";
+}
+
+// With its cross walls gone, only the poles tell how far the sensor has come.
+TEST(Pipeline, MapsAStreetByItsPoles) {
+  ScanScene scene = StreetScene(25, 2);
+  const auto is_cross_wall = [](const SceneSurface& surface) {
+    return surface.shape.shape_class == ShapeClass::kPlane &&
+           std::abs(PrincipalDirection(surface.shape).x()) > 0.5;
+  };
+  scene.surfaces.erase(std::remove_if(scene.surfaces.begin(),
+                                      scene.surfaces.end(), is_cross_wall),
+                       scene.surfaces.end());
+  scene.lidar.beams = 16;
+  const SimulatedRun run(scene);
+  EXPECT_LT(run.error, run.odometry_error / 3);
+  EXPECT_LT(run.error, 0.02);
+  const std::vector<Surface> poles =
+      LandmarksOf(run.graph, ShapeType::kCylinder);
+  std::set<std::size_t> found;
+  for (const Surface& pole : poles) found.insert(NearestInScene(scene, pole));
+  EXPECT_GE(found.size(), 7);
+  EXPECT_EQ(found.size(), poles.size());
+}
+
+TEST(Pipeline, RecoversFromASlipOfTheOdometry) {
+  ScanScene scene = RoomScene(14, 3);
+  scene.lidar.beams = 16;
+  scene.odometry_rotation_sigma = 0.001;
+  scene.odometry_translation_sigma = 0.003;
+  const TemporaryFolder folder;
+  WriteSimulatedScans(scene, 1, folder.path());
+  ScanSequence scans =
+      OpenScans(folder.Path("clouds"), folder.Path("odometry.tum"));
+  const Rigid3 at = scans.scans[8].world_from_pose;
+  const Rigid3 slip =
+      at * Rigid3{ExpRotation({0, 0, 0.2}), {0.5, 0.2, 0}} * Inverse(at);
+  for (std::size_t i = 8; i < scans.scans.size(); ++i) {
+    scans.scans[i].world_from_pose = slip * scans.scans[i].world_from_pose;
+  }
+  Graph graph;
+  BuildMap({}, scans, &graph);
+  EXPECT_LT(PositionError(SolvedScans(scans, &graph), folder.Path("truth.tum"),
+                          false),
+            0.005);
+}
+
+TEST(Pipeline, KeyframesLeaveAPoseForEveryScan) {
+  ScanScene scene = RoomScene(40, 1);
+  scene.lidar.beams = 16;
+  MappingOptions options;
+  options.keyframe_distance = 1.1;
+  const SimulatedRun run(scene, options);
+  // The lap is 16 m long.
+  EXPECT_NEAR(run.summary.keyframes, 13, 2);
+  std::set<Id> observers;
+  for (const Observation& observation : run.graph.observations)
+    observers.insert(observation.pose);
+  EXPECT_EQ(observers.size(), run.summary.keyframes);
+  EXPECT_EQ(run.graph.odometry.size(), 39);
+  EXPECT_LT(run.error, run.odometry_error / 3);
+}
+
+}  // namespace
+}  // namespace quadopt

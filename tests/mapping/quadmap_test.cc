@@ -1,0 +1,145 @@
+#include <gmock/gmock.h>
+
+#include <nlohmann/json.hpp>
+
+#include "mapping/scenes.h"
+#include "quadopt/io/graph_file.h"
+#include "quadopt/io/option_table.h"
+#include "support/run_command.h"
+
+namespace quadopt {
+namespace {
+
+using ::testing::HasSubstr;
+
+class Quadmap : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    ASSERT_EQ(
+        Shell("quadsim --scans . --poses 9 --beams 16 --columns 400").status,
+        0);
+  }
+  CommandResult Shell(const std::string& script) const {
+    return RunShell(script, folder_.path());
+  }
+  CommandResult Map(const std::string& flags) const {
+    return Shell("quadmap --scans clouds --poses odometry.tum " + flags);
+  }
+
+  TemporaryFolder folder_;
+};
+
+TEST_F(Quadmap, TheDemoSharpensTheMap) {
+  const CommandResult mapped = Map("--out graph.yaml");
+  ASSERT_EQ(mapped.status, 0) << mapped.err;
+  EXPECT_THAT(mapped.err, HasSubstr("9/9"));
+  EXPECT_THAT(mapped.err, HasSubstr(" planes\n"));
+  const CommandResult solved =
+      Shell("quadopt --graph graph.yaml --trajectory out.tum --strict");
+  ASSERT_EQ(solved.status, 0) << solved.err;
+  const auto ratio_to = [&](const std::string& baseline) {
+    const CommandResult result = Shell(
+        "quadeval --scans clouds --poses out.tum --format json --cloud map.ply "
+        "--baseline " +
+        baseline);
+    return nlohmann::json::parse(result.out).at("cell_ratio").get<double>();
+  };
+  EXPECT_LT(ratio_to("odometry.tum"), 0.95);
+  EXPECT_NEAR(ratio_to("truth.tum"), 1, 0.005);
+  // The merged cloud is the room, 12 by 9 by 3.2 m.
+  Eigen::AlignedBox3d box;
+  for (const Eigen::Vector3d& point : ReadCloud(folder_.Path("map.ply")).points)
+    box.extend(point);
+  EXPECT_LT((box.sizes() - Eigen::Vector3d(12, 9, 3.2)).norm(), 0.2);
+}
+
+TEST_F(Quadmap, ASeedGivesTheSameBytesOnAnyCountOfThreads) {
+  for (const std::string flags :
+       {"--threads 1 --out a.yaml", "--threads 3 --out b.yaml",
+        "--seed 2 --out c.yaml"}) {
+    const CommandResult result = Map("--quiet " + flags);
+    ASSERT_EQ(result.status, 0);
+    EXPECT_EQ(result.err, "");
+  }
+  EXPECT_TRUE(folder_.Read("a.yaml") == folder_.Read("b.yaml"));
+  EXPECT_FALSE(folder_.Read("a.yaml") == folder_.Read("c.yaml"));
+}
+
+TEST_F(Quadmap, AMountAndUtmCoordinatesKeepAMillimetre) {
+  const Rigid3 body_from_sensor = {Eigen::Quaterniond(0.5, 0.5, 0.5, 0.5),
+                                   {0.3, -0.1, 0.5}};
+  const Rigid3 utm_from_room = {{1, 0, 0, 0}, {456789.5, 5412345.25, 300}};
+  for (const char* name : {"odometry.tum", "truth.tum"}) {
+    Trajectory trajectory = ReadTrajectory(folder_.Path(name));
+    for (TimedPose& pose : trajectory.poses) {
+      pose.world_from_pose =
+          utm_from_room * pose.world_from_pose * Inverse(body_from_sensor);
+    }
+    WriteTrajectory(folder_.Path(name), trajectory);
+  }
+  ASSERT_EQ(Map("--mount 0.3,-0.1,0.5,0.5,0.5,0.5,0.5").status, 0);
+  Graph graph = ReadGraph(folder_.Path("graph.yaml"));
+  const ScanSequence solved = SolvedScans(
+      OpenScans(folder_.Path("clouds"), folder_.Path("odometry.tum")), &graph);
+  EXPECT_LT(PositionError(solved, folder_.Path("truth.tum"), false), 0.002);
+  const std::vector<Surface> planes = LandmarksOf(graph, ShapeType::kPlane);
+  EXPECT_TRUE(
+      std::any_of(planes.begin(), planes.end(), [](const Surface& plane) {
+        return std::abs(plane.origin.x() - 456795.5) < 0.001;
+      }));
+}
+
+TEST_F(Quadmap, OneScanNeedsNoPosesAndKeepsEveryShape) {
+  ASSERT_EQ(
+      Shell("quadmap --scans clouds/000000.pcd && quadopt --graph graph.yaml")
+          .status,
+      0);
+  const Graph graph = ReadGraph(folder_.Path("graph.yaml"));
+  EXPECT_EQ(graph.poses.size(), 1);
+  EXPECT_GE(graph.landmarks.size(), 8);
+  EXPECT_EQ(graph.landmarks.size(), graph.observations.size());
+}
+
+TEST_F(Quadmap, AnEmptyScanKeepsItsPoseWithAWarning) {
+  WriteCloud(folder_.Path("clouds/000004.pcd"), {});
+  const CommandResult result = Map("--quiet");
+  EXPECT_EQ(result.status, 0);
+  EXPECT_THAT(result.err, HasSubstr("000004.pcd: no shape"));
+  EXPECT_EQ(ReadGraph(folder_.Path("graph.yaml")).poses.size(), 9);
+}
+
+TEST_F(Quadmap, BadInputIsNamedAndReplacesNothing) {
+  folder_.Write("graph.yaml", "old");
+  const auto expect_refusal = [&](const CommandResult& result, int status,
+                                  const std::string& text) {
+    EXPECT_EQ(result.status, status) << text;
+    EXPECT_THAT(result.err, HasSubstr(text));
+    EXPECT_EQ(folder_.Read("graph.yaml"), "old");
+  };
+  expect_refusal(Shell("quadmap"), 1, "--scans");
+  expect_refusal(Map("--mount 1,2"), 1, "--mount");
+  expect_refusal(Map("--out odometry.tum"), 1, "is an input");
+  expect_refusal(Map("--out none/graph.yaml"), 2, "none/graph.yaml");
+  expect_refusal(Shell("quadsim --scans . --poses 5"), 2,
+                 "would be left among");
+  expect_refusal(Shell("quadsim --scene street"), 1, "without --scans");
+  Shell("truncate -s 5000 clouds/000002.pcd clouds/000003.pcd");
+  expect_refusal(Map(""), 2, "000002.pcd: the file is cut short");
+  Shell("rm clouds/000002.pcd");
+  expect_refusal(Map(""), 2, "odometry.tum: 9 poses do not match the 8 scans");
+}
+
+TEST(QuadmapConfig, HoldsEveryOptionAtItsDefault) {
+  MappingOptions options;
+  OptionTable table;
+  AddMappingOptions(&options, &table);
+  const auto defaults = table.Values();
+  table.ReadConfig(QUADOPT_SOURCE_DIR "/config/quadmap.yaml");
+  EXPECT_EQ(table.Values(), defaults);
+  for (const Option& option : table.options()) {
+    EXPECT_TRUE(option.given) << option.name;
+  }
+}
+
+}  // namespace
+}  // namespace quadopt

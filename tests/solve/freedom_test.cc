@@ -73,6 +73,15 @@ TEST_P(Freedoms, ACorridorLeavesOneSlide) {
   EXPECT_THAT(summary.free_landmarks, testing::IsEmpty());
 }
 
+TEST_P(Freedoms, WithNoGuessAFreeSlideStaysBesideItsNeighbour) {
+  scene_.Walk(40, AddCorridor(&scene_));
+  scene_.DropGuesses();
+  EXPECT_EQ(Optimize({}, &scene_.graph).free_poses.size(), 39);
+  for (const Pose& pose : scene_.graph.poses) {
+    EXPECT_LT(std::abs(pose.world_from_pose->translation.x()), 0.5);
+  }
+}
+
 TEST_P(Freedoms, AnEndWallOrOdometryLeavesNone) {
   Scene linked = scene_;
   std::vector<int> landmarks = AddCorridor(&scene_);

@@ -47,6 +47,11 @@ inline Rigid3 ToRigid3(const double* block) {
 }
 Shape ToShape(ShapeClass shape_class, const Block& block);
 
+// The angle between two blocks' rotations.
+inline double TurnApart(const Block& a, const Block& b) {
+  return RotationOf(a.data()).angularDistance(RotationOf(b.data()));
+}
+
 // Which of a shift (0-2), a turn (3-5) and the listed sizes (6-8) a block has.
 // Steps are in its own frame, in metres and radians.
 struct Layout {

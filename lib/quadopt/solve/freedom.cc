@@ -223,9 +223,12 @@ Freedom FindFreedom(const Model& model, const State& state,
   return freedom;
 }
 
-std::vector<Pin> SuspectedPins(const Model& model, const State& state) {
+std::vector<Pin> SuspectedPins(const Model& model, const State& state,
+                               const TermMask& excluded) {
   std::vector<Pin> pins =
-      FreedomFinder(model, state, {}, FeignedConstraints(model)).Run().pins;
+      FreedomFinder(model, state, excluded, FeignedConstraints(model, excluded))
+          .Run()
+          .pins;
   // A suspicion is no reason to drag a built start back to the guess.
   for (Pin& pin : pins) pin.target = state[pin.variable];
   return pins;

@@ -44,6 +44,7 @@ Freedom FindFreedom(const Model& model, const State& state,
                     const TermMask& excluded, double variance_factor);
 
 // At a start: pins for all that may turn out free, so that it does not wander.
-std::vector<Pin> SuspectedPins(const Model& model, const State& state);
+std::vector<Pin> SuspectedPins(const Model& model, const State& state,
+                               const TermMask& excluded = {});
 
 }  // namespace quadopt

@@ -4,6 +4,7 @@
 
 #include "quadopt/solve/anchors.h"
 #include "quadopt/solve/descent.h"
+#include "quadopt/solve/freedom.h"
 #include "quadopt/solve/registration.h"
 
 namespace quadopt {
@@ -184,7 +185,7 @@ class MapGrower {
     options.stage = "growing the map";
     options.max_iterations = 2;
     options.function_tolerance = 1e-2;
-    options.radius = any_open_ ? kTimidRadius : 1e10;
+    options.radius = 1e10;
     if (context_.robust())
       options.kernel = context_.gate().As(Kernel::Form::kGemanMcClure, 4);
     options.also_held = seeds_;
@@ -197,6 +198,8 @@ class MapGrower {
         options.excluded.Set(t, model_);
       }
     }
+    if (any_open_)
+      options.pins = SuspectedPins(model_, result_.state, options.excluded);
     Descend(model_, options, &context_, &result_.state);
   }
 

@@ -75,9 +75,7 @@ bool IsPlausible(const Model& model, const Solution& solution,
 
 bool ShareBasin(const Model& model, const State& a, const State& b) {
   for (int v = 0; v < model.num_poses; ++v) {
-    if (RotationOf(a[v].data()).angularDistance(RotationOf(b[v].data())) >
-        kFairTurn)
-      return false;
+    if (TurnApart(a[v], b[v]) > kFairTurn) return false;
   }
   return true;
 }

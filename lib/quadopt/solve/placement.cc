@@ -8,8 +8,10 @@
 namespace quadopt {
 namespace {
 
-// In chi2. Two answers that the data cannot tell apart differ by less.
+// In chi2. Two answers that the data cannot tell apart differ by less than the
+// first, which matters where a guess or a neighbour speaks for the present one.
 constexpr double kClearGain = 10;
+constexpr double kSlightGain = 1;
 // With more poses, only those that fit badly are tried again.
 constexpr int kPosesTriedInFull = 500;
 
@@ -28,6 +30,16 @@ bool FitsBadly(const Model& model, int variable,
   }
   if (context.robust()) return 3 * inliers < 2 * terms.size();
   return ExceedsChiSquare(sum, rows, 3);
+}
+
+double GainToMove(const Model& model, const State& state, int variable) {
+  constexpr double kAgreeingTurn = 0.8;
+  if (!model.IsPose(variable)) return kClearGain;
+  const bool guessed = model.variables[variable].has_guess || variable == 0;
+  const Block& reference =
+      guessed ? model.guess[variable] : state[variable - 1];
+  return TurnApart(state[variable], reference) < kAgreeingTurn ? kClearGain
+                                                               : kSlightGain;
 }
 
 }  // namespace
@@ -85,7 +97,7 @@ bool Replace(const Model& model, const std::vector<double>& chi2,
     const Block other = model.IsPose(v)
                             ? RegisterPose(evidence, block, 0, context).pose
                             : EstimateLandmark(evidence, block, context);
-    if (evidence.Cost(other, kernel) + kClearGain >=
+    if (evidence.Cost(other, kernel) + GainToMove(model, *state, v) >=
         evidence.Cost(evidence.Refine(block, kernel, 3), kernel)) {
       continue;
     }

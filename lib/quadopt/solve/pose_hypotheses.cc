@@ -195,8 +195,14 @@ PoseHypotheses HypothesizePoses(const std::vector<Sighting>& sightings,
     normal += projectors.emplace_back(ShiftProjector(shape));
   Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver;
   solver.compute(normal);
+  // Noise tilts each plane and axis, so that together they seem to pin more.
+  double feigned = kParallelSine * kParallelSine;
+  for (const ShapePair& shape : shapes) {
+    if (shape.traits->NumShifts() < 3)
+      feigned += 6 / shape.error->rotation_weight;
+  }
   const auto pinned =
-      (solver.eigenvalues().array() > kParallelSine * kParallelSine).eval();
+      (solver.eigenvalues().array() > std::min(feigned, 0.5)).eval();
   const Eigen::Vector3d gains =
       pinned.select(solver.eigenvalues().cwiseInverse(), 0);
   const Eigen::Matrix3d inverse = solver.eigenvectors() * gains.asDiagonal() *
@@ -216,6 +222,7 @@ PoseHypotheses HypothesizePoses(const std::vector<Sighting>& sightings,
         Rigid3{rotation.normalized(), near.translation + inverse * pull}));
   }
   hypotheses.determined &= pinned.all();
+  hypotheses.open_shifts = Eigen::Matrix3d::Identity() - inverse * normal;
   return hypotheses;
 }
 

@@ -10,6 +10,8 @@ struct PoseHypotheses {
   std::vector<Block> poses;
   // False if the sightings leave a turn or a shift open.
   bool determined = false;
+  // Onto the shifts in the world that they leave open.
+  Eigen::Matrix3d open_shifts = Eigen::Matrix3d::Zero();
 };
 
 // Poses in closed form from sightings of known landmarks. Two directions give

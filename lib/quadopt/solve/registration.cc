@@ -16,10 +16,6 @@ constexpr int kScoredSightings = 40;
 // Radians between two answers that count as different.
 constexpr double kDistinctTurn = 0.5;
 
-double TurnApart(const Block& a, const Block& b) {
-  return RotationOf(a.data()).angularDistance(RotationOf(b.data()));
-}
-
 // Candidates are far from settled, so they are ranked by a kernel that never
 // goes flat.
 Kernel RankingKernel(const Context& context) {
@@ -47,16 +43,22 @@ class PoseSearch {
   Registration Run(double tie_margin) {
     const bool linked = TryLinks();
     bool determined = linked;
+    Eigen::Matrix3d open_shifts = Eigen::Matrix3d::Zero();
     if (!linked || best_inliers_ < evidence_.size()) {
       const PoseHypotheses from_all =
           HypothesizePoses(evidence_.sightings(), reference_);
       determined |= from_all.determined;
+      if (evidence_.links().empty()) open_shifts = from_all.open_shifts;
       Try(from_all.poses);
       if (!from_all.determined) Try({reference_});
       TrySamples();
     }
     Registration result = Choose(tie_margin);
     result.determined = determined;
+    // Refinement follows the noise along what is open.
+    Eigen::Vector3d::Map(result.pose.data()) +=
+        open_shifts *
+        (PositionOf(reference_.data()) - PositionOf(result.pose.data()));
     return result;
   }
 

@@ -143,10 +143,7 @@ class FreedomFinder {
     }
     Pin pin;
     pin.variable = mover.lead;
-    pin.target = variable.has_guess ? model_.guess[mover.lead] : block;
-    if (RotationOf(pin.target.data()).dot(RotationOf(block.data())) < 0) {
-      Eigen::Vector4d::Map(pin.target.data() + kRotationOffset) *= -1;
-    }
+    pin.AimAt(variable.has_guess ? model_.guess[mover.lead] : block, block);
     SmallMatrix steps(layout.num_steps, layout.block_size);
     MinusJacobian(layout, block.data(), steps.data());
     pin.rows = pivots.lazyProduct(steps);

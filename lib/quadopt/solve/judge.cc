@@ -11,39 +11,63 @@ namespace {
 constexpr double kFairTurn = 0.6;
 constexpr double kFairOffsetShare = 0.4;
 
+// How far a relative measurement is from a state, whatever its noise.
+struct Misfit {
+  double offset = 0;
+  double turn = 0;
+  double range = 0;  // The distance that it measures.
+};
+
+Misfit MisfitOf(const Model& model, const Term& term, const State& state) {
+  if (term.kind != TermKind::kObservation && term.kind != TermKind::kOdometry)
+    return {};
+  const double* first = state[term.variables[0]].data();
+  const double* second = state[term.variables[1]].data();
+  double error[9];
+  if (term.kind == TermKind::kOdometry) {
+    const RelativePoseError& edge = model.odometry[term.record].error;
+    edge(first, second, error);
+    return {Eigen::Vector3d::Map(error).norm(),
+            Eigen::Vector3d::Map(error + 3).norm(),
+            edge.from_from_to.translation.norm()};
+  }
+  const ShapeError& shape = model.observations[term.record].error;
+  shape(first, second, error);
+  const ShapeTraits& traits = Traits(shape.observed.shape_class);
+  // A turn that the observation cannot tell is no sign of a bad guess.
+  const int turns = term.rows() < term.whitener->cols() ? 0 : traits.NumTurns();
+  return {SmallVector::Map(error, traits.NumShifts()).norm(),
+          SmallVector::Map(error + traits.NumShifts(), turns).norm(),
+          shape.observed.frame_from_shape.translation.norm()};
+}
+
 }  // namespace
 
 bool LooksFair(const Model& model, const State& state) {
   double squared_offsets = 0;
   double squared_ranges = 0;
   for (const Term& term : model.terms) {
-    double error[9];
-    int shifts = 3;
-    int turns = 3;
-    const double* first = state[term.variables[0]].data();
-    if (term.kind == TermKind::kObservation) {
-      const ShapeError& shape = model.observations[term.record].error;
-      shape(first, state[term.variables[1]].data(), error);
-      shifts = Traits(shape.observed.shape_class).NumShifts();
-      // A turn that the observation cannot tell is no sign of a bad guess.
-      turns = term.rows() < term.whitener->cols()
-                  ? 0
-                  : Traits(shape.observed.shape_class).NumTurns();
-      squared_ranges +=
-          shape.observed.frame_from_shape.translation.squaredNorm();
-    } else if (term.kind == TermKind::kOdometry) {
-      const RelativePoseError& edge = model.odometry[term.record].error;
-      edge(first, state[term.variables[1]].data(), error);
-      squared_ranges += edge.from_from_to.translation.squaredNorm();
-    } else {
-      continue;
-    }
-    if (SmallVector::Map(error + shifts, turns).norm() > kFairTurn)
-      return false;
-    squared_offsets += SmallVector::Map(error, shifts).squaredNorm();
+    const Misfit misfit = MisfitOf(model, term, state);
+    if (misfit.turn > kFairTurn) return false;
+    squared_offsets += misfit.offset * misfit.offset;
+    squared_ranges += misfit.range * misfit.range;
   }
   return squared_offsets <=
          kFairOffsetShare * kFairOffsetShare * squared_ranges;
+}
+
+bool LooksFairAmongOutliers(const Model& model, const State& state) {
+  int unsupported = 0;
+  for (int v = 0; v < model.num_poses; ++v) {
+    int fair = 0;
+    for (const int t : model.TermsOf(v)) {
+      const Misfit misfit = MisfitOf(model, model.terms[t], state);
+      fair += misfit.turn <= kFairTurn / 2 &&
+              misfit.offset <= kFairOffsetShare * misfit.range;
+    }
+    unsupported += 3 * fair < model.TermsOf(v).size();
+  }
+  return !model.observations.empty() && 10 * unsupported <= model.num_poses;
 }
 
 bool LooksSolved(const Model& model, const std::vector<double>& chi2) {
@@ -57,12 +81,13 @@ bool LooksSolved(const Model& model, const std::vector<double>& chi2) {
 
 bool IsPlausible(const Model& model, const Solution& solution,
                  bool by_own_scale) {
-  if (!solution.converged() || solution.rejected.Any()) return false;
+  if (!solution.converged()) return false;
+  // The gate's own false alarms pass the tests below, which wrong ones do not.
   const double sum = SumChi2(solution.chi2);
   const int dof = DegreesOfFreedom(model, {});
   if (ExceedsChiSquare(sum, dof, 4)) return false;
   // Real odometry has heavy tails, and its start does not flip single poses.
-  if (model.observations.empty()) return true;
+  if (model.observations.empty()) return !solution.rejected.Any();
   const double scale =
       by_own_scale ? std::clamp(2 * sum / std::max(dof, 1), 1e-6, 1.0) : 1;
   const Kernel extreme(Kernel::Form::kTruncated, 1e-3 / model.num_terms());
@@ -71,6 +96,16 @@ bool IsPlausible(const Model& model, const Solution& solution,
       return false;
   }
   return true;
+}
+
+bool ExplainsMost(const Model& model, const Solution& solution) {
+  int outvoted = 0;
+  for (int v = 0; v < model.num_poses; ++v) {
+    int kept = 0;
+    for (const int t : model.TermsOf(v)) kept += !solution.rejected[t];
+    outvoted += 3 * kept < model.TermsOf(v).size();
+  }
+  return solution.converged() && 10 * outvoted <= model.num_poses;
 }
 
 bool ShareBasin(const Model& model, const State& a, const State& b) {

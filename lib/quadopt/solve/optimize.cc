@@ -160,8 +160,10 @@ class Optimizer {
       FindFreedomAt(solution_.state, solution_.chi2);
       bool settled =
           CountDirections(freedom_.pins) >= CountDirections(solution_.pins);
-      for (const Pin& pin : freedom_.pins) {
+      for (Pin& pin : freedom_.pins) {
         Block& block = solution_.state[pin.variable];
+        if (!likelihood().variables[pin.variable].has_guess)
+          pin.AimAt(solution_.first_state[pin.variable], block);
         // What no measurement holds is not in the descent, so it goes straight
         // back.
         if (!IsMeasured(likelihood(), pin.variable, solution_.rejected)) {

@@ -14,6 +14,14 @@ struct Pin {
   Block target = {};
   double weight = 1;
 
+  // Takes the sign of the target's quaternion from `current`.
+  void AimAt(const Block& block, const Block& current) {
+    target = block;
+    if (RotationOf(block.data()).dot(RotationOf(current.data())) < 0) {
+      Eigen::Vector4d::Map(target.data() + kRotationOffset) *= -1;
+    }
+  }
+
   SmallVector Displacement(const Block& block) const {
     const int size = static_cast<int>(rows.cols());
     const SmallVector difference = SmallVector::Map(block.data(), size) -

@@ -43,22 +43,18 @@ class PoseSearch {
   Registration Run(double tie_margin) {
     const bool linked = TryLinks();
     bool determined = linked;
-    Eigen::Matrix3d open_shifts = Eigen::Matrix3d::Zero();
     if (!linked || best_inliers_ < evidence_.size()) {
       const PoseHypotheses from_all =
           HypothesizePoses(evidence_.sightings(), reference_);
       determined |= from_all.determined;
-      if (evidence_.links().empty()) open_shifts = from_all.open_shifts;
+      open_shifts_ = from_all.open_shifts;
       Try(from_all.poses);
       if (!from_all.determined) Try({reference_});
       TrySamples();
     }
     Registration result = Choose(tie_margin);
     result.determined = determined;
-    // Refinement follows the noise along what is open.
-    Eigen::Vector3d::Map(result.pose.data()) +=
-        open_shifts *
-        (PositionOf(reference_.data()) - PositionOf(result.pose.data()));
+    if (evidence_.links().empty()) ReturnAlongOpenShifts(&result);
     return result;
   }
 
@@ -67,6 +63,23 @@ class PoseSearch {
     Block pose;
     double cost;
   };
+
+  // Refinement follows the noise along what the right sightings leave open.
+  void ReturnAlongOpenShifts(Registration* result) {
+    double* pose = result->pose.data();
+    if (context_.robust() && result->inliers < evidence_.size()) {
+      const Evidence inliers = evidence_.Where([&](const Sighting& sighting) {
+        return sighting.measurement->Chi2(pose, sighting.other) <=
+               agreement_.Bend(sighting.measurement->whitener.rows());
+      });
+      const PoseHypotheses from_inliers =
+          HypothesizePoses(inliers.sightings(), reference_);
+      open_shifts_ = from_inliers.open_shifts;
+      result->determined &= from_inliers.determined;
+    }
+    Eigen::Vector3d::Map(pose) +=
+        open_shifts_ * (PositionOf(reference_.data()) - PositionOf(pose));
+  }
 
   // Returns whether a trusted link pins the whole pose.
   bool TryLinks() {
@@ -178,6 +191,7 @@ class PoseSearch {
   std::vector<Candidate> settled_;
   double best_rank_ = HUGE_VAL;
   int best_inliers_ = 0;
+  Eigen::Matrix3d open_shifts_ = Eigen::Matrix3d::Zero();
 };
 
 }  // namespace

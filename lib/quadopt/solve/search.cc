@@ -15,6 +15,7 @@ namespace quadopt {
 namespace {
 
 constexpr int kMaxBuilds = 4;
+constexpr int kLargeGraphTerms = 5000;
 constexpr int kMaxReplacements = 5;
 
 bool HasOdometryLoops(const Model& model) {
@@ -70,7 +71,8 @@ class Searcher {
     const Stopwatch stopwatch;
     if (PosesHaveGuesses(model)) {
       given_ = GivenStart(model, context_);
-      fair_ = LooksFair(model, *given_);
+      fair_ = LooksFair(model, *given_) ||
+              (IsLargeAndRobust() && LooksFairAmongOutliers(model, *given_));
     }
     context_.initialize_seconds += stopwatch.Seconds();
   }
@@ -94,6 +96,10 @@ class Searcher {
 
  private:
   bool Finished() const { return best_ && (done_ || context_.interrupted()); }
+  // Rejections always leave some doubt. A small graph can afford every start.
+  bool IsLargeAndRobust() const {
+    return context_.robust() && model_.num_terms() >= kLargeGraphTerms;
+  }
   double GivenRadius() const { return fair_ ? kBoldRadius : kTimidRadius; }
 
   Solution GivenSolution() {
@@ -157,16 +163,9 @@ class Searcher {
   }
 
   bool IsWorthAnotherBuild() const {
-    if (model_.observations.empty() ||
-        std::none_of(model_.parts.begin(), model_.parts.end(),
-                     [](const Part& part) { return part.frame_pose >= 0; })) {
-      return false;
-    }
-    if (!context_.robust() || model_.num_terms() < 20000) return true;
-    // Rejections always leave doubt, so a large graph needs a reason.
-    int rejected = 0;
-    for (int t = 0; t < model_.num_terms(); ++t) rejected += best_->rejected[t];
-    return 2 * rejected > model_.num_terms();
+    return !model_.observations.empty() &&
+           std::any_of(model_.parts.begin(), model_.parts.end(),
+                       [](const Part& part) { return part.frame_pose >= 0; });
   }
 
   // Returns whether it came to the optimum that was already the best.
@@ -187,7 +186,10 @@ class Searcher {
 
   Solution Descended(Solution solution, double radius) {
     TidyLandmarks(model_, &solution.state);
-    solution.pins = SuspectedPins(model_, solution.state);
+    solution.pins =
+        SuspectedPins(model_, solution.state,
+                      GrossOutliers(model_, solution.state, context_));
+    solution.first_state = solution.state;
     Converge(model_, radius, &context_, &solution);
     return solution;
   }
@@ -253,6 +255,8 @@ class Searcher {
 
   void Keep(Solution solution) {
     if (!best_ || Improves(solution, *best_)) best_ = std::move(solution);
+    done_ |= IsLargeAndRobust() && !model_.observations.empty() &&
+             ExplainsMost(model_, *best_);
   }
 
   const Model& model_;

@@ -56,7 +56,7 @@ void Run(const Model& model, const DescentOptions& options, Context* context,
 // steps finish it several times sooner.
 void RunWatchfully(const Model& model, DescentOptions options, Context* context,
                    Solution* solution) {
-  const State start = solution->state;
+  const State& start = solution->first_state;
   int left = options.max_iterations;
   const auto ends_within = [&](int iterations) {
     options.max_iterations = std::min(left, iterations);
@@ -104,6 +104,20 @@ double StartingWidth(const Model& model, const State& state,
 }
 
 }  // namespace
+
+TermMask GrossOutliers(const Model& model, const State& state,
+                       const Context& context) {
+  TermMask gross;
+  if (!context.robust() || model.observations.empty()) return gross;
+  const double width = 4 * StartingWidth(model, state, context);
+  for (int t = 0; t < model.num_terms(); ++t) {
+    const Term& term = model.terms[t];
+    if (term.may_be_wrong &&
+        TermChi2(term, state) > width * context.gate().Bend(term.rows()))
+      gross.Set(t, model);
+  }
+  return gross;
+}
 
 void Converge(const Model& model, double radius, Context* context,
               Solution* solution) {

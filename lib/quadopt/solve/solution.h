@@ -10,6 +10,7 @@ namespace quadopt {
 // A state on its way to an optimum.
 struct Solution {
   State state;
+  State first_state;  // Where its last search for pins and descent began.
   std::string start;
   std::vector<Pin> pins;
   std::vector<int> ambiguous_poses;
@@ -21,6 +22,10 @@ struct Solution {
 
   bool converged() const { return descent.status == Status::kConverged; }
 };
+
+// The terms that a robust descent from `state` will hardly feel.
+TermMask GrossOutliers(const Model& model, const State& state,
+                       const Context& context);
 
 // Descends to the nearest optimum under the chosen loss.
 void Converge(const Model& model, double radius, Context* context,

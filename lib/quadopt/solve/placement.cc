@@ -55,6 +55,22 @@ void PlaceLandmarks(const Model& model, bool keep_guesses,
   }
 }
 
+void RefineSeparately(const Model& model, const std::vector<Pin>& pins,
+                      State* state) {
+  std::vector<bool> pinned(model.variables.size());
+  for (const Pin& pin : pins) pinned[pin.variable] = true;
+  for (int v = model.num_variables() - 1; v >= 0; --v) {
+    if (pinned[v] || model.variables[v].held || model.variables[v].is_mount)
+      continue;
+    // Evidence knows nothing of priors and relations, and would pull against
+    // them.
+    const Evidence evidence(model, *state, v);
+    if (evidence.size() < model.TermsOf(v).size()) continue;
+    (*state)[v] =
+        evidence.Refine((*state)[v], Kernel(), model.IsPose(v) ? 2 : 1);
+  }
+}
+
 void TidyLandmarks(const Model& model, State* state) {
   for (int v = model.num_poses; v < model.num_variables(); ++v) {
     const Variable& variable = model.variables[v];

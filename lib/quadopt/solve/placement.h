@@ -4,12 +4,19 @@
 
 #include "quadopt/solve/context.h"
 #include "quadopt/solve/model.h"
+#include "quadopt/solve/pin.h"
 
 namespace quadopt {
 
 // Estimates the observed landmarks from the poses: those with no guess, or all.
 void PlaceLandmarks(const Model& model, bool keep_guesses,
                     const Context& context, State* state);
+
+// Refines landmarks, then poses, each by itself; not those that are pinned.
+// This takes most of the error out of a fair guess for a fraction of a
+// factorization.
+void RefineSeparately(const Model& model, const std::vector<Pin>& pins,
+                      State* state);
 
 // Slides each plane's and axis's origin to where it was seen, and names the
 // axes of each landmark as its guess does. Neither changes the likelihood.

@@ -119,7 +119,12 @@ class Searcher {
     }
     // A fair guess is only checked; the last resort is also mended.
     const bool first = !best_;
-    Solution solution = Descended(GivenSolution(), GivenRadius());
+    Solution solution = Prepared(GivenSolution());
+    if (fair_ && !context_.robust() &&
+        model_.observations.size() >= kLargeGraphTerms) {
+      RefineSeparately(model_, solution.pins, &solution.state);
+    }
+    Converge(model_, GivenRadius(), &context_, &solution);
     if (first && IsPlausible(model_, solution, true)) {
       done_ = true;
     } else {
@@ -184,12 +189,17 @@ class Searcher {
     return agrees;
   }
 
-  Solution Descended(Solution solution, double radius) {
+  Solution Prepared(Solution solution) const {
     TidyLandmarks(model_, &solution.state);
     solution.pins =
         SuspectedPins(model_, solution.state,
                       GrossOutliers(model_, solution.state, context_));
     solution.first_state = solution.state;
+    return solution;
+  }
+
+  Solution Descended(Solution solution, double radius) {
+    solution = Prepared(std::move(solution));
     Converge(model_, radius, &context_, &solution);
     return solution;
   }

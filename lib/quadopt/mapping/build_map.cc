@@ -113,7 +113,7 @@ void BuildLandmarks(const MappingOptions& options, int min_scans,
   }
   for (int round = 0; round < association.refinements; ++round) {
     Reassign(DetachOutliers(association, map), association, map);
-    MergeDuplicates(round == 0, association, map);
+    MergeDuplicates(association, map);
     DissolveMistypes(map);
     AdoptFragments(options, map);
     solve(tentative_scans);

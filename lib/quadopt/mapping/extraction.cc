@@ -21,7 +21,7 @@ Segment SegmentOf(const Measurement& fit, const Points& points,
     segment.range += (point - scan.centre).norm() / sample.size();
   }
   segment.floor_length =
-      segment.range * std::pow(0.01 * scan.points / fit.points, 0.25);
+      segment.range * std::cbrt(0.01 * scan.points / fit.points);
   segment.from_outside = !scan.viewpoint || facing >= 0;
   return segment;
 }

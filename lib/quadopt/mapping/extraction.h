@@ -34,6 +34,8 @@ struct Segment {
   // scan's points. A larger one spans more of a wall's bumps and of a sweep's
   // distortion, so some of those do cancel, though far more slowly than noise.
   double floor_length = 0;
+  // How much worse than the usual its scan has proved; multiplies the floor.
+  double distortion = 1;
 };
 
 // All that is kept of a scan, in the frame of its pose. Its size is bounded,

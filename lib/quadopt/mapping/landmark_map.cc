@@ -23,7 +23,7 @@ int MapLandmark::NumScans() const {
 
 double VarianceOf(const Segment& segment, double error_floor) {
   return segment.fit.NoiseVariance() +
-         std::pow(error_floor * segment.floor_length, 2);
+         std::pow(error_floor * segment.distortion * segment.floor_length, 2);
 }
 
 Eigen::Matrix<double, 7, 6> StepFromPoseStep(const Eigen::Vector3d& origin) {

@@ -149,8 +149,7 @@ bool Adopt(int scan, const PointSample& fragment, int id,
 
 }  // namespace
 
-void MergeDuplicates(bool drifted, const AssociationOptions& options,
-                     LandmarkMap* map) {
+void MergeDuplicates(const AssociationOptions& options, LandmarkMap* map) {
   SortBySupport(map);
   const double limit = options.merge_sigmas * options.merge_sigmas;
   for (int id = 0; id < static_cast<int>(map->landmarks.size()); ++id) {
@@ -162,7 +161,7 @@ void MergeDuplicates(bool drifted, const AssociationOptions& options,
       // Two curved surfaces this near each other are one that is not quite
       // round.
       const bool lenient =
-          major.surface.IsCurved() || (drifted && !SeenTogether(major, minor));
+          major.surface.IsCurved() || !SeenTogether(major, minor);
       constexpr double kHopeless = 1e3;
       if (LossFrom(*map, minor, major.surface, true) > kHopeless) continue;
       MapLandmark both = major;
@@ -192,7 +191,9 @@ std::vector<View> DetachOutliers(const AssociationOptions& options,
   for (MapLandmark& landmark : map->landmarks) {
     const auto end = std::stable_partition(
         landmark.views.begin(), landmark.views.end(), [&](const View& view) {
-          return Chi2Of(*map, view, landmark.surface, landmark.error_floor) <=
+          // A landmark that is flatter than most is no reason to be stricter.
+          const double floor = std::max(landmark.error_floor, map->error_floor);
+          return Chi2Of(*map, view, landmark.surface, floor) <=
                  options.outlier_sigmas * options.outlier_sigmas;
         });
     for (auto view = end; view != landmark.views.end(); ++view) {

@@ -6,11 +6,10 @@
 
 namespace quadopt {
 
-// Joins landmarks that one surface explains as well as two. With `drifted`,
-// planes that were never seen together need only be as near as a match: the
+// Joins landmarks that one surface explains as well as two. Planes
+// that were never seen together need only be as near as a match: the
 // poses that saw each may have been pulled apart with them.
-void MergeDuplicates(bool drifted, const AssociationOptions& options,
-                     LandmarkMap* map);
+void MergeDuplicates(const AssociationOptions& options, LandmarkMap* map);
 
 // Takes from each landmark the views that are too far from it, and returns
 // them.

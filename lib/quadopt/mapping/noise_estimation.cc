@@ -126,18 +126,36 @@ std::optional<double> SquaredFloorOf(const LandmarkMap& map,
          std::pow(segment.floor_length, 2);
 }
 
+// The median of few values says little, so `prior` counts as some more.
+double BlendedMedian(const std::vector<double>& values, double prior) {
+  constexpr double kPriorCount = 6;
+  if (values.empty()) return prior;
+  const auto count = static_cast<double>(values.size());
+  return (count * std::max(MedianOf(values), 0.0) + kPriorCount * prior) /
+         (count + kPriorCount);
+}
+
+// A view's floor is its landmark's, as some walls are flatter than others,
+// times its scan's distortion, as some sweeps were made while turning.
 void EstimateErrorFloors(int min_scans, const ChainCovariances& chain,
                          const AssociationOptions& options, LandmarkMap* map) {
-  std::vector<std::vector<double>> own(map->landmarks.size());
+  struct Evidence {
+    std::size_t landmark;
+    int scan;
+    double square;
+  };
+  std::vector<Evidence> evidence;
+  std::vector<std::vector<double>> by_landmark(map->landmarks.size());
   std::vector<double> all;
-  for (std::size_t i = 0; i < own.size(); ++i) {
+  for (std::size_t i = 0; i < by_landmark.size(); ++i) {
     const MapLandmark& landmark = map->landmarks[i];
     if (landmark.NumScans() < min_scans) continue;
     for (const View& view : landmark.views) {
       if (const std::optional<double> square =
               SquaredFloorOf(*map, landmark, view, chain.poses[view.scan])) {
-        own[i].push_back(*square);
-        all.push_back(*square);
+        evidence.push_back({i, view.scan, *square});
+        all.push_back(*square / std::pow(map->SegmentOf(view).distortion, 2));
+        by_landmark[i].push_back(all.back());
       }
     }
   }
@@ -145,15 +163,27 @@ void EstimateErrorFloors(int min_scans, const ChainCovariances& chain,
   const double least = std::pow(options.min_error_floor_share, 2);
   const double typical = std::max(MedianOf(all), least);
   map->error_floor = std::sqrt(typical);
-  // The typical floor counts as this many views of each landmark.
-  constexpr double kPriorViews = 6;
-  for (std::size_t i = 0; i < own.size(); ++i) {
-    MapLandmark& landmark = map->landmarks[i];
-    const auto views = static_cast<double>(own[i].size());
-    const double square = views > 0 ? std::max(MedianOf(own[i]), 0.0) : 0;
-    const double blend =
-        (views * square + kPriorViews * typical) / (views + kPriorViews);
-    landmark.error_floor = std::sqrt(std::max({blend, typical / 16, least}));
+  for (std::size_t i = 0; i < by_landmark.size(); ++i) {
+    map->landmarks[i].error_floor =
+        std::sqrt(std::max(BlendedMedian(by_landmark[i], typical), least));
+  }
+
+  constexpr double kMaxDistortion = 4;
+  std::vector<std::vector<double>> by_scan(map->scans.size());
+  for (const Evidence& each : evidence) {
+    by_scan[each.scan].push_back(
+        each.square / std::pow(map->landmarks[each.landmark].error_floor, 2));
+  }
+  for (std::size_t i = 0; i < by_scan.size(); ++i) {
+    const double distortion = std::clamp(
+        std::sqrt(BlendedMedian(by_scan[i], 1)), 1.0, kMaxDistortion);
+    for (Segment& segment : map->scans[i].segments)
+      segment.distortion = distortion;
+  }
+}
+
+void InflateTails(LandmarkMap* map) {
+  for (MapLandmark& landmark : map->landmarks) {
     for (View& view : landmark.views) {
       const double chi2 =
           map->SquaredGap(view, landmark.surface) /
@@ -196,6 +226,7 @@ void EstimateNoise(int min_scans, const AssociationOptions& options,
   const ChainCovariances chain = CovariancesOf(information, *odometry);
   EstimateOdometryNoise(*map, chain, options, odometry);
   EstimateErrorFloors(min_scans, chain, options, map);
+  InflateTails(map);
   EstimateMatchShare(min_scans, options, map);
 }
 

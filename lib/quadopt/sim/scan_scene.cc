@@ -77,6 +77,8 @@ ScanScene RoomScene(int scans, std::uint64_t seed) {
                     Rectangle({-1, -0.05, 0}, {1, -0.05, 3.2}),
                     Rectangle({-1, 0.05, 0}, {1, 0.05, 3.2})};
   for (const double side : {-1, 1}) {
+    // The partition's ends keep rays out of it.
+    scene.absorbers.push_back(Rectangle({side, -0.05, 0}, {side, 0.05, 3.2}));
     const Vector3d foot = near(4.4 * side, 3 * side);
     scene.surfaces.push_back(Pipe(foot, foot + up, about(0.3 + 0.05 * side)));
   }

@@ -26,6 +26,7 @@ struct Lidar {
 
 struct ScanScene {
   std::vector<SceneSurface> surfaces;
+  std::vector<SceneSurface> absorbers;  // These stop a ray with no return.
   std::vector<Rigid3> world_from_sensor;
   Lidar lidar;
   // What suits the scene: the sigmas of a range, and of a step of odometry.

@@ -110,6 +110,11 @@ std::vector<Eigen::Vector3d> CastScan(const ScanScene& scene,
       targets.emplace_back(surface, eye);
     }
   }
+  std::vector<RayTarget> absorbers;
+  absorbers.reserve(scene.absorbers.size());
+  for (const SceneSurface& surface : scene.absorbers) {
+    absorbers.emplace_back(surface, eye);
+  }
   std::vector<Eigen::Vector2d> azimuths(lidar.columns);
   for (int column = 0; column < lidar.columns; ++column) {
     azimuths[column] = PortableCosSin(2 * kPi * column / lidar.columns);
@@ -128,7 +133,11 @@ std::vector<Eigen::Vector3d> CastScan(const ScanScene& scene,
       for (const RayTarget& target : targets) {
         range = target.Range(ray_in_world, range);
       }
-      if (range < lidar.max_range) {
+      const auto stops_ray = [&](const RayTarget& absorber) {
+        return absorber.Range(ray_in_world, range) < range;
+      };
+      if (range < lidar.max_range &&
+          std::none_of(absorbers.begin(), absorbers.end(), stops_ray)) {
         points.emplace_back((range + random->Normal(scene.range_sigma)) * ray);
       }
     }

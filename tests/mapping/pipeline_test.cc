@@ -84,6 +84,8 @@ TEST(Pipeline, MapsTheSimulatedRoom) {
     unknowns[truth.IsCurved()] += DegreesOfFreedom(truth);
     EXPECT_GT(observation.points, 0);
   }
+  RecordProperty("plane_chi2", std::to_string(chi2[0] / unknowns[0]));
+  RecordProperty("curved_chi2", std::to_string(chi2[1] / unknowns[1]));
   EXPECT_NEAR(chi2[0] / unknowns[0], 1, 0.3) << "planes";
   EXPECT_NEAR(chi2[1] / unknowns[1], 1, 0.3) << "curved shapes";
 }

@@ -174,7 +174,7 @@ class Segmenter {
     }
     VoxelIds both = a;
     both.insert(both.end(), b.begin(), b.end());
-    const std::optional<Surface> common = grower_.Simplest(both, base.surface);
+    std::optional<Surface> common = grower_.Simplest(both, base.surface);
     if (common && suits(*common, large, a) && suits(*common, small, b)) {
       return common;
     }

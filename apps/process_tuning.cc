@@ -5,7 +5,7 @@
 
 namespace quadopt {
 
-void TuneProcessForOneSolve(int threads) {
+void TuneProcessForOneSolve() {
 #ifdef __GLIBC__
   // Each iteration frees and allocates the same matrices; keeping their pages
   // saves faulting them in again.
@@ -13,9 +13,10 @@ void TuneProcessForOneSolve(int threads) {
   mallopt(M_TRIM_THRESHOLD, 256 << 20);
   mallopt(M_TOP_PAD, 1 << 20);
 #endif
-  if (threads != 1) return;
+
   // OpenBLAS starts a thread for each core on loading, and they spin for a
   // tenth of a second, which a sweep of small solves would pay for each time.
+  // It starts them again if a solve wants them.
   void* set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
   void* end_threads = dlsym(RTLD_DEFAULT, "blas_thread_shutdown_");
   if (set_threads == nullptr || end_threads == nullptr) return;

@@ -4,6 +4,6 @@ namespace quadopt {
 
 // Settings for a process that does one solve and exits, which a library must
 // not make for its caller.
-void TuneProcessForOneSolve(int threads);
+void TuneProcessForOneSolve();
 
 }  // namespace quadopt

@@ -100,7 +100,7 @@ int Run(Job job) {
   if (job.out.empty()) job.out = DefaultOutput(job.graph);
   job.read.strict = job.solve.strict;
   CheckOutputs(job);
-  TuneProcessForOneSolve(job.solve.threads);
+  TuneProcessForOneSolve();
 
   const Stopwatch stopwatch;
   GraphFile file = ReadGraphFile(job.graph, job.read);

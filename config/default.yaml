@@ -11,7 +11,7 @@ covariance: false
 max_iterations: 1000    # for each descent; 0 only converts the file
 function_tolerance: 1.0e-6
 jacobians: analytic     # analytic or autodiff
-threads: 1              # 0 is every core; only 1 repeats bit for bit
+threads: 0              # 0 is 1, or every core from 250,000 measurements on
 
 points_scale: 1         # an observation of N points weighs tanh(N / this)
 inlier_probability: 0.9999

@@ -27,7 +27,9 @@ void AddSolveOptions(Options* options, OptionTable* table) {
              "for each descent; 0 converts the file and changes no value", 0,
              1000000);
   table->Add("threads", &options->threads,
-             "0 is every core; only 1 repeats its output bit for bit", 0, 4096);
+             "1 repeats its output bit for bit; 0 is 1, or every core for a "
+             "huge graph",
+             0, 4096);
   table->Add("strict", &options->strict,
              "refuse input that would need a repair or a default");
   table

@@ -137,10 +137,11 @@ class DescentProblem {
   double num_rows_ = 0;
 };
 
-ceres::Solver::Options SolverOptions(const Context& context) {
+ceres::Solver::Options SolverOptions(const Model& model,
+                                     const Context& context) {
   ceres::Solver::Options solver;
 
-  solver.num_threads = ResolveThreads(context.options().threads);
+  solver.num_threads = ResolveThreads(context.options().threads, *model.graph);
   solver.logging_type = ceres::SILENT;
   // The gradient has no natural scale, and the step's is the whole state.
   solver.gradient_tolerance = 0;
@@ -182,7 +183,7 @@ DescentResult Descend(const Model& model, const DescentOptions& options,
   problem.get()->AddResidualBlock(&allowance, nullptr, problem.unknown());
   DescentMonitor monitor(options, problem.num_rows(), &allowance, context,
                          &result);
-  ceres::Solver::Options solver = SolverOptions(*context);
+  ceres::Solver::Options solver = SolverOptions(model, *context);
   solver.function_tolerance = options.function_tolerance;
   solver.callbacks.push_back(&monitor);
   ceres::Solver::Summary summary;

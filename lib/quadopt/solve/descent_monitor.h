@@ -103,10 +103,10 @@ class DescentMonitor final : public ceres::IterationCallback {
   }
 
   // The next gain of undamped steps is known without paying for it, in two
-  // ways. Gains fall geometrically, though early rates flatter. And what a step
-  // misses of its prediction is the second-order error that the next will
-  // remove; this is the sharper measure, but can vanish by chance, so the first
-  // bounds it.
+  // ways. Gains fall geometrically, though not evenly. And what a step misses
+  // of its prediction is the second-order error that the next will remove,
+  // though it can vanish by chance. So each bounds how far the other is
+  // believed.
   bool LittleIsLeft(double gain, double predicted_gain, double chi2) {
     const double rate =
         std::max(last_gain_ > 0 ? gain / last_gain_ : 0.5, kFastestRate);
@@ -116,9 +116,9 @@ class DescentMonitor final : public ceres::IterationCallback {
     if (std::abs(gain) <= tolerance) return true;
     if (gain < 0 || rate > 0.5) return false;
     const double by_rate = gain * rate / (1 - rate);
-    const double by_miss = kMissMargin * std::abs(predicted_gain - gain);
-    return std::min(by_rate, std::max(by_miss, kFastestRate * by_rate)) <=
-           tolerance;
+    const double miss = std::abs(predicted_gain - gain);
+    return std::max(std::clamp(by_rate, miss / kMissMargin, miss * kMissMargin),
+                    kFastestRate * by_rate) <= tolerance;
   }
 
   ceres::CallbackReturnType Stop(Status status, const char* reason) {

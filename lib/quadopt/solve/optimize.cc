@@ -272,7 +272,7 @@ Summary Optimize(const Options& options, Graph* graph) {
   const Stopwatch stopwatch;
   CheckOptions(options);
   Validate(*graph);
-  const ThreadLimit limit(ResolveThreads(options.threads));
+  const ThreadLimit limit(ResolveThreads(options.threads, *graph));
   Summary summary = Optimizer(options, graph).Run();
   summary.solve_seconds = stopwatch.Seconds();
   return summary;

@@ -57,8 +57,9 @@ struct Options {
   bool strict = false;
   // For each descent. 0 measures chi2 and changes no value.
   int max_iterations = 1000;
-  // With 1, the same input gives the same bits. 0 means every core.
-  int threads = 1;
+  // With 1, the same input gives the same bits. 0 means 1, or from 250,000
+  // measurements on every core.
+  int threads = 0;
   // Converged when an iteration can gain less than this share of chi2.
   double function_tolerance = 1e-6;
   // An observation of N points has the weight tanh(N / points_scale).

@@ -32,6 +32,13 @@ bool FitsBadly(const Model& model, int variable,
   return ExceedsChiSquare(sum, rows, 3);
 }
 
+// A pose that is held only to give a frame may move; the rest then follows.
+bool MayMove(const Model& model, int v) {
+  const Variable& variable = model.variables[v];
+  return !variable.is_mount &&
+         (!variable.held || model.parts[variable.part].frame_pose == v);
+}
+
 double GainToMove(const Model& model, const State& state, int variable) {
   constexpr double kAgreeingTurn = 0.8;
   if (!model.IsPose(variable)) return kClearGain;
@@ -55,13 +62,12 @@ void PlaceLandmarks(const Model& model, bool keep_guesses,
   }
 }
 
-void RefineSeparately(const Model& model, const std::vector<Pin>& pins,
+void RefineSeparately(const Model& model, std::vector<Pin>* pins,
                       State* state) {
   std::vector<bool> pinned(model.variables.size());
-  for (const Pin& pin : pins) pinned[pin.variable] = true;
+  for (const Pin& pin : *pins) pinned[pin.variable] = true;
   for (int v = model.num_variables() - 1; v >= 0; --v) {
-    if (pinned[v] || model.variables[v].held || model.variables[v].is_mount)
-      continue;
+    if (pinned[v] || !MayMove(model, v)) continue;
     // Evidence knows nothing of priors and relations, and would pull against
     // them.
     const Evidence evidence(model, *state, v);
@@ -69,6 +75,10 @@ void RefineSeparately(const Model& model, const std::vector<Pin>& pins,
     (*state)[v] =
         evidence.Refine((*state)[v], Kernel(), model.IsPose(v) ? 2 : 1);
   }
+  // Turning the whole map is exact here, but takes a descent an extra
+  // iteration.
+  MoveToAnchors(model, state);
+  for (Pin& pin : *pins) pin.target = (*state)[pin.variable];
 }
 
 void TidyLandmarks(const Model& model, State* state) {
@@ -100,10 +110,7 @@ bool Replace(const Model& model, const std::vector<double>& chi2,
   const Kernel kernel = PlacementKernel(context);
   bool moved = false;
   for (int v = 0; v < model.num_variables(); ++v) {
-    const Variable& variable = model.variables[v];
-    if (variable.is_mount) continue;
-    // A pose that is held only to give a frame may move; the rest then follows.
-    if (variable.held && model.parts[variable.part].frame_pose != v) continue;
+    if (!MayMove(model, v)) continue;
     if (model.num_poses > kPosesTriedInFull &&
         !FitsBadly(model, v, chi2, context))
       continue;

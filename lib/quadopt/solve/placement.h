@@ -15,8 +15,7 @@ void PlaceLandmarks(const Model& model, bool keep_guesses,
 // Refines landmarks, then poses, each by itself; not those that are pinned.
 // This takes most of the error out of a fair guess for a fraction of a
 // factorization.
-void RefineSeparately(const Model& model, const std::vector<Pin>& pins,
-                      State* state);
+void RefineSeparately(const Model& model, std::vector<Pin>* pins, State* state);
 
 // Slides each plane's and axis's origin to where it was seen, and names the
 // axes of each landmark as its guess does. Neither changes the likelihood.

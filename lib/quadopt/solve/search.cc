@@ -122,7 +122,7 @@ class Searcher {
     Solution solution = Prepared(GivenSolution());
     if (fair_ && !context_.robust() &&
         model_.observations.size() >= kLargeGraphTerms) {
-      RefineSeparately(model_, solution.pins, &solution.state);
+      RefineSeparately(model_, &solution.pins, &solution.state);
     }
     Converge(model_, GivenRadius(), &context_, &solution);
     if (first && IsPlausible(model_, solution, true)) {

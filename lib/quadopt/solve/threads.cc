@@ -65,7 +65,13 @@ ThreadLimit::~ThreadLimit() {
   if (--blas.users == 0) blas.setting.Exchange(blas.before);
 }
 
-int ResolveThreads(int threads) {
+int ResolveThreads(int threads, const Graph& graph) {
+  // Smaller graphs take a few seconds, which is not worth results that differ
+  // in their last bits from run to run.
+  constexpr size_t kWorthThreads = 250000;
+  if (threads == 0 &&
+      graph.observations.size() + graph.odometry.size() < kWorthThreads)
+    return 1;
   const int cores =
       std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
   return threads == 0 ? cores : std::min(threads, cores);

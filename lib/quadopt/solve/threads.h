@@ -1,5 +1,7 @@
 #pragma once
 
+#include "quadopt/graph/graph.h"
+
 namespace quadopt {
 
 // While it lives, BLAS uses at most `threads`, and OpenMP regions that the
@@ -16,7 +18,7 @@ class ThreadLimit {
   int openmp_levels_ = 0;
 };
 
-// `threads`, or the count of cores where that is 0.
-int ResolveThreads(int threads);
+// What Options::threads comes to for a graph.
+int ResolveThreads(int threads, const Graph& graph);
 
 }  // namespace quadopt

@@ -100,6 +100,12 @@ void SolveConsole::Summarize(const Graph& graph, const Summary& summary,
   // The outputs are in place, so a closed pipe here is no failure.
   if (!quiet_) std::fputs(text.c_str(), stream_);
   std::fflush(stream_);
+  if (quiet_ && summary.status != Status::kConverged &&
+      summary.status != Status::kConverted) {
+    std::fputs(fmt::format("warning: not converged: {}\n", summary.stop_reason)
+                   .c_str(),
+               stderr);
+  }
   for (const std::string& warning : summary.warnings) {
     std::fputs(fmt::format("warning: {}\n", warning).c_str(), stderr);
   }

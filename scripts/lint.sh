@@ -12,7 +12,8 @@ files '*.sh' .ci/run | xargs -0 shellcheck
 # Debian's Python, which sees Debian's packages.
 files '*.py' | xargs -0 /usr/bin/python3 -m flake8
 files 'scripts/*.py' | xargs -0 /usr/bin/python3 -m mypy --strict
-run-clang-tidy -p build -j "$(nproc)" -quiet >build/clang-tidy.log 2>&1 || {
+run-clang-tidy -p build -j "$(nproc)" -quiet -extra-arg=-Wno-unknown-warning-option \
+  >build/clang-tidy.log 2>&1 || {
   grep -v -E '^(clang-tidy|[0-9]+ warnings? generated)' build/clang-tidy.log >&2
   exit 1
 }

@@ -52,6 +52,40 @@ TEST(Priors, AWholePoseHoldsThroughItsSensor) {
   EXPECT_LT(scene.PoseError(), 1e-6);
 }
 
+TEST(Priors, OneFarPositionShiftsAPathAndDoesNotTurnIt) {
+  Scene scene;
+  for (int i = 0; i < 5; ++i) {
+    scene.AddPose({1.0 * i, 0, 0});
+    if (i > 0) scene.Link(i - 1, i);
+  }
+  const Rigid3 guess = *scene.graph.poses[0].world_from_pose;
+  AddPriorOn(3, &scene).position = {50, 80, 0};
+  EXPECT_LT(Optimize({}, &scene.graph).final_chi2, 1e-9);
+  EXPECT_LT(scene.graph.poses[0].world_from_pose->rotation.angularDistance(
+                guess.rotation),
+            1e-6);
+}
+
+TEST(Anchors, ControlPointsFarApartPlaceAPathWithNoGuess) {
+  Scene scene;
+  for (int i = 0; i < 20; ++i) {
+    scene.AddPose({100.0 + i, 0.05 * i * i, 0});
+    if (i > 0) scene.Link(i - 1, i);
+    if (i % 6 == 0)
+      scene.See(i, {scene.AddLandmark(
+                       PointAt({100.0 + i, i % 12 == 0 ? 3.0 : -4.0, 1}))});
+  }
+  scene.DropGuesses();
+  for (size_t i = 0; i < scene.shapes.size(); ++i) {
+    scene.graph.landmarks[i].shape = ToRecord(scene.shapes[i]);
+    scene.graph.landmarks[i].fixed = true;
+  }
+  Options options;
+  options.robust = RobustLoss::kGnc;
+  EXPECT_THAT(Optimize(options, &scene.graph).rejected, testing::IsEmpty());
+  EXPECT_LT(scene.PoseError(), 1e-7);
+}
+
 TEST(Anchors, FixedLandmarksLocalizePosesWithNoGuess) {
   Scene scene;
   std::vector<int> landmarks = scene.AddCorner();

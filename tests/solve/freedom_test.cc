@@ -125,6 +125,26 @@ TEST_P(Freedoms, ASinglePoleLeavesASlideAndATurnAroundIt) {
   }
 }
 
+TEST_P(Freedoms, AFarGuessDoesNotDragAPoseOffItsCircle) {
+  scene_.Walk(6, {scene_.AddLandmark(PoleAt({2, 3, 0}))});
+  for (int i = 1; i < 6; ++i)
+    scene_.graph.poses[i].world_from_pose->translation.x() += 20;
+  const Summary summary = Optimize({}, &scene_.graph);
+  EXPECT_EQ(summary.free_poses.size(), 5);
+  EXPECT_LT(summary.final_chi2, 20);
+}
+
+TEST_P(Freedoms, AWedgeIsNoCorridor) {
+  scene_.Walk(10, {scene_.AddLandmark(PlaneAt({0, 0, -1}, {0, 0, 1})),
+                   scene_.AddLandmark(PlaneAt({0, -2, 0}, {0, 1, 0})),
+                   scene_.AddLandmark(PlaneAt(
+                       {0, 2, 0}, {GetParam() == 0 ? 0.02 : 0.1, 1, 0}))});
+  for (int i = 1; i < 10; ++i)
+    scene_.graph.poses[i].world_from_pose->translation.x() += 1;
+  ExpectFree(&scene_, 10, {});
+  EXPECT_LT(scene_.PoseError(), GetParam() == 0 ? 1e-6 : 1.5);
+}
+
 TEST_P(Freedoms, PointsInARowLeaveATurn) {
   scene_.Walk(6, {scene_.AddLandmark(PointAt({0, 3, 0})),
                   scene_.AddLandmark(PointAt({2, 3, 0})),

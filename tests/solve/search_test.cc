@@ -60,6 +60,23 @@ TEST(Search, GrowsAThousandPosesWithNoGuessAndNoOdometry) {
   ExpectBestOptimum(world, 1);
 }
 
+TEST(Search, NeverEndsAbovePlainDescent) {
+  SimulationOptions world;
+  world.poses = 8;
+  world.observations_per_pose = 4;
+  world.observation_noise = {0.3, 1, 0.05};
+  world.initial_noise = kMediumInitialNoise;
+  Options given;
+  given.initialization = Initialization::kGiven;
+  for (world.seed = 1; world.seed <= 20; ++world.seed) {
+    Graph searched = Simulate(world).graph;
+    Graph descended = searched;
+    EXPECT_LE(Optimize({}, &searched).final_chi2,
+              Optimize(given, &descended).final_chi2 * 1.0001)
+        << "seed " << world.seed;
+  }
+}
+
 TEST(Search, FindsTheHeadingFromParallelPolesAlone) {
   Scene scene(1);
   scene.Walk(8, {scene.AddLandmark(PlaneAt({0, 0, -1}, {0, 0, 1})),
@@ -168,6 +185,16 @@ TEST(Robust, EachLossHelpsEvenWithNoGuessAndNoneNamesTheWorst) {
   EXPECT_LT(SolveBesideBest(simulation, RobustLoss::kCauchy).error_ratio, 1.15);
   EXPECT_EQ(SolveBesideBest(simulation, RobustLoss::kGnc).summary.rejected,
             simulation.wrong_observations);
+}
+
+TEST(Robust, SuspectsTheSigmasWhenItRejectsMost) {
+  SimulationOptions world;
+  world.poses = 10;
+  Graph graph = Simulate(world).graph;
+  graph.observation_sigma = {1e-3, 1e-3, 1e-3};
+  Options options;
+  options.robust = RobustLoss::kGnc;
+  EXPECT_THAT(Optimize(options, &graph), Warns("are the sigmas too small?"));
 }
 
 TEST(Robust, CostsNothingWhereNothingIsWrong) {

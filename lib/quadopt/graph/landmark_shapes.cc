@@ -40,10 +40,10 @@ class SymmetryEvidence {
     if (2 * exactly_equal_ > count) return true;
     const Eigen::Map<const Eigen::ArrayXd> gaps(gaps_.data(), count);
     if (count < 3 || gaps.square().sum() > 1.2 * noise_variances_) return false;
-    // The gap between two noisy copies of one size has a mean of 1.3 times its
-    // scatter. A real gap, however small, repeats more closely.
+    // The gap between two noisy copies of one size has a mean of 1.3 to 1.9
+    // times its scatter. A real gap, however small, repeats more closely.
     const double scatter = std::sqrt((gaps - gaps.mean()).square().mean());
-    return gaps.mean() <= 2.2 * scatter;
+    return gaps.mean() <= 3 * scatter;
   }
 
  private:

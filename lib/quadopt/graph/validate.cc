@@ -190,7 +190,8 @@ class Validator {
       if (!read) {
         Fail(
             "the quadric is of kind '{}', which cannot be landmark {}'s type, "
-            "{}",
+            "{}; correct it, or give the shape as a position, orientation and "
+            "size",
             Decompose(*shape.quadric).kind, landmark.id, Name(type));
       }
       CheckPosition(read->frame_from_shape.translation, "the quadric's centre");

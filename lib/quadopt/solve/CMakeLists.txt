@@ -19,6 +19,7 @@ target_sources(quadopt_library PRIVATE
   optimize.cc
   ordering.cc
   parts.cc
+  pinning.cc
   placement.cc
   pose_hypotheses.cc
   registration.cc

@@ -2,6 +2,9 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/SVD>
+#include <deque>
+
+#include "quadopt/solve/registration.h"
 
 namespace quadopt {
 namespace {
@@ -142,6 +145,30 @@ void MoveToAnchors(const Model& model, State* state) {
       (*state)[pose] = model.guess[pose];
     }
   }
+}
+
+// The built frame is registered like one pose that sees them all.
+void MoveToFixedLandmarks(const Model& model, const Part& part,
+                          const Context& context, State* state) {
+  constexpr double kDriftSigmas = 5;
+  std::deque<Whitened<ShapeError>> estimates;
+  std::vector<Sighting> sightings;
+  for (const int v : part.variables) {
+    if (model.IsPose(v) || !model.variables[v].held) continue;
+    const Evidence views(model, *state, v);
+    if (views.size() > 0) {
+      Whitened<ShapeError>& estimate =
+          estimates.emplace_back(*views.sightings()[0].measurement);
+      estimate.error.observed = model.ShapeOf(*state, v);
+      estimate.whitener.ScaleColumns(
+          SmallVector::Constant(estimate.whitener.cols(), 1 / kDriftSigmas));
+      sightings.push_back({&estimate, model.guess[v].data(), -1});
+    }
+    (*state)[v] = model.guess[v];
+  }
+  const Block motion =
+      RegisterPose(Evidence(sightings), ToBlock(Rigid3()), 1, context).pose;
+  MovePart(model, part, ToRigid3(motion.data()), state);
 }
 
 Eigen::Quaterniond NearestRotation(const Eigen::Matrix3d& matrix) {

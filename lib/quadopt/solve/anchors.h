@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "quadopt/solve/context.h"
 #include "quadopt/solve/model.h"
 
 namespace quadopt {
@@ -18,6 +19,11 @@ int FirstGuessedPose(const Model& model, const Part& part);
 // Moves each part as one body: back to its held pose's value, or, if no pose is
 // anchored, to where it best meets its partial priors.
 void MoveToAnchors(const Model& model, State* state);
+
+// For a part that was built with its fixed landmarks estimated like the others:
+// moves it so that they meet their values.
+void MoveToFixedLandmarks(const Model& model, const Part& part,
+                          const Context& context, State* state);
 
 // The rotation R with the largest trace(Rᵀ matrix).
 Eigen::Quaterniond NearestRotation(const Eigen::Matrix3d& matrix);

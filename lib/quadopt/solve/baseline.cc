@@ -70,7 +70,7 @@ Solution SolveBaseline(const Model& baseline, const Model& likelihood,
   std::optional<Solution> best;
   if (optimum != nullptr) {
     best.emplace();
-    best->state = ToBaseline(baseline, optimum->state);
+    best->first_state = best->state = ToBaseline(baseline, optimum->state);
     best->start = "the optimum of the decomposed likelihood";
     best->pins = PinsFor(baseline, optimum->pins);
     best->rejected = optimum->rejected;
@@ -85,6 +85,7 @@ Solution SolveBaseline(const Model& baseline, const Model& likelihood,
   for (int v = 0; v < baseline.num_variables(); ++v) {
     if (baseline.variables[v].has_guess) given.state[v] = baseline.guess[v];
   }
+  given.first_state = given.state;
   given.start = "the given values";
   given.pins = PinsFor(baseline,
                        best ? optimum->pins : SuspectedPins(likelihood, start));

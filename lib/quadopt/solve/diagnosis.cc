@@ -118,6 +118,9 @@ Predicate DescribeGroup(const Model& model, const FreeGroup& group,
   if (group.disconnected || !(ties.planes || ties.axes || ties.others)) {
     cause = "no measurement connects it to the rest";
     causes = "no measurement connects them to the rest";
+  } else if (group.motions.size() == 6) {
+    cause = "nothing measured changes if others move along";
+    causes = cause;
   } else if (!ties.others) {
     const char* seen = !ties.axes     ? "planes"
                        : !ties.planes ? "axes"
@@ -210,16 +213,34 @@ void DescribeFreedom(const Model& model, const Freedom& freedom,
   }
 }
 
-void DescribePoorFit(const Model& model, const std::vector<double>& chi2,
+void DescribeMassRejection(const Model& model, const TermMask& rejected,
+                           std::vector<std::string>* warnings) {
+  int judged = 0;
+  int count = 0;
+  for (int t = 0; t < model.num_terms(); ++t) {
+    judged += model.terms[t].may_be_wrong;
+    count += rejected[t];
+  }
+  if (2 * count <= judged) return;
+  warnings->push_back(
+      fmt::format("{} of {} observations and loop closures were rejected, so "
+                  "doubt the result: are the sigmas too small?",
+                  count, judged));
+}
+
+void DescribePoorFit(const Model& model, const Solution& solution, int dof,
                      std::vector<std::string>* warnings) {
+  const std::vector<double>& chi2 = solution.chi2;
   const double sum = SumChi2(chi2);
-  const int dof = DegreesOfFreedom(model, {});
   if (sum < 1.5 * dof || !ExceedsChiSquare(sum, dof, 5)) return;
   std::string text = fmt::format(
       "chi2 {:.6g} is far above its {} degrees of freedom: some measurements "
       "are wrong (try "
-      "--robust gnc), or the sigmas are too small. The worst:",
-      sum, dof);
+      "--robust gnc), or the sigmas are too small{}. The worst:",
+      sum, dof,
+      solution.built_in_doubt ? ", or the poses share too few landmarks to be "
+                                "placed without a guess or odometry"
+                              : "");
   std::vector<int> order(chi2.size());
   std::iota(order.begin(), order.end(), 0);
   const auto worst = order.begin() + std::min<size_t>(5, order.size());

@@ -18,8 +18,12 @@ void DescribeFreedom(const Model& model, const Freedom& freedom,
                      std::vector<std::string>* warnings);
 
 // Names the worst measurements, if chi2 is far above its degrees of freedom.
-void DescribePoorFit(const Model& model, const std::vector<double>& chi2,
+void DescribePoorFit(const Model& model, const Solution& solution, int dof,
                      std::vector<std::string>* warnings);
+
+// Warns if most measurements were rejected.
+void DescribeMassRejection(const Model& model, const TermMask& rejected,
+                           std::vector<std::string>* warnings);
 
 void DescribeAmbiguity(const Model& model, const std::vector<int>& poses,
                        std::vector<std::string>* warnings);

@@ -72,7 +72,7 @@ int DegreesOfFreedom(const Model& model, const TermMask& excluded) {
       dof -= model.variables[v].layout->num_steps;
     }
   }
-  return std::max(dof, 0);
+  return dof;
 }
 
 }  // namespace quadopt

@@ -36,7 +36,8 @@ double SumChi2(const std::vector<double>& each, const TermMask& excluded = {});
 SmallMatrix TermJacobian(const Model& model, const Term& term,
                          const State& state, int slot);
 
-// Rows of the measurements less the steps of the variables that they move.
+// Rows of the measurements less the steps of the variables that they move. Free
+// directions can make it negative.
 int DegreesOfFreedom(const Model& model, const TermMask& excluded);
 
 }  // namespace quadopt

@@ -31,6 +31,12 @@ class Evidence {
   Evidence(const Model& model, const State& state, int variable,
            const std::vector<bool>& placed = {});
 
+  // For a pose that has only these.
+  explicit Evidence(std::vector<Sighting> sightings)
+      : layout_(&PoseLayout()),
+        is_pose_(true),
+        sightings_(std::move(sightings)) {}
+
   const std::vector<Sighting>& sightings() const { return sightings_; }
   const std::vector<Link>& links() const { return links_; }
   int size() const {

@@ -12,6 +12,8 @@ namespace {
 // Times the root of a variable's information, so that a nearly free direction
 // gives way by no more than micrometres.
 constexpr double kPinStiffness = 100;
+// The factor by which each round of pinning then shrinks what is left.
+constexpr double kNearTarget = 0.2;
 
 // A rigid body or a loose variable. Its coordinates are the lead's steps, with
 // turns measured in metres at the distance `reach`.
@@ -25,8 +27,13 @@ struct Mover {
 class FreedomFinder {
  public:
   FreedomFinder(const Model& model, const State& state,
-                const TermMask& excluded, const FeignedConstraints& feigned)
-      : model_(model), state_(state), excluded_(excluded), feigned_(feigned) {}
+                const TermMask& excluded, const FeignedConstraints& feigned,
+                const State* targets)
+      : model_(model),
+        state_(state),
+        excluded_(excluded),
+        feigned_(feigned),
+        targets_(targets) {}
 
   Freedom Run() {
     FindMovers();
@@ -40,7 +47,7 @@ class FreedomFinder {
     for (size_t i = 0; i < movers_.size(); ++i) {
       const Mover& mover = movers_[i];
       if (nodes[i].pivots.rows() > 0)
-        freedom.pins.push_back(MakePin(mover, nodes[i].pivots));
+        freedom.pins.push_back(MakePin(mover, nodes[i].pivots, noise));
       if (nodes[i].motions.rows() == 0) continue;
       if (!mover.is_body) {
         freedom.groups.push_back({{mover.lead}, {}, false});
@@ -132,18 +139,40 @@ class FreedomFinder {
     }
   }
 
-  Pin MakePin(const Mover& mover, SmallMatrix pivots) const {
+  // The steps of a body's lead to hold. Near the target they are the free
+  // directions as reported. But a turn about a far axis runs on a circle, whose
+  // tangent a far target would drag the body off; there, only the turn is held.
+  SmallMatrix HeldSteps(const Mover& body, SmallMatrix pivots,
+                        const Block& target, double noise) const {
+    const Rigid3 lead = ToRigid3(state_[body.lead].data());
+    const double distance =
+        (PositionOf(target.data()) - lead.translation).norm();
+    SmallMatrix pure = SmallMatrix::Zero(pivots.rows(), 6);
+    bool near = targets_ != nullptr;
+    int row = 0;
+    for (const Motion& motion : ToMotions(lead, pivots, body.reach, noise)) {
+      if (motion.turn.isZero(0)) {
+        pure.block<1, 3>(row++, 0) = lead.rotation.conjugate() * motion.shift;
+        continue;
+      }
+      pure.block<1, 3>(row++, 3) = lead.rotation.conjugate() * motion.turn;
+      const double radius = (motion.through - lead.translation).norm();
+      near &= distance * radius < kNearTarget * (1 + radius * radius);
+    }
+    if (!near) return pure;
+    pivots.rightCols<3>() /= body.reach;
+    return Span(pivots.transpose(), 0);
+  }
+
+  Pin MakePin(const Mover& mover, SmallMatrix pivots, double noise) const {
     const Variable& variable = model_.variables[mover.lead];
     const Layout& layout = *variable.layout;
     const Block& block = state_[mover.lead];
-    if (mover.is_body) {
-      // Square to the directions as they are reported, in metres and radians.
-      pivots.rightCols<3>() /= mover.reach;
-      pivots = Span(pivots.transpose(), 0);
-    }
     Pin pin;
     pin.variable = mover.lead;
-    pin.AimAt(variable.has_guess ? model_.guess[mover.lead] : block, block);
+    // A suspicion is no reason to drag a built start back to the guess.
+    pin.AimAt(targets_ == nullptr ? block : (*targets_)[mover.lead], block);
+    if (mover.is_body) pivots = HeldSteps(mover, pivots, pin.target, noise);
     SmallMatrix steps(layout.num_steps, layout.block_size);
     MinusJacobian(layout, block.data(), steps.data());
     pin.rows = pivots.lazyProduct(steps);
@@ -160,6 +189,7 @@ class FreedomFinder {
   const State& state_;
   const TermMask& excluded_;
   const FeignedConstraints& feigned_;
+  const State* targets_;  // Null at a start.
   std::vector<Mover> movers_;
   std::vector<int> mover_of_;  // -1 in the world's body.
   NullSpace system_;
@@ -207,11 +237,11 @@ void AddDisconnectedParts(const Model& model, const State& state,
 }  // namespace
 
 Freedom FindFreedom(const Model& model, const State& state,
-                    const TermMask& excluded, double variance_factor) {
+                    const State& targets, const TermMask& excluded,
+                    double variance_factor) {
+  const FeignedConstraints feigned(model, excluded, variance_factor);
   Freedom freedom =
-      FreedomFinder(model, state, excluded,
-                    FeignedConstraints(model, excluded, variance_factor))
-          .Run();
+      FreedomFinder(model, state, excluded, feigned, &targets).Run();
   AddDisconnectedParts(model, state, &freedom);
   std::sort(freedom.variables.begin(), freedom.variables.end(),
             [](const FreeVariable& a, const FreeVariable& b) {
@@ -222,13 +252,10 @@ Freedom FindFreedom(const Model& model, const State& state,
 
 std::vector<Pin> SuspectedPins(const Model& model, const State& state,
                                const TermMask& excluded) {
-  std::vector<Pin> pins =
-      FreedomFinder(model, state, excluded, FeignedConstraints(model, excluded))
-          .Run()
-          .pins;
-  // A suspicion is no reason to drag a built start back to the guess.
-  for (Pin& pin : pins) pin.target = state[pin.variable];
-  return pins;
+  return FreedomFinder(model, state, excluded,
+                       FeignedConstraints(model, excluded), nullptr)
+      .Run()
+      .pins;
 }
 
 }  // namespace quadopt

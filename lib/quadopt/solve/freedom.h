@@ -33,7 +33,7 @@ struct FreeVariable {
 struct Freedom {
   std::vector<FreeGroup> groups;
   std::vector<FreeVariable> variables;  // Rising.
-  // These keep each direction at the guess, or where there is none, at `state`.
+  // These keep each direction at its target.
   std::vector<Pin> pins;
 };
 
@@ -41,7 +41,8 @@ struct Freedom {
 // variance. The frame of the first part is no freedom, if no part has an
 // anchor.
 Freedom FindFreedom(const Model& model, const State& state,
-                    const TermMask& excluded, double variance_factor);
+                    const State& targets, const TermMask& excluded,
+                    double variance_factor);
 
 // At a start: pins for all that may turn out free, so that it does not wander.
 std::vector<Pin> SuspectedPins(const Model& model, const State& state,

@@ -1,6 +1,7 @@
 #include "quadopt/solve/incremental_start.h"
 
 #include <queue>
+#include <random>
 
 #include "quadopt/solve/anchors.h"
 #include "quadopt/solve/descent.h"
@@ -22,12 +23,15 @@ class MapGrower {
       : model_(model),
         context_(*context),
         placed_(model.variables.size()),
+        known_(model.variables.size()),
         support_(model.variables.size(), 0),
         next_estimate_(model.variables.size(), 1) {
     result_.state = model.guess;
   }
 
   IncrementalStart Run(int attempt) {
+    gambles_ = attempt >= kSoberAttempts;
+    random_.seed(attempt);
     for (int v = 0; v < model_.num_poses; ++v) {
       if (model_.variables[v].is_mount) seeds_.push_back(v);
     }
@@ -42,6 +46,8 @@ class MapGrower {
     for (int v = model_.num_poses; v < model_.num_variables(); ++v) {
       if (support_[v] > 1) Estimate(v);
     }
+    for (const Part* part : floating_)
+      MoveToFixedLandmarks(model_, *part, context_, &result_.state);
     MoveToAnchors(model_, &result_.state);
     return std::move(result_);
   }
@@ -55,27 +61,50 @@ class MapGrower {
     const auto landmarks =
         std::lower_bound(members.begin(), members.end(), model_.num_poses);
     const size_t num_poses = landmarks - members.begin();
+    // Steps of the golden ratio keep the attempts apart.
+    const auto spread_pose = [&] {
+      return members[static_cast<size_t>(std::fmod(0.618034 * attempt, 1) *
+                                         num_poses)];
+    };
     if (attempt > 0 && part.frame_pose >= 0) {
-      // Steps of the golden ratio keep the attempts apart.
-      const int pose = members[static_cast<size_t>(
-          std::fmod(0.618 * attempt, 1) * num_poses)];
-      SeedPose(pose, model_.guess[pose]);
+      SeedPose(spread_pose(), model_.guess[spread_pose()]);
       return;
     }
-    bool seeded = false;
-    for (auto v = landmarks; v != members.end(); ++v) {
-      if (!model_.variables[*v].held) continue;
-      Announce(*v);
-      seeded = true;
-    }
+    std::vector<std::pair<int, Block>> anchored;
     for (auto v = members.begin(); v != landmarks; ++v) {
-      const std::optional<Block> value = AnchoredPose(model_, *v);
-      if (value) SeedPose(*v, *value);
-      seeded |= value.has_value();
+      if (const std::optional<Block> value = AnchoredPose(model_, *v))
+        anchored.emplace_back(*v, *value);
     }
+    // Odd attempts try the other way.
+    const bool float_free = anchored.empty() && num_poses > 0 &&
+                            part.num_fixed > 0 &&
+                            CanLocalize(part) == (attempt % 2 == 1);
+    if (float_free) floating_.push_back(&part);
+    bool seeded = !anchored.empty();
+    for (auto v = landmarks; v != members.end() && !float_free; ++v) {
+      if (!model_.variables[*v].held) continue;
+      known_[*v] = seeded = true;
+      Announce(*v);
+    }
+    for (const auto& [pose, value] : anchored) SeedPose(pose, value);
     if (seeded || num_poses == 0) return;
-    const int pose = FirstGuessedPose(model_, part);
+    const int pose =
+        attempt > 1 ? spread_pose() : FirstGuessedPose(model_, part);
     SeedPose(pose, model_.guess[pose]);
+  }
+
+  // Whether some pose sees enough fixed landmarks to be placed from them.
+  bool CanLocalize(const Part& part) const {
+    return std::any_of(
+        part.variables.begin(), part.variables.end(), [&](int v) {
+          const IndexRange terms = model_.TermsOf(v);
+          return model_.IsPose(v) &&
+                 std::count_if(terms.begin(), terms.end(), [&](int t) {
+                   const Term& term = model_.terms[t];
+                   return term.kind == TermKind::kObservation &&
+                          model_.variables[term.variables[1]].held;
+                 }) >= 4;
+        });
   }
 
   void SeedPose(int pose, const Block& value) {
@@ -92,8 +121,10 @@ class MapGrower {
       queue.pop();
       if (placed_[pose] || (!forced && support != support_[pose])) continue;
       const Evidence evidence(model_, result_.state, pose, placed_);
-      const Registration found =
-          RegisterPose(evidence, Reference(pose), kGrowthTieMargin, context_);
+      const Registration found = RegisterPose(
+          evidence,
+          forced && gambles_ ? AnyTurn(Reference(pose)) : Reference(pose),
+          kGrowthTieMargin, context_);
       if (!IsSure(found, evidence)) {
         if (!forced) {
           doubtful_.emplace(found.inliers + (found.determined ? 100 : 0),
@@ -101,7 +132,9 @@ class MapGrower {
           continue;
         }
         any_open_ |= !found.determined;
-        if (found.ambiguous && !model_.variables[pose].has_guess) {
+        result_.in_doubt = true;
+        if (found.ambiguous && !model_.variables[pose].has_guess &&
+            Evidence(model_, result_.state, pose).links().empty()) {
           result_.ambiguous_poses.push_back(pose);
         }
       }
@@ -132,6 +165,13 @@ class MapGrower {
     return last_placed_ < 0 ? model_.guess[pose] : result_.state[last_placed_];
   }
 
+  Block AnyTurn(Block pose) {
+    Eigen::Map<Eigen::Vector4d> quaternion(pose.data() + kRotationOffset);
+    for (double& entry : quaternion) entry = random_() / 2147483648.0 - 1;
+    quaternion.normalize();
+    return pose;
+  }
+
   void Place(int pose, const Block& value) {
     result_.state[pose] = value;
     last_placed_ = pose;
@@ -141,7 +181,7 @@ class MapGrower {
       const Term& term = model_.terms[t];
       if (term.kind != TermKind::kObservation) continue;
       const int landmark = term.variables[1];
-      if (model_.variables[landmark].held) continue;
+      if (known_[landmark]) continue;
       const int views = ++support_[landmark];
       if (views < next_estimate_[landmark]) continue;
       next_estimate_[landmark] =
@@ -207,6 +247,9 @@ class MapGrower {
   Context& context_;
   IncrementalStart result_;
   std::vector<bool> placed_;
+  std::vector<bool> known_;  // Fixed landmarks that the map grows from.
+  // Parts that are built without them, and moved onto them afterwards.
+  std::vector<const Part*> floating_;
   // A pose's rows of evidence from what is placed; a landmark's placed views.
   std::vector<int> support_;
   std::vector<int> next_estimate_;
@@ -217,6 +260,8 @@ class MapGrower {
   int next_refinement_ = kFirstRefinement;
   int last_placed_ = -1;
   bool any_open_ = false;
+  bool gambles_ = false;
+  std::mt19937 random_;
 };
 
 }  // namespace

@@ -7,10 +7,14 @@
 
 namespace quadopt {
 
+// Later attempts decide ties at random.
+inline constexpr int kSoberAttempts = 4;
+
 struct IncrementalStart {
   State state;
   // Poses that fit in several ways, with no guess or odometry to decide.
   std::vector<int> ambiguous_poses;
+  bool in_doubt = false;  // Some pose had to be placed on too little.
 };
 
 // Grows a map from the anchors. The pose that sees most of it is registered

@@ -28,12 +28,13 @@ std::vector<int> InIdOrder(const std::vector<Record>& records) {
   return order;
 }
 
-// A file's coefficients keep their drift from the type, at composition's scale.
+// A file's coefficients keep their drift from the type, and their scale too if
+// it could be one that a solve left them with.
 Quadric AtScaleOf(const Quadric& composed, const Quadric& stated) {
   const Quadric unit = stated.stableNormalized();
   const double ratio = composed.dot(unit) / stated.stableNorm();
-  return std::abs(ratio - 1) < 0.2 ? stated
-                                   : Quadric(unit * composed.dot(unit));
+  return ratio > 0.01 && ratio < 100 ? stated
+                                     : Quadric(unit * composed.dot(unit));
 }
 
 class ModelBuilder {
@@ -152,7 +153,7 @@ class ModelBuilder {
       Block& block = model_.guess.emplace_back(ToBlock(shape));
       if (!IsFull()) continue;
       Quadric::Map(block.data()) =
-          stated && landmark.shape.quadric
+          stated && landmark.shape.quadric && !landmark.fixed
               ? AtScaleOf(Compose(shape), Transformed(LocalFromWorld(),
                                                       *landmark.shape.quadric))
               : Compose(shape);

@@ -9,6 +9,7 @@
 #include "quadopt/solve/baseline.h"
 #include "quadopt/solve/covariance.h"
 #include "quadopt/solve/diagnosis.h"
+#include "quadopt/solve/pinning.h"
 #include "quadopt/solve/placement.h"
 #include "quadopt/solve/search.h"
 #include "quadopt/solve/stopwatch.h"
@@ -17,10 +18,6 @@
 
 namespace quadopt {
 namespace {
-
-constexpr int kMaxPinningRounds = 4;
-// Metres or radians along a free direction that still count as unmoved.
-constexpr double kUnmoved = 1e-6;
 
 void CheckOptions(const Options& options) {
   const bool valid =
@@ -78,8 +75,9 @@ class Optimizer {
       RunBaseline();
     } else {
       solution_ = Search(chosen_, guess_chi2, &context_);
-      PinFreeDirections();
+      freedom_ = PinFreeDirections(likelihood(), &context_, &solution_);
       TidyLandmarks(chosen_, &solution_.state);
+      JudgeFit();
       Conclude(solution_.state);
     }
     return std::move(summary_);
@@ -94,7 +92,7 @@ class Optimizer {
     summary_.status = Status::kConverted;
     summary_.stop_reason = "max_iterations is 0";
     summary_.final_chi2 = summary_.initial_chi2;
-    summary_.degrees_of_freedom = DegreesOfFreedom(likelihood(), {});
+    summary_.degrees_of_freedom = CountDegreesOfFreedom();
     if (Unguessed(chosen_).Any()) {
       if (options_.covariance) {
         summary_.warnings.emplace_back(
@@ -103,8 +101,7 @@ class Optimizer {
       return;
     }
     const State& state = likelihood().guess;
-    solution_.chi2 = EachChi2(likelihood(), state);
-    FindFreedomAt(state, solution_.chi2);
+    freedom_ = FreedomAt(likelihood(), state, {});
     ReportFreedom();
     if (options_.covariance) WriteCovariances(state);
   }
@@ -127,14 +124,15 @@ class Optimizer {
         options_.initialization == Initialization::kAuto || context_.robust();
     if (search) {
       solution_ = Search(model, EachChi2(model, model.guess), &context_);
-      PinFreeDirections();
+      freedom_ = PinFreeDirections(likelihood(), &context_, &solution_);
       TidyLandmarks(model, &solution_.state);
+      JudgeFit();
     }
     const State fallback = search ? solution_.state : model.guess;
     solution_ =
         SolveBaseline(chosen_, model, search ? &solution_ : nullptr, &context_);
     const State shapes = FromBaseline(chosen_, solution_.state, fallback);
-    FindFreedomAt(shapes, EachChi2(model, shapes));
+    freedom_ = FreedomAt(model, shapes, solution_.rejected);
     summary_.drifted_landmarks = DriftedLandmarks(chosen_, solution_.state);
     if (!summary_.drifted_landmarks.empty()) {
       summary_.warnings.push_back(
@@ -145,49 +143,15 @@ class Optimizer {
     Conclude(shapes);
   }
 
-  void FindFreedomAt(const State& state, const std::vector<double>& chi2) {
-    // With few degrees of freedom the residuals say little about the noise.
-    const int dof = DegreesOfFreedom(likelihood(), solution_.rejected);
-    const double variance_factor =
-        dof < 10 ? 1 : SumChi2(chi2, solution_.rejected) / dof;
-    freedom_ =
-        FindFreedom(likelihood(), state, solution_.rejected, variance_factor);
-  }
-
-  // The search pinned what looked free at its start. This pins what is free.
-  void PinFreeDirections() {
-    for (int round = 1;; ++round) {
-      FindFreedomAt(solution_.state, solution_.chi2);
-      bool settled =
-          CountDirections(freedom_.pins) >= CountDirections(solution_.pins);
-      for (Pin& pin : freedom_.pins) {
-        Block& block = solution_.state[pin.variable];
-        if (!likelihood().variables[pin.variable].has_guess)
-          pin.AimAt(solution_.first_state[pin.variable], block);
-        // What no measurement holds is not in the descent, so it goes straight
-        // back.
-        if (!IsMeasured(likelihood(), pin.variable, solution_.rejected)) {
-          block = pin.target;
-        }
-        settled &= pin.Displacement(block).norm() <= kUnmoved;
-      }
-      std::vector<int> concerned;
-      for (const Pin& pin : solution_.pins) concerned.push_back(pin.variable);
-      for (const FreeVariable& free : freedom_.variables)
-        concerned.push_back(free.variable);
-      solution_.pins = freedom_.pins;
-      const bool cut_short =
-          !solution_.converged() && solution_.descent.history.size() < 10;
-      if (settled || cut_short || round == kMaxPinningRounds ||
-          context_.interrupted())
-        return;
-      if (ConvergeAround(likelihood(), concerned, &context_, &solution_))
-        continue;
-      if (options_.robust == RobustLoss::kGnc) {
-        ConvergeOnInliers(likelihood(), kBoldRadius, &context_, &solution_);
-      } else {
-        Converge(likelihood(), kBoldRadius, &context_, &solution_);
-      }
+  // While the solution is the likelihood's.
+  void JudgeFit() {
+    if (!solution_.converged()) return;
+    if (context_.robust()) {
+      DescribeMassRejection(likelihood(), solution_.rejected,
+                            &summary_.warnings);
+    } else {
+      DescribePoorFit(likelihood(), solution_, CountDegreesOfFreedom(),
+                      &summary_.warnings);
     }
   }
 
@@ -217,13 +181,15 @@ class Optimizer {
     summary_.stop_reason =
         context_.interrupted() ? "interrupted" : descent.stop_reason;
     summary_.start = solution_.start;
+    if (Unguessed(chosen_).Any()) {
+      summary_.history[0] = summary_.initial_chi2 =
+          SumChi2(EachChi2(chosen_, solution_.first_state));
+    }
     summary_.iterations = static_cast<int>(descent.history.size());
     summary_.history.insert(summary_.history.end(), descent.history.begin(),
                             descent.history.end());
     summary_.final_chi2 = SumChi2(solution_.chi2, solution_.rejected);
-    summary_.degrees_of_freedom =
-        DegreesOfFreedom(likelihood(), solution_.rejected) +
-        CountMeasuredPins();
+    summary_.degrees_of_freedom = CountDegreesOfFreedom();
     summary_.initialize_seconds = context_.initialize_seconds;
     for (const Part& part : chosen_.parts) {
       if (part.IsAnchored() || part.frame_pose < 0 ||
@@ -234,9 +200,6 @@ class Optimizer {
     ListRejected(chosen_, solution_.rejected, &summary_);
     ReportFreedom();
     DescribeAmbiguity(chosen_, solution_.ambiguous_poses, &summary_.warnings);
-    if (!own_likelihood_ && !context_.robust() && solution_.converged()) {
-      DescribePoorFit(chosen_, solution_.chi2, &summary_.warnings);
-    }
     if (options_.covariance && !context_.interrupted()) {
       WriteCovariances(shapes);
     } else {
@@ -246,14 +209,14 @@ class Optimizer {
   }
 
   // Free directions use up no rows of the measurements that touch them.
-  int CountMeasuredPins() const {
-    int count = 0;
+  int CountDegreesOfFreedom() const {
+    int count = DegreesOfFreedom(likelihood(), solution_.rejected);
     for (const Pin& pin : freedom_.pins) {
       if (IsMeasured(likelihood(), pin.variable, solution_.rejected)) {
         count += static_cast<int>(pin.rows.rows());
       }
     }
-    return count;
+    return std::max(count, 0);
   }
 
   const Options& options_;

@@ -94,8 +94,8 @@ struct Summary {
   std::string start;  // Where the descent that won began, in words.
   int iterations = 0;
   // Sums of squared whitened residuals, not halved. The first is at the graph's
-  // values, over the measurements whose poses and landmarks have one. The
-  // second leaves out rejected measurements.
+  // values, or where some are missing at the start that was built. The second
+  // leaves out rejected measurements.
   double initial_chi2 = 0;
   double final_chi2 = 0;
   int degrees_of_freedom = 0;

@@ -2,6 +2,7 @@
 
 #include "quadopt/solve/anchors.h"
 #include "quadopt/solve/chi_square.h"
+#include "quadopt/solve/evaluate.h"
 #include "quadopt/solve/quantile.h"
 #include "quadopt/solve/registration.h"
 
@@ -108,6 +109,10 @@ void TidyLandmarks(const Model& model, State* state) {
 bool Replace(const Model& model, const std::vector<double>& chi2,
              const Context& context, State* state) {
   const Kernel kernel = PlacementKernel(context);
+  // Where sigmas are stated far too large, a slight gain is no accident.
+  const int dof = DegreesOfFreedom(model, {});
+  const double noise_share =
+      dof < 10 ? 1 : std::clamp(2 * SumChi2(chi2) / dof, 1e-6, 1.0);
   bool moved = false;
   for (int v = 0; v < model.num_variables(); ++v) {
     if (!MayMove(model, v)) continue;
@@ -120,7 +125,8 @@ bool Replace(const Model& model, const std::vector<double>& chi2,
     const Block other = model.IsPose(v)
                             ? RegisterPose(evidence, block, 0, context).pose
                             : EstimateLandmark(evidence, block, context);
-    if (evidence.Cost(other, kernel) + GainToMove(model, *state, v) >=
+    if (evidence.Cost(other, kernel) +
+            noise_share * GainToMove(model, *state, v) >=
         evidence.Cost(evidence.Refine(block, kernel, 3), kernel)) {
       continue;
     }

@@ -9,7 +9,7 @@ namespace {
 
 // Three sigmas, for each of the landmarks that are compared.
 constexpr double kFeignedVariances = 9;
-// Directions a tenth of a radian apart do constrain, however noisy they are.
+// No direction is taken to be off by more than a tenth of a radian.
 constexpr double kMaxFeigned = 0.01;
 
 class BodyGrower {
@@ -140,7 +140,7 @@ class BodyGrower {
 
 FeignedConstraints::FeignedConstraints(const Model& model,
                                        const TermMask& excluded)
-    : model_(model), reaches_(model.num_poses, 1) {
+    : model_(model), reaches_(model.num_poses, 0) {
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
     if (term.kind != TermKind::kObservation || excluded[t]) continue;
@@ -148,6 +148,9 @@ FeignedConstraints::FeignedConstraints(const Model& model,
     double& reach = reaches_[term.variables[0]];
     reach = std::max(reach, observed.frame_from_shape.translation.norm());
   }
+  const double scene = *std::max_element(reaches_.begin(), reaches_.end());
+  for (double& reach : reaches_)
+    reach = std::max(reach, scene > 1e-3 ? std::min(scene, 1.0) : 1);
 }
 
 FeignedConstraints::FeignedConstraints(const Model& model,
@@ -198,7 +201,9 @@ Matrix6d FeignedConstraints::Of(const Term& observation) const {
   const double reach = Reach(observation.variables[0]);
   const bool spins = observed.shape_class != ShapeClass::kPlane;
   feigned.diagonal().tail<3>().array() +=
-      bound(known.turn) * reach * reach + (spins ? bound(known.shift) : 0);
+      bound(known.turn) * reach * reach +
+      (spins ? std::min(bound(known.shift), kMaxFeigned * reach * reach / 10)
+             : 0);
   return feigned;
 }
 

@@ -26,9 +26,9 @@ class FeignedConstraints {
   FeignedConstraints(const Model& model, const TermMask& excluded,
                      double variance_factor);
 
-  // How far a pose sees, and at least a metre. Its turns count in metres at
-  // that
-  // distance, lest what a far wall feigns outweigh the turns that are measured.
+  // How far a pose sees, and at least a metre unless the whole scene is
+  // smaller. Its turns count in metres at that distance, lest what a far wall
+  // feigns outweigh the turns that are measured.
   double Reach(int pose) const { return reaches_[pose]; }
 
   // As information on a step of the observation's pose.

@@ -14,7 +14,10 @@
 namespace quadopt {
 namespace {
 
-constexpr int kMaxBuilds = 4;
+constexpr int kMostBuilds = 60;
+constexpr int kTermsForLuck = 10000;
+// Up to here a descent takes milliseconds, so the guess always gets one.
+constexpr int kSmallGraphTerms = 2000;
 constexpr int kLargeGraphTerms = 5000;
 constexpr int kMaxReplacements = 5;
 
@@ -111,11 +114,12 @@ class Searcher {
   }
 
   void TryGiven() {
-    if (!given_ || Finished()) return;
-    if (best_ && best_->converged() &&
-        ShareBasin(model_, *given_, best_->state) &&
-        (context_.robust() || best_->cost <= SumChi2(guess_chi2_))) {
-      return;
+    if (!given_ || (best_ && context_.interrupted())) return;
+    if (best_ && model_.num_terms() > kSmallGraphTerms) {
+      const bool same_optimum =
+          best_->converged() && ShareBasin(model_, *given_, best_->state) &&
+          (context_.robust() || best_->cost <= SumChi2(guess_chi2_));
+      if (done_ || same_optimum) return;
     }
     // A fair guess is only checked; the last resort is also mended.
     const bool first = !best_;
@@ -127,7 +131,7 @@ class Searcher {
     Converge(model_, GivenRadius(), &context_, &solution);
     if (first && IsPlausible(model_, solution, true)) {
       done_ = true;
-    } else {
+    } else if (!done_) {
       Mend(&solution);
     }
     Keep(std::move(solution));
@@ -155,31 +159,48 @@ class Searcher {
 
   // Stops once two searches agree, for then it is the data that does not fit.
   void TryBuilds() {
-    for (int attempt = 0; attempt < kMaxBuilds && !Finished(); ++attempt) {
+    int builds = kSoberAttempts;
+    for (int attempt = 0; attempt < builds && !Finished(); ++attempt) {
       const Stopwatch stopwatch;
       IncrementalStart built = BuildIncrementally(model_, attempt, &context_);
       context_.initialize_seconds += stopwatch.Seconds();
       Solution solution;
       solution.state = std::move(built.state);
       solution.ambiguous_poses = std::move(built.ambiguous_poses);
+      solution.built_in_doubt = built.in_doubt;
       solution.start = "registering each pose to a growing map";
-      if (TryBuilt(std::move(solution)) || !IsWorthAnotherBuild()) return;
+      // A gamble must win clearly, or noise would choose among true twins.
+      const bool agrees =
+          TryBuilt(std::move(solution),
+                   attempt < kSoberAttempts ? HUGE_VAL : 0.7 * best_->cost);
+      // A build that had to guess is a matter of luck, which small graphs can
+      // try for.
+      if (built.in_doubt && !context_.robust()) {
+        builds = std::clamp(kTermsForLuck / model_.num_terms(), kSoberAttempts,
+                            kMostBuilds);
+      } else if (agrees) {
+        return;
+      }
+      if (!IsWorthAnotherBuild()) return;
     }
   }
 
   bool IsWorthAnotherBuild() const {
     return !model_.observations.empty() &&
            std::any_of(model_.parts.begin(), model_.parts.end(),
-                       [](const Part& part) { return part.frame_pose >= 0; });
+                       [](const Part& part) {
+                         return part.frame_pose >= 0 || part.num_fixed > 0;
+                       });
   }
 
   // Returns whether it came to the optimum that was already the best.
-  bool TryBuilt(Solution solution) {
+  bool TryBuilt(Solution solution, double most_cost = HUGE_VAL) {
     if (best_ && !context_.robust() &&
         ShareBasin(model_, solution.state, best_->state))
       return true;
     solution = Descended(std::move(solution), kBoldRadius);
     Mend(&solution);
+    if (solution.cost > most_cost) return false;
     const bool agrees =
         best_ && std::abs(solution.cost - best_->cost) < 1e-3 * best_->cost;
     // Descent from the guess cannot end above the guess, so neither may this.
@@ -232,10 +253,7 @@ class Searcher {
   void ReplaceAndDescend(Solution* solution) {
     if (model_.observations.empty()) return;
     for (int round = 0; round < kMaxReplacements; ++round) {
-      // With one iteration allowed, a second descent is not what was asked.
-      const size_t spent = solution->descent.history.size();
-      if (context_.interrupted() || (!solution->converged() && spent < 10))
-        return;
+      if (context_.interrupted() || solution->cut_short()) return;
       Solution moved = *solution;
       if (!Replace(model_, moved.chi2, context_, &moved.state)) return;
       moved = Descended(std::move(moved), kBoldRadius);
@@ -258,7 +276,7 @@ class Searcher {
 
   // By more than convergence leaves open, so that the earlier of equals stays.
   static bool Improves(const Solution& next, const Solution& before) {
-    return next.cost < before.cost * (1 - 1e-5) ||
+    return next.cost < before.cost * (1 - 1e-5) - 1e-12 ||
            (next.converged() && !before.converged() &&
             next.cost <= before.cost);
   }

@@ -66,9 +66,8 @@ void RunWatchfully(const Model& model, DescentOptions options, Context* context,
   };
   if (ends_within(15)) return;
   std::vector<Pin> pins =
-      FindFreedom(model, solution->state, options.excluded, 1).pins;
+      FindFreedom(model, solution->state, start, options.excluded, 1).pins;
   if (CountDirections(pins) > CountDirections(options.pins)) {
-    for (Pin& pin : pins) pin.target = start[pin.variable];
     options.pins = solution->pins = std::move(pins);
     solution->state = start;
   }

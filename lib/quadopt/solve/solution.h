@@ -14,6 +14,7 @@ struct Solution {
   std::string start;
   std::vector<Pin> pins;
   std::vector<int> ambiguous_poses;
+  bool built_in_doubt = false;
 
   DescentResult descent;     // With the history of all its descents.
   std::vector<double> chi2;  // Of each term.
@@ -21,6 +22,8 @@ struct Solution {
   double cost = 0;  // Under the chosen loss, so solutions compare by it.
 
   bool converged() const { return descent.status == Status::kConverged; }
+  // Stopped by so low a limit that further descents are not what was asked for.
+  bool cut_short() const { return !converged() && descent.history.size() < 10; }
 };
 
 // The terms that a robust descent from `state` will hardly feel.

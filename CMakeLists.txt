@@ -18,7 +18,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ${top_level})
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 
-add_compile_options(-Wall -Wextra)
+add_compile_options(-Wall -Wextra "$<$<COMPILE_LANGUAGE:CXX>:-Wold-style-cast>")
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC takes the unused tail of Eigen's bounded matrices for a read.
   add_compile_options(-Wno-maybe-uninitialized)

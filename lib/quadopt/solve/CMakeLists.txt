@@ -12,6 +12,7 @@ target_sources(quadopt_library PRIVATE
   incremental_start.cc
   judge.cc
   kernel.cc
+  mend.cc
   model.cc
   motions.cc
   noise_reader.cc

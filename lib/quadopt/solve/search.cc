@@ -3,13 +3,11 @@
 #include <optional>
 
 #include "quadopt/solve/chordal_start.h"
-#include "quadopt/solve/freedom.h"
 #include "quadopt/solve/incremental_start.h"
 #include "quadopt/solve/judge.h"
+#include "quadopt/solve/mend.h"
 #include "quadopt/solve/placement.h"
-#include "quadopt/solve/registration.h"
 #include "quadopt/solve/stopwatch.h"
-#include "quadopt/solve/twins.h"
 
 namespace quadopt {
 namespace {
@@ -19,51 +17,12 @@ constexpr int kTermsForLuck = 10000;
 // Up to here a descent takes milliseconds, so the guess always gets one.
 constexpr int kSmallGraphTerms = 2000;
 constexpr int kLargeGraphTerms = 5000;
-constexpr int kMaxReplacements = 5;
 
 bool HasOdometryLoops(const Model& model) {
   int edges = 0;
   for (const Term& term : model.terms)
     edges += term.kind == TermKind::kOdometry;
   return edges >= model.num_poses;
-}
-
-// Rejected measurements that may be right, and only look wrong across a loop
-// that has drifted open: loop closures, and sightings from one pose that agree
-// with each other on another place for it.
-TermMask DoubtfulRejections(const Model& model, const Solution& solution,
-                            const Context& context) {
-  constexpr int kMinAgreeing = 3;
-  constexpr int kMinAgreeingRows = 12;
-  TermMask doubtful;
-  for (int t = 0; t < model.num_terms(); ++t) {
-    if (solution.rejected[t] && model.terms[t].kind == TermKind::kOdometry)
-      doubtful.Set(t, model);
-  }
-  for (int v = 0; v < model.num_poses; ++v) {
-    if (model.variables[v].is_mount) continue;
-    const Evidence evidence =
-        Evidence(model, solution.state, v).Where([&](const Sighting& sighting) {
-          return solution.rejected[sighting.term];
-        });
-    if (evidence.size() < kMinAgreeing) continue;
-    // Drift turns a pose too little for another choice of signs to be needed.
-    const Block pose = evidence.Refine(
-        solution.state[v], context.gate().As(Kernel::Form::kCauchy), 8);
-    std::vector<int> agreeing;
-    int rows = 0;
-    for (const Sighting& sighting : evidence.sightings()) {
-      const int own_rows = sighting.measurement->whitener.rows();
-      if (sighting.measurement->Chi2(pose.data(), sighting.other) >
-          context.gate().Bend(own_rows))
-        continue;
-      agreeing.push_back(sighting.term);
-      rows += own_rows;
-    }
-    if (agreeing.size() < kMinAgreeing || rows < kMinAgreeingRows) continue;
-    for (const int t : agreeing) doubtful.Set(t, model);
-  }
-  return doubtful;
 }
 
 class Searcher {
@@ -82,7 +41,10 @@ class Searcher {
 
   Solution Run() {
     if (context_.options().initialization == Initialization::kGiven) {
-      return Descended(GivenSolution(), GivenRadius());
+      Solution solution = GivenSolution();
+      Prepare(model_, context_, &solution);
+      Converge(model_, GivenRadius(), &context_, &solution);
+      return solution;
     }
     // Chordal averaging believes every edge, so it is no start among outliers.
     const bool chordal =
@@ -93,7 +55,7 @@ class Searcher {
     if (chordal) TryChordal();
     if (!chordal || !best_ || !model_.observations.empty()) TryBuilds();
     TryGiven();
-    UndoCoincidences();
+    UndoCoincidences(model_, &context_, &*best_);
     return std::move(*best_);
   }
 
@@ -123,7 +85,8 @@ class Searcher {
     }
     // A fair guess is only checked; the last resort is also mended.
     const bool first = !best_;
-    Solution solution = Prepared(GivenSolution());
+    Solution solution = GivenSolution();
+    Prepare(model_, context_, &solution);
     if (fair_ && !context_.robust() &&
         model_.observations.size() >= kLargeGraphTerms) {
       RefineSeparately(model_, &solution.pins, &solution.state);
@@ -132,7 +95,7 @@ class Searcher {
     if (first && IsPlausible(model_, solution, true)) {
       done_ = true;
     } else if (!done_) {
-      Mend(&solution);
+      Mend(model_, &context_, &solution);
     }
     Keep(std::move(solution));
   }
@@ -198,8 +161,9 @@ class Searcher {
     if (best_ && !context_.robust() &&
         ShareBasin(model_, solution.state, best_->state))
       return true;
-    solution = Descended(std::move(solution), kBoldRadius);
-    Mend(&solution);
+    Prepare(model_, context_, &solution);
+    Converge(model_, kBoldRadius, &context_, &solution);
+    Mend(model_, &context_, &solution);
     if (solution.cost > most_cost) return false;
     const bool agrees =
         best_ && std::abs(solution.cost - best_->cost) < 1e-3 * best_->cost;
@@ -208,77 +172,6 @@ class Searcher {
             (!given_ || solution.cost <= SumChi2(guess_chi2_));
     Keep(std::move(solution));
     return agrees;
-  }
-
-  Solution Prepared(Solution solution) const {
-    TidyLandmarks(model_, &solution.state);
-    solution.pins =
-        SuspectedPins(model_, solution.state,
-                      GrossOutliers(model_, solution.state, context_));
-    solution.first_state = solution.state;
-    return solution;
-  }
-
-  Solution Descended(Solution solution, double radius) {
-    solution = Prepared(std::move(solution));
-    Converge(model_, radius, &context_, &solution);
-    return solution;
-  }
-
-  // Descent cannot flip one pose, nor close a loop that it has rejected.
-  void Mend(Solution* solution) {
-    ReplaceAndDescend(solution);
-    if (context_.options().robust != RobustLoss::kGnc || !solution->converged())
-      return;
-    const TermMask doubtful = DoubtfulRejections(model_, *solution, context_);
-    if (!doubtful.Any()) return;
-    TermMask excluded;
-    double width = 0;
-    for (int t = 0; t < model_.num_terms(); ++t) {
-      if (doubtful[t]) {
-        width =
-            std::max(width, solution->chi2[t] /
-                                context_.gate().Bend(model_.terms[t].rows()));
-      } else if (solution->rejected[t]) {
-        excluded.Set(t, model_);
-      }
-    }
-    Solution closed = *solution;
-    Graduate(model_, width, excluded, kBoldRadius, &context_, &closed);
-    if (!Improves(closed, *solution)) return;
-    *solution = std::move(closed);
-    ReplaceAndDescend(solution);
-  }
-
-  void ReplaceAndDescend(Solution* solution) {
-    if (model_.observations.empty()) return;
-    for (int round = 0; round < kMaxReplacements; ++round) {
-      if (context_.interrupted() || solution->cut_short()) return;
-      Solution moved = *solution;
-      if (!Replace(model_, moved.chi2, context_, &moved.state)) return;
-      moved = Descended(std::move(moved), kBoldRadius);
-      if (!Improves(moved, *solution)) return;
-      *solution = std::move(moved);
-    }
-  }
-
-  // Among wrong associations the lowest cost is not always the truth.
-  void UndoCoincidences() {
-    if (context_.options().robust != RobustLoss::kGnc || !best_->converged() ||
-        !best_->rejected.Any()) {
-      return;
-    }
-    const bool landmarks_moved = SeparateTwins(model_, context_, &*best_);
-    if (ReturnStrayPoses(model_, context_, &best_->state) || landmarks_moved) {
-      Graduate(model_, 0, {}, kBoldRadius, &context_, &*best_);
-    }
-  }
-
-  // By more than convergence leaves open, so that the earlier of equals stays.
-  static bool Improves(const Solution& next, const Solution& before) {
-    return next.cost < before.cost * (1 - 1e-5) - 1e-12 ||
-           (next.converged() && !before.converged() &&
-            next.cost <= before.cost);
   }
 
   void Keep(Solution solution) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "quadopt/solve/freedom.h"
+#include "quadopt/solve/placement.h"
 #include "quadopt/solve/quantile.h"
 
 namespace quadopt {
@@ -102,8 +103,7 @@ double StartingWidth(const Model& model, const State& state,
   return std::max(8 * Quantile(std::move(widths), 0.4), kNarrowestWidth);
 }
 
-}  // namespace
-
+// The terms that a robust descent from `state` will hardly feel.
 TermMask GrossOutliers(const Model& model, const State& state,
                        const Context& context) {
   TermMask gross;
@@ -116,6 +116,20 @@ TermMask GrossOutliers(const Model& model, const State& state,
       gross.Set(t, model);
   }
   return gross;
+}
+
+}  // namespace
+
+bool Improves(const Solution& next, const Solution& before) {
+  return next.cost < before.cost * (1 - 1e-5) - 1e-12 ||
+         (next.converged() && !before.converged() && next.cost <= before.cost);
+}
+
+void Prepare(const Model& model, const Context& context, Solution* solution) {
+  TidyLandmarks(model, &solution->state);
+  solution->pins = SuspectedPins(
+      model, solution->state, GrossOutliers(model, solution->state, context));
+  solution->first_state = solution->state;
 }
 
 void Converge(const Model& model, double radius, Context* context,

@@ -10,7 +10,7 @@ namespace quadopt {
 // A state on its way to an optimum.
 struct Solution {
   State state;
-  State first_state;  // Where its last search for pins and descent began.
+  State first_state;  // Where it was last prepared.
   std::string start;
   std::vector<Pin> pins;
   std::vector<int> ambiguous_poses;
@@ -26,9 +26,11 @@ struct Solution {
   bool cut_short() const { return !converged() && descent.history.size() < 10; }
 };
 
-// The terms that a robust descent from `state` will hardly feel.
-TermMask GrossOutliers(const Model& model, const State& state,
-                       const Context& context);
+// By more than convergence leaves open, so that the earlier of equals stays.
+bool Improves(const Solution& next, const Solution& before);
+
+// Readies a state for Converge: tidies its landmarks, and pins what looks free.
+void Prepare(const Model& model, const Context& context, Solution* solution);
 
 // Descends to the nearest optimum under the chosen loss.
 void Converge(const Model& model, double radius, Context* context,

@@ -34,7 +34,8 @@ class Searcher {
     if (PosesHaveGuesses(model)) {
       given_ = GivenStart(model, context_);
       fair_ = LooksFair(model, *given_) ||
-              (IsLargeAndRobust() && LooksFairAmongOutliers(model, *given_));
+              (IsLargeAndRobust() && LooksFairAmongOutliers(model, *given_)) ||
+              IsFairInAllButLandmarks();
     }
     context_.initialize_seconds += stopwatch.Seconds();
   }
@@ -66,6 +67,22 @@ class Searcher {
     return context_.robust() && model_.num_terms() >= kLargeGraphTerms;
   }
   double GivenRadius() const { return fair_ ? kBoldRadius : kTimidRadius; }
+
+  // A floor that is tilted by a degree is metres off across a large building,
+  // though the poses are good. Then the landmarks are placed afresh.
+  bool IsFairInAllButLandmarks() {
+    if (context_.options().initialization == Initialization::kGiven ||
+        model_.observations.size() < kLargeGraphTerms) {
+      return false;
+    }
+    State state = *given_;
+    PlaceLandmarks(model_, false, context_, &state);
+    const bool fair =
+        LooksFair(model_, state) ||
+        (context_.robust() && LooksFairAmongOutliers(model_, state));
+    if (fair) given_ = std::move(state);
+    return fair;
+  }
 
   Solution GivenSolution() {
     Solution solution;

@@ -14,6 +14,7 @@ namespace {
 // In chi2. Against a young map, true twins differ by about this much.
 constexpr double kGrowthTieMargin = 25;
 constexpr int kFirstRefinement = 12;
+constexpr int kMaxStrained = 20;
 // In rows of evidence: odometry outranks a few sightings.
 constexpr int kOdometrySupport = 18;
 
@@ -132,14 +133,16 @@ class MapGrower {
           continue;
         }
         any_open_ |= !found.determined;
-        result_.in_doubt = true;
+        result_.in_doubt |= !found.determined || found.ambiguous;
         if (found.ambiguous && !model_.variables[pose].has_guess &&
             Evidence(model_, result_.state, pose).links().empty()) {
           result_.ambiguous_poses.push_back(pose);
         }
       }
       Place(pose, found.pose);
-      if (num_placed_ >= next_refinement_) RefineMap();
+      if (!context_.robust() && 2 * found.inliers < evidence.size())
+        ++num_strained_;
+      if (RefinementIsDue()) RefineMap();
       if (num_placed_ % 256 == 0)
         context_.Report({"placing poses", num_placed_, 0});
     }
@@ -148,9 +151,11 @@ class MapGrower {
   bool IsSure(const Registration& found, const Evidence& evidence) const {
     if (!found.determined || found.ambiguous) return false;
     const std::vector<Link>& links = evidence.links();
-    return !context_.robust() || found.inliers >= 4 ||
-           std::any_of(links.begin(), links.end(),
-                       [](const Link& link) { return !link.may_be_wrong; });
+    return (context_.robust() ? found.inliers >= 4
+                              : 2 * found.inliers >= evidence.size()) ||
+           std::any_of(links.begin(), links.end(), [&](const Link& link) {
+             return !(link.may_be_wrong && context_.robust());
+           });
   }
 
   // Without a guess, a pose is most likely near its neighbour in time.
@@ -215,12 +220,22 @@ class MapGrower {
     }
   }
 
+  // Each time that the map has doubled, but for the last, which the descent
+  // that follows does. Sooner where drift shows in poses that disagree with the
+  // map.
+  bool RefinementIsDue() const {
+    if (context_.interrupted() || num_placed_ < kFirstRefinement) return false;
+    if (num_strained_ >= kMaxStrained &&
+        4 * num_placed_ >= 5 * last_refinement_)
+      return true;
+    return num_placed_ >= 2 * last_refinement_ &&
+           3 * num_placed_ <= 2 * model_.num_poses;
+  }
+
   // Takes out the drift, before it grows to where signs of axes get confused.
   void RefineMap() {
-    next_refinement_ = 2 * num_placed_;
-    // The descent that follows does the last of these.
-    if (3 * num_placed_ > 2 * model_.num_poses || context_.interrupted())
-      return;
+    last_refinement_ = num_placed_;
+    num_strained_ = 0;
     DescentOptions options;
     options.stage = "growing the map";
     options.max_iterations = 2;
@@ -257,7 +272,8 @@ class MapGrower {
   Queue ready_;
   Queue doubtful_;
   int num_placed_ = 0;
-  int next_refinement_ = kFirstRefinement;
+  int last_refinement_ = 0;
+  int num_strained_ = 0;
   int last_placed_ = -1;
   bool any_open_ = false;
   bool gambles_ = false;

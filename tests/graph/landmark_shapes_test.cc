@@ -33,6 +33,20 @@ TEST(LandmarkClasses, ComeFromCoefficientsWhereNothingIsDeclared) {
             ShapeClass::kEllipticCylinder);
 }
 
+TEST(LandmarkClasses, NoiseDoesNotChooseASpheroidsAxis) {
+  const auto class_of = [](double longest) {
+    Graph graph = CylinderSeenAs({});
+    graph.landmarks[0].type = ShapeType::kEllipsoid;
+    for (const double middle : {1.001, 1.02, 1.01, 1.004}) {
+      graph.observations.emplace_back().shape.quadric =
+          Compose({ShapeClass::kEllipsoid, {}, {1, middle, longest}});
+    }
+    return LandmarkClasses(graph)[0];
+  };
+  EXPECT_EQ(class_of(1.5), ShapeClass::kSpheroid);
+  EXPECT_EQ(class_of(1.04), ShapeClass::kEllipsoid);
+}
+
 TEST(LandmarkClasses, ALandmarksOwnSizesOverruleItsObservations) {
   Graph graph = CylinderSeenAs({{1, 1.3}});
   graph.landmarks[0].shape.size = {1};

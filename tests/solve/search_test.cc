@@ -197,6 +197,14 @@ TEST(Robust, SuspectsTheSigmasWhenItRejectsMost) {
   EXPECT_THAT(Optimize(options, &graph), Warns("are the sigmas too small?"));
 }
 
+TEST(Robust, APoseLeftWithOnePlaneStaysOnTheSideOfItsGuess) {
+  SimulationOptions world;
+  world.wrong_share = 0.4;
+  world.seed = 37;
+  EXPECT_LT(SolveBesideBest(Simulate(world), RobustLoss::kGnc).error_ratio,
+            1.1);
+}
+
 TEST(Robust, CostsNothingWhereNothingIsWrong) {
   EXPECT_NEAR(SolveBesideBest(Simulate({}), RobustLoss::kGnc).error_ratio, 1,
               0.03);

@@ -21,7 +21,10 @@ class SymmetryEvidence {
   void AddMeasured(const Shape& shape, double size_sigma) {
     double gap = shape.size[1] - shape.size[0];
     if (Traits(shape.shape_class).HasSize(2)) {
-      gap = std::min(gap, shape.size[2] - shape.size[1]);
+      const double other_gap = shape.size[2] - shape.size[1];
+      // So near a sphere, noise would choose which axis stands apart.
+      unclear_axes_ += std::max(gap, other_gap) < 6 * size_sigma;
+      gap = std::min(gap, other_gap);
     }
     gaps_.push_back(gap);
     exactly_equal_ += gap <= 1e-6 * shape.size[1];
@@ -38,6 +41,7 @@ class SymmetryEvidence {
     }
     const size_t count = gaps_.size();
     if (2 * exactly_equal_ > count) return true;
+    if (unclear_axes_ > 0) return false;
     const Eigen::Map<const Eigen::ArrayXd> gaps(gaps_.data(), count);
     if (count < 3 || gaps.square().sum() > 1.2 * noise_variances_) return false;
     // The gap between two noisy copies of one size has a mean of 1.3 to 1.9
@@ -50,6 +54,7 @@ class SymmetryEvidence {
   int declared_symmetric_ = 0;
   int declared_distinct_ = 0;
   size_t exactly_equal_ = 0;
+  size_t unclear_axes_ = 0;
   double noise_variances_ = 0;  // Of the gaps, were the sizes equal.
   std::vector<double> gaps_;
 };

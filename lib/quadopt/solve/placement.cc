@@ -176,6 +176,10 @@ bool ReturnStrayPoses(const Model& model, const Context& context,
       home =
           evidence.Refine(home, gate.As(Kernel::Form::kGemanMcClure, width), 3);
     }
+    // Wrong measurements can pull it away along what the right ones leave free.
+    if (strays(v, home))
+      home = evidence.Refine(model.guess[v],
+                             gate.As(Kernel::Form::kTruncated, 4), 3);
     if (strays(v, home) ||
         evidence.Cost(home, gate) > evidence.Cost(block, gate) +
                                         kMeasurementsForfeited * gate.Bend(6)) {

@@ -106,6 +106,16 @@ TEST(Search, UntwistsALoopThatPlainDescentCannot) {
   EXPECT_LT(scene.PoseError(), 1e-8);
 }
 
+TEST(Search, BuildsFromAGuessedPoseWhereTheHeldOneHasNone) {
+  Scene scene;
+  for (int i = 0; i < 4; ++i) scene.AddPose({1.0 * i, 0, 0});
+  for (int i = 0; i < 4; ++i) scene.Link(i, (i + 1) % 4);
+  scene.DropGuesses();
+  scene.graph.poses[2].world_from_pose = scene.poses[2];
+  EXPECT_THAT(Optimize({}, &scene.graph).held_poses, testing::ElementsAre(0));
+  EXPECT_LT(scene.PoseError(), 1e-9);
+}
+
 TEST(Search, MendsOneFlippedPoseInAGoodGuess) {
   Scene scene(1);
   std::vector<int> landmarks = scene.AddCorner();

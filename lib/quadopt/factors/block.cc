@@ -30,7 +30,9 @@ std::array<Layout, kNumShapeClasses> MakeShapeLayouts(bool slides) {
 // Additive, so that a size converges in one step, until the size would halve;
 // from there a hyperbola of matching slope takes over.
 double PlusSize(double size, double step) {
-  return step >= -size / 2 ? size + step : size * size / (-4 * step);
+  constexpr double kLeastSize = 1e-12;  // What a graph may hold.
+  return std::max(step >= -size / 2 ? size + step : size * size / (-4 * step),
+                  kLeastSize);
 }
 
 double MinusSize(double to, double from) {

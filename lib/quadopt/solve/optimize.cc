@@ -173,8 +173,20 @@ class Optimizer {
     WriteUncertainty(likelihood(), covariances, freedom_, graph_);
   }
 
+  void RequireFiniteSolution() const {
+    const bool finite = std::all_of(
+        solution_.state.begin(), solution_.state.end(), [](const Block& block) {
+          return Quadric::Map(block.data()).allFinite();
+        });
+    if (finite && std::isfinite(SumChi2(solution_.chi2))) return;
+    throw InputError(graph_->file, 0,
+                     "the solve overflowed; look for information, sizes or "
+                     "coordinates that are out of all proportion");
+  }
+
   // `shapes` is the solution as a state of the likelihood's model.
   void Conclude(const State& shapes) {
+    RequireFiniteSolution();
     const DescentResult& descent = solution_.descent;
     summary_.status =
         context_.interrupted() ? Status::kInterrupted : descent.status;

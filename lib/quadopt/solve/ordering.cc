@@ -92,9 +92,15 @@ Ordering ChooseOrdering(const Model& model) {
 std::vector<int> BlockOrder(const Ordering& ordering,
                             const std::vector<int>& blocks) {
   std::vector<int> order;
+  std::vector<bool> listed(blocks.size());
   for (const int v : ordering.variables) {
-    if (v < static_cast<int>(blocks.size()) && blocks[v] >= 0)
-      order.push_back(blocks[v]);
+    if (v >= static_cast<int>(blocks.size())) continue;
+    listed[v] = true;
+    if (blocks[v] >= 0) order.push_back(blocks[v]);
+  }
+  // A held pose with no guess is an unknown while a start is built.
+  for (size_t v = 0; v < blocks.size(); ++v) {
+    if (!listed[v] && blocks[v] >= 0) order.push_back(blocks[v]);
   }
   return order;
 }

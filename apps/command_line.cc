@@ -1,6 +1,6 @@
 #include "command_line.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gflags/gflags.h>
 #include <glog/logging.h>
 
@@ -10,8 +10,8 @@
 #include <map>
 #include <sstream>
 
-#include "quadopt/graph/input_error.h"
-#include "quadopt/io/words.h"
+#include "quadopt/base/input_error.h"
+#include "quadopt/base/words.h"
 
 namespace quadopt {
 namespace {

@@ -3,7 +3,7 @@
 #include <functional>
 #include <string>
 
-#include "quadopt/io/option_table.h"
+#include "quadopt/base/option_table.h"
 
 namespace quadopt {
 

@@ -1,7 +1,11 @@
 #include "process_tuning.h"
 
 #include <dlfcn.h>
+
+// Any header of the C library defines this macro.
+#ifdef __GLIBC__
 #include <malloc.h>
+#endif
 
 namespace quadopt {
 

@@ -1,7 +1,7 @@
 #include "command_line.h"
 #include "quadeval_scans.h"
+#include "quadopt/base/output_file.h"
 #include "quadopt/eval/evaluation.h"
-#include "quadopt/io/output_file.h"
 
 namespace quadopt {
 namespace {

@@ -1,14 +1,14 @@
 #include "quadeval_scans.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 
 #include "command_line.h"
+#include "quadopt/base/input_error.h"
+#include "quadopt/base/output_file.h"
 #include "quadopt/clouds/cloud.h"
 #include "quadopt/eval/occupied_cells.h"
-#include "quadopt/graph/input_error.h"
-#include "quadopt/io/output_file.h"
 
 namespace quadopt {
 

@@ -1,12 +1,13 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <map>
 #include <set>
 
 #include "command_line.h"
+#include "quadopt/base/output_file.h"
 #include "quadopt/io/graph_file.h"
-#include "quadopt/io/output_file.h"
 #include "quadopt/mapping/build_map.h"
 #include "scan_flags.h"
 

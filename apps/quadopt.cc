@@ -1,17 +1,18 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <memory>
 
 #include "command_line.h"
 #include "process_tuning.h"
+#include "quadopt/base/stopwatch.h"
+#include "quadopt/export/mesh.h"
 #include "quadopt/io/graph_file.h"
-#include "quadopt/io/mesh.h"
 #include "quadopt/io/read_options.h"
 #include "quadopt/io/report.h"
 #include "quadopt/io/solve_options.h"
 #include "quadopt/io/trajectory.h"
-#include "quadopt/solve/stopwatch.h"
+#include "quadopt/solve/stages.h"
 #include "solve_console.h"
 
 namespace quadopt {
@@ -112,7 +113,8 @@ int Run(Job job) {
   job.solve.on_progress = [&](const Progress& progress) {
     return console.Show(progress);
   };
-  Summary summary = Optimize(job.solve, &file.graph);
+  // The reader has validated the graph, and the flags have their ranges.
+  Summary summary = RunStages(job.solve, &file.graph);
   summary.warnings.insert(summary.warnings.begin(), file.warnings.begin(),
                           file.warnings.end());
   if (job.solve.covariance && file.source &&

@@ -1,12 +1,13 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <deque>
 #include <filesystem>
 
 #include "command_line.h"
+#include "quadopt/base/words.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/trajectory.h"
-#include "quadopt/io/words.h"
 #include "quadopt/sim/simulation_options.h"
 #include "quadsim_scans.h"
 

@@ -1,6 +1,6 @@
 #include "quadsim_scans.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "quadopt/io/option_table.h"
+#include "quadopt/base/option_table.h"
 #include "quadopt/sim/scan_scene.h"
 #include "quadopt/sim/simulate.h"
 

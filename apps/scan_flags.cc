@@ -1,8 +1,8 @@
 #include "scan_flags.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "quadopt/io/output_file.h"
+#include "quadopt/base/output_file.h"
 
 namespace quadopt {
 

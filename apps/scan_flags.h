@@ -4,8 +4,8 @@
 
 #include <string>
 
+#include "quadopt/base/option_table.h"
 #include "quadopt/clouds/scan_sequence.h"
-#include "quadopt/io/option_table.h"
 
 namespace quadopt {
 

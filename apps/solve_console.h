@@ -3,8 +3,8 @@
 #include <cstdio>
 #include <string>
 
+#include "quadopt/base/stopwatch.h"
 #include "quadopt/solve/optimize.h"
-#include "quadopt/solve/stopwatch.h"
 
 namespace quadopt {
 

@@ -10,8 +10,8 @@ endif()
 install(TARGETS quadopt_library EXPORT quadopt_targets
   INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 foreach(header
-    geometry/quadric.h geometry/rigid3.h geometry/shape.h graph/graph.h
-    graph/input_error.h io/graph_file.h solve/optimize.h)
+    base/input_error.h geometry/quadric.h geometry/rigid3.h geometry/shape.h graph/graph.h
+    graph/input_error.h io/graph_file.h model/options.h model/summary.h solve/optimize.h)
   get_filename_component(folder "${header}" DIRECTORY)
   install(FILES "lib/quadopt/${header}"
     DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/quadopt/${folder}")
@@ -45,6 +45,6 @@ Holds the programs, and the static library with its headers.")
   # serve only those who link the library.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-    "libopenblas0, libceres-dev (>= 2.1), libeigen3-dev (>= 3.4), libfmt-dev, libyaml-cpp-dev")
+    "libopenblas0, libceres-dev (>= 2.0), libeigen3-dev (>= 3.4), libfmt-dev, libyaml-cpp-dev")
   include(CPack)
 endif()

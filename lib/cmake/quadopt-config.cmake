@@ -1,7 +1,7 @@
 # For find_package(quadopt). The library is static, so what it uses is linked too.
 include(CMakeFindDependencyMacro)
-find_dependency(Eigen3 3.4 NO_MODULE)
-find_dependency(Ceres 2.1)
+find_dependency(Eigen3 NO_MODULE)
+find_dependency(Ceres 2.0)
 find_dependency(fmt)
 find_dependency(Threads)
 find_dependency(yaml-cpp)

@@ -1,6 +1,6 @@
 // Inputs that users of other graph optimizers have reported trouble with.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <nlohmann/json.hpp>

@@ -1,13 +1,13 @@
 #include "quadopt/clouds/cloud.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <algorithm>
 #include <cstring>
 #include <map>
 
-#include "quadopt/graph/input_error.h"
+#include "quadopt/base/input_error.h"
 #include "support/reference_data.h"
 #include "support/temporary_folder.h"
 
@@ -206,8 +206,8 @@ TEST(Cloud, LoadsOtherProgramsFiles) {
             read("pcd/pypcd4_binary.pcd"));
   EXPECT_EQ(read("pcd/pypcd4_binary_compressed_organized.pcd"),
             read("pcd/pypcd4_ascii_organized.pcd"));
-  for (const char* twin : {"ascii", "big_endian"}) {
-    EXPECT_EQ(read(fmt::format("ply/happly_platonic_shelf_{}.ply", twin)),
+  for (const char* neighbour : {"ascii", "big_endian"}) {
+    EXPECT_EQ(read(fmt::format("ply/happly_platonic_shelf_{}.ply", neighbour)),
               read("ply/happly_platonic_shelf.ply"));
   }
 }

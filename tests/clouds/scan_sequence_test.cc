@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "quadopt/graph/input_error.h"
+#include "quadopt/base/input_error.h"
 #include "support/temporary_folder.h"
 
 namespace quadopt {

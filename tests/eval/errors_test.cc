@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
+#include "quadopt/base/input_error.h"
 #include "quadopt/eval/evaluation.h"
-#include "quadopt/graph/input_error.h"
 #include "quadopt/sim/measure.h"
 
 namespace quadopt {

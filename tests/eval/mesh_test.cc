@@ -1,4 +1,4 @@
-#include "quadopt/io/mesh.h"
+#include "quadopt/export/mesh.h"
 
 #include <gtest/gtest.h>
 

@@ -5,8 +5,8 @@
 #include <cstdio>
 #include <map>
 
+#include "quadopt/base/input_error.h"
 #include "quadopt/clouds/cloud.h"
-#include "quadopt/graph/input_error.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/read_options.h"
 #include "quadopt/io/trajectory.h"

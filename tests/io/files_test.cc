@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "io/io_support.h"
-#include "quadopt/io/option_table.h"
-#include "quadopt/io/output_file.h"
+#include "quadopt/base/option_table.h"
+#include "quadopt/base/output_file.h"
 #include "quadopt/io/trajectory.h"
 #include "support/reference_data.h"
 

@@ -5,7 +5,7 @@
 #include <sstream>
 #include <string>
 
-#include "quadopt/graph/input_error.h"
+#include "quadopt/base/input_error.h"
 #include "quadopt/io/graph_file.h"
 #include "support/temporary_folder.h"
 

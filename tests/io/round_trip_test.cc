@@ -1,8 +1,8 @@
 #include <cstring>
 
 #include "io/io_support.h"
-#include "quadopt/io/numbers.h"
-#include "quadopt/io/text_words.h"
+#include "quadopt/base/numbers.h"
+#include "quadopt/io/text/text_words.h"
 #include "support/property.h"
 
 namespace quadopt {

@@ -1,7 +1,7 @@
-#include "quadopt/mapping/extraction.h"
+#include "quadopt/extraction/extraction.h"
 
 #include "mapping/scenes.h"
-#include "quadopt/mapping/simplest_surface.h"
+#include "quadopt/extraction/simplest_surface.h"
 #include "quadopt/sim/scan_simulation.h"
 
 namespace quadopt {

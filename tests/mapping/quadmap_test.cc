@@ -3,8 +3,8 @@
 #include <nlohmann/json.hpp>
 
 #include "mapping/scenes.h"
+#include "quadopt/base/option_table.h"
 #include "quadopt/io/graph_file.h"
-#include "quadopt/io/option_table.h"
 #include "support/run_command.h"
 
 namespace quadopt {

@@ -1,5 +1,5 @@
-#include "quadopt/graph/input_error.h"
-#include "quadopt/solve/chi_square.h"
+#include "quadopt/base/chi_square.h"
+#include "quadopt/base/input_error.h"
 #include "solve/scene.h"
 
 namespace quadopt {

@@ -1,14 +1,14 @@
 #include "quadopt/clouds/cloud.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>
 #include <filesystem>
 
-#include "quadopt/graph/input_error.h"
-#include "quadopt/io/input_file.h"
-#include "quadopt/io/output_file.h"
+#include "quadopt/base/input_error.h"
+#include "quadopt/base/input_file.h"
+#include "quadopt/base/output_file.h"
 
 namespace quadopt {
 namespace {

@@ -1,6 +1,6 @@
 #include "quadopt/clouds/cloud_parser.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -8,7 +8,7 @@
 #include <cstring>
 #include <utility>
 
-#include "quadopt/graph/input_error.h"
+#include "quadopt/base/input_error.h"
 
 namespace quadopt {
 

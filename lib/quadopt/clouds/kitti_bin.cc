@@ -1,6 +1,6 @@
 // KITTI's Velodyne scans: x, y, z and reflectance as floats, with no header.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "quadopt/clouds/cloud.h"
 #include "quadopt/clouds/cloud_parser.h"

@@ -1,6 +1,6 @@
 // The Point Cloud Library's format, versions 0.5 to 0.7.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <lzf.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 // The Stanford polygon format. Only the vertices are kept, wherever they stand.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <optional>

@@ -1,13 +1,13 @@
 #include "quadopt/clouds/scan_sequence.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
 #include <filesystem>
 
+#include "quadopt/base/input_error.h"
 #include "quadopt/clouds/cloud.h"
-#include "quadopt/graph/input_error.h"
 #include "quadopt/io/trajectory.h"
 
 namespace quadopt {
@@ -33,7 +33,7 @@ std::vector<std::string> ListClouds(const std::string& scans) {
   std::vector<std::string> paths;
   for (fs::directory_iterator entry(scans, error);
        !error && entry != fs::directory_iterator(); entry.increment(error)) {
-    // macOS leaves a hidden "._" twin beside each file that it copies.
+    // macOS leaves a hidden "._" neighbour beside each file that it copies.
     const bool hidden = entry->path().filename().string()[0] == '.';
     if (!hidden && IsCloudFile(entry->path().string())) {
       paths.push_back(entry->path().string());

@@ -1,3 +1,2 @@
 target_sources(quadopt_tools PRIVATE
-  evaluation.cc figures.cc landmark_errors.cc trajectory_errors.cc)
-target_sources(quadopt_tools PRIVATE occupied_cells.cc)
+  evaluation.cc figures.cc landmark_errors.cc occupied_cells.cc trajectory_errors.cc)

@@ -1,14 +1,14 @@
 #include "quadopt/eval/evaluation.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
 
-#include "quadopt/graph/input_error.h"
+#include "quadopt/base/input_error.h"
+#include "quadopt/base/input_file.h"
+#include "quadopt/base/words.h"
 #include "quadopt/io/graph_file.h"
-#include "quadopt/io/input_file.h"
-#include "quadopt/io/words.h"
 
 namespace quadopt {
 namespace {

@@ -1,10 +1,11 @@
 #include "quadopt/eval/figures.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
-#include "quadopt/io/numbers.h"
+#include "quadopt/base/numbers.h"
 
 namespace quadopt {
 namespace {

@@ -1,13 +1,13 @@
 #include "quadopt/eval/landmark_errors.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
+#include "quadopt/base/input_error.h"
 #include "quadopt/graph/id_index.h"
-#include "quadopt/graph/input_error.h"
 
 namespace quadopt {
 namespace {

@@ -1,11 +1,11 @@
 #include "quadopt/eval/trajectory_errors.h"
 
 #include <Eigen/Cholesky>
-#include <Eigen/SVD>
 #include <algorithm>
 #include <unordered_set>
 #include <utility>
 
+#include "quadopt/geometry/rotation_fit.h"
 #include "quadopt/graph/id_index.h"
 
 namespace quadopt {
@@ -63,17 +63,8 @@ Rigid3 RigidAlignment(const std::vector<PosePair>& pairs) {
     orientations +=
         (pair.truth.rotation * pair.estimate.rotation.conjugate()).matrix();
   }
-  constexpr int kBoth = Eigen::ComputeFullU | Eigen::ComputeFullV;
-  Eigen::JacobiSVD<Eigen::Matrix3d> svd(positions, kBoth);
-  const double spread = svd.singularValues()[0];
-  if (svd.singularValues()[1] <= 1e-12 * spread) {
-    // Light enough to settle only what the positions leave open.
-    const double weight = spread > 0 ? 1e-8 * spread / count : 1;
-    svd.compute(positions + weight * orientations, kBoth);
-  }
-  Eigen::Matrix3d left = svd.matrixU();
-  if (left.determinant() * svd.matrixV().determinant() < 0) left.col(2) *= -1;
-  const Eigen::Quaterniond rotation(left * svd.matrixV().transpose());
+  const Eigen::Quaterniond rotation =
+      NearestRotation(positions, orientations / count);
   return {rotation, true_centre - rotation * centre};
 }
 

@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "quadopt/base/small_matrix.h"
 #include "quadopt/geometry/shape.h"
 
 namespace quadopt {
@@ -14,11 +15,6 @@ using Block = std::array<double, 10>;
 inline constexpr int kRotationOffset = 3;
 inline constexpr int kSizeOffset = 7;
 inline constexpr int kPoseBlockSize = 7;
-
-// No block, step or residual (but the paper's) is longer than 10.
-using SmallVector = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 10, 1>;
-using SmallMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic,
-                                  Eigen::RowMajor, 10, 10>;
 
 template <typename T>
 using Vector3 = Eigen::Matrix<T, 3, 1>;

@@ -1,1 +1,2 @@
-target_sources(quadopt_library PRIVATE quadric.cc shape.cc)
+target_sources(quadopt_library PRIVATE
+  quadric.cc rotation_fit.cc shape.cc)

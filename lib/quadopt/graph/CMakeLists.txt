@@ -1,1 +1,2 @@
-target_sources(quadopt_library PRIVATE graph.cc input_error.cc landmark_shapes.cc validate.cc)
+target_sources(quadopt_library PRIVATE
+  graph.cc landmark_shapes.cc validate.cc)

@@ -1,12 +1,12 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <initializer_list>
 
+#include "quadopt/base/input_error.h"
 #include "quadopt/graph/graph.h"
 #include "quadopt/graph/id_index.h"
-#include "quadopt/graph/input_error.h"
 #include "quadopt/graph/landmark_shapes.h"
 
 namespace quadopt {

@@ -5,9 +5,9 @@
 
 #include <string_view>
 
-#include "quadopt/graph/input_error.h"
+#include "quadopt/base/input_error.h"
+#include "quadopt/base/input_file.h"
 #include "quadopt/io/graph_file.h"
-#include "quadopt/io/input_file.h"
 
 namespace quadopt {
 

@@ -2,11 +2,10 @@
 
 #include <algorithm>
 
-#include "quadopt/io/input_file.h"
-#include "quadopt/io/output_file.h"
-#include "quadopt/io/text_graph.h"
-#include "quadopt/io/words.h"
-#include "quadopt/io/yaml_graph.h"
+#include "quadopt/base/input_file.h"
+#include "quadopt/base/output_file.h"
+#include "quadopt/base/words.h"
+#include "quadopt/io/graph_formats.h"
 
 namespace quadopt {
 namespace {
@@ -21,7 +20,7 @@ std::optional<GraphFormat> SniffFormat(std::string_view text) {
     if (line.empty() || line[0] == '#' || StartsWith(line, "//")) continue;
     if (line[0] == '{') return GraphFormat::kJson;
     const std::string_view word = line.substr(0, line.find_first_of(" \t"));
-    if (FindTag(word) != nullptr) return GraphFormat::kText;
+    if (IsTextTag(word)) return GraphFormat::kText;
     if (line[0] == '%' || StartsWith(line, "---") || word.back() == ':') {
       return GraphFormat::kYaml;
     }

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "quadopt/base/option_table.h"
 #include "quadopt/io/graph_file.h"
-#include "quadopt/io/option_table.h"
 
 namespace quadopt {
 

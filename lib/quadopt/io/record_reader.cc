@@ -1,11 +1,11 @@
 #include "quadopt/io/record_reader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include "quadopt/graph/input_error.h"
-#include "quadopt/io/words.h"
+#include "quadopt/base/input_error.h"
+#include "quadopt/base/words.h"
 
 namespace quadopt {
 namespace {

@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "quadopt/base/numbers.h"
 #include "quadopt/graph/graph.h"
-#include "quadopt/io/numbers.h"
 
 namespace quadopt {
 

@@ -1,6 +1,6 @@
 #include "quadopt/io/record_writer.h"
 
-#include "quadopt/io/numbers.h"
+#include "quadopt/base/numbers.h"
 #include "quadopt/io/record_reader.h"
 
 namespace quadopt {

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "quadopt/solve/optimize.h"
+#include "quadopt/model/summary.h"
 
 namespace quadopt {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "quadopt/io/option_table.h"
-#include "quadopt/solve/optimize.h"
+#include "quadopt/base/option_table.h"
+#include "quadopt/model/options.h"
 
 namespace quadopt {
 

@@ -1,15 +1,15 @@
 #include "quadopt/io/trajectory.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <unordered_set>
 
-#include "quadopt/graph/input_error.h"
-#include "quadopt/io/input_file.h"
-#include "quadopt/io/numbers.h"
-#include "quadopt/io/words.h"
+#include "quadopt/base/input_error.h"
+#include "quadopt/base/input_file.h"
+#include "quadopt/base/numbers.h"
+#include "quadopt/base/words.h"
 
 namespace quadopt {
 namespace {

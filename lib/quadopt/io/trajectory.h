@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "quadopt/base/output_file.h"
 #include "quadopt/graph/graph.h"
-#include "quadopt/io/output_file.h"
 
 namespace quadopt {
 

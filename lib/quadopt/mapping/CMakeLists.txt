@@ -1,25 +1,4 @@
-if(NOT QUADOPT_BUILD_QUADMAP)
-  return()
-endif()
-
-# Headers alone: the detector needs no exact arithmetic, so no GMP to link.
-find_path(QUADOPT_CGAL_INCLUDE_DIR CGAL/Shape_detection/Efficient_RANSAC.h)
-find_path(QUADOPT_NANOFLANN_INCLUDE_DIR nanoflann.hpp)
-if(NOT QUADOPT_CGAL_INCLUDE_DIR OR NOT QUADOPT_NANOFLANN_INCLUDE_DIR)
-  message(FATAL_ERROR "quadmap needs CGAL and nanoflann: install libcgal-dev and "
-    "libnanoflann-dev, or configure with -DQUADOPT_BUILD_QUADMAP=OFF")
-endif()
-
 add_library(quadopt_mapping STATIC
-  build_map.cc extraction.cc landmark_map.cc map_graph.cc map_repair.cc
-  mapping_options.cc noise_estimation.cc odometry_model.cc point_set.cc ransac.cc
-  region_grower.cc segmentation.cc simplest_surface.cc surface.cc surface_fit.cc
-  thin_pole.cc thinned_scan.cc tracking.cc)
-target_include_directories(quadopt_mapping SYSTEM PRIVATE
-  "${QUADOPT_CGAL_INCLUDE_DIR}" "${QUADOPT_NANOFLANN_INCLUDE_DIR}")
-target_link_libraries(quadopt_mapping
-  PUBLIC quadopt_clouds
-  PRIVATE fmt::fmt Threads::Threads)
-set_source_files_properties(ransac.cc PROPERTIES
-  SKIP_UNITY_BUILD_INCLUSION ON
-  COMPILE_DEFINITIONS "CGAL_NO_GMP;CGAL_NO_MPFR;CGAL_DISABLE_GMP;CGAL_NDEBUG")
+  build_map.cc landmark_map.cc map_graph.cc map_repair.cc mapping_options.cc
+  noise_estimation.cc odometry_model.cc tracking.cc)
+target_link_libraries(quadopt_mapping PUBLIC quadopt_extraction PRIVATE fmt::fmt)

@@ -1,14 +1,11 @@
 #include "quadopt/mapping/build_map.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include <exception>
-#include <mutex>
-#include <thread>
-
-#include "quadopt/graph/input_error.h"
+#include "quadopt/base/input_error.h"
+#include "quadopt/base/parallel_jobs.h"
 #include "quadopt/mapping/map_graph.h"
 #include "quadopt/mapping/map_repair.h"
 #include "quadopt/mapping/noise_estimation.h"
@@ -33,40 +30,6 @@ std::vector<int> KeyframesOf(const MappingOptions& options,
     }
   }
   return keyframes;
-}
-
-// Runs job(0) to job(count - 1), and done(how many) after each. Of several
-// failures the first job's is thrown, whichever thread met it.
-void RunJobs(int count, int threads, const std::function<void(int)>& job,
-             const std::function<void(int)>& done) {
-  std::mutex mutex;
-  int next = 0;
-  int finished = 0;
-  int first_failed = count;
-  std::exception_ptr failure;
-  const auto work = [&] {
-    std::unique_lock lock(mutex);
-    while (next < first_failed) {
-      const int index = next++;
-      lock.unlock();
-      try {
-        job(index);
-        lock.lock();
-        done(++finished);
-      } catch (...) {
-        if (!lock) lock.lock();
-        if (index < first_failed) failure = std::current_exception();
-        first_failed = std::min(first_failed, index);
-      }
-    }
-  };
-  if (threads == 0)
-    threads = static_cast<int>(std::thread::hardware_concurrency());
-  std::vector<std::thread> workers;
-  for (int i = 1; i < std::min(threads, count); ++i) workers.emplace_back(work);
-  work();
-  for (std::thread& worker : workers) worker.join();
-  if (failure) std::rethrow_exception(failure);
 }
 
 // Until it has been estimated, the noise is as wide as the search.
@@ -141,7 +104,7 @@ MappingSummary SummaryOf(const LandmarkMap& map, const ScanSequence& sequence,
   }
   if (!noises.empty()) {
     summary.scale = map.scale;
-    summary.noise = MedianOf(noises);
+    summary.noise = Median(noises);
   }
   if (!barren.empty()) {
     summary.warnings.push_back(AtLine(

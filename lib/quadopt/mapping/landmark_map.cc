@@ -44,7 +44,7 @@ LandmarkMap::LandmarkMap(std::vector<ScanShapes> all_scans,
   for (const ScanShapes& scan : scans) {
     if (scan.scale > 0) scales.push_back(scan.scale);
   }
-  if (!scales.empty()) scale = MedianOf(scales);
+  if (!scales.empty()) scale = Median(scales);
   cell_size_ = scale * std::max(0.5, options.reach_share);
 }
 

@@ -4,7 +4,8 @@
 #include <vector>
 
 #include "quadopt/clouds/grid_cell.h"
-#include "quadopt/mapping/extraction.h"
+#include "quadopt/extraction/extraction.h"
+#include "quadopt/mapping/mapping_options.h"
 
 namespace quadopt {
 

@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "quadopt/mapping/simplest_surface.h"
+#include "quadopt/extraction/simplest_surface.h"
 
 namespace quadopt {
 namespace {
@@ -76,7 +76,7 @@ double LossFrom(const LandmarkMap& map, const MapLandmark& landmark,
                       map.SquaredGap(view, landmark.surface)) /
                      unit);
   }
-  return MedianOf(losses);
+  return Median(losses);
 }
 
 double TaubinRms(const Surface& surface, const Points& points) {

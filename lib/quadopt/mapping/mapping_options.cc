@@ -1,6 +1,6 @@
 #include "quadopt/mapping/mapping_options.h"
 
-#include "quadopt/io/option_table.h"
+#include "quadopt/base/option_table.h"
 
 namespace quadopt {
 

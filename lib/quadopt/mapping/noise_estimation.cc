@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "quadopt/base/quantile.h"
+
 namespace quadopt {
 namespace {
 
@@ -131,7 +133,7 @@ double BlendedMedian(const std::vector<double>& values, double prior) {
   constexpr double kPriorCount = 6;
   if (values.empty()) return prior;
   const auto count = static_cast<double>(values.size());
-  return (count * std::max(MedianOf(values), 0.0) + kPriorCount * prior) /
+  return (count * std::max(Median(values), 0.0) + kPriorCount * prior) /
          (count + kPriorCount);
 }
 
@@ -161,7 +163,7 @@ void EstimateErrorFloors(int min_scans, const ChainCovariances& chain,
   }
   if (all.empty()) return;
   const double least = std::pow(options.min_error_floor_share, 2);
-  const double typical = std::max(MedianOf(all), least);
+  const double typical = std::max(Median(all), least);
   map->error_floor = std::sqrt(typical);
   for (std::size_t i = 0; i < by_landmark.size(); ++i) {
     map->landmarks[i].error_floor =
@@ -206,10 +208,9 @@ void EstimateMatchShare(int min_scans, const AssociationOptions& options,
     }
   }
   if (shares.empty()) return;
-  const auto high = shares.begin() + shares.size() * 4 / 5;
-  std::nth_element(shares.begin(), high, shares.end());
   map->match_share =
-      std::clamp(*high, options.match_share / 4, options.match_share * 2);
+      std::clamp(Quantile(std::move(shares), 0.8), options.match_share / 4,
+                 options.match_share * 2);
 }
 
 }  // namespace

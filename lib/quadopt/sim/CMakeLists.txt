@@ -1,8 +1,7 @@
 # The simulator and the error measures: for our programs and tests, not installed.
 add_library(quadopt_tools STATIC
-  measure.cc nearest.cc random.cc simulate.cc simulation_options.cc world.cc)
-target_link_libraries(quadopt_tools PUBLIC quadopt::quadopt PRIVATE fmt::fmt)
+  measure.cc nearest.cc random.cc scan_scene.cc scan_simulation.cc simulate.cc
+  simulation_options.cc world.cc)
+target_link_libraries(quadopt_tools PUBLIC quadopt_clouds PRIVATE fmt::fmt)
 # Fused multiply-adds would make a seed's bytes depend on the compiler.
 target_compile_options(quadopt_tools PRIVATE -ffp-contract=off)
-target_sources(quadopt_tools PRIVATE scan_scene.cc scan_simulation.cc)
-target_link_libraries(quadopt_tools PUBLIC quadopt_clouds)

@@ -1,14 +1,14 @@
 #include "quadopt/sim/scan_simulation.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <filesystem>
 #include <set>
 
+#include "quadopt/base/input_error.h"
 #include "quadopt/clouds/cloud.h"
-#include "quadopt/graph/input_error.h"
 #include "quadopt/io/trajectory.h"
 
 namespace quadopt {

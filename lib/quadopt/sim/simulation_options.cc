@@ -1,11 +1,12 @@
 #include "quadopt/sim/simulation_options.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
-#include "quadopt/io/numbers.h"
-#include "quadopt/io/words.h"
+#include "quadopt/base/numbers.h"
+#include "quadopt/base/words.h"
 
 namespace quadopt {
 namespace {

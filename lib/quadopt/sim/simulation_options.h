@@ -1,6 +1,6 @@
 #pragma once
 
-#include "quadopt/io/option_table.h"
+#include "quadopt/base/option_table.h"
 #include "quadopt/sim/simulate.h"
 
 namespace quadopt {

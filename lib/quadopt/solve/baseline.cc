@@ -2,10 +2,11 @@
 
 #include <optional>
 
-#include "quadopt/solve/freedom.h"
-#include "quadopt/solve/judge.h"
-#include "quadopt/solve/placement.h"
-#include "quadopt/solve/search.h"
+#include "quadopt/search/start_checks.h"
+#include "quadopt/search/starts.h"
+#include "quadopt/solve/thresholds.h"
+#include "quadopt/start/placement.h"
+#include "quadopt/uncertainty/freedom.h"
 
 namespace quadopt {
 namespace {
@@ -37,7 +38,7 @@ void SlideIntoBasin(const Model& baseline, Context* context,
   options.excluded = solution->rejected;
   options.slide_origins = true;
   solution->descent = Descend(baseline, options, context, &solution->state);
-  TidyLandmarks(baseline, &solution->state);
+  CanonicalizeLandmarks(baseline, &solution->state);
 }
 
 }  // namespace
@@ -75,11 +76,11 @@ Solution SolveBaseline(const Model& baseline, const Model& likelihood,
     best->pins = PinsFor(baseline, optimum->pins);
     best->rejected = optimum->rejected;
     best->ambiguous_poses = optimum->ambiguous_poses;
-    ConvergeOnInliers(baseline, kTimidRadius, context, &*best);
-    if (context->interrupted() || !PosesHaveGuesses(likelihood))
+    ConvergeOnInliers(baseline, kDampedRadius, context, &*best);
+    if (context->interrupted() || PoseWithoutGuess(likelihood))
       return std::move(*best);
   }
-  const State start = GivenStart(likelihood, *context);
+  const State start = GivenState(likelihood, *context);
   Solution given;
   given.state = ToBaseline(baseline, start);
   for (int v = 0; v < baseline.num_variables(); ++v) {
@@ -91,18 +92,18 @@ Solution SolveBaseline(const Model& baseline, const Model& likelihood,
                        best ? optimum->pins : SuspectedPins(likelihood, start));
   if (best) given.rejected = best->rejected;
   if (context->options().parameterization == Parameterization::kDecomposed &&
-      !LooksFair(likelihood, start)) {
+      !IsNearOptimum(likelihood, start)) {
     SlideIntoBasin(baseline, context, &given);
   }
-  ConvergeOnInliers(baseline, kTimidRadius, context, &given);
-  // The paper's errors are too flat for a slight gain to mean another optimum.
-  if (best && !(given.cost < best->cost * (1 - 1e-3) - 1e-12))
+  ConvergeOnInliers(baseline, kDampedRadius, context, &given);
+  if (best && !(given.cost < best->cost * (1 - kBaselineGainShare) - 1e-12))
     return std::move(*best);
   return given;
 }
 
 std::vector<Id> DriftedLandmarks(const Model& baseline, const State& state) {
-  constexpr DecompositionTolerances kDrift = {1e-4, 1e-4, 1e-4};
+  constexpr DecompositionTolerances kDrift = {kDriftTolerance, kDriftTolerance,
+                                              kDriftTolerance};
   std::vector<Id> drifted;
   for (int v = baseline.num_poses; v < baseline.num_variables(); ++v) {
     if (!HoldsCoefficients(baseline, v)) continue;

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "quadopt/solve/solution.h"
+#include "quadopt/descent/solution.h"
 
 namespace quadopt {
 

@@ -1,18 +1,17 @@
 #include "quadopt/solve/diagnosis.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
 #include <numeric>
 
-#include "quadopt/graph/input_error.h"
-#include "quadopt/solve/chi_square.h"
+#include "quadopt/base/chi_square.h"
+#include "quadopt/base/input_error.h"
+#include "quadopt/solve/thresholds.h"
 
 namespace quadopt {
 namespace {
-
-constexpr size_t kMaxListed = 8;
 
 std::string InWords(const Eigen::Vector3d& vector) {
   // Adding zero turns -0 into 0.
@@ -215,32 +214,34 @@ void DescribeFreedom(const Model& model, const Freedom& freedom,
 
 void DescribeMassRejection(const Model& model, const TermMask& rejected,
                            std::vector<std::string>* warnings) {
-  int judged = 0;
+  int gated = 0;
   int count = 0;
   for (int t = 0; t < model.num_terms(); ++t) {
-    judged += model.terms[t].may_be_wrong;
+    gated += model.terms[t].may_be_wrong;
     count += rejected[t];
   }
-  if (2 * count <= judged) return;
+  if (2 * count <= gated) return;
   warnings->push_back(
       fmt::format("{} of {} observations and loop closures were rejected, so "
                   "doubt the result: are the sigmas too small?",
-                  count, judged));
+                  count, gated));
 }
 
 void DescribePoorFit(const Model& model, const Solution& solution, int dof,
                      std::vector<std::string>* warnings) {
   const std::vector<double>& chi2 = solution.chi2;
   const double sum = SumChi2(chi2);
-  if (sum < 1.5 * dof || !ExceedsChiSquare(sum, dof, 5)) return;
+  if (sum < kPoorFitRatio * dof || !ExceedsChiSquare(sum, dof, kPoorFitSigmas))
+    return;
   std::string text = fmt::format(
       "chi2 {:.6g} is far above its {} degrees of freedom: some measurements "
       "are wrong (try "
       "--robust gnc), or the sigmas are too small{}. The worst:",
       sum, dof,
-      solution.built_in_doubt ? ", or the poses share too few landmarks to be "
-                                "placed without a guess or odometry"
-                              : "");
+      solution.has_underdetermined_start
+          ? ", or the poses share too few landmarks to be "
+            "placed without a guess or odometry"
+          : "");
   std::vector<int> order(chi2.size());
   std::iota(order.begin(), order.end(), 0);
   const auto worst = order.begin() + std::min<size_t>(5, order.size());

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "quadopt/solve/freedom.h"
-#include "quadopt/solve/solution.h"
+#include "quadopt/descent/solution.h"
+#include "quadopt/uncertainty/freedom.h"
 
 namespace quadopt {
 

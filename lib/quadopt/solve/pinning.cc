@@ -2,15 +2,12 @@
 
 #include <algorithm>
 
-#include "quadopt/solve/chi_square.h"
+#include "quadopt/base/chi_square.h"
+#include "quadopt/search/converge.h"
+#include "quadopt/solve/thresholds.h"
 
 namespace quadopt {
 namespace {
-
-constexpr int kMaxPinningRounds = 7;
-// Metres or radians along a free direction that still count as unmoved.
-constexpr double kUnmoved = 1e-6;
-constexpr int kMaxTermsToRelease = 20000;
 
 // How much of the stated variance the residuals show. Never more than all, for
 // a pin on what is not free would raise it, and so confirm itself.
@@ -43,6 +40,48 @@ void TryReleasing(const Model& model, Context* context, Solution* solution) {
   // The pins stay listed, so that a descent to the full tolerance follows.
   solution->state = std::move(state);
   solution->chi2 = std::move(chi2);
+}
+
+// Where a change of pins concerns a few variables of a large graph, descends on
+// those and their neighbours alone. Returns whether that was enough: it gained
+// too little for the rest to notice.
+bool ConvergeAround(const Model& model, const std::vector<int>& variables,
+                    Context* context, Solution* solution) {
+  std::vector<bool> moves(model.variables.size());
+  for (const int v : variables) {
+    moves[v] = true;
+    for (const int t : model.TermsOf(v)) {
+      const int other = model.terms[t].Other(v);
+      if (other >= 0 && model.TermsOf(other).size() < kSteadyingTerms)
+        moves[other] = true;
+    }
+  }
+  if (10 * std::count(moves.begin(), moves.end(), true) > model.num_variables())
+    return false;
+  DescentOptions options = FullDescent(*context, kUndampedRadius, *solution);
+  const bool gated = context->options().robust == RobustLoss::kGnc;
+  if (!gated) options.kernel = ChosenKernel(*context);
+  for (int v = 0; v < model.num_variables(); ++v) {
+    if (!moves[v]) options.also_held.push_back(v);
+  }
+  for (int t = 0; t < model.num_terms(); ++t) {
+    const std::array<int, 3>& ends = model.terms[t].variables;
+    if ((gated && solution->rejected[t]) ||
+        std::none_of(ends.begin(), ends.end(),
+                     [&](int v) { return v >= 0 && moves[v]; })) {
+      options.excluded.Set(t, model);
+    }
+  }
+  const double before = SumChi2(solution->chi2, solution->rejected);
+  const bool converged =
+      Descend(model, options, context, &solution->state).status ==
+      Status::kConverged;
+  solution->chi2 = EachChi2(model, solution->state);
+  const double after = SumChi2(solution->chi2, solution->rejected);
+  if (!solution->descent.history.empty())
+    solution->descent.history.back() += after - before;
+  return converged &&
+         std::abs(after - before) <= 100 * options.function_tolerance * before;
 }
 
 }  // namespace
@@ -90,9 +129,9 @@ Freedom PinFreeDirections(const Model& model, Context* context,
     }
     if (ConvergeAround(model, concerned, context, solution)) continue;
     if (context->options().robust == RobustLoss::kGnc) {
-      ConvergeOnInliers(model, kBoldRadius, context, solution);
+      ConvergeOnInliers(model, kUndampedRadius, context, solution);
     } else {
-      Converge(model, kBoldRadius, context, solution);
+      Converge(model, kUndampedRadius, context, solution);
     }
   }
 }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "quadopt/solve/freedom.h"
-#include "quadopt/solve/solution.h"
+#include "quadopt/descent/solution.h"
+#include "quadopt/uncertainty/freedom.h"
 
 namespace quadopt {
 

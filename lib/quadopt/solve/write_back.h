@@ -4,7 +4,8 @@
 
 #include <vector>
 
-#include "quadopt/solve/freedom.h"
+#include "quadopt/model/summary.h"
+#include "quadopt/uncertainty/freedom.h"
 
 namespace quadopt {
 

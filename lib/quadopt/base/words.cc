@@ -1,0 +1,101 @@
+#include "quadopt/base/words.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace quadopt {
+namespace {
+
+char Lower(char c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c; }
+
+// Counts insertions, deletions, changes, and swaps of neighbours.
+size_t EditDistance(std::string_view a, std::string_view b) {
+  std::vector<size_t> older(b.size() + 1), old(b.size() + 1), row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (size_t i = 1; i <= a.size(); ++i) {
+    older.swap(old);
+    old.swap(row);
+    row[0] = i;
+    for (size_t j = 1; j <= b.size(); ++j) {
+      row[j] = std::min(
+          {old[j] + 1, row[j - 1] + 1, old[j - 1] + (a[i - 1] != b[j - 1])});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        row[j] = std::min(row[j], older[j - 2] + 1);
+      }
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string Lowercase(std::string_view word) {
+  std::string lower(word);
+  std::transform(lower.begin(), lower.end(), lower.begin(), Lower);
+  return lower;
+}
+
+bool EqualsIgnoringCase(std::string_view a, std::string_view b) {
+  return std::equal(a.begin(), a.end(), b.begin(), b.end(),
+                    [](char x, char y) { return Lower(x) == Lower(y); });
+}
+
+std::string_view Trimmed(std::string_view text) {
+  const size_t first = text.find_first_not_of(" \t");
+  if (first == std::string_view::npos) return {};
+  return text.substr(first, text.find_last_not_of(" \t") - first + 1);
+}
+
+std::string ExtensionOf(const std::string& path) {
+  const size_t dot = path.find_last_of("./");
+  if (dot == std::string::npos || path[dot] == '/') return "";
+  return Lowercase(path.substr(dot));
+}
+
+std::string Quoted(std::string_view word) {
+  constexpr size_t kMaxShown = 48;
+  constexpr std::string_view kHex = "0123456789abcdef";
+  std::string quoted = "'";
+  for (const char c : word.substr(0, kMaxShown)) {
+    const auto byte = static_cast<unsigned char>(c);
+    if (byte >= ' ' && byte <= '~') {
+      quoted += c;
+    } else {
+      quoted += {'\\', 'x', kHex[byte / 16], kHex[byte % 16]};
+    }
+  }
+  return quoted + (word.size() > kMaxShown ? "...'" : "'");
+}
+
+std::string_view NearestWord(std::string_view word,
+                             const std::vector<std::string_view>& known) {
+  const std::string lower = Lowercase(word.substr(0, 100));
+  const size_t allowed = std::max<size_t>(1, lower.size() / 3);
+  std::string_view nearest;
+  size_t least = allowed + 1;
+  for (const std::string_view candidate : known) {
+    const std::string other = Lowercase(candidate);
+    size_t distance = EditDistance(lower, other);
+    if (lower.size() >= 3 && other.find(lower) != std::string::npos) {
+      distance = std::min(distance, allowed);
+    }
+    if (distance < least) {
+      least = distance;
+      nearest = candidate;
+    }
+  }
+  return nearest;
+}
+
+std::string Suggestion(std::string_view word,
+                       const std::vector<std::string_view>& known) {
+  const std::string_view nearest = NearestWord(word, known);
+  if (!nearest.empty()) return "did you mean " + Quoted(nearest) + "?";
+  std::string text = "expected one of: ";
+  for (size_t i = 0; i < known.size(); ++i) {
+    text.append(i == 0 ? "" : ", ").append(known[i]);
+  }
+  return text;
+}
+
+}  // namespace quadopt

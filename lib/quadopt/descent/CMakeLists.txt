@@ -1,0 +1,2 @@
+target_sources(quadopt_library PRIVATE
+  descent.cc solution.cc)

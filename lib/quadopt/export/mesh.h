@@ -1,0 +1,15 @@
+#pragma once
+
+#include "quadopt/base/output_file.h"
+#include "quadopt/graph/graph.h"
+
+namespace quadopt {
+
+// Writes a valid graph's landmarks as surfaces coloured by type, with its
+// trajectory and loop closures, as binary PLY in double precision. Planes,
+// lines and cylinders are cut to where they were seen. Coefficients that have
+// drifted from their type are drawn as the surface that they now are. What has
+// no value is left out. The caller commits the file.
+void WriteMesh(const Graph& graph, OutputFile* file);
+
+}  // namespace quadopt

@@ -1,0 +1,28 @@
+#pragma once
+
+// What the folders yaml/ and text/ implement for graph_file.h.
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "quadopt/base/input_file.h"
+#include "quadopt/io/graph_file.h"
+
+namespace quadopt {
+
+// YAML or JSON, written one record a line.
+GraphFile ReadYamlGraph(LineReader* lines, const ReadOptions& options);
+void WriteYamlGraph(const Graph& graph, GraphFormat format, OutputFile* output);
+
+// Text: g2o's tags, and our own for what those cannot say.
+GraphFile ReadTextGraph(LineReader lines, const ReadOptions& options);
+void WriteTextGraph(const Graph& graph, OutputFile* output);
+// Copies the source, changing only the poses and landmarks that differ.
+void RewriteTextGraph(const Graph& graph, TextSource* source,
+                      OutputFile* output);
+bool IsTextTag(std::string_view word);
+// Throws InputError for a bad entry of ReadOptions::read_tag.
+void CheckTagAliases(const std::vector<std::string>& entries);
+
+}  // namespace quadopt

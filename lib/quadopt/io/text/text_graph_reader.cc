@@ -1,0 +1,389 @@
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <deque>
+#include <set>
+
+#include "quadopt/base/reserve.h"
+#include "quadopt/base/words.h"
+#include "quadopt/io/cut_off.h"
+#include "quadopt/io/graph_formats.h"
+#include "quadopt/io/record_reader.h"
+#include "quadopt/io/text/g2o_records.h"
+#include "quadopt/io/text/text_source.h"
+#include "quadopt/io/text/text_words.h"
+
+namespace quadopt {
+namespace {
+
+class TextGraphReader {
+ public:
+  TextGraphReader(LineReader lines, const ReadOptions& options)
+      : options_(options),
+        aliases_(ParseTagAliases(options.read_tag)),
+        source_(std::make_shared<TextSource>(std::move(lines))),
+        lines_(source_->lines),
+        numbers_(lines_.name()),
+        record_(lines_.name(), &numbers_),
+        g2o_(options, &file_) {
+    graph_.file = lines_.name();
+    lines_.PrepareToRewind();
+  }
+
+  GraphFile Read() {
+    CutOffCheck cut_off;
+    bool ends_in_value = false;
+    for (std::string_view line; lines_.Next(&line);) {
+      WordCursor words(line);
+      const bool is_blank = words.AtEnd();
+      if (is_blank) cut_off.NoteComment(Trimmed(line));
+      if (!lines_.line_ended()) {
+        ends_in_value = !is_blank && Trimmed(line).end() == line.end() &&
+                        line.find('#') == line.npos;
+      }
+      if (!is_blank) ReadRecord(&words, line.size());
+    }
+    cut_off.Finish(lines_, ends_in_value, options_, &file_);
+    numbers_.Finish();
+    g2o_.Finish(sigmas_);
+    if (graph_.poses.empty()) AddPosesThatEdgesName();
+    FinishVertices();
+    Validate(graph_);
+    RemoveLandmarkOffset();
+    NoteCarriedLines();
+    source_->poses = graph_.poses;
+    source_->landmarks = graph_.landmarks;
+    source_->has_decimal_commas = numbers_.HasSeenDecimalComma();
+    file_.source = source_;
+    return std::move(file_);
+  }
+
+ private:
+  int Line() const { return lines_.line_number(); }
+
+  [[noreturn]] void FailAt(int line, const std::string& cause) const {
+    throw InputError(graph_.file, line, cause);
+  }
+
+  [[noreturn]] void Fail(const std::string& cause) const {
+    FailAt(Line(),
+           cause + (lines_.line_ended() ? "" : "; is the file cut off?"));
+  }
+
+  // Lines of one tag come in runs.
+  const TagLayout* LayoutOf(std::string_view word) {
+    if (word == last_word_) return last_layout_;
+    last_word_ = word;
+    last_layout_ = FindTag(word);
+    for (const auto& [name, layout] : aliases_) {
+      if (EqualsIgnoringCase(name, word)) last_layout_ = layout;
+    }
+    return last_layout_;
+  }
+
+  void ReadRecord(WordCursor* words, size_t line_size) {
+    const std::string_view word = words->Word();
+    const TagLayout* layout = LayoutOf(word);
+    if (layout == nullptr) return ReadUnknown(word);
+    const size_t poses = graph_.poses.size();
+    const size_t landmarks = graph_.landmarks.size();
+    // Later lines may be a little shorter than this one.
+    const size_t expected = lines_.BytesLeft() / (line_size * 4 / 5 + 1);
+    if (layout->tag < Tag::kFix) {
+      ReadNumbers(*layout, words);
+      g2o_.Add(g2o_line_, expected);
+    } else if (layout->tag < Tag::kObservationSigma) {
+      ReadIntegers(*layout, words);
+    } else {
+      ReadOwn(layout->tag, words, expected);
+    }
+    if (graph_.poses.size() > poses) NoteVertex(layout->tag, poses);
+    if (graph_.landmarks.size() > landmarks) NoteVertex(layout->tag, landmarks);
+  }
+
+  void NoteVertex(Tag tag, size_t place) {
+    source_->vertices.push_back({Line(), tag, static_cast<int>(place)});
+  }
+
+  void ReadUnknown(std::string_view word) {
+    const std::string lower = Lowercase(word);
+    if (lower[0] < 'a' || lower[0] > 'z' ||
+        lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_:-") !=
+            lower.npos) {
+      Fail(Quoted(word) +
+           " is not a tag; a line of a graph starts with one such as "
+           "VERTEX_SE3:QUAT, and blanks separate its fields");
+    }
+    if (options_.keep_unknown_tags) {
+      source_->carried_lines.push_back(Line());
+      constexpr size_t kMaxTagsNamed = 8;
+      if (carried_tags_.size() < kMaxTagsNamed)
+        carried_tags_.insert(Quoted(word));
+      return;
+    }
+    const std::string_view nearest = NearestWord(word, TagNames());
+    if (StartsWith(lower, "vertex_se2") || StartsWith(lower, "edge_se2")) {
+      Fail(
+          fmt::format("unknown tag {}: this is a 2D graph, and quadopt solves "
+                      "3D graphs",
+                      Quoted(word)));
+    }
+    Fail(fmt::format(
+        "unknown tag {0}; carry such lines through unsolved with "
+        "--keep_unknown_tags, or read them as a known tag with --read_tag "
+        "{1}={2}",
+        Quoted(word), word.substr(0, 48), nearest.empty() ? "TAG" : nearest));
+  }
+
+  void ReadNumbers(const TagLayout& layout, WordCursor* words) {
+    G2oLine& parsed = g2o_line_;
+    const size_t least = layout.ids + layout.values;
+    size_t count = 0;
+    for (; count < layout.ids && !words->AtEnd(); ++count) {
+      parsed.ids[count] = words->Integer(numbers_, Line());
+    }
+    const auto read_until = [&](size_t stop) {
+      for (; count < stop && !words->AtEnd(); ++count) {
+        parsed.values[count - layout.ids] = words->Number(&numbers_, Line());
+      }
+    };
+    read_until(least);
+    parsed.line = Line();
+    // Information often repeats from line to line, and is most of the numbers.
+    if (count == least && parsed.layout == &layout &&
+        words->Rest() == last_tail_)
+      return;
+    last_tail_ = words->Rest();
+    read_until(least + layout.tail);
+    for (; !words->AtEnd(); ++count) words->Word();
+    // A cut just before the tail shows only against the line above.
+    const bool lost_tail = count == least && !lines_.line_ended() &&
+                           parsed.layout == &layout && parsed.has_tail;
+    if ((count != least && count != least + layout.tail) || lost_tail) {
+      const char* tail =
+          layout.tag == Tag::kPlaneVertex ? "colour" : "information";
+      Fail(fmt::format("{} has {} numbers, but needs {}: {}{}", layout.name,
+                       count, least + layout.tail, layout.fields,
+                       layout.tail > 0
+                           ? fmt::format(", then {} of {}", layout.tail, tail)
+                           : ""));
+    }
+    parsed.layout = &layout;
+    parsed.has_tail = count > least;
+  }
+
+  void ReadIntegers(const TagLayout& layout, WordCursor* words) {
+    if (words->AtEnd()) Fail(fmt::format("{} needs a number", layout.name));
+    if (layout.tag == Tag::kVersion) {
+      record_.CheckVersion(words->Word(), Line());
+    } else if (layout.tag == Tag::kLandmarkOffset) {
+      CheckOnce(layout.tag, &offset_line_);
+      source_->landmark_offset = words->Integer(numbers_, Line());
+    }
+    while (!words->AtEnd()) {
+      if (layout.tag != Tag::kFix) {
+        Fail(fmt::format("{} takes one number", layout.name));
+      }
+      fixed_.emplace_back(words->Integer(numbers_, Line()), Line());
+    }
+  }
+
+  void CheckOnce(Tag tag, int* first_line) const {
+    if (*first_line != 0) {
+      Fail(fmt::format("duplicate {}, first on line {}", TagName(tag),
+                       *first_line));
+    }
+    *first_line = Line();
+  }
+
+  void LoadFields(WordCursor* words) {
+    record_.Start(Line());
+    lowered_keys_.clear();
+    while (!words->AtEnd()) {
+      std::string_view word = words->Word();
+      // Numbers are most of the words, and need no search.
+      const size_t equals = word[0] < 'A' ? word.npos : word.find('=');
+      if (equals != word.npos) {
+        std::string_view key = word.substr(0, equals);
+        if (std::any_of(key.begin(), key.end(),
+                        [](char c) { return c >= 'A' && c <= 'Z'; })) {
+          key = lowered_keys_.emplace_back(Lowercase(key));
+        }
+        const size_t dot = key.find('.');
+        record_.AddField(dot == key.npos ? "" : key.substr(0, dot),
+                         key.substr(dot + 1), Line());
+        word.remove_prefix(equals + 1);
+      }
+      if (!word.empty()) record_.AddWord(word);
+    }
+  }
+
+  void ReadOwn(Tag tag, WordCursor* words, size_t expected) {
+    if (tag == Tag::kSigma) return ReadSigma(words);
+    LoadFields(words);
+    switch (tag) {
+      case Tag::kOwnObservation:
+        MakeRoom(expected, &graph_.observations);
+        return graph_.observations.push_back(record_.ReadObservation());
+      case Tag::kOwnPose:
+        return graph_.poses.push_back(record_.ReadPose());
+      case Tag::kOwnLandmark:
+        return graph_.landmarks.push_back(record_.ReadLandmark());
+      case Tag::kOwnOdometry:
+        return graph_.odometry.push_back(record_.ReadOdometry());
+      case Tag::kOwnPrior:
+        return graph_.priors.push_back(record_.ReadPosePrior());
+      case Tag::kOwnLandmarkPrior:
+        return graph_.landmark_priors.push_back(record_.ReadLandmarkPrior());
+      case Tag::kOwnRelation:
+        return graph_.relations.push_back(record_.ReadRelation());
+      case Tag::kObservationSigma:
+        CheckOnce(tag, &graph_.observation_sigma_line);
+        graph_.observation_sigma = record_.ReadSigma();
+        return;
+      default:
+        vertex_data_.emplace_back(tag, record_.ReadVertexData());
+        return NoteVertex(tag, 0);
+    }
+  }
+
+  void ReadSigma(WordCursor* words) {
+    const TagLayout* layout = FindTag(words->Word());
+    LoadFields(words);
+    const Noise noise = record_.ReadNoise();
+    const std::vector<double>& diagonal = noise.information;
+    if (layout == nullptr || layout->tag >= Tag::kFix ||
+        diagonal.size() != (layout->tail == 21 ? 2 : 1)) {
+      Fail(
+          "expected an edge's tag, then information= with the translation "
+          "entry and any rotation entry of its diagonal");
+    }
+    const SigmaKey key = {layout->tag, diagonal[0],
+                          diagonal.size() == 2 ? diagonal[1] / 4 : 0};
+    if (!sigmas_.emplace(key, noise.sigma).second) {
+      Fail("this information already has its sigmas");
+    }
+  }
+
+  // Some pose graphs are published as edges alone.
+  void AddPosesThatEdgesName() {
+    if (!source_->carried_lines.empty()) return;
+    std::map<Id, int> lines;
+    for (const Odometry& edge : graph_.odometry) {
+      lines.emplace(edge.from, edge.line);
+      lines.emplace(edge.to, edge.line);
+    }
+    for (const auto& [id, line] : lines) {
+      Pose& pose = graph_.poses.emplace_back();
+      pose.id = id;
+      pose.line = line;
+    }
+    if (lines.empty()) return;
+    Warn(options_, graph_.odometry.front().line,
+         fmt::format("the file has no vertices; the {} poses that its edges "
+                     "name start with no guess",
+                     lines.size()),
+         &file_);
+  }
+
+  void FinishVertices() {
+    const IdIndex poses(graph_.poses);
+    const IdIndex landmarks(graph_.landmarks);
+    // Our own records number landmarks apart, and say `fixed` themselves.
+    std::vector<bool> is_g2o_landmark(graph_.landmarks.size());
+    for (const TextSource::Vertex& vertex : source_->vertices) {
+      if (vertex.tag >= Tag::kPointVertex && vertex.tag <= Tag::kLineVertex) {
+        is_g2o_landmark[vertex.place] = true;
+      }
+    }
+    for (const auto& [id, line] : fixed_) {
+      const int pose = poses[id];
+      const int landmark = landmarks[id];
+      if (pose >= 0 && landmark >= 0 && is_g2o_landmark[landmark]) {
+        FailAt(line, fmt::format("FIX {} could mean the pose or the landmark; "
+                                 "renumber one",
+                                 id));
+      }
+      if (pose >= 0) {
+        graph_.poses[pose].fixed = true;
+      } else if (landmark >= 0) {
+        graph_.landmarks[landmark].fixed = true;
+      } else if (source_->carried_lines.empty()) {
+        FailAt(line, fmt::format("FIX names the unknown id {}", id));
+      }
+    }
+    std::set<std::pair<Tag, Id>> seen;
+    for (auto& [tag, data] : vertex_data_) {
+      const bool is_pose = tag == Tag::kPoseData;
+      const int place = (is_pose ? poses : landmarks)[data.id];
+      if (place < 0 || !seen.emplace(tag, data.id).second) {
+        FailAt(data.line,
+               fmt::format("{} id {}", place < 0 ? "unknown" : "duplicate",
+                           data.id));
+      }
+      if (!is_pose && data.time) FailAt(data.line, "a landmark has no time");
+      if (data.time) graph_.poses[place].time = data.time;
+      (is_pose ? graph_.poses[place].uncertainty
+               : graph_.landmarks[place].uncertainty) =
+          std::move(data.uncertainty);
+    }
+  }
+
+  void RemoveLandmarkOffset() {
+    const Id offset = source_->landmark_offset;
+    if (offset == 0) return;
+    for (Landmark& landmark : graph_.landmarks) {
+      if (__builtin_sub_overflow(landmark.id, offset, &landmark.id)) {
+        FailAt(offset_line_, "the offset takes a landmark's id beyond 64 bits");
+      }
+    }
+    for (Observation& seen : graph_.observations) seen.landmark -= offset;
+    for (LandmarkPrior& prior : graph_.landmark_priors)
+      prior.landmark -= offset;
+    for (Relation& relation : graph_.relations) {
+      relation.first -= offset;
+      relation.second -= offset;
+    }
+  }
+
+  // They were asked for, so `strict` does not refuse them.
+  void NoteCarriedLines() {
+    const std::vector<int>& carried = source_->carried_lines;
+    if (carried.empty()) return;
+    file_.warnings.push_back(AtLine(
+        graph_.file, carried.front(),
+        fmt::format("{} lines with unknown tags ({}) take no part in the "
+                    "solve, and only a text output keeps them",
+                    carried.size(), fmt::join(carried_tags_, ", "))));
+  }
+
+  const ReadOptions& options_;
+  const TagAliases aliases_;
+  std::shared_ptr<TextSource> source_;
+  LineReader& lines_;
+  NumberReader numbers_;
+  RecordReader record_;
+  GraphFile file_;
+  Graph& graph_ = file_.graph;
+  G2oRecords g2o_;
+
+  std::string last_word_;
+  std::string last_tail_;
+  const TagLayout* last_layout_ = nullptr;
+  G2oLine g2o_line_;
+  std::deque<std::string> lowered_keys_;
+  SigmaTable sigmas_;
+  std::vector<std::pair<Id, int>> fixed_;  // With the line.
+  std::vector<std::pair<Tag, Pose>> vertex_data_;
+  std::set<std::string> carried_tags_;
+  int offset_line_ = 0;
+};
+
+}  // namespace
+
+GraphFile ReadTextGraph(LineReader lines, const ReadOptions& options) {
+  return TextGraphReader(std::move(lines), options).Read();
+}
+
+}  // namespace quadopt

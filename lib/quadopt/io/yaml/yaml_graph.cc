@@ -1,0 +1,245 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "quadopt/base/output_file.h"
+#include "quadopt/base/reserve.h"
+#include "quadopt/base/words.h"
+#include "quadopt/base/yaml_stream.h"
+#include "quadopt/io/cut_off.h"
+#include "quadopt/io/graph_formats.h"
+#include "quadopt/io/record_reader.h"
+#include "quadopt/io/record_writer.h"
+
+namespace quadopt {
+namespace {
+
+class YamlGraphReader {
+ public:
+  YamlGraphReader(LineReader* lines, const ReadOptions& options)
+      : lines_(*lines),
+        options_(options),
+        numbers_(lines->name()),
+        record_(lines->name(), &numbers_) {
+    graph_.file = lines->name();
+  }
+
+  GraphFile Read() {
+    CutOffCheck cut_off;
+    YamlVisitor visitor;
+    visitor.comment = [&](std::string_view text) { cut_off.NoteComment(text); };
+    visitor.entry = [this](const YamlNode& node) {
+      if (node.key == "version") return ReadVersion(node);
+      Guarded([&] { ReadEntry(node); });
+    };
+    visitor.item = [this](const YamlNode& node) {
+      Guarded([&] { ReadItem(node); });
+    };
+    bool ends_in_value = false;
+    try {
+      ends_in_value = ReadYaml(&lines_, visitor);
+    } catch (const InputError&) {
+      if (!first_error_) throw;
+    }
+    if (first_error_) std::rethrow_exception(first_error_);
+    cut_off.Finish(lines_, ends_in_value, options_, &file_);
+    numbers_.Finish();
+    Validate(graph_);
+    return std::move(file_);
+  }
+
+ private:
+  using Kind = YamlNode::Kind;
+
+  [[noreturn]] void Fail(const YamlNode& node, const std::string& cause) const {
+    throw InputError(graph_.file, node.line, cause);
+  }
+
+  // A later version explains an unknown key, and sorted keys put it last.
+  template <typename Step>
+  void Guarded(const Step& step) {
+    if (first_error_) return;
+    try {
+      step();
+    } catch (const InputError&) {
+      if (has_version_) throw;
+      first_error_ = std::current_exception();
+    }
+  }
+
+  void ReadVersion(const YamlNode& node) {
+    const std::exception_ptr earlier = std::exchange(first_error_, nullptr);
+    record_.CheckVersion(node.text, node.line);
+    has_version_ = true;
+    if (earlier) std::rethrow_exception(earlier);
+  }
+
+  void ReadEntry(const YamlNode& node) {
+    static const std::vector<std::string_view> kKeys = {
+        "version",   "observation_sigma", "poses",
+        "landmarks", "observations",      "odometry",
+        "priors",    "landmark_priors",   "relations"};
+    const auto found = std::find(kKeys.begin(), kKeys.end(), node.key);
+    if (found == kKeys.end()) {
+      Fail(node, fmt::format("unknown key {}; {}", Quoted(node.key),
+                             Suggestion(node.key, kKeys)));
+    }
+    section_ = *found;
+    if (node.kind == Kind::kNull) return;
+    if (section_ == "observation_sigma") {
+      Load(node);
+      graph_.observation_sigma = record_.ReadSigma();
+      graph_.observation_sigma_line = node.line;
+    } else if (node.kind != Kind::kList) {
+      Fail(node, node.key + " takes a list; start each record with '- '");
+    }
+  }
+
+  void ReadItem(const YamlNode& node) {
+    Load(node);
+    if (section_ == "observations") {
+      Add(record_.ReadObservation(), &graph_.observations);
+    } else if (section_ == "poses") {
+      Add(record_.ReadPose(), &graph_.poses);
+    } else if (section_ == "odometry") {
+      Add(record_.ReadOdometry(), &graph_.odometry);
+    } else if (section_ == "landmarks") {
+      Add(record_.ReadLandmark(), &graph_.landmarks);
+    } else if (section_ == "priors") {
+      Add(record_.ReadPosePrior(), &graph_.priors);
+    } else if (section_ == "landmark_priors") {
+      Add(record_.ReadLandmarkPrior(), &graph_.landmark_priors);
+    } else {
+      Add(record_.ReadRelation(), &graph_.relations);
+    }
+  }
+
+  template <typename Record>
+  static void Add(Record record, std::vector<Record>* records) {
+    MakeRoom(0, records);
+    records->push_back(std::move(record));
+  }
+
+  void Load(const YamlNode& node) {
+    if (node.kind != Kind::kMap) {
+      Fail(node,
+           fmt::format("expected {{key: value, ...}} under {}{}", section_,
+                       node.line == lines_.line_number()
+                           ? "; is the file cut off?"
+                           : ""));
+    }
+    record_.Start(node.line);
+    for (const YamlNode& field : node) {
+      if (field.kind == Kind::kMap) {
+        for (const YamlNode& inner : field) LoadField(field.key, inner);
+      } else if (field.kind == Kind::kList && field.children > 0 &&
+                 field.key == "free" && (*field.begin()).kind == Kind::kList) {
+        for (const YamlNode& row : field) {
+          record_.AddField({}, field.key, row.line);
+          LoadWords(row, field.key);
+        }
+      } else {
+        LoadField({}, field);
+      }
+    }
+  }
+
+  void LoadField(std::string_view group, const YamlNode& field) {
+    record_.AddField(group, field.key, field.line);
+    LoadWords(field, field.key);
+  }
+
+  void LoadWords(const YamlNode& node, const std::string& key) {
+    if (node.kind == Kind::kScalar) record_.AddWord(node.text);
+    // A number or "id:1" as a key has a better message to come.
+    if (node.kind == Kind::kNull && !ParseDouble(key) &&
+        key.find(':') == key.npos) {
+      Fail(node, Quoted(key) + " has no value; give one or remove the key");
+    }
+    for (const YamlNode& item : node) {
+      if (item.kind != Kind::kScalar || node.kind == Kind::kMap) {
+        Fail(item, Quoted(key) + " takes a flat list of numbers");
+      }
+      record_.AddWord(item.text);
+    }
+  }
+
+  LineReader& lines_;
+  const ReadOptions& options_;
+  NumberReader numbers_;
+  RecordReader record_;
+  GraphFile file_;
+  Graph& graph_ = file_.graph;
+  std::string_view section_;
+  bool has_version_ = false;
+  std::exception_ptr first_error_;
+};
+
+class YamlGraphWriter {
+ public:
+  YamlGraphWriter(const Graph& graph, GraphFormat format, OutputFile* output)
+      : graph_(graph),
+        is_json_(format == GraphFormat::kJson),
+        record_(graph, format, 0, &text_),
+        output_(output) {}
+
+  void Write() {
+    text_ = is_json_ ? "{\n\"version\": 1"
+                     : std::string(kOpeningComment) + "\nversion: 1";
+    if (!IsEmpty(graph_.observation_sigma)) {
+      Key("observation_sigma");
+      text_ += " {";
+      record_.Write(graph_.observation_sigma);
+      text_ += '}';
+    }
+    List("poses", graph_.poses);
+    List("landmarks", graph_.landmarks);
+    List("observations", graph_.observations);
+    List("odometry", graph_.odometry);
+    List("priors", graph_.priors);
+    List("landmark_priors", graph_.landmark_priors);
+    List("relations", graph_.relations);
+    text_.append("\n").append(is_json_ ? "}" : kClosingComment).append("\n");
+    output_->Write(text_);
+  }
+
+ private:
+  void Key(std::string_view key) {
+    text_.append(is_json_ ? ",\n\"" : "\n").append(key);
+    text_.append(is_json_ ? "\":" : ":");
+  }
+
+  template <typename Record>
+  void List(std::string_view key, const std::vector<Record>& records) {
+    if (records.empty()) return;
+    Key(key);
+    for (const Record& record : records) {
+      if (is_json_) text_ += &record == records.data() ? " [" : ",";
+      text_ += is_json_ ? "\n  {" : "\n  - {";
+      record_.Write(record);
+      output_->Write(text_ += '}');
+      text_.clear();
+    }
+    if (is_json_) text_ += "\n]";
+  }
+
+  const Graph& graph_;
+  const bool is_json_;
+  std::string text_;
+  RecordWriter record_;
+  OutputFile* output_;
+};
+
+}  // namespace
+
+GraphFile ReadYamlGraph(LineReader* lines, const ReadOptions& options) {
+  return YamlGraphReader(lines, options).Read();
+}
+
+void WriteYamlGraph(const Graph& graph, GraphFormat format,
+                    OutputFile* output) {
+  YamlGraphWriter(graph, format, output).Write();
+}
+
+}  // namespace quadopt

@@ -1,0 +1,50 @@
+#pragma once
+
+// What Optimize() tells its caller.
+
+#include <string>
+#include <vector>
+
+#include "quadopt/graph/graph.h"
+
+namespace quadopt {
+
+enum class Status {
+  kConverged,
+  kConverted,  // max_iterations was 0.
+  kNotConverged,
+  kInterrupted,
+};
+
+// Directions along which a pose or landmark can move, alone or with others,
+// without the data noticing: unit vectors in the layout of its Uncertainty.
+struct FreeDirections {
+  Id id = 0;
+  std::vector<std::vector<double>> directions;
+};
+
+struct Summary {
+  Status status = Status::kConverged;
+  std::string stop_reason;
+  std::string start;  // Where the descent that won began, in words.
+  int iterations = 0;
+  // Sums of squared whitened residuals, not halved. The first is at the graph's
+  // values, or where some are missing at the start that was built. The second
+  // leaves out rejected measurements.
+  double initial_chi2 = 0;
+  double final_chi2 = 0;
+  int degrees_of_freedom = 0;
+  std::vector<double> history;  // initial_chi2, then chi2 after each iteration.
+  double initialize_seconds = 0;
+  double solve_seconds = 0;    // All of Optimize, so with initialize_seconds.
+  std::vector<Id> held_poses;  // Held because nothing else anchored their part.
+  std::vector<int> rejected;   // Indices into Graph::observations.
+  std::vector<int> rejected_odometry;
+  std::vector<FreeDirections> free_poses;
+  std::vector<FreeDirections> free_landmarks;
+  std::vector<Id> drifted_landmarks;  // No longer of their type, under kFull.
+  // What the user should know, in words: repairs, free directions, a poor fit.
+  std::vector<std::string> warnings;
+};
+
+}  // namespace quadopt

@@ -1,0 +1,235 @@
+#include "quadopt/model/terms.h"
+
+#include <cmath>
+
+#include "quadopt/base/input_error.h"
+#include "quadopt/factors/observation_noise.h"
+#include "quadopt/model/noise_reader.h"
+#include "quadopt/model/variables.h"
+
+namespace quadopt {
+namespace {
+
+// What every kind of record needs to become a term.
+struct TermSource {
+  const Options& options;
+  const VariableIndex variables;
+  NoiseReader noise;
+  Model* model;
+};
+
+// Appends the term, unless its error has no information. `errors` holds that
+// error last, and has been reserved, since terms point into it.
+template <typename Error, typename MakeCost>
+void AppendTerm(Term term, const std::vector<Whitened<Error>>& errors,
+                const MakeCost& make_cost, Model* model) {
+  const Whitened<Error>& error = errors.back();
+  if (error.whitener.rows() == 0) return;
+  term.record = static_cast<int>(errors.size()) - 1;
+  term.whitener = &error.whitener;
+  term.cost = make_cost();
+  model->terms.push_back(std::move(term));
+}
+
+Term TermOver(TermKind kind, int first, int second = -1) {
+  Term term;
+  term.kind = kind;
+  term.variables = {first, second, -1};
+  return term;
+}
+
+template <typename Error>
+CostPointer LikelihoodCost(const Whitened<Error>& error,
+                           const Options& options) {
+  return options.jacobians == Jacobians::kAnalytic ? AnalyticCost(error)
+                                                   : AutodiffCost(error);
+}
+
+CostPointer ObservationCost(const Whitened<ShapeError>& error,
+                            double points_weight, const Options& options) {
+  if (IsLikelihood(options)) return LikelihoodCost(error, options);
+  const double weight = options.weighting == Weighting::kPaper
+                            ? std::sqrt(points_weight)
+                            : CoefficientWeight(error);
+  if (options.parameterization == Parameterization::kDecomposed) {
+    return PaperDecomposedCost(error.error, weight);
+  }
+  return options.parameterization == Parameterization::kFull
+             ? FullCost(error.error.observed, weight)
+             : RegularizedCost(error.error.observed, weight);
+}
+
+void AddObservationTerm(const Observation& observation, TermSource* source) {
+  Model& model = *source->model;
+  const Options& options = source->options;
+  Term term = TermOver(TermKind::kObservation,
+                       source->variables.OfPose(observation.pose),
+                       source->variables.OfLandmark(observation.landmark));
+  term.may_be_wrong = true;
+  const double weight =
+      observation.points ? std::tanh(static_cast<double>(*observation.points) /
+                                     options.points_scale)
+                         : 1;
+  Whitened<ShapeError>& error =
+      model.observations.emplace_back(source->noise.Read(
+          observation, model.variables[term.variables[1]].shape_class, weight));
+  if (observation.mount) {
+    const int mount = source->variables.OfPose(*observation.mount);
+    if (!model.variables[mount].held) {
+      term.variables[2] = mount;
+      model.observations_from_mounts.push_back(error);
+    }
+    error.error.observed =
+        ToRigid3(model.guess[mount].data()) * error.error.observed;
+  }
+  const bool moving_mount = term.arity() == 3;
+  const auto make_cost = [&] {
+    if (!moving_mount) return ObservationCost(error, weight, options);
+    return MountedCost(ObservationCost(model.observations_from_mounts.back(),
+                                       weight, options));
+  };
+  AppendTerm(std::move(term), model.observations, make_cost, &model);
+}
+
+// Each pose's place in id order, not counting mounts.
+std::vector<int> PlacesInTrajectory(const Model& model) {
+  std::vector<int> places(model.num_poses);
+  for (int v = 1; v < model.num_poses; ++v)
+    places[v] = places[v - 1] + !model.variables[v - 1].is_mount;
+  return places;
+}
+
+void AddOdometryTerm(const Odometry& odometry, const std::vector<int>& places,
+                     TermSource* source) {
+  Model& model = *source->model;
+  const int from = source->variables.OfPose(odometry.from);
+  const int to = source->variables.OfPose(odometry.to);
+  Term term = TermOver(TermKind::kOdometry, from, to);
+  term.may_be_wrong = std::abs(places[from] - places[to]) > 1;
+  Whitened<RelativePoseError>& error = model.odometry.emplace_back();
+  error.error.from_from_to = Normalized(odometry.from_from_to);
+  error.whitener = source->noise.ReadPoseNoise(odometry.noise, odometry.line);
+  AppendTerm(
+      std::move(term), model.odometry,
+      [&] { return LikelihoodCost(error, source->options); }, &model);
+}
+
+PosePriorError ErrorOfPrior(const PosePrior& prior,
+                            const Eigen::Vector3d& origin) {
+  using Kind = PosePriorError::Kind;
+  PosePriorError error;
+  error.pose_from_sensor =
+      Normalized(prior.pose_from_sensor.value_or(Rigid3()));
+  if (prior.quaternion)
+    error.world_from_sensor.rotation = Normalized(*prior.quaternion);
+  if (prior.position) {
+    error.world_from_sensor.translation = *prior.position - origin;
+    error.kind = prior.quaternion ? Kind::kPose : Kind::kPosition;
+  } else if (prior.quaternion) {
+    error.kind = Kind::kOrientation;
+  } else {
+    error.kind = Kind::kDirection;
+    error.world_direction = prior.world_direction->stableNormalized();
+    error.measured_direction = prior.measured_direction->stableNormalized();
+  }
+  return error;
+}
+
+void AddPosePriorTerm(const PosePrior& prior, TermSource* source) {
+  Model& model = *source->model;
+  const int pose = source->variables.OfPose(prior.pose);
+  Whitened<PosePriorError>& error = model.priors.emplace_back();
+  error.error = ErrorOfPrior(prior, model.variables[pose].is_mount
+                                        ? Eigen::Vector3d::Zero().eval()
+                                        : model.origin);
+  error.whitener =
+      error.error.kind == PosePriorError::Kind::kPose
+          ? source->noise.ReadPoseNoise(prior.noise, prior.line)
+          : source->noise.Read(
+                prior.noise, prior.line,
+                prior.position ? RowCounts{0, 3, 0} : RowCounts{3, 0, 0});
+  AppendTerm(
+      TermOver(TermKind::kPosePrior, pose), model.priors,
+      [&] { return AutodiffCost(error); }, &model);
+}
+
+void RefuseUnderFull(int line, const TermSource& source) {
+  if (source.options.parameterization != Parameterization::kFull) return;
+  throw InputError(
+      source.model->graph->file, line,
+      "priors on landmarks and relations need a shape, which the "
+      "full parameterization does not keep; use decomposed or regularized");
+}
+
+void AddLandmarkPriorTerm(const LandmarkPrior& prior, TermSource* source) {
+  RefuseUnderFull(prior.line, *source);
+  Model& model = *source->model;
+  const int landmark = source->variables.OfLandmark(prior.landmark);
+  Whitened<LandmarkPriorError>& whitened = model.landmark_priors.emplace_back();
+  LandmarkPriorError& error = whitened.error;
+  error.shape_class = model.variables[landmark].shape_class;
+  if (prior.direction) error.direction = prior.direction->stableNormalized();
+  error.distance = prior.distance;
+  error.origin = prior.origin.value_or(Eigen::Vector3d::Zero()) - model.origin;
+  whitened.whitener =
+      source->noise.Read(prior.noise, prior.line,
+                         {prior.direction ? 3 : 0, error.NumDistanceRows(), 0});
+  const Layout& layout = *model.variables[landmark].layout;
+  AppendTerm(
+      TermOver(TermKind::kLandmarkPrior, landmark), model.landmark_priors,
+      [&] { return AutodiffCost(whitened, layout); }, &model);
+}
+
+void AddRelationTerm(const Relation& relation, TermSource* source) {
+  RefuseUnderFull(relation.line, *source);
+  Model& model = *source->model;
+  const int first = source->variables.OfLandmark(relation.first);
+  const int second = source->variables.OfLandmark(relation.second);
+  Whitened<RelationError>& whitened = model.relations.emplace_back();
+  RelationError& error = whitened.error;
+  error.type = relation.type;
+  error.first_class = model.variables[first].shape_class;
+  error.second_class = model.variables[second].shape_class;
+  if (relation.origin) {
+    error.origin = *relation.origin - model.origin;
+  } else if (model.variables[first].has_guess &&
+             model.variables[second].has_guess) {
+    error.origin = (PositionOf(model.guess[first].data()) +
+                    PositionOf(model.guess[second].data())) /
+                   2;
+  }
+  whitened.whitener = source->noise.Read(
+      relation.noise, relation.line,
+      {error.NumDirectionRows(), error.NumOffsetRows(), error.NumSizeRows()});
+  const Layout& layout = *model.variables[first].layout;
+  AppendTerm(
+      TermOver(TermKind::kRelation, first, second), model.relations,
+      [&] { return AutodiffCost(whitened, layout); }, &model);
+}
+
+}  // namespace
+
+void AddTerms(const Graph& graph, const Options& options, Model* model) {
+  model->terms.reserve(graph.observations.size() + graph.odometry.size());
+  model->observations.reserve(graph.observations.size());
+  model->odometry.reserve(graph.odometry.size());
+  model->priors.reserve(graph.priors.size());
+  model->landmark_priors.reserve(graph.landmark_priors.size());
+  model->relations.reserve(graph.relations.size());
+
+  TermSource source{options, VariableIndex(*model), NoiseReader(graph, options),
+                    model};
+  for (const Observation& observation : graph.observations)
+    AddObservationTerm(observation, &source);
+  const std::vector<int> places = PlacesInTrajectory(*model);
+  for (const Odometry& odometry : graph.odometry)
+    AddOdometryTerm(odometry, places, &source);
+  for (const PosePrior& prior : graph.priors) AddPosePriorTerm(prior, &source);
+  for (const LandmarkPrior& prior : graph.landmark_priors)
+    AddLandmarkPriorTerm(prior, &source);
+  for (const Relation& relation : graph.relations)
+    AddRelationTerm(relation, &source);
+  model->warnings = source.noise.Warnings();
+}
+
+}  // namespace quadopt

@@ -1,0 +1,2 @@
+target_sources(quadopt_library PRIVATE
+  converge.cc local_minima.cc search.cc start_checks.cc starts.cc)

@@ -1,0 +1,51 @@
+#include "quadopt/search/local_minima.h"
+
+#include "quadopt/outliers/graduation.h"
+#include "quadopt/outliers/mistied_landmarks.h"
+#include "quadopt/outliers/open_loops.h"
+#include "quadopt/outliers/stray_poses.h"
+#include "quadopt/search/converge.h"
+#include "quadopt/search/thresholds.h"
+#include "quadopt/start/placement.h"
+
+namespace quadopt {
+namespace {
+
+void MoveAndDescend(const Model& model, Context* context, Solution* solution) {
+  if (model.observations.empty()) return;
+  for (int round = 0; round < kMaxMovingRounds; ++round) {
+    if (context->interrupted() || solution->cut_short()) return;
+    Solution moved = *solution;
+    if (!MoveMisplacedVariables(model, moved.chi2, *context, &moved.state))
+      return;
+    PrepareDescent(model, *context, &moved);
+    Converge(model, kUndampedRadius, context, &moved);
+    if (!Improves(moved, *solution)) return;
+    *solution = std::move(moved);
+  }
+}
+
+}  // namespace
+
+void EscapeLocalMinima(const Model& model, Context* context,
+                       Solution* solution) {
+  MoveAndDescend(model, context, solution);
+  if (context->options().robust == RobustLoss::kGnc && solution->converged() &&
+      CloseOpenLoops(model, context, solution)) {
+    MoveAndDescend(model, context, solution);
+  }
+}
+
+void UndoFalseConsensus(const Model& model, Context* context,
+                        Solution* solution) {
+  if (context->options().robust != RobustLoss::kGnc || !solution->converged() ||
+      !solution->rejected.Any()) {
+    return;
+  }
+  const bool landmarks_moved = MoveMistiedLandmarks(model, *context, solution);
+  if (ReturnStrayPoses(model, *context, &solution->state) || landmarks_moved) {
+    Graduate(model, 0, {}, kUndampedRadius, context, solution);
+  }
+}
+
+}  // namespace quadopt

@@ -1,0 +1,35 @@
+#pragma once
+
+// The kinds of start that the search tries.
+
+#include <optional>
+
+#include "quadopt/descent/solution.h"
+
+namespace quadopt {
+
+// Where a descent begins.
+struct Start {
+  Solution solution;
+  bool is_given = false;
+  // Whether it looks near enough to an optimum for undamped steps.
+  bool is_near = true;
+  // Its result counts only below this share of the best cost so far.
+  std::optional<double> max_cost_share;
+};
+
+// The graph's values, with landmarks that have none placed from the poses.
+State GivenState(const Model& model, const Context& context);
+
+// Empty if a pose has no guess.
+std::optional<Start> GivenStart(const Model& model, Context* context);
+
+// Whether odometry holds enough for AveragedStart.
+bool CanAverageRotations(const Model& model, const Context& context);
+// Empty if the weights defeat its factorization.
+std::optional<Start> AveragedStart(const Model& model, Context* context);
+
+// Each `attempt` grows its map in another way.
+Start GrownStart(const Model& model, int attempt, Context* context);
+
+}  // namespace quadopt

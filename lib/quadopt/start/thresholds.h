@@ -1,0 +1,90 @@
+#pragma once
+
+// The thresholds of building a start.
+
+#include <cstddef>
+
+namespace quadopt {
+
+// --- Poses in closed form ---
+
+// Radians. A direction that is less certain tells nothing of the rotation.
+inline constexpr double kMaxDirectionSigma = 0.5;
+
+// Below this sine, two directions may be parallel but for noise.
+inline constexpr double kParallelSine = 0.15;
+
+// Each shape is paired with this many others, which keeps the count of offsets
+// linear.
+inline constexpr std::size_t kOffsetPartners = 4;
+
+// --- Registering one pose or landmark ---
+
+// Enough sightings to tell the right candidate, however many there are.
+inline constexpr int kScoredSightings = 40;
+
+// Enough loop closures to take candidates from.
+inline constexpr std::size_t kMaxLinksTried = 8;
+
+// A random sample grows until it determines a pose, which five shapes do unless
+// they are parallel.
+inline constexpr std::size_t kMaxSampleSize = 5;
+
+// With a third of the sightings right, this many samples find three right ones
+// 99 times in 100.
+inline constexpr int kMaxSamples = 120;
+
+// Without outliers, samples only get round a poor choice of directions.
+inline constexpr int kMaxSamplesWithoutOutliers = 8;
+
+// Radians between two candidates that count as different.
+inline constexpr double kDistinctTurn = 0.5;
+
+// Refinement lowers a candidate's cost, so one is dropped only if it costs more
+// than this factor times the best's, plus this chi2.
+inline constexpr double kRefinedCostFactor = 1.3;
+inline constexpr double kRefinedCostMargin = 100;
+
+// --- The growing map ---
+
+// In chi2. Against a young map, two poses that symmetry makes equal differ by
+// about this much.
+inline constexpr double kGrowthTieMargin = 25;
+
+// Three sightings can agree with a wrong pose, so among outliers it takes this
+// many inliers, or this many fixed landmarks to place a pose from.
+inline constexpr int kConvincingSightings = 4;
+
+// In rows of evidence: an odometry edge outranks a few sightings.
+inline constexpr int kOdometrySupport = 18;
+
+// Fewer poses than this have too little drift to need a refinement.
+inline constexpr int kFirstRefinement = 12;
+
+// Once this many new poses have disagreed with the map, it is refined early.
+inline constexpr int kMaxDisagreeingPoses = 20;
+
+// This many attempts differ only in their first pose. Later ones also break
+// ties at random.
+inline constexpr int kSystematicAttempts = 4;
+
+// A map that was built without its fixed landmarks has drifted from them by
+// about this many sigmas of one sighting.
+inline constexpr double kDriftSigmas = 5;
+
+// --- Moving single variables after a descent ---
+
+// The chi2 that a move must gain. Two answers that the data cannot tell apart
+// differ by less than the first, which applies where a guess or a neighbour
+// speaks for the present one.
+inline constexpr double kClearGain = 10;
+inline constexpr double kSlightGain = 1;
+
+// Radians. A guess or a neighbour speaks for a pose that is turned less than
+// this from it.
+inline constexpr double kAgreeingTurn = 0.8;
+
+// With more poses than this, only those that fit badly are registered again.
+inline constexpr int kPosesTriedInFull = 500;
+
+}  // namespace quadopt

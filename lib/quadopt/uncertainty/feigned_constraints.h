@@ -1,0 +1,51 @@
+#pragma once
+
+#include <vector>
+
+#include "quadopt/model/evaluate.h"
+
+namespace quadopt {
+
+// Noise keeps estimated walls from being quite parallel, or estimated points
+// from lying quite on a line, and so feigns a constraint. This bounds what an
+// observation can feign.
+class FeignedConstraints {
+ public:
+  // For a start, whose landmarks may be far off: each observation stands for
+  // its landmark, which is then as uncertain as that one sighting.
+  explicit FeignedConstraints(const Model& model,
+                              const TermMask& excluded = {});
+  // Or as all its sightings together, their variances scaled by a factor.
+  FeignedConstraints(const Model& model, const TermMask& excluded,
+                     double variance_factor);
+
+  // How far a pose sees, and at least a metre unless the whole scene is
+  // smaller. Its turns count in metres at that distance, lest what a far wall
+  // feigns outweigh the turns that are measured.
+  double Reach(int pose) const { return reaches_[pose]; }
+
+  // As information on a step of the observation's pose.
+  Matrix6d Of(const Term& observation) const;
+
+  // The observation's rows by a step of its pose, without their weights. Fills
+  // as many as the term has.
+  PoseRows RowsOf(const Term& observation, const State& state) const;
+
+ private:
+  struct Information {
+    double shift = 0;
+    double turn = 0;
+  };
+  Information InformationOf(const Term& observation) const;
+
+  const Model& model_;
+  std::vector<double> reaches_;
+  std::vector<Information> totals_;
+  double variance_factor_ = 1;
+};
+
+// Which combinations a term measures, whatever its weights.
+SmallMatrix UnweightedJacobian(const Model& model, const Term& term,
+                               const State& state, int slot);
+
+}  // namespace quadopt

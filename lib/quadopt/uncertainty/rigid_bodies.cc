@@ -1,0 +1,142 @@
+#include "quadopt/uncertainty/rigid_bodies.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <unordered_map>
+
+namespace quadopt {
+namespace {
+
+class BodyGrower {
+ public:
+  BodyGrower(const Model& model, const State& state, const TermMask& excluded,
+             const FeignedConstraints& feigned)
+      : model_(model), state_(state), excluded_(excluded), feigned_(feigned) {
+    bodies_.body_of_variable.assign(model.variables.size(),
+                                    RigidBodies::kLoose);
+  }
+
+  RigidBodies Run() {
+    bodies_.lead_of_body.push_back(-1);
+    for (int v = 0; v < model_.num_variables(); ++v) {
+      if (model_.variables[v].held) Join(v);
+    }
+    Grow();
+    for (int t = 0; t < model_.num_terms(); ++t) {
+      if (model_.terms[t].arity() == 1 && !excluded_[t])
+        Offer(model_.terms[t], 0);
+    }
+    Grow();
+    for (int v = 0; v < model_.num_poses; ++v) {
+      if (BodyOf(v) != RigidBodies::kLoose || model_.variables[v].is_mount)
+        continue;
+      bodies_.lead_of_body.push_back(v);
+      pending_poses_ = Pending<Matrix6d>();
+      pending_landmarks_ = Pending<SmallMatrix>();
+      Join(v);
+      Grow();
+    }
+    return std::move(bodies_);
+  }
+
+ private:
+  // The information and the rows that a variable has gathered from this body.
+  template <typename Matrix>
+  using Pending = std::unordered_map<int, std::pair<Matrix, int>>;
+
+  int BodyOf(int variable) const { return bodies_.body_of_variable[variable]; }
+  int Current() const {
+    return static_cast<int>(bodies_.lead_of_body.size()) - 1;
+  }
+
+  void Join(int variable) {
+    bodies_.body_of_variable[variable] = Current();
+    joined_.push_back(variable);
+  }
+
+  void Grow() {
+    // What one measurement pins comes first, as it needs no arithmetic.
+    while (!joined_.empty() || !partial_.empty()) {
+      if (joined_.empty()) {
+        const auto [term, slot] = partial_.back();
+        partial_.pop_back();
+        Offer(*term, slot);
+        continue;
+      }
+      const int variable = joined_.back();
+      joined_.pop_back();
+      for (const int t : model_.TermsOf(variable)) {
+        const Term& term = model_.terms[t];
+        if (excluded_[t] || term.arity() != 2) continue;
+        const int other = term.Other(variable);
+        if (BodyOf(other) != RigidBodies::kLoose) continue;
+        const int slot = term.variables[1] == other;
+        const bool whole = term.kind == TermKind::kOdometry ||
+                           (term.kind == TermKind::kObservation && slot == 1);
+        if (whole && term.rows() == term.whitener->cols()) {
+          Join(other);
+        } else {
+          partial_.emplace_back(&term, slot);
+        }
+      }
+    }
+  }
+
+  // Adds what a term says of one variable, given the body's others.
+  void Offer(const Term& term, int slot) {
+    const int variable = term.variables[slot];
+    if (BodyOf(variable) != RigidBodies::kLoose) return;
+    if (term.kind == TermKind::kObservation && slot == 0) {
+      const PoseRows by_pose = feigned_.RowsOf(term, state_);
+      Matrix6d information = -feigned_.Of(term);
+      for (int i = 0; i < term.rows(); ++i) {
+        information.noalias() += by_pose.row(i).transpose() * by_pose.row(i);
+      }
+      Accumulate(variable, information, term.rows(), &pending_poses_);
+      return;
+    }
+    const SmallMatrix jacobian = UnweightedJacobian(model_, term, state_, slot);
+    const SmallMatrix information = jacobian.transpose().lazyProduct(jacobian);
+
+    if (model_.IsPose(variable)) {
+      Accumulate(variable, Matrix6d(information), term.rows(), &pending_poses_);
+    } else {
+      Accumulate(variable, information, term.rows(), &pending_landmarks_);
+    }
+  }
+
+  template <typename Matrix>
+  void Accumulate(int variable, const Matrix& information, int rows,
+                  Pending<Matrix>* pending) {
+    const auto [entry, added] = pending->try_emplace(variable, information, 0);
+    auto& [sum, total_rows] = entry->second;
+    if (!added) sum += information;
+    total_rows += rows;
+    if (total_rows < sum.rows()) return;
+    Matrix margin = sum;
+    margin.diagonal().array() -= 1e-9 * margin.diagonal().cwiseAbs().sum();
+    if (Eigen::LLT<Matrix>(margin).info() != Eigen::Success) return;
+    pending->erase(entry);
+    Join(variable);
+  }
+
+  const Model& model_;
+  const State& state_;
+  const TermMask& excluded_;
+  const FeignedConstraints& feigned_;
+  RigidBodies bodies_;
+  std::vector<int> joined_;
+  std::vector<std::pair<const Term*, int>> partial_;
+  Pending<Matrix6d> pending_poses_;
+  Pending<SmallMatrix> pending_landmarks_;
+};
+
+}  // namespace
+
+RigidBodies FindRigidBodies(const Model& model, const State& state,
+                            const TermMask& excluded,
+                            const FeignedConstraints& feigned) {
+  return BodyGrower(model, state, excluded, feigned).Run();
+}
+
+}  // namespace quadopt

@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
+find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
 include(GoogleTest)
 
 # quadopt_test(NAME SOURCES file... [LIBRARIES target...])
@@ -19,7 +20,14 @@ function(quadopt_test name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 endfunction()
 
-foreach(folder geometry graph io clouds factors solve sim eval mapping cli scripts install)
+function(quadopt_script_test name)
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B ${ARGN})
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT "QUADOPT_BIN=${PROJECT_BINARY_DIR}/bin")
+endfunction()
+
+foreach(folder base geometry graph factors solve io export clouds sim eval extraction mapping
+    cli compatibility layout scripts install)
   add_subdirectory(${folder})
 endforeach()
 add_subdirectory(benchmarks)

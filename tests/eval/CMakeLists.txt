@@ -1,1 +1,1 @@
-quadopt_test(eval_test SOURCES errors_test.cc mesh_test.cc LIBRARIES quadopt_tools)
+quadopt_test(eval_test SOURCES errors_test.cc LIBRARIES quadopt_tools)

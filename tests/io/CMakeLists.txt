@@ -1,2 +1,2 @@
 quadopt_test(io_test SOURCES
-  files_test.cc g2o_meaning_test.cc graph_file_test.cc round_trip_test.cc)
+  g2o_meaning_test.cc graph_file_test.cc round_trip_test.cc trajectory_test.cc)

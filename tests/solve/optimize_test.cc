@@ -1,4 +1,3 @@
-#include "quadopt/base/chi_square.h"
 #include "quadopt/base/input_error.h"
 #include "solve/scene.h"
 
@@ -150,14 +149,6 @@ TEST(Optimize, RepairsNoiseOnceOrRefusesWhenStrict) {
   Options strict;
   strict.strict = true;
   EXPECT_THROW(Optimize(strict, &scene.graph), InputError);
-}
-
-// Expected values are from printed tables.
-TEST(ChiSquare, ThresholdsAreTheQuantiles) {
-  EXPECT_NEAR(ChiSquareThreshold(1, 0.05), 3.841, 1e-3);
-  EXPECT_NEAR(ChiSquareThreshold(3, 0.001), 16.266, 1e-3);
-  EXPECT_NEAR(ChiSquareThreshold(6, 0.05), 12.592, 1e-3);
-  EXPECT_NEAR(ChiSquareThreshold(9, 0.01), 21.666, 1e-3);
 }
 
 }  // namespace

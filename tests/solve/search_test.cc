@@ -116,7 +116,7 @@ TEST(Search, BuildsFromAGuessedPoseWhereTheHeldOneHasNone) {
   EXPECT_LT(scene.PoseError(), 1e-9);
 }
 
-TEST(Search, MendsOneFlippedPoseInAGoodGuess) {
+TEST(Search, TurnsBackOneFlippedPoseInAGoodGuess) {
   Scene scene(1);
   std::vector<int> landmarks = scene.AddCorner();
   landmarks.push_back(scene.AddLandmark(PlaneAt({0, 3, 0}, {0, 1, 0})));

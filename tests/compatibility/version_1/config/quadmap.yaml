@@ -1,0 +1,114 @@
+# quadmap's defaults. Copy the lines that you want to change into a file for
+# --config, or give them as flags. A scan's scale is its median range; its noise
+# is measured from its own flat patches.
+
+# A landmark is kept if this many scans saw it.
+min_views: 7
+# Metres of travel between the scans that shapes are taken from; 0 for no such
+# test.
+keyframe_distance: 0
+# Radians of turn that make a keyframe; with both 0, every scan is one.
+keyframe_angle: 0
+# Radians for each step; 0 estimates it.
+odometry_rotation_sigma: 0
+# Metres for each step; 0 estimates it.
+odometry_translation_sigma: 0
+# For RANSAC.
+seed: 1
+# 0 for every core; the result is the same.
+threads: 0
+
+# --- Thinning and normals ---
+
+# A voxel's size, as a share of its range.
+voxel_share: 0.01
+# Voxels grow until a scan has no more.
+max_voxels: 30000
+# Farther points are left out.
+max_range_in_scales: 50
+# Voxels that give a normal.
+neighbours: 14
+# A patch gives a normal if its thickness is under this share of its width.
+flatness: 0.3
+# The sine of the lowest angle at which rays may meet a surface.
+min_incidence: 0.03
+
+# --- Segments ---
+
+# The tolerance about a surface, in sigmas of the scan's noise.
+inlier_sigmas: 3
+# The noise counts as at least this share of the scale.
+min_noise_share: 0.001
+# Radians between a voxel's normal and its shape's.
+normal_angle: 0.45
+# That RANSAC overlooks a shape.
+miss_probability: 0.05
+# RANSAC looks for shapes with this share of the scan, then of each cluster that
+# is left.
+large_shape_share: 0.015
+# The widest gap in a large shape, as a share of the scale.
+large_gap_share: 0.15
+# The widest gap in a cluster.
+gap_voxels: 5
+# In a shape.
+min_voxels: 15
+# In a curved shape seen from inside, as a sparsely seen corner looks much the
+# same.
+min_concave_voxels: 80
+# A less simple shape must bring the residual down to this share.
+curved_gain: 0.8
+# Radians that a curved shape must turn through.
+min_arc: 0.6
+# Radians of half-angle below which a cone is a cylinder.
+min_cone_angle: 0.1
+# A rough plane may widen the tolerance by this factor, and a curved shape by
+# its root.
+max_roughness: 3
+# The share of a curved shape's neighbours that may lie off it.
+max_contact: 0.12
+# A shape's RMS residual, as a share of the tolerance.
+max_residual_share: 0.45
+# Radians of uncertainty in a normal or axis that is kept.
+max_angle_sigma: 0.05
+# Relative uncertainty in a size that is kept.
+max_size_sigma_share: 0.15
+# A pole whose radius is under this many noise sigmas may be measured by its
+# outline; 0 for never.
+thin_pole_sigmas: 5
+# The least length of such a pole, in radii.
+min_pole_aspect: 12
+# The largest this many of a scan are kept.
+max_shapes: 100
+
+# --- Association ---
+
+# A match's sigma is the noise together with this share of the range, until the
+# first solve measures the share.
+match_share: 0.005
+# The largest RMS Taubin distance of a match.
+match_sigmas: 4
+# How far a match may lie from what was seen of its landmark, as a share of the
+# scale.
+reach_share: 0.15
+# Radians between the normals or axes of a match.
+facing_angle: 0.5
+# The sigma in radians of an odometry step that slips.
+search_rotation: 0.03
+# The same for translation, as a share of the scale.
+search_translation_share: 0.03
+# Ways to match a scan that the search keeps.
+hypotheses: 12
+# Rounds of solving, merging and pruning.
+refinements: 5
+# A view this far from its solved landmark leaves it.
+outlier_sigmas: 3
+# Landmarks merge if that moves their views less than this.
+merge_sigmas: 2
+
+# --- Errors that do not average out ---
+
+# As a share of the range: for a single scan, and the start of the estimate for
+# more.
+error_floor_share: 0.001
+# The least that the estimate may be.
+min_error_floor_share: 0.00001

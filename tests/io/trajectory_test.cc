@@ -1,0 +1,97 @@
+#include "quadopt/io/trajectory.h"
+
+#include "io/io_support.h"
+#include "support/reference_data.h"
+
+namespace quadopt {
+namespace {
+
+using testing::HasSubstr;
+
+const std::string kTum =
+    "1403715524.5 458074.604 5429380.172 -2 0 0 0 1\n"
+    "1403715525.25 1 2 3 0 0 0.6 0.8\n";
+
+Trajectory ParseTrajectory(const std::string& text) {
+  const TemporaryFolder folder;
+  return ReadTrajectory(folder.Write("t", text));
+}
+
+TEST(Trajectory, ReadsWhatPeopleSaveAndWritesEightFields) {
+  const std::string commas = Replaced(kTum, ".", ",");
+  const std::string euroc =
+      "1403715524500000000,458074.604,5429380.172,-2,1,0,0,0\n"
+      "1403715525250000000,1,2,3,0.8,0,0,0.6\n";
+  std::vector<std::string> forms = SavedForms(kTum);
+  forms.insert(forms.end(),
+               {commas, Replaced(commas, " ", ";"), Replaced(kTum, " ", ", "),
+                "Run 3\ntime,x,y,z,qx,qy,qz,qw\n" + Replaced(kTum, " ", ",") +
+                    ",,,,,,,\n",
+                "#timestamp [ns],x,y,z,q_RS_w [],q_RS_x [],y,z\n" + euroc,
+                Replaced(euroc, "\n", ",0,0,0,0,0,0,0,0,0\n")});
+  const TemporaryFolder folder;
+  for (const std::string& form : forms) {
+    WriteTrajectory(folder.Path("out"), ParseTrajectory(form));
+    EXPECT_EQ(folder.Read("out"), kTum) << form;
+  }
+  EXPECT_THAT(ErrorOf([&] { ParseTrajectory(euroc); }),
+              HasSubstr("quaternion's order"));
+}
+
+TEST(Trajectory, ReadsItsOwnOutputWhateverTheTimes) {
+  EXPECT_EQ(
+      ParseTrajectory("1403715524500000000 1 2 3 0 0 0 1\n").poses[0].time,
+      1.4037155245e18);
+}
+
+TEST(Trajectory, ReadsKittiRows) {
+  const Trajectory kitti = ParseTrajectory("0 -1 0 5 1 0 0 6 0 0 1 7\n");
+  EXPECT_FALSE(kitti.has_times);
+  EXPECT_TRUE((kitti.poses[0].world_from_pose * Eigen::Vector3d(1, 0, 0))
+                  .isApprox(Eigen::Vector3d(5, 7, 7)));
+}
+
+TEST(Trajectory, NamesEachFault) {
+  for (const auto& [text, message] :
+       std::vector<std::pair<std::string, std::string>>{
+           {"# empty\n", "t:1: no poses"},
+           {"0,about 1,2,3,0,0,0,1\n" + kTum, "t:1: 'about 1' is not a number"},
+           {"1 2 3 4 5\n", "t:1: the row has 5 fields"},
+           {kTum + "3 1 2",
+            "t:3: the row has 3 fields, but the first has 8; is"},
+           {Replaced(kTum, "-2", "nan"), "t:1: 'nan' is not a finite"},
+           {"0 nan nan nan nan nan nan nan\n" + kTum, "t:1: 'nan' is not"},
+           {Replaced(kTum, "0.6 0.8", "0 0"),
+            "t:2: the quaternion has length 0"},
+           {"1 0 0 0 1 0 0 0 1 5 6 7\n",
+            "t:1: the 12 numbers are not KITTI's"}}) {
+    EXPECT_THAT(ErrorOf([&text = text] { ParseTrajectory(text); }),
+                HasSubstr(message));
+  }
+}
+
+TEST(Trajectory, OfAGraphIsInIdOrderWithoutMounts) {
+  Graph graph;
+  for (const Id id : {9, 4, 7})
+    graph.poses.push_back({id, Rigid3(), {}, false, {}});
+  graph.poses[0].time = 0.5;
+  graph.observations.emplace_back().mount = 7;
+  const Trajectory trajectory = TrajectoryOf(graph);
+  ASSERT_EQ(trajectory.poses.size(), 2);
+  EXPECT_EQ(trajectory.poses[0].time, 4);
+  EXPECT_EQ(trajectory.poses[1].time, 0.5);
+}
+
+TEST(Trajectory, ReadsPublishedFiles) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  const auto read = [](const std::string& name) {
+    return ReadTrajectory(ReferencePath("formats/trajectories/" + name)).poses;
+  };
+  EXPECT_EQ(read("KITTI_00_ORB.txt").size(), 500);
+  EXPECT_EQ(read("freiburg1_xyz-groundtruth.txt").size(), 3000);
+  EXPECT_NEAR(read("V102_groundtruth.csv")[0].time, 1403715524.907143, 1e-6);
+  EXPECT_GT(read("georeferenced.tum")[0].world_from_pose.translation.y(), 5e6);
+}
+
+}  // namespace
+}  // namespace quadopt

@@ -8,7 +8,7 @@ scripts/setup.sh lint
 files() { git ls-files -z --cached --others --exclude-standard -- "$@"; }
 
 files '*.cc' '*.h' | xargs -0 clang-format --dry-run --Werror
-files '*.sh' .ci/run | xargs -0 shellcheck
+files '*.sh' '*.sh.in' .ci/run | xargs -0 shellcheck
 # Debian's Python, which sees Debian's packages.
 files '*.py' | xargs -0 /usr/bin/python3 -m flake8
 files 'scripts/*.py' | xargs -0 /usr/bin/python3 -m mypy --strict

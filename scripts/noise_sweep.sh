@@ -1,13 +1,15 @@
 #!/usr/bin/env bash
 set -euo pipefail
 
+name=${QUADOPT_COMMAND:-noise_sweep.sh}
+
 usage() {
-  cat <<'END'
-noise_sweep.sh: the simulation study of Zhen et al., with our default beside their methods
+  cat <<END
+$name: the simulation study of Zhen et al., with our default beside their methods
 
 Example:
-  scripts/noise_sweep.sh
-  scripts/noise_sweep.sh --grid "L-H H-H" --seeds 100 --quadsim_flags "--form coefficients"
+  $name
+  $name --grid "L-H H-H" --seeds 100 --quadsim_flags "--form coefficients"
 
 Flags:
   --out FOLDER           for runs.csv, table.md and the pictures (default sweep)
@@ -29,7 +31,7 @@ END
 }
 
 refuse() {
-  printf 'noise_sweep.sh: %s\nSee --help.\n' "$1" >&2
+  printf '%s: %s\nSee --help.\n' "$name" "$1" >&2
   exit 1
 }
 
@@ -138,7 +140,7 @@ parallel_flags=(--colsep '\t' --jobs "${jobs:-100%}" --joblog "$out/state/jobs.l
 [[ -t 2 ]] && parallel_flags+=(--bar)
 if [[ -n $sshloginfile ]]; then
   parallel_flags+=(--sshloginfile "$sshloginfile" --controlmaster --retries 3)
-  for name in sweep_job "${!SWEEP_@}"; do parallel_flags+=(--env "$name"); done
+  for variable in sweep_job "${!SWEEP_@}"; do parallel_flags+=(--env "$variable"); done
 fi
 trap 'echo "Interrupted. The same command resumes." >&2; exit 130' INT
 # A job that is lost leaves no line, and the report counts it as failed.

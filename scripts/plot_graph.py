@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Draws a graph, or one laid over another, to PNG or SVG.
 
-  scripts/plot_graph.py room.optimized.yaml --out room.png
-  scripts/plot_graph.py world.optimized.yaml world.truth.yaml --view 90 -90 --out top.svg
-  scripts/plot_graph.py --scans clouds --before odometry.tum --after out.tum --out map.png
+  %(prog)s room.optimized.yaml --out room.png
+  %(prog)s world.optimized.yaml world.truth.yaml --view 90 -90 --out top.svg
+  %(prog)s --scans clouds --before odometry.tum --after out.tum --out map.png
 """
 
 import argparse
@@ -32,7 +32,7 @@ def plot_graphs(options: argparse.Namespace) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+        programs.NAME, description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     add = parser.add_argument
     add("graph", type=Path, nargs="?", help="any graph that quadopt reads")
     add("reference", type=Path, nargs="?", help="a second graph, laid over the first in grey")

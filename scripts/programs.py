@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any, NoReturn, Union
 
 ROOT = Path(__file__).resolve().parent.parent
+# What the user typed: an installed command, or the script.
+NAME = os.environ.get("QUADOPT_COMMAND") or Path(sys.argv[0]).name
 
 Word = Union[str, int, float, Path]
 Report = dict[str, Any]
@@ -107,7 +109,7 @@ def exit_with(main: Callable[[], int]) -> NoReturn:
     try:
         sys.exit(main())
     except (Failure, OSError) as error:
-        print(f"{Path(sys.argv[0]).name}: {error}", file=sys.stderr)
+        print(f"{NAME}: {error}", file=sys.stderr)
         sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(130)

@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Solves graphs under each parameterization and compares the results with stored figures.
 
-  scripts/regression.py                       checks the samples in data/
-  scripts/regression.py my_graphs --update    stores today's figures in my_graphs/regression.json
-  scripts/regression.py my_graphs             checks against them
+  %(prog)s                       checks quadopt's own samples
+  %(prog)s my_graphs --update    stores today's figures in my_graphs/regression.json
+  %(prog)s my_graphs             checks against them
 
 A graph NAME.yaml, .yml or .g2o is also compared with NAME.truth.tum, .yaml or .g2o where that
 exists. A graph's "flags" in regression.json go to quadopt, and --update keeps them. The exit
@@ -126,9 +126,9 @@ def check(graphs: list[Path], stored: dict[str, Any], options: argparse.Namespac
 
 def main() -> int:
     parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+        programs.NAME, description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     add = parser.add_argument
-    add("folder", nargs="?", type=Path, default=programs.ROOT / "data", help="default: data/")
+    add("folder", nargs="?", type=Path, default=programs.ROOT / "data", help="default: the samples")
     add("--figures", type=Path, metavar="FILE", help="default: regression.json in the folder")
     add("--update", action="store_true", help="store the figures instead of checking them")
     add("--chi2_tolerance", type=float, default=1e-3, help="a share (default: 0.001)")

@@ -1,4 +1,4 @@
-# Installing and packaging. The programs install themselves, in apps/.
+# Installing and packaging. The programs install themselves, in apps/ and scripts/.
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
@@ -41,10 +41,11 @@ Holds the programs, and the static library with its headers.")
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
-  # The programs' dependencies are read from the binaries. The -dev packages
-  # serve only those who link the library.
+  # The programs' dependencies are read from the binaries; the scripts' are not.
+  # The -dev packages serve only those who link the library.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-    "libopenblas0, libceres-dev (>= 2.0), libeigen3-dev (>= 3.4), libfmt-dev, libyaml-cpp-dev")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "python3 (>= 3.9), parallel")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0, python3-matplotlib, \
+libceres-dev (>= 2.0), libeigen3-dev (>= 3.4), libfmt-dev, libyaml-cpp-dev")
   include(CPack)
 endif()

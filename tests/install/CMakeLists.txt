@@ -1,5 +1,5 @@
 if(QUADOPT_INSTALL)
-  add_test(NAME Install.TheDocumentedExampleBuildsAndSolves
+  add_test(NAME Install.TheExampleAndTheCommandsWork
     COMMAND "${CMAKE_COMMAND}"
       "-DSOURCE=${PROJECT_SOURCE_DIR}" "-DBUILD=${PROJECT_BINARY_DIR}"
       "-DWORK=${CMAKE_CURRENT_BINARY_DIR}/work folder"

@@ -1,4 +1,5 @@
-# Installs the build, then builds and runs docs/example against the result.
+# Installs the build, then builds and runs docs/example against the result,
+# and runs the installed commands.
 function(run)
   execute_process(COMMAND ${ARGN} WORKING_DIRECTORY "${WORK}"
     RESULT_VARIABLE status OUTPUT_VARIABLE output ERROR_VARIABLE output)
@@ -42,3 +43,21 @@ if(NOT output STREQUAL "step 1.000 m\n")
   message(FATAL_ERROR "the example printed: ${output}")
 endif()
 run("${WORK}/prefix/bin/quadopt" --graph solved.yaml)
+
+# Moved, and with nothing that points to the build.
+file(RENAME "${WORK}/prefix" "${WORK}/moved")
+unset(ENV{QUADOPT_BIN})
+set(bin "${WORK}/moved/bin")
+file(COPY "${WORK}/moved/share/quadopt/data/loops.g2o" DESTINATION "${WORK}/graphs")
+run("${bin}/quadopt-regression" graphs --update)
+run("${bin}/quadopt-regression" graphs)
+if(NOT output MATCHES "0 of 4 checks failed")
+  message(FATAL_ERROR "quadopt-regression printed: ${output}")
+endif()
+run("${bin}/quadopt-sweep" --grid L-L --seeds 1 --methods "decomposed default")
+run("${bin}/quadopt-plot" graphs/loops.g2o)
+foreach(result sweep/table.md sweep/basin.png loops.png)
+  if(NOT EXISTS "${WORK}/${result}")
+    message(FATAL_ERROR "the installed commands wrote no ${result}")
+  endif()
+endforeach()

@@ -26,7 +26,10 @@ void AddFlags(QuadevalFlags* flags, OptionTable* table) {
   add_file("estimate", &flags->estimate, "the result, in any of those formats");
   EvaluationOptions& options = flags->evaluation;
   table->AddChoice("align", &options.alignment,
-                   {{"none", Alignment::kNone}, {"rigid", Alignment::kRigid}},
+                   {{"none", Alignment::kNone},
+                    {"rigid", Alignment::kRigid},
+                    {"yaw", Alignment::kYaw},
+                    {"similarity", Alignment::kSimilarity}},
                    "move the estimate onto the truth first");
   table->AddChoice("match", &options.matching,
                    {{"auto", Matching::kAuto},

@@ -37,6 +37,26 @@ std::string Contents(const Graph& graph) {
   return text;
 }
 
+// Empty where the gate rejected nothing, and had the stated sigmas.
+std::string RejectionLine(const Summary& summary) {
+  const size_t priors =
+      summary.rejected_priors.size() + summary.rejected_landmark_priors.size();
+  const size_t relations = summary.rejected_relations.size();
+  if (summary.rejected.size() + summary.rejected_odometry.size() + priors +
+              relations ==
+          0 &&
+      summary.noise_scale == 1)
+    return "";
+  std::string text = fmt::format(
+      "rejected  {} and {}", Count(summary.rejected.size(), "observation"),
+      Count(summary.rejected_odometry.size(), "loop closure"));
+  if (priors > 0) text += ", and " + Count(priors, "prior");
+  if (relations > 0) text += ", and " + Count(relations, "relation");
+  if (summary.noise_scale != 1)
+    text += fmt::format(", at a noise scale of {:.3g}", summary.noise_scale);
+  return text + "\n";
+}
+
 }  // namespace
 
 SolveConsole::SolveConsole(std::FILE* stream, bool quiet)
@@ -83,12 +103,7 @@ void SolveConsole::Summarize(const Graph& graph, const Summary& summary,
     text += fmt::format(
         "\nchi2      {:.8g} -> {:.8g}, with {} degrees of freedom\n",
         summary.initial_chi2, summary.final_chi2, summary.degrees_of_freedom);
-    if (!summary.rejected.empty() || !summary.rejected_odometry.empty()) {
-      text +=
-          fmt::format("rejected  {} and {}\n",
-                      Count(summary.rejected.size(), "observation"),
-                      Count(summary.rejected_odometry.size(), "loop closure"));
-    }
+    text += RejectionLine(summary);
     text += fmt::format(
         "stopped   {} after {} in {:.3f} s: {}\n",
         summary.status == Status::kConverged ? "converged" : "NOT converged",

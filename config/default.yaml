@@ -15,6 +15,7 @@ threads: 0              # 0 is 1, or every core from 250,000 measurements on
 
 points_scale: 1         # an observation of N points weighs tanh(N / this)
 inlier_probability: 0.9999
+noise_scale: 0          # the robust gate's factor on the sigmas; 0 estimates it
 
 # For measurements that state no noise.
 default_rotation_sigma: 0.02

@@ -9,8 +9,12 @@ experiments:
               point-like landmarks
   large       1,000 poses with no guess and no odometry, over a twentieth as many worlds
   outliers    0, 20 and 40% wrong observations of both kinds, and wrong loop closures
-  breakdown   50 to 80% wrong observations, over a quarter as many worlds; it has no target
+  breakdown   50 to 80% wrong observations, over a quarter as many worlds; only 50% garbage
+              has a target
   covariance  the mean NEES of a pose
+  loops       false loop closures of three kinds in the --pose_graphs, or in a simulated one, over
+              a fiftieth as many seeds; with --g2o, beside its best kernel on the first seed
+  few_loops   400 poses with noisy odometry and few loop closures, over half as many worlds
 
 Tables go to standard output as Markdown, each followed by its worst worlds with a command that
 reproduces them. The exit status is 1 if a target is missed.
@@ -29,6 +33,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Optional
 
+import loop_study
 import programs
 from programs import Failure, Position, Report
 
@@ -125,11 +130,13 @@ class Study:
         trial.distance_from_best = distance(positions, best_positions)
         return trial
 
-    def trials(self, case: Case, one_in: int = 1) -> list[Trial]:
+    def seeds(self, one_in: int) -> range:
         first = self.options.first_seed
-        seeds = range(first, first + math.ceil(self.options.worlds / one_in))
+        return range(first, first + math.ceil(self.options.worlds / one_in))
+
+    def trials(self, case: Case, one_in: int = 1) -> list[Trial]:
         with ThreadPoolExecutor(self.options.jobs) as pool:
-            return list(pool.map(lambda seed: self.trial(case, seed), seeds))
+            return list(pool.map(lambda seed: self.trial(case, seed), self.seeds(one_in)))
 
     def selected(self, cases: Iterable[Case]) -> list[Case]:
         return [case for case in cases if self.options.only in case.name]
@@ -212,6 +219,8 @@ def count_rejections(study: Study, kinds: list[tuple[str, int]], one_in: int = 1
                   20: ("RMS <= 1.15", overall <= 1.15),
                   40: ("median <= 1.25, both shares >= 0.95",
                        median <= 1.25 and min(precision, recall) >= 0.95)}.get(percents[case])
+        if case.name == "50% garbage":
+            target = ("RMS <= 1.15", overall <= 1.15)
         if target:
             study.note_failures(case, failures)
         rows.append([case.name, f"{overall:.3f}", f"{median:.3f}",
@@ -248,9 +257,25 @@ def covariance(study: Study) -> bool:
     return study.print_table(["covariance", "mean pose NEES", "standard error", "target"], rows)
 
 
+def print_rows(study: Study, header: list[str], rows: Iterable[loop_study.Row]) -> bool:
+    return study.print_table([*header, "target"], [
+        [*cells, study.verdict(target, met) if target else "-"] for cells, target, met in rows])
+
+
+def loops(study: Study) -> bool:
+    return print_rows(study, ["false loop closures", "ATE (m)", "recall", "right ones kept",
+                              "CPU / clean", "g2o's best kernel"],
+                      loop_study.many_loops(study.options, study.seeds(one_in=50)))
+
+
+def few_loops(study: Study) -> bool:
+    return print_rows(study, ["few loop closures", "right", "seeds that failed"],
+                      loop_study.few_loops(study.options, study.seeds(one_in=2)))
+
+
 EXPERIMENTS: dict[str, Callable[[Study], bool]] = {
     experiment.__name__: experiment
-    for experiment in (start, large, outliers, breakdown, covariance)}
+    for experiment in (start, large, outliers, breakdown, covariance, loops, few_loops)}
 
 
 def main() -> int:
@@ -265,6 +290,9 @@ def main() -> int:
     add("--show", type=int, default=3, metavar="N", help="commands for each row (default: 3)")
     add("--quadsim_flags", default="", metavar="FLAGS", help="as --quadsim_flags='--guess none'")
     add("--quadopt_flags", default="", metavar="FLAGS", help="for every solve but the best")
+    add("--pose_graphs", type=Path, nargs="+", metavar="FILE", help="clean .g2o files, for loops")
+    add("--g2o", metavar="PATH", help="g2o's program, for loops")
+    add("--g2o_seconds", type=float, default=60, help="for each of its runs (default: 60)")
     options = parser.parse_args()
     for name in options.experiments:
         if name not in EXPERIMENTS:

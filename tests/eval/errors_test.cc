@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "quadopt/base/input_error.h"
+#include "quadopt/eval/alignment.h"
 #include "quadopt/eval/evaluation.h"
 #include "quadopt/sim/measure.h"
 
@@ -54,6 +55,79 @@ TEST(TrajectoryErrors, AlignmentUndoesAMotionOfAPointALineAPlaneOrACloud) {
     EXPECT_LT(AbsoluteErrors(pairs).translation.max, 1e-6) << dimensions;
     EXPECT_LT(AbsoluteErrors(pairs).rotation.max, 1e-6) << dimensions;
   }
+}
+
+// A path with errors of 1 cm and 1 mrad, and 5 mm off its line; `wiggle` adds
+// real bends.
+std::vector<PosePair> NoisyPath(double wiggle,
+                                const Rigid3& estimate_from_truth,
+                                double scale = 1) {
+  Random random(1, 0);
+  std::vector<PosePair> pairs(100);
+  for (int i = 0; i < 100; ++i) {
+    Rigid3& truth = pairs[i].truth;
+    truth.translation =
+        Eigen::Vector3d(0.1 * i, wiggle * std::sin(0.1 * i), 0) +
+        random.Normal3(0.005);
+    pairs[i].estimate =
+        estimate_from_truth * truth *
+        Rigid3{ExpRotation(random.Normal3(0.001)), random.Normal3(0.01)};
+    pairs[i].estimate.translation *= scale;
+  }
+  return pairs;
+}
+
+TEST(Alignment, TakesTheRollOfANearlyStraightPathFromItsOrientations) {
+  EXPECT_LT(
+      LogRotation((RigidAlignment(NoisyPath(0, kFarAway)) * kFarAway).rotation)
+          .norm(),
+      0.002);
+}
+
+TEST(Alignment, GoesByPositionsAloneWhereThePathBends) {
+  std::vector<PosePair> pairs = NoisyPath(1, kFarAway);
+  for (PosePair& pair : pairs)
+    pair.estimate.rotation = pair.estimate.rotation * ExpRotation({1, 0, 0});
+  EXPECT_LT(LogRotation((RigidAlignment(pairs) * kFarAway).rotation).norm(),
+            0.005);
+}
+
+TEST(Alignment, ByYawLeavesATilt) {
+  const Eigen::Quaterniond yaw = ExpRotation({0, 0, 2});
+  const Rigid3 alignment =
+      YawAlignment(NoisyPath(1, {yaw * ExpRotation({0.02, 0, 0}), {5, 6, 7}}));
+  EXPECT_LT(alignment.rotation.angularDistance(yaw.conjugate()), 0.002);
+  std::vector<PosePair> standing(3);
+  for (PosePair& pair : standing) pair.estimate.rotation = yaw;
+  EXPECT_LT(YawAlignment(standing).rotation.angularDistance(yaw.conjugate()),
+            1e-12);
+}
+
+TEST(Alignment, FindsTheScale) {
+  EXPECT_NEAR(AlignmentScale(NoisyPath(1, kFarAway, 4)), 0.25, 1e-3);
+}
+
+TEST(Alignment, ScalesLandmarksButNotAConesSlope) {
+  const auto graph_at = [](double scale) {
+    Graph graph;
+    for (const ShapeClass shape_class :
+         {ShapeClass::kSphere, ShapeClass::kCircularCone}) {
+      Landmark& landmark = graph.landmarks.emplace_back();
+      landmark.id = static_cast<Id>(shape_class);
+      landmark.type = Traits(shape_class).type;
+      const double size = landmark.type == ShapeType::kCone ? 0.5 : scale;
+      landmark.shape = ToRecord(
+          {shape_class,
+           {Eigen::Quaterniond::Identity(), scale * Eigen::Vector3d(1, 2, 3)},
+           {size, size, landmark.type == ShapeType::kCone ? 1 : size}});
+    }
+    return graph;
+  };
+  const std::vector<LandmarkError> errors =
+      LandmarkErrors(graph_at(1), graph_at(4), {}, 0.25);
+  ASSERT_EQ(errors.size(), 2);
+  for (const LandmarkError& error : errors)
+    EXPECT_LT(error.quadric + *error.distance + *error.size, 1e-12);
 }
 
 TEST(TrajectoryErrors, MatchesTheNearestTimeWithinTheLimit) {

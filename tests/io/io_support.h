@@ -79,7 +79,7 @@ class GraphDump {
   void One(const Eigen::Quaterniond& q) { One(q.coeffs()); }
   void One(const Rigid3& t) { Put(t.rotation, t.translation); }
   void One(const Sigma& s) { Put(s.rotation, s.translation, s.size); }
-  void One(const Noise& n) { Put(n.sigma, n.information); }
+  void One(const Noise& n) { Put(n.sigma, n.information, n.trusted); }
   void One(const Uncertainty& u) { Put(u.covariance, u.free); }
   void One(const ShapeRecord& s) {
     Put(s.position, s.direction, s.quaternion, s.size, s.quadric);

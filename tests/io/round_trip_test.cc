@@ -10,7 +10,7 @@ namespace {
 
 bool Coin() { return Below(2) == 1; }
 
-// Repeats values often, so that sigmas and matrices meet their twins.
+// Repeats values often, so that sigmas and matrices are repeated exactly.
 double AnyPositive() {
   const double awkward[] = {1, 0.5, 4, 0.1, 1e-5, 1e-11, 5.4e6 + 1e-3, 1.0 / 3};
   return Coin() ? awkward[Below(8)] : (1 + Below(1 << 30)) / 1234567.0;
@@ -42,7 +42,7 @@ Sigma AnySigma() {
 }
 
 // With no rows, no information.
-Noise AnyNoise(int rows) {
+Noise AnyWeights(int rows) {
   switch (Below(5)) {
     case 0:
       return {};
@@ -53,6 +53,12 @@ Noise AnyNoise(int rows) {
     default:
       return {AnySigma(), {}};
   }
+}
+
+Noise AnyNoise(int rows) {
+  Noise noise = AnyWeights(rows);
+  if (Below(4) == 0) noise.trusted = Coin();
+  return noise;
 }
 
 Uncertainty AnyUncertainty() {

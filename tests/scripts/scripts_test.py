@@ -28,7 +28,7 @@ class ScriptTest(unittest.TestCase):
             [ROOT / "scripts" / name, *map(str, arguments)], cwd=self.folder, text=True,
             stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
             env={**os.environ, "QUADOPT_BIN": str(self.programs), "PYTHONDONTWRITEBYTECODE": "1"})
-        self.assertEqual(done.returncode, status, done.stdout)
+        self.assertIn(done.returncode, (0, 1) if status is None else (status,), done.stdout)
         return done.stdout
 
     def wrap_quadopt(self, line):
@@ -115,6 +115,18 @@ class Reliability(ScriptTest):
         output = self.script("reliability.py", "outliers", "--only", "40% garbage", "--worlds", 1,
                              "--quadopt_flags=--robust none --init given", status=1)
         self.assertRegex(output, r"\| 0\.000 +\| 1 of 1")
+
+    def test_false_loops_are_caught_only_by_a_robust_loss(self):
+        flags = ["loops", "--only", "10% aliased", "--worlds", 1]
+        # The time ratio has a target too, which a test must not depend on.
+        self.assertRegex(self.script("reliability.py", *flags, status=None),
+                         r"aliased +\| 0\.0\d+ +\| 1\.0000")
+        output = self.script("reliability.py", *flags,
+                             "--quadopt_flags=--robust none --max_iterations 2", status=1)
+        self.assertRegex(output, r"\| 0\.0000 .*MISSED")
+
+    def test_few_loops_are_told_apart(self):
+        self.assertIn("1 of 1", self.script("reliability.py", "few_loops", "--worlds", 1))
 
 
 class Plot(ScriptTest):

@@ -2,7 +2,7 @@
 
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/trajectory.h"
-#include "solve/scene.h"
+#include "solve/pose_graphs.h"
 #include "support/reference_data.h"
 
 namespace quadopt {
@@ -98,6 +98,54 @@ TEST(Reference, PoseGraphsReachTheLowestKnownChi2) {
     EXPECT_LE(summary.iterations, 4) << name;
     EXPECT_THAT(summary.free_poses, testing::IsEmpty()) << name;
   }
+}
+
+// The right answers come with the files.
+TEST(Reference, FalseLoopClosuresAreRejected) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  for (const auto& [name, wrong, chi2] :
+       {std::tuple("false_loops", 2, 112.03),
+        std::tuple("many_false_loops", 665, 3993.3),
+        std::tuple("unit_information", 10, 0.0455)}) {
+    Graph graph =
+        ReadGraph(ReferencePath("faults/" + std::string(name) + ".g2o"));
+    const Summary summary = Optimize(Robust(), &graph);
+    EXPECT_EQ(summary.rejected_odometry,
+              Range(graph.odometry.size() - wrong, wrong))
+        << name;
+    EXPECT_NEAR(summary.final_chi2 / chi2, 1, 1e-3) << name;
+  }
+}
+
+TEST(Reference, RealLoopClosuresAreKept) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  for (const std::string name : {"parking-garage", "sc_dlo_no_information"}) {
+    Graph graph = ReadGraph(ReferencePath("g2o/" + name + ".g2o"));
+    EXPECT_LT(Optimize(Robust(), &graph).rejected_odometry.size(),
+              5 + graph.odometry.size() / 200)
+        << name;
+  }
+}
+
+TEST(Reference, OtherFaultsAreSolvedOrNamed) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  Graph graph;
+  const auto solve = [&](const std::string& name, const Options& options) {
+    graph = ReadGraph(ReferencePath("faults/" + name + ".g2o"));
+    return Optimize(options, &graph);
+  };
+  EXPECT_NEAR(solve("rigid_links", {}).final_chi2, 2.52523, 1e-5);
+  EXPECT_EQ(solve("rounded_rank4", {}).free_poses.at(0).directions.size(), 2);
+  EXPECT_THAT(solve("two_fixed_poses", {}),
+              Warns("two_fixed_poses.g2o:400: pose 1000 is fixed"));
+  const Summary gnss = solve("gnss_jumps", Robust());
+  EXPECT_LT(gnss.final_chi2, 1.2 * gnss.degrees_of_freedom);
+  EXPECT_EQ(gnss.noise_scale, 1);
+  EXPECT_THAT(solve("straight_road", {}), Warns("can together turn about"));
+  EXPECT_GT(
+      (graph.poses[50].world_from_pose->rotation * Eigen::Vector3d::UnitZ())
+          .z(),
+      0.99);
 }
 
 }  // namespace

@@ -204,6 +204,9 @@ TEST(Robust, SuspectsTheSigmasWhenItRejectsMost) {
   graph.observation_sigma = {1e-3, 1e-3, 1e-3};
   Options options;
   options.robust = RobustLoss::kGnc;
+  Graph same = graph;
+  EXPECT_THAT(Optimize(options, &same), Warns("times too small"));
+  options.noise_scale = 1;
   EXPECT_THAT(Optimize(options, &graph), Warns("are the sigmas too small?"));
 }
 

@@ -1,2 +1,2 @@
 target_sources(quadopt_library PRIVATE
-  descent.cc solution.cc)
+  descent.cc rigid_links.cc solution.cc)

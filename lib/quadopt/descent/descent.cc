@@ -47,7 +47,8 @@ class DescentProblem {
       for (int i = 0; i < term.arity(); ++i)
         blocks[i] = (*state)[term.variables[i]].data();
       const bool robust = term.may_be_wrong && !options.kernel.IsSquared();
-      problem_.AddResidualBlock(term.cost.get(),
+      // Ceres only evaluates it.
+      problem_.AddResidualBlock(const_cast<ceres::CostFunction*>(term.cost),
                                 robust ? &losses_[term.rows()] : nullptr,
                                 blocks.data(), term.arity());
       num_rows_ += term.rows();
@@ -166,58 +167,125 @@ double Objective(const Model& model, const DescentOptions& options,
   return sum;
 }
 
+// Runs Ceres on one problem, as often as a descent needs.
+class Minimizer {
+ public:
+  Minimizer(const Model& model, const DescentOptions& options,
+            DescentProblem* problem, Context* context, State* state)
+      : model_(model),
+        options_(options),
+        problem_(*problem),
+        state_(*state),
+        solver_(SolverOptions(*context)),
+        allowance_(problem->get()->ParameterBlockSize(problem->unknown())),
+        monitor_(options, problem->num_rows(), &allowance_, context, &result_) {
+    problem->get()->AddResidualBlock(&allowance_, nullptr, problem->unknown());
+  }
+
+  // Goes on damped if undamped steps fail. Returns whether it ended damped.
+  bool Run(double radius) {
+    RunAt(radius);
+    if (monitor_.needs_damping()) RunAt(kDampedRadius);
+    return radius <= kDampedRadius || !solver_.use_nonmonotonic_steps;
+  }
+
+  double Chi2() const { return Objective(model_, options_, state_); }
+  const DescentResult& result() const { return result_; }
+
+  // What an undamped step would gain if the problem were linear. Leaves the
+  // state as it is.
+  double PromisedGain() {
+    const State start = state_;
+    ceres::Solver::Options probe = solver_;
+    probe.callbacks.clear();
+    probe.trust_region_strategy_type = ceres::LEVENBERG_MARQUARDT;
+    probe.initial_trust_region_radius = probe.max_trust_region_radius;
+    probe.max_num_iterations = 1;
+    const ceres::Solver::Summary summary = Solve(&probe);
+    std::copy(start.begin(), start.end(), state_.begin());
+    if (summary.iterations.size() < 2 ||
+        summary.iterations[1].relative_decrease == 0)
+      return 0;
+    return 2 * summary.iterations[1].cost_change /
+           summary.iterations[1].relative_decrease;
+  }
+
+ private:
+  ceres::Solver::Summary Solve(ceres::Solver::Options* solver) {
+    // Ceres prunes the ordering that it is given.
+    problem_.ChooseLinearSolver(model_.ordering, &state_, solver);
+    ceres::Solver::Summary summary;
+    ceres::Solve(*solver, problem_.get(), &summary);
+    return summary;
+  }
+
+  void RunAt(double radius) {
+    const bool undamped = radius > kDampedRadius;
+    const State start = state_;
+    monitor_.Begin(Chi2(), undamped);
+    solver_.callbacks = {&monitor_};
+    solver_.function_tolerance = options_.function_tolerance;
+    solver_.initial_trust_region_radius = radius;
+    solver_.use_nonmonotonic_steps = undamped;
+    solver_.trust_region_strategy_type = options_.dogleg && !undamped
+                                             ? ceres::DOGLEG
+                                             : ceres::LEVENBERG_MARQUARDT;
+    solver_.max_num_iterations =
+        options_.max_iterations - static_cast<int>(result_.history.size());
+    const ceres::Solver::Summary summary = Solve(&solver_);
+    // Copied in place, as Ceres points into it.
+    if (!monitor_.improved())
+      std::copy(start.begin(), start.end(), state_.begin());
+    if (monitor_.stopped()) return;
+    const bool converged = summary.termination_type == ceres::CONVERGENCE &&
+                           std::isfinite(summary.final_cost);
+    result_.status = converged ? Status::kConverged : Status::kNotConverged;
+    result_.stop_reason =
+        converged ? "chi2 has stopped falling"
+        : summary.termination_type == ceres::NO_CONVERGENCE
+            ? "max_iterations was reached"
+            : "no step could be computed; look for information or coordinates "
+              "that are out of all proportion";
+  }
+
+  const Model& model_;
+  const DescentOptions& options_;
+  DescentProblem& problem_;
+  State& state_;
+  ceres::Solver::Options solver_;
+  DescentResult result_;
+  UphillAllowance allowance_;
+  DescentMonitor monitor_;
+};
+
 }  // namespace
 
 DescentResult Descend(const Model& model, const DescentOptions& options,
                       Context* context, State* state) {
-  DescentResult result;
   DescentProblem problem(model, options, state);
-  if (problem.unknown() == nullptr) {
-    result.stop_reason = "nothing is free to move";
-    return result;
+  if (problem.unknown() == nullptr)
+    return {Status::kConverged, "nothing is free to move", {}};
+  Minimizer minimizer(model, options, &problem, context, state);
+  bool damped = minimizer.Run(options.radius);
+  while (options.verify && damped &&
+         minimizer.result().status == Status::kConverged) {
+    const double chi2 = minimizer.Chi2();
+    const double slight =
+        std::max(kStationaryShare, 10 * options.function_tolerance) * chi2 +
+        kNegligibleGain;
+    const double promised = minimizer.PromisedGain();
+    if (promised <= slight) break;
+    damped = minimizer.Run(kUndampedRadius);
+    if (!damped || minimizer.result().status != Status::kConverged ||
+        chi2 - minimizer.Chi2() > options.function_tolerance * chi2)
+      continue;
+    if (promised <= kStalledShare * chi2) break;
+    return {Status::kNotConverged,
+            "no step lowers chi2, though it is not at a minimum; look for "
+            "information that is out of all proportion",
+            minimizer.result().history};
   }
-  UphillAllowance allowance(
-      problem.get()->ParameterBlockSize(problem.unknown()));
-  problem.get()->AddResidualBlock(&allowance, nullptr, problem.unknown());
-  DescentMonitor monitor(options, problem.num_rows(), &allowance, context,
-                         &result);
-  ceres::Solver::Options solver = SolverOptions(*context);
-  solver.function_tolerance = options.function_tolerance;
-  solver.callbacks.push_back(&monitor);
-  ceres::Solver::Summary summary;
-  const auto run = [&](double radius) {
-    const bool undamped = radius > kDampedRadius;
-    const State start = *state;
-    monitor.Begin(Objective(model, options, start), undamped);
-    solver.initial_trust_region_radius = radius;
-    solver.use_nonmonotonic_steps = undamped;
-    if (options.dogleg && !undamped)
-      solver.trust_region_strategy_type = ceres::DOGLEG;
-    solver.max_num_iterations =
-        options.max_iterations - static_cast<int>(result.history.size());
-    // Ceres prunes the ordering that it is given.
-    problem.ChooseLinearSolver(model.ordering, state, &solver);
-    ceres::Solve(solver, problem.get(), &summary);
-    // Copied in place, as Ceres points into it.
-    if (!monitor.improved())
-      std::copy(start.begin(), start.end(), state->begin());
-  };
-  run(options.radius);
-  if (monitor.needs_damping()) run(kDampedRadius);
-
-  if (monitor.stopped()) return result;
-  if (summary.termination_type == ceres::CONVERGENCE &&
-      std::isfinite(summary.final_cost)) {
-    result.stop_reason = "chi2 has stopped falling";
-  } else {
-    result.status = Status::kNotConverged;
-    result.stop_reason =
-        summary.termination_type == ceres::NO_CONVERGENCE
-            ? "max_iterations was reached"
-            : "no step could be computed; look for information "
-              "or coordinates that are out of all proportion";
-  }
-  return result;
+  return minimizer.result();
 }
 
 }  // namespace quadopt

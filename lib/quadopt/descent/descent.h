@@ -25,6 +25,9 @@ struct DescentOptions {
   // Powell's steps instead of Levenberg and Marquardt's, after any undamped
   // ones.
   bool dogleg = false;
+  // Tests that a damped descent has ended at a stationary point, and goes on if
+  // not.
+  bool verify = false;
 };
 
 struct DescentResult {

@@ -51,7 +51,9 @@ class DescentMonitor final : public ceres::IterationCallback {
   void Begin(double chi2, bool undamped) {
     best_chi2_ = last_chi2_ = std::min(chi2, best_chi2_);
     undamped_ = undamped;
-    improved_ = false;
+    improved_ = needs_damping_ = stopped_ = false;
+    steps_since_best_ = 0;
+    predicted_total_ = 0;
     last_gain_ = 0;
     allowance_->chi2 = undamped ? kMaxUphillFactor * best_chi2_ : 0;
   }

@@ -16,11 +16,14 @@ bool Improves(const Solution& next, const Solution& before) {
 }
 
 Kernel ChosenKernel(const Context& context) {
+  const auto bent = [&](Kernel::Form form) {
+    return Kernel(form, kBendTail).As(form, context.scale().core);
+  };
   switch (context.options().robust) {
     case RobustLoss::kHuber:
-      return {Kernel::Form::kHuber, kBendTail};
+      return bent(Kernel::Form::kHuber);
     case RobustLoss::kCauchy:
-      return {Kernel::Form::kCauchy, kBendTail};
+      return bent(Kernel::Form::kCauchy);
     case RobustLoss::kGnc:
       return context.gate();
     case RobustLoss::kNone:
@@ -37,6 +40,9 @@ DescentOptions FullDescent(const Context& context, double radius,
   options.radius =
       context.robust() ? std::min(radius, kLightlyDampedRadius) : radius;
   options.pins = solution.pins;
+  options.pins.insert(options.pins.end(), solution.weak_pins.begin(),
+                      solution.weak_pins.end());
+  options.verify = true;
   return options;
 }
 

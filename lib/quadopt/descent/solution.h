@@ -13,8 +13,14 @@ struct Solution {
   State first_state;  // Where its last series of descents began.
   std::string start;  // In words.
   std::vector<Pin> pins;
+  // Poses that their inliers hardly determine, and the pins that keep them near
+  // their guesses.
+  std::vector<int> weak_poses;
+  std::vector<Pin> weak_pins;
   // Poses that fit in several ways, with no guess or odometry to decide.
   std::vector<int> ambiguous_poses;
+  // Poses that another optimum, of about the same cost, turns far away.
+  std::vector<int> rival_poses;
   // While its start was built, some pose had too few measurements to be placed.
   bool has_underdetermined_start = false;
 

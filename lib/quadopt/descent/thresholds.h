@@ -45,4 +45,37 @@ inline constexpr double kSameCostShare = 1e-5;
 // so no more descents are spent on improving it.
 inline constexpr int kCutShortIterations = 10;
 
+// --- Stationary points ---
+
+// Damping can shrink the gains anywhere, so a damped descent has converged only
+// if an undamped step promises less than this share of chi2.
+inline constexpr double kStationaryShare = 1e-3;
+inline constexpr double kNegligibleGain = 1e-9;
+
+// Large residuals curve the problem, so that a minimum too can promise a
+// little. One that promises this share, and yields nothing, is none.
+inline constexpr double kStalledShare = 0.1;
+
+// --- Rigid links ---
+
+// A sigma under 30 micrometres or microradians is no sensor's.
+inline constexpr double kRigidInformation = 1e9;
+
+// A link is capped at this many times the information of the stiffer ordinary
+// measurements, at this quantile. Each round of multipliers then gains as large
+// a factor.
+inline constexpr double kLinkStiffness = 300;
+inline constexpr double kOrdinaryQuantile = 0.9;
+
+// Where a round gains less than this factor, links pull against each other, and
+// their caps rise by it.
+inline constexpr double kLinkHardening = 100;
+
+// For covariances the caps rise by this factor, as far as a factorization
+// bears.
+inline constexpr double kCovarianceHardening = 1e5;
+
+// Enough rounds to rise from the cap to any information that a graph may hold.
+inline constexpr int kMaxTighteningRounds = 30;
+
 }  // namespace quadopt

@@ -1,2 +1,2 @@
 target_sources(quadopt_tools PRIVATE
-  evaluation.cc figures.cc landmark_errors.cc occupied_cells.cc trajectory_errors.cc)
+  alignment.cc evaluation.cc figures.cc landmark_errors.cc occupied_cells.cc trajectory_errors.cc)

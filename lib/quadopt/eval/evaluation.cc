@@ -8,6 +8,7 @@
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/words.h"
+#include "quadopt/eval/alignment.h"
 #include "quadopt/io/graph_file.h"
 
 namespace quadopt {
@@ -202,8 +203,15 @@ std::vector<PosePair> MatchByTime(Trajectory truth, Trajectory estimate,
 Figures Evaluate(const EvaluationOptions& options, const PoseSource& truth,
                  const PoseSource& estimate) {
   std::vector<PosePair> pairs = Match(options, truth, estimate);
-  const bool aligned = options.alignment == Alignment::kRigid;
-  const Rigid3 truth_from_estimate = aligned ? RigidAlignment(pairs) : Rigid3();
+  const bool aligned = options.alignment != Alignment::kNone;
+  std::optional<double> scale;
+  if (options.alignment == Alignment::kSimilarity)
+    scale = AlignmentScale(pairs);
+  for (PosePair& pair : pairs) pair.estimate.translation *= scale.value_or(1);
+  const Rigid3 truth_from_estimate = !aligned ? Rigid3()
+                                     : options.alignment == Alignment::kYaw
+                                         ? YawAlignment(pairs)
+                                         : RigidAlignment(pairs);
   for (PosePair& pair : pairs) {
     pair.estimate = truth_from_estimate * pair.estimate;
   }
@@ -219,8 +227,8 @@ Figures Evaluate(const EvaluationOptions& options, const PoseSource& truth,
                 &overall);
   std::optional<double> nees;
   if (truth.graph && estimate.graph) {
-    figures.landmarks =
-        LandmarkErrors(*truth.graph, *estimate.graph, truth_from_estimate);
+    figures.landmarks = LandmarkErrors(*truth.graph, *estimate.graph,
+                                       truth_from_estimate, scale.value_or(1));
     // Covariances hold in the estimate's own frame, so not after an alignment.
     if (!aligned &&
         Resolved(options.matching, truth, estimate) == Matching::kId) {
@@ -229,6 +237,7 @@ Figures Evaluate(const EvaluationOptions& options, const PoseSource& truth,
   }
   overall.push_back({"pose_nees", "Mean pose NEES", nees, "(6 if calibrated)"});
   AddLandmarkErrors(&figures);
+  overall.push_back({"scale", "Scale on the estimate", scale, ""});
   return figures;
 }
 

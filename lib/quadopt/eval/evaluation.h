@@ -27,7 +27,7 @@ enum class Matching {
   kOrder,
 };
 
-enum class Alignment { kNone, kRigid };
+enum class Alignment { kNone, kRigid, kYaw, kSimilarity };
 
 struct EvaluationOptions {
   Matching matching = Matching::kAuto;

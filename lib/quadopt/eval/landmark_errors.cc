@@ -88,6 +88,23 @@ bool HasDrifted(const Landmark& landmark) {
          !(kind == "sphere" && landmark.type == ShapeType::kEllipsoid);
 }
 
+// About the origin.
+Quadric Enlarged(Quadric quadric, double scale) {
+  quadric.segment<3>(6) *= scale;
+  quadric[9] *= scale * scale;
+  return quadric;
+}
+
+Shape Enlarged(Shape shape, double scale) {
+  const ShapeTraits& traits = Traits(shape.shape_class);
+  shape.frame_from_shape.translation *= scale;
+  // A cone's sizes are slopes.
+  for (int axis = 0; axis < 3 && traits.type != ShapeType::kCone; ++axis) {
+    if (traits.HasSize(axis)) shape.size[axis] *= scale;
+  }
+  return shape;
+}
+
 }  // namespace
 
 double QuadricDistance(const Quadric& a, const Quadric& b) {
@@ -98,7 +115,8 @@ double QuadricDistance(const Quadric& a, const Quadric& b) {
 
 std::vector<LandmarkError> LandmarkErrors(const Graph& truth,
                                           const Graph& estimate,
-                                          const Rigid3& truth_from_estimate) {
+                                          const Rigid3& truth_from_estimate,
+                                          double scale) {
   const std::vector<std::optional<Shape>> true_shapes = LandmarkShapes(truth);
   const std::vector<std::optional<Shape>> shapes = LandmarkShapes(estimate);
   const IdIndex index(estimate.landmarks);
@@ -123,11 +141,13 @@ std::vector<LandmarkError> LandmarkErrors(const Graph& truth,
     LandmarkError& error = errors.emplace_back();
     error.id = landmark.id;
     error.type = landmark.type;
-    error.quadric = QuadricDistance(*true_quadric,
-                                    Transformed(truth_from_estimate, *quadric));
+    error.quadric = QuadricDistance(
+        *true_quadric,
+        Transformed(truth_from_estimate, Enlarged(*quadric, scale)));
     error.drifted = HasDrifted(landmark);
     if (true_shapes[i] && shapes[place]) {
-      CompareShapes(*true_shapes[i], truth_from_estimate * *shapes[place],
+      CompareShapes(*true_shapes[i],
+                    truth_from_estimate * Enlarged(*shapes[place], scale),
                     &error);
     }
   }

@@ -28,9 +28,10 @@ struct LandmarkError {
 double QuadricDistance(const Quadric& a, const Quadric& b);
 
 // For the landmarks that have a value in both graphs, in the truth's order.
-// Throws InputError where the graphs disagree on a landmark's type.
+// The estimate's lengths are multiplied by `scale` first. Throws InputError
+// where the graphs disagree on a landmark's type.
 std::vector<LandmarkError> LandmarkErrors(
     const Graph& truth, const Graph& estimate,
-    const Rigid3& truth_from_estimate = {});
+    const Rigid3& truth_from_estimate = {}, double scale = 1);
 
 }  // namespace quadopt

@@ -5,7 +5,6 @@
 #include <unordered_set>
 #include <utility>
 
-#include "quadopt/geometry/rotation_fit.h"
 #include "quadopt/graph/id_index.h"
 
 namespace quadopt {
@@ -44,28 +43,6 @@ std::vector<PosePair> MatchById(const Graph& truth, const Graph& estimate) {
                      Normalized(*pose->world_from_pose)});
   }
   return pairs;
-}
-
-Rigid3 RigidAlignment(const std::vector<PosePair>& pairs) {
-  Eigen::Vector3d true_centre = Eigen::Vector3d::Zero();
-  Eigen::Vector3d centre = Eigen::Vector3d::Zero();
-  double count = 0;
-  for (const PosePair& pair : pairs) {
-    ++count;
-    true_centre += (pair.truth.translation - true_centre) / count;
-    centre += (pair.estimate.translation - centre) / count;
-  }
-  Eigen::Matrix3d positions = Eigen::Matrix3d::Zero();
-  Eigen::Matrix3d orientations = Eigen::Matrix3d::Zero();
-  for (const PosePair& pair : pairs) {
-    positions += (pair.truth.translation - true_centre) *
-                 (pair.estimate.translation - centre).transpose();
-    orientations +=
-        (pair.truth.rotation * pair.estimate.rotation.conjugate()).matrix();
-  }
-  const Eigen::Quaterniond rotation =
-      NearestRotation(positions, orientations / count);
-  return {rotation, true_centre - rotation * centre};
 }
 
 PoseErrors AbsoluteErrors(const std::vector<PosePair>& pairs) {

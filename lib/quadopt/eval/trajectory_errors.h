@@ -17,10 +17,6 @@ struct PosePair {
 // The poses that have a value in both graphs, in id order. Mounts are left out.
 std::vector<PosePair> MatchById(const Graph& truth, const Graph& estimate);
 
-// The truth-from-estimate transform that brings the positions closest. Where
-// they lie on one line or point, the orientations decide what that leaves open.
-Rigid3 RigidAlignment(const std::vector<PosePair>& pairs);
-
 // In radians and metres.
 struct PoseErrors {
   ErrorStatistics rotation;

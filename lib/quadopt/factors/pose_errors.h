@@ -46,6 +46,10 @@ struct PosePriorError {
   Eigen::Vector3d world_direction = Eigen::Vector3d::Zero();
   Eigen::Vector3d measured_direction = Eigen::Vector3d::Zero();
 
+  bool HasPosition() const {
+    return kind == Kind::kPose || kind == Kind::kPosition;
+  }
+
   template <typename T>
   void operator()(const T* pose, T* error) const {
     const Eigen::Quaternion<T> rotation =

@@ -2,14 +2,31 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
+#include <cmath>
 
 namespace quadopt {
 namespace {
 
-// Both are shares of a unit diagonal. The second allows for a singular matrix
-// that was printed with six digits.
+// Eigenvalues on a unit diagonal that doubles cannot tell from zero.
 constexpr double kRankTolerance = 1e-11;
+// Likewise for numbers printed with six digits, the fewest that tools write.
 constexpr double kRoundingTolerance = 1e-5;
+
+// The tolerance for as many digits as the matrix's longest entry has.
+double ToleranceOfDigits(const SmallMatrix& matrix) {
+  double tolerance = kRoundingTolerance;
+  for (const double entry : matrix.reshaped()) {
+    if (entry == 0) continue;
+    const double leading =
+        std::pow(10, std::floor(std::log10(std::abs(entry))));
+    const auto fits = [&] {
+      return std::abs(std::remainder(entry, tolerance * leading)) <=
+             1e-14 * leading;
+    };
+    while (tolerance > kRankTolerance && !fits()) tolerance /= 10;
+  }
+  return tolerance;
+}
 
 using SmallEigenSolver = Eigen::SelfAdjointEigenSolver<SmallMatrix>;
 
@@ -42,8 +59,9 @@ Whitener Whitener::FromInformation(const SmallMatrix& information,
     if (information.isDiagonal(0)) return FromWeights(diagonal.cwiseSqrt());
     const Eigen::LLT<SmallMatrix> cholesky(information);
     const SmallVector pivots = cholesky.matrixLLT().diagonal().cwiseAbs2();
+    // On a unit diagonal, no eigenvalue is below a third of the determinant.
     if (cholesky.info() == Eigen::Success &&
-        (pivots.array() > kRankTolerance * diagonal.array()).all()) {
+        (pivots.array() / diagonal.array()).prod() > 3 * kRoundingTolerance) {
       return Whitener(SmallMatrix(cholesky.matrixU()));
     }
   }
@@ -54,7 +72,10 @@ Whitener Whitener::FromInformation(const SmallMatrix& information,
   const SmallEigenSolver scaled(
       SmallMatrix(inverse.asDiagonal() * information * inverse.asDiagonal()));
   if (scaled.eigenvalues()[0] >= -kRoundingTolerance) {
-    return Whitener(PositiveRoot(scaled, kRankTolerance) * scale.asDiagonal());
+    const double floor = scaled.eigenvalues()[0] > kRoundingTolerance
+                             ? 0
+                             : ToleranceOfDigits(information);
+    return Whitener(PositiveRoot(scaled, floor) * scale.asDiagonal());
   }
   if (indefinite != nullptr) *indefinite = true;
   const SmallEigenSolver solver(information);

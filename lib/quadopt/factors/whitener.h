@@ -13,10 +13,15 @@ class Whitener {
   Whitener() = default;
   // W = diag(weights).
   static Whitener FromWeights(const SmallVector& weights);
-  // Negative eigenvalues count as zero; `indefinite` is set if there is one
-  // that rounding does not explain.
+  // Negative eigenvalues count as zero, as do those that rounding to the
+  // entries' digits could have made; `indefinite` is set if there is one that
+  // rounding does not explain.
   static Whitener FromInformation(const SmallMatrix& information,
                                   bool* indefinite = nullptr);
+
+  static Whitener FromMatrix(const SmallMatrix& matrix) {
+    return Whitener(matrix);
+  }
 
   int rows() const { return rows_; }
   int cols() const { return cols_; }

@@ -35,6 +35,9 @@ struct Sigma {
 struct Noise {
   Sigma sigma;
   UpperTriangle information;
+  // Whether a robust solve must keep the measurement. By default it keeps all
+  // but observations, loop closures and priors with a position.
+  std::optional<bool> trusted = std::nullopt;
 };
 
 // Either `quadric`, or a position, an orientation and sizes. The orientation is
@@ -64,6 +67,7 @@ struct Pose {
   bool fixed = false;
   Uncertainty uncertainty;  // Over (tx, ty, tz, rx, ry, rz).
   int line = 0;
+  int fixed_line = 0;  // Where it was fixed, if not on `line`.
 };
 
 struct Landmark {
@@ -74,6 +78,7 @@ struct Landmark {
   // Over the shifts, then the turns, that change the shape, then its sizes.
   Uncertainty uncertainty;
   int line = 0;
+  int fixed_line = 0;  // Where it was fixed, if not on `line`.
 };
 
 // Information is over (tx, ty, tz, rx, ry, rz, sizes as listed): a shift of the

@@ -207,7 +207,9 @@ Noise RecordReader::TakeNoise() {
   if (information != nullptr && information->count == 0) {
     Fail(information->line, "information has no numbers");
   }
-  return {TakeSigma("sigma"), List(information)};
+  Noise noise = {TakeSigma("sigma"), List(information)};
+  if (const Field* trusted = Take("trusted")) noise.trusted = Flag(trusted);
+  return noise;
 }
 
 Uncertainty RecordReader::TakeUncertainty() {

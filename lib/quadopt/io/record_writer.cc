@@ -100,6 +100,9 @@ void RecordWriter::Fields(const Sigma& sigma) {
 void RecordWriter::Fields(const Noise& noise) {
   List("information", noise.information);
   if (!IsEmpty(noise.sigma)) Group("sigma", noise.sigma);
+  if (!noise.trusted) return;
+  Key("trusted");
+  line_ += *noise.trusted ? "true" : "false";
 }
 
 void RecordWriter::Fields(const Rigid3& transform) {

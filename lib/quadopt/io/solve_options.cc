@@ -20,7 +20,11 @@ void AddSolveOptions(Options* options, OptionTable* table) {
                     {"huber", RobustLoss::kHuber},
                     {"cauchy", RobustLoss::kCauchy},
                     {"gnc", RobustLoss::kGnc}},
-                   "for wrong observations and loop closures");
+                   "for wrong observations, loop closures and position priors");
+  table->Add("noise_scale", &options->noise_scale,
+             "--robust takes the sigmas to be this many times as large as "
+             "stated; 0 estimates it",
+             0, 1e12);
   table->Add("covariance", &options->covariance,
              "add marginal covariances to the output");
   table->Add("max_iterations", &options->max_iterations,

@@ -219,6 +219,7 @@ SparseCholesky::SparseCholesky(const BlockMatrix& matrix,
 SparseCholesky::~SparseCholesky() = default;
 
 Eigen::MatrixXd SparseCholesky::Solve(Eigen::MatrixXd right_side) const {
+  if (right_side.size() == 0) return right_side;
   cholmod_dense view = {};
   view.nrow = view.d = right_side.rows();
   view.ncol = right_side.cols();

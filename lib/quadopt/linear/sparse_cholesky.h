@@ -37,10 +37,9 @@ class BlockMatrix {
   template <typename Matrix>
   void Add(int row, int col, const Matrix& value) {
     auto lower = At(std::max(row, col), std::min(row, col));
-    for (int i = 0; i < value.rows(); ++i) {
-      for (int j = 0; j < value.cols(); ++j) {
+    for (int j = 0; j < value.cols(); ++j) {
+      for (int i = 0; i < value.rows(); ++i)
         (row >= col ? lower(i, j) : lower(j, i)) += value(i, j);
-      }
     }
   }
 

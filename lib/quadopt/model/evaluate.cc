@@ -43,19 +43,27 @@ double SumChi2(const std::vector<double>& each, const TermMask& excluded) {
   return sum;
 }
 
-SmallMatrix TermJacobian(const Model& model, const Term& term,
-                         const State& state, int slot) {
-  const int variable = term.variables[slot];
-  const Layout& layout = *model.variables[variable].layout;
-  SmallMatrix by_block(term.rows(), layout.block_size);
-  std::array<double*, 3> jacobians = {};
-  jacobians[slot] = by_block.data();
-  double residual[Kernel::kMaxRows];
-  term.cost->Evaluate(BlocksOf(term, state).data(), residual, jacobians.data());
-  if (layout.IsEuclidean()) return by_block;
-  SmallMatrix plus(layout.block_size, layout.num_steps);
-  PlusJacobian(layout, state[variable].data(), plus.data());
-  return by_block.lazyProduct(plus);
+LinearizedTerm Linearize(const Model& model, const Term& term,
+                         const State& state) {
+  LinearizedTerm linearized;
+  linearized.residual.resize(term.rows());
+  std::array<double*, 3> by_blocks = {};
+  for (int i = 0; i < term.arity(); ++i) {
+    linearized.jacobians[i].resize(
+        term.rows(), model.variables[term.variables[i]].layout->block_size);
+    by_blocks[i] = linearized.jacobians[i].data();
+  }
+  term.cost->Evaluate(BlocksOf(term, state).data(), linearized.residual.data(),
+                      by_blocks.data());
+  for (int i = 0; i < term.arity(); ++i) {
+    const Layout& layout = *model.variables[term.variables[i]].layout;
+    if (layout.IsEuclidean()) continue;
+    SmallMatrix plus(layout.block_size, layout.num_steps);
+    PlusJacobian(layout, state[term.variables[i]].data(), plus.data());
+    linearized.jacobians[i] =
+        SmallMatrix(linearized.jacobians[i].lazyProduct(plus));
+  }
+  return linearized;
 }
 
 int DegreesOfFreedom(const Model& model, const TermMask& excluded) {

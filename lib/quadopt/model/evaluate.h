@@ -23,6 +23,15 @@ class TermMask {
   std::vector<bool> flags_;
 };
 
+template <typename Predicate>
+TermMask TermsWhere(const Model& model, const Predicate& holds) {
+  TermMask mask;
+  for (int t = 0; t < model.num_terms(); ++t) {
+    if (holds(model.terms[t])) mask.Set(t, model);
+  }
+  return mask;
+}
+
 // Whether a term that is not excluded touches the variable.
 bool IsMeasured(const Model& model, int variable,
                 const TermMask& excluded = {});
@@ -31,10 +40,15 @@ double TermChi2(const Term& term, const State& state);
 std::vector<double> EachChi2(const Model& model, const State& state);
 double SumChi2(const std::vector<double>& each, const TermMask& excluded = {});
 
-// The whitened rows of a term, by the steps of its variable number `slot`. Not
-// for the paper's errors, which may have more rows.
-SmallMatrix TermJacobian(const Model& model, const Term& term,
-                         const State& state, int slot);
+// A term's whitened rows, and their derivatives by the steps of each variable.
+struct LinearizedTerm {
+  SmallVector residual;
+  std::array<SmallMatrix, 3> jacobians;
+};
+
+// Not for the paper's errors, which may have more rows.
+LinearizedTerm Linearize(const Model& model, const Term& term,
+                         const State& state);
 
 // Rows of the measurements less the steps of the variables that they move. Free
 // directions can make it negative.

@@ -1,6 +1,7 @@
 #include "quadopt/model/model.h"
 
-#include "quadopt/model/ordering.h"
+#include <algorithm>
+
 #include "quadopt/model/parts.h"
 #include "quadopt/model/terms.h"
 #include "quadopt/model/variables.h"
@@ -10,12 +11,10 @@ namespace quadopt {
 Model BuildModel(const Graph& graph, const Options& options) {
   Model model;
   model.graph = &graph;
+  model.is_likelihood = IsLikelihood(options);
   AddVariables(graph, options, &model);
   AddTerms(graph, options, &model);
   FindParts(&model);
-  if (options.max_iterations > 0 || options.covariance) {
-    model.ordering = ChooseOrdering(model);
-  }
   return model;
 }
 
@@ -26,6 +25,11 @@ std::optional<int> PoseWithoutGuess(const Model& model) {
       return v;
   }
   return std::nullopt;
+}
+
+bool MayHoldOutliers(const Model& model) {
+  return std::any_of(model.terms.begin(), model.terms.end(),
+                     [](const Term& term) { return term.may_be_wrong; });
 }
 
 }  // namespace quadopt

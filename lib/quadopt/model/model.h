@@ -4,6 +4,7 @@
 // quaternions, whitened errors and a cost function for each measurement.
 
 #include <list>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -24,7 +25,8 @@ struct Variable {
   int part = -1;   // None for a mount, which is no place in the world.
   bool is_mount = false;
   bool has_guess = false;
-  bool held = false;  // Fixed by the graph, or held as its part's frame.
+  bool fixed = false;  // By the graph.
+  bool held = false;   // Fixed, or held as its part's frame.
 };
 
 enum class TermKind : char {
@@ -34,16 +36,17 @@ enum class TermKind : char {
   kLandmarkPrior,
   kRelation
 };
+inline constexpr int kNumTermKinds = 5;
 
 // A measurement with some information. An observation's variables are its pose,
 // its landmark, and its mount if that is estimated.
 struct Term {
-  CostPointer cost;
+  const ceres::CostFunction* cost = nullptr;
   const Whitener* whitener = nullptr;
   std::array<int, 3> variables = {-1, -1, -1};
   int record = 0;  // Its place in its list, in the graph and in the model.
   TermKind kind = TermKind::kObservation;
-  bool may_be_wrong = false;  // An observation or a loop closure.
+  bool may_be_wrong = false;  // Not trusted, so a robust solve may reject it.
 
   int arity() const { return variables[1] < 0 ? 1 : variables[2] < 0 ? 2 : 3; }
   int rows() const { return cost->num_residuals(); }
@@ -78,17 +81,8 @@ struct IndexRange {
   int size() const { return static_cast<int>(last - first); }
 };
 
-struct Model {
-  const Graph* graph = nullptr;
-  Eigen::Vector3d origin = Eigen::Vector3d::Zero();  // In the world.
-  int num_poses = 0;
-  std::vector<Variable> variables;  // Poses, then landmarks.
-  State guess;                      // The identity where there is none.
-  std::vector<Term> terms;
-  std::vector<Part> parts;
-  Ordering ordering;
-  std::vector<std::string> warnings;
-
+// What terms point to. Models that keep only some of the terms share it.
+struct Errors {
   // Observations as seen from their pose, with any mount at its guess.
   std::vector<Whitened<ShapeError>> observations;
   std::list<Whitened<ShapeError>> observations_from_mounts;
@@ -96,6 +90,24 @@ struct Model {
   std::vector<Whitened<PosePriorError>> priors;
   std::vector<Whitened<LandmarkPriorError>> landmark_priors;
   std::vector<Whitened<RelationError>> relations;
+
+  std::vector<CostPointer> costs;
+};
+
+struct Model {
+  const Graph* graph = nullptr;
+  Eigen::Vector3d origin = Eigen::Vector3d::Zero();  // In the world.
+  bool is_likelihood = true;  // Its errors are not the paper's.
+  int num_poses = 0;
+  std::vector<Variable> variables;  // Poses, then landmarks.
+  State guess;                      // The identity where there is none.
+  std::vector<Term> terms;          // By kind, so observations come first.
+  int num_observations = 0;
+  std::vector<Part> parts;
+  Ordering ordering;
+  std::vector<std::string> warnings;
+
+  std::shared_ptr<Errors> errors = std::make_shared<Errors>();
 
   std::vector<int> incidence_starts;
   std::vector<int> incidence;
@@ -125,8 +137,11 @@ inline bool IsLikelihood(const Options& options) {
 }
 
 // For a valid graph, which must outlive the model. Throws InputError for what
-// options.strict refuses. Variables and terms are the same for all options.
+// options.strict refuses. Variables and terms are the same for all options. It
+// has no ordering yet.
 Model BuildModel(const Graph& graph, const Options& options);
+
+bool MayHoldOutliers(const Model& model);
 
 // The first pose that a measurement touches and that has no guess, if any.
 std::optional<int> PoseWithoutGuess(const Model& model);

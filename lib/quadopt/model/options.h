@@ -22,8 +22,9 @@ enum class Initialization {
   kGiven,  // Descends from the graph's values.
 };
 
-// Applies to observations and to loop closures: edges between poses that are
-// not neighbours in id order.
+// Applies to observations, to priors with a position, and to loop closures:
+// edges between poses that are not neighbours in id order. Noise::trusted
+// overrides that for one measurement.
 enum class RobustLoss { kNone, kHuber, kCauchy, kGnc };
 
 enum class Jacobians { kAnalytic, kAutodiff };
@@ -61,6 +62,9 @@ struct Options {
   double default_size_sigma = 0.02;
   // Called often. Returning false stops the solve at its best state so far.
   std::function<bool(const Progress&)> on_progress = nullptr;
+  // The robust gate takes every sigma to be this many times as large as stated.
+  // 0 estimates that from the data. The measurements' weights do not change.
+  double noise_scale = 0;
 };
 
 }  // namespace quadopt

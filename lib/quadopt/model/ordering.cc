@@ -73,7 +73,7 @@ Ordering ChooseOrdering(const Model& model) {
     if (!model.variables[v].held) moving.push_back(v);
   }
   Ordering ordering;
-  if (!model.observations.empty())
+  if (model.num_observations > 0)
     ordering.variables = IndependentSet(model, moving);
   size_t covered = 0;
   for (const int v : ordering.variables) covered += model.TermsOf(v).size();

@@ -27,6 +27,11 @@ void FillIncidence(Model* model) {
 
 void FindParts(Model* model) {
   FillIncidence(model);
+  model->parts.clear();
+  for (Variable& variable : model->variables) variable.held = variable.fixed;
+  model->num_observations = 0;
+  for (const Term& term : model->terms)
+    model->num_observations += term.kind == TermKind::kObservation;
   DisjointSets sets(model->num_variables());
   for (const Term& term : model->terms) {
     if (term.arity() > 1) sets.Join(term.variables[0], term.variables[1]);

@@ -45,6 +45,12 @@ struct Summary {
   std::vector<Id> drifted_landmarks;  // No longer of their type, under kFull.
   // What the user should know, in words: repairs, free directions, a poor fit.
   std::vector<std::string> warnings;
+  std::vector<int> rejected_priors;  // Indices into Graph::priors.
+  std::vector<int> rejected_landmark_priors;
+  std::vector<int> rejected_relations;
+  // The factor on the sigmas at which a robust solve gated its most numerous
+  // kind of measurement. 1 for any other solve.
+  double noise_scale = 1;
 };
 
 }  // namespace quadopt

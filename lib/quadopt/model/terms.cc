@@ -27,12 +27,13 @@ void AppendTerm(Term term, const std::vector<Whitened<Error>>& errors,
   if (error.whitener.rows() == 0) return;
   term.record = static_cast<int>(errors.size()) - 1;
   term.whitener = &error.whitener;
-  term.cost = make_cost();
-  model->terms.push_back(std::move(term));
+  term.cost = model->errors->costs.emplace_back(make_cost()).get();
+  model->terms.push_back(term);
 }
 
-Term TermOver(TermKind kind, int first, int second = -1) {
+Term TermOver(TermKind kind, bool trusted, int first, int second = -1) {
   Term term;
+  term.may_be_wrong = !trusted;
   term.kind = kind;
   term.variables = {first, second, -1};
   return term;
@@ -63,21 +64,21 @@ void AddObservationTerm(const Observation& observation, TermSource* source) {
   Model& model = *source->model;
   const Options& options = source->options;
   Term term = TermOver(TermKind::kObservation,
+                       observation.noise.trusted.value_or(false),
                        source->variables.OfPose(observation.pose),
                        source->variables.OfLandmark(observation.landmark));
-  term.may_be_wrong = true;
   const double weight =
       observation.points ? std::tanh(static_cast<double>(*observation.points) /
                                      options.points_scale)
                          : 1;
   Whitened<ShapeError>& error =
-      model.observations.emplace_back(source->noise.Read(
+      model.errors->observations.emplace_back(source->noise.Read(
           observation, model.variables[term.variables[1]].shape_class, weight));
   if (observation.mount) {
     const int mount = source->variables.OfPose(*observation.mount);
     if (!model.variables[mount].held) {
       term.variables[2] = mount;
-      model.observations_from_mounts.push_back(error);
+      model.errors->observations_from_mounts.push_back(error);
     }
     error.error.observed =
         ToRigid3(model.guess[mount].data()) * error.error.observed;
@@ -85,10 +86,10 @@ void AddObservationTerm(const Observation& observation, TermSource* source) {
   const bool moving_mount = term.arity() == 3;
   const auto make_cost = [&] {
     if (!moving_mount) return ObservationCost(error, weight, options);
-    return MountedCost(ObservationCost(model.observations_from_mounts.back(),
-                                       weight, options));
+    return MountedCost(ObservationCost(
+        model.errors->observations_from_mounts.back(), weight, options));
   };
-  AppendTerm(std::move(term), model.observations, make_cost, &model);
+  AppendTerm(term, model.errors->observations, make_cost, &model);
 }
 
 // Each pose's place in id order, not counting mounts.
@@ -104,13 +105,14 @@ void AddOdometryTerm(const Odometry& odometry, const std::vector<int>& places,
   Model& model = *source->model;
   const int from = source->variables.OfPose(odometry.from);
   const int to = source->variables.OfPose(odometry.to);
-  Term term = TermOver(TermKind::kOdometry, from, to);
-  term.may_be_wrong = std::abs(places[from] - places[to]) > 1;
-  Whitened<RelativePoseError>& error = model.odometry.emplace_back();
+  const bool is_step = std::abs(places[from] - places[to]) <= 1;
+  const Term term = TermOver(
+      TermKind::kOdometry, odometry.noise.trusted.value_or(is_step), from, to);
+  Whitened<RelativePoseError>& error = model.errors->odometry.emplace_back();
   error.error.from_from_to = Normalized(odometry.from_from_to);
   error.whitener = source->noise.ReadPoseNoise(odometry.noise, odometry.line);
   AppendTerm(
-      std::move(term), model.odometry,
+      std::move(term), model.errors->odometry,
       [&] { return LikelihoodCost(error, source->options); }, &model);
 }
 
@@ -138,7 +140,7 @@ PosePriorError ErrorOfPrior(const PosePrior& prior,
 void AddPosePriorTerm(const PosePrior& prior, TermSource* source) {
   Model& model = *source->model;
   const int pose = source->variables.OfPose(prior.pose);
-  Whitened<PosePriorError>& error = model.priors.emplace_back();
+  Whitened<PosePriorError>& error = model.errors->priors.emplace_back();
   error.error = ErrorOfPrior(prior, model.variables[pose].is_mount
                                         ? Eigen::Vector3d::Zero().eval()
                                         : model.origin);
@@ -149,8 +151,11 @@ void AddPosePriorTerm(const PosePrior& prior, TermSource* source) {
                 prior.noise, prior.line,
                 prior.position ? RowCounts{0, 3, 0} : RowCounts{3, 0, 0});
   AppendTerm(
-      TermOver(TermKind::kPosePrior, pose), model.priors,
-      [&] { return AutodiffCost(error); }, &model);
+      TermOver(TermKind::kPosePrior,
+               prior.noise.trusted.value_or(!prior.position ||
+                                            model.variables[pose].is_mount),
+               pose),
+      model.errors->priors, [&] { return AutodiffCost(error); }, &model);
 }
 
 void RefuseUnderFull(int line, const TermSource& source) {
@@ -165,7 +170,8 @@ void AddLandmarkPriorTerm(const LandmarkPrior& prior, TermSource* source) {
   RefuseUnderFull(prior.line, *source);
   Model& model = *source->model;
   const int landmark = source->variables.OfLandmark(prior.landmark);
-  Whitened<LandmarkPriorError>& whitened = model.landmark_priors.emplace_back();
+  Whitened<LandmarkPriorError>& whitened =
+      model.errors->landmark_priors.emplace_back();
   LandmarkPriorError& error = whitened.error;
   error.shape_class = model.variables[landmark].shape_class;
   if (prior.direction) error.direction = prior.direction->stableNormalized();
@@ -176,7 +182,9 @@ void AddLandmarkPriorTerm(const LandmarkPrior& prior, TermSource* source) {
                          {prior.direction ? 3 : 0, error.NumDistanceRows(), 0});
   const Layout& layout = *model.variables[landmark].layout;
   AppendTerm(
-      TermOver(TermKind::kLandmarkPrior, landmark), model.landmark_priors,
+      TermOver(TermKind::kLandmarkPrior, prior.noise.trusted.value_or(true),
+               landmark),
+      model.errors->landmark_priors,
       [&] { return AutodiffCost(whitened, layout); }, &model);
 }
 
@@ -185,7 +193,7 @@ void AddRelationTerm(const Relation& relation, TermSource* source) {
   Model& model = *source->model;
   const int first = source->variables.OfLandmark(relation.first);
   const int second = source->variables.OfLandmark(relation.second);
-  Whitened<RelationError>& whitened = model.relations.emplace_back();
+  Whitened<RelationError>& whitened = model.errors->relations.emplace_back();
   RelationError& error = whitened.error;
   error.type = relation.type;
   error.first_class = model.variables[first].shape_class;
@@ -203,19 +211,21 @@ void AddRelationTerm(const Relation& relation, TermSource* source) {
       {error.NumDirectionRows(), error.NumOffsetRows(), error.NumSizeRows()});
   const Layout& layout = *model.variables[first].layout;
   AppendTerm(
-      TermOver(TermKind::kRelation, first, second), model.relations,
-      [&] { return AutodiffCost(whitened, layout); }, &model);
+      TermOver(TermKind::kRelation, relation.noise.trusted.value_or(true),
+               first, second),
+      model.errors->relations, [&] { return AutodiffCost(whitened, layout); },
+      &model);
 }
 
 }  // namespace
 
 void AddTerms(const Graph& graph, const Options& options, Model* model) {
   model->terms.reserve(graph.observations.size() + graph.odometry.size());
-  model->observations.reserve(graph.observations.size());
-  model->odometry.reserve(graph.odometry.size());
-  model->priors.reserve(graph.priors.size());
-  model->landmark_priors.reserve(graph.landmark_priors.size());
-  model->relations.reserve(graph.relations.size());
+  model->errors->observations.reserve(graph.observations.size());
+  model->errors->odometry.reserve(graph.odometry.size());
+  model->errors->priors.reserve(graph.priors.size());
+  model->errors->landmark_priors.reserve(graph.landmark_priors.size());
+  model->errors->relations.reserve(graph.relations.size());
 
   TermSource source{options, VariableIndex(*model), NoiseReader(graph, options),
                     model};

@@ -83,7 +83,7 @@ void AddPoseVariables(const Graph& graph, const std::vector<bool>& is_mount,
     variable.record = record;
     variable.is_mount = is_mount[record];
     variable.has_guess = pose.world_from_pose.has_value();
-    variable.held = pose.fixed;
+    variable.fixed = pose.fixed;
     Rigid3 guess = Normalized(pose.world_from_pose.value_or(Rigid3()));
     if (variable.has_guess && !variable.is_mount)
       guess.translation -= model->origin;
@@ -106,7 +106,7 @@ void AddLandmarkVariables(const Graph& graph, const Options& options,
              : &ShapeLayout(classes[record], IsLikelihood(options));
     variable.record = record;
     variable.has_guess = stated.has_value();
-    variable.held = landmark.fixed;
+    variable.fixed = landmark.fixed;
     Shape shape;
     shape.shape_class = classes[record];
     if (stated) shape = local_from_world * WithClass(*stated, classes[record]);

@@ -22,7 +22,7 @@ double StartingWidth(const Model& model, const State& state,
 TermMask GrossOutliers(const Model& model, const State& state,
                        const Context& context) {
   TermMask gross;
-  if (!context.robust() || model.observations.empty()) return gross;
+  if (!context.robust() || model.num_observations == 0) return gross;
   const double width = kGrossWidths * StartingWidth(model, state, context);
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
@@ -40,6 +40,7 @@ void Graduate(const Model& model, double width, const TermMask& excluded,
   stage.max_iterations = std::min(stage.max_iterations, kStageIterations);
   stage.function_tolerance = kStageTolerance;
   stage.excluded = excluded;
+  stage.verify = false;
   while (width > 0 && !context->interrupted()) {
     stage.kernel = context->gate().As(Kernel::Form::kGemanMcClure, width);
     ContinueDescent(model, stage, context, solution);

@@ -9,15 +9,11 @@
 namespace quadopt {
 namespace {
 
-// Rejected loop closures, and rejected sightings from one pose that agree with
+// Rejected sightings from one pose that agree with
 // each other on another place for it.
 TermMask DoubtfulRejections(const Model& model, const Solution& solution,
                             const Context& context) {
   TermMask doubtful;
-  for (int t = 0; t < model.num_terms(); ++t) {
-    if (solution.rejected[t] && model.terms[t].kind == TermKind::kOdometry)
-      doubtful.Set(t, model);
-  }
   for (int v = 0; v < model.num_poses; ++v) {
     if (model.variables[v].is_mount) continue;
     const Evidence evidence =

@@ -2,6 +2,8 @@
 
 // The thresholds of outlier rejection.
 
+#include <cstddef>
+
 namespace quadopt {
 
 // --- Graduated non-convexity. Widths are multiples of the gate, in chi2 ---
@@ -56,5 +58,68 @@ inline constexpr double kStrayFactor = 5;
 // This many wrong measurements can agree by chance, so going back may cost as
 // many.
 inline constexpr double kMeasurementsForfeited = 3;
+
+// A pose has run away if it is this many times further from the others than
+// they spread and see.
+inline constexpr double kRunawayExtents = 3;
+
+// Holding strays may raise chi2 by this many standard deviations of noise.
+inline constexpr double kWeakSigmas = 3;
+
+// --- The noise scale ---
+
+// Fewer residuals say too little to overrule the stated sigmas.
+inline constexpr std::size_t kMinScaleSample = 5;
+
+// Fewer residuals that share their measurements, as those of short cycles do,
+// give no scale of their own.
+inline constexpr std::size_t kFairScaleSample = 30;
+
+// This many give the median to 3% and the tail's weight to 10%.
+inline constexpr std::size_t kScaleSample = 600;
+
+// The search for the right measurements' mode begins at this quantile, which
+// lies among them if up to two thirds are wrong.
+inline constexpr double kScaleSeedQuantile = 1.0 / 3;
+
+// The stated sigmas stand unless the data is this many standard errors, and
+// this share of a variance, away from them. The same holds for a normal tail.
+inline constexpr double kScaleSigmas = 2.5;
+inline constexpr double kScaleSlack = 0.1;
+
+// For heavy tails, the gate's distance from the median grows by at most this
+// factor, in logarithms. That keeps 99.5% of the real scan matches that we
+// have; a wider gate takes in wrong ones faster than right ones.
+inline constexpr double kMaxTailExponent = 3.5;
+
+// Fewer residuals cannot tell a heavy tail from a few wrong measurements.
+inline constexpr std::size_t kMinTailSample = 50;
+
+// A narrowed gate keeps at least this share of what the stated one does. Of
+// wrong loop closures, few pass even that.
+inline constexpr double kMajority = 2.0 / 3;
+
+// Below this share of the stated variance, residuals are the rounding of exact
+// data.
+inline constexpr double kMinVarianceScale = 1e-8;
+
+// Inliers confirm the stated sigmas if their chi2 lies within this factor of
+// what those predict, over at least this many degrees of freedom.
+inline constexpr double kConfirmedScaleFactor = 1.5;
+inline constexpr int kMinConfirmingDof = 20;
+
+// With little redundancy that factor grows up to this power, short of the 4
+// that a gate which is much too narrow gives.
+inline constexpr double kMaxSlackPower = 2.5;
+
+// One search widens the gate to at most this many times what its inliers show,
+// lest the wrong observations pass for a tail.
+inline constexpr double kMaxScaleStep = 4;
+
+// A gate this many times narrower keeps no redundancy of true noise. If it
+// keeps this share, and of each type of shape, the wider one held wrong
+// observations.
+inline constexpr double kNarrowerScaleFactor = 100;
+inline constexpr double kSurvivingShare = 0.25;
 
 }  // namespace quadopt

@@ -48,7 +48,7 @@ void PrepareDescent(const Model& model, const Context& context,
 
 void Converge(const Model& model, double radius, Context* context,
               Solution* solution) {
-  if (context->options().robust == RobustLoss::kGnc) {
+  if (context->options().robust == RobustLoss::kGnc && MayHoldOutliers(model)) {
     Graduate(model, StartingWidth(model, solution->state, *context), {}, radius,
              context, solution);
     return;

@@ -12,7 +12,7 @@ namespace quadopt {
 namespace {
 
 void MoveAndDescend(const Model& model, Context* context, Solution* solution) {
-  if (model.observations.empty()) return;
+  if (model.num_observations == 0) return;
   for (int round = 0; round < kMaxMovingRounds; ++round) {
     if (context->interrupted() || solution->cut_short()) return;
     Solution moved = *solution;
@@ -38,14 +38,19 @@ void EscapeLocalMinima(const Model& model, Context* context,
 
 void UndoFalseConsensus(const Model& model, Context* context,
                         Solution* solution) {
-  if (context->options().robust != RobustLoss::kGnc || !solution->converged() ||
-      !solution->rejected.Any()) {
+  if (context->options().robust != RobustLoss::kGnc ||
+      !solution->rejected.Any() || model.num_observations == 0)
     return;
-  }
+  if (RecallRunaways(model, solution)) ApplyGate(model, *context, solution);
+  if (!solution->converged()) return;
   const bool landmarks_moved = MoveMistiedLandmarks(model, *context, solution);
   if (ReturnStrayPoses(model, *context, &solution->state) || landmarks_moved) {
+    // The pins were aimed at where the poses stood.
+    PrepareDescent(model, *context, solution);
     Graduate(model, 0, {}, kUndampedRadius, context, solution);
+    if (RecallRunaways(model, solution)) ApplyGate(model, *context, solution);
   }
+  HoldWeakPosesAtGuess(model, context, solution);
 }
 
 }  // namespace quadopt

@@ -20,12 +20,30 @@ Solution DescendFrom(Start start, const Model& model, Context* context) {
   PrepareDescent(model, *context, &solution);
   if (start.is_given && start.is_near && !context->robust() &&
       context->options().initialization == Initialization::kAuto &&
-      model.observations.size() >= kLargeGraphTerms) {
+      model.num_observations >= kLargeGraphTerms) {
     RefineSeparately(model, &solution.pins, &solution.state);
   }
   Converge(model, start.is_near ? kUndampedRadius : kDampedRadius, context,
            &solution);
   return solution;
+}
+
+// The poses that a second optimum turns far away, if it is about as good. Poses
+// that are free or known to be ambiguous differ for no new reason.
+std::vector<int> RivalPoses(const Model& model, const Solution& best,
+                            const Solution& second, const Context& context) {
+  std::vector<int> poses;
+  const double scale = std::min(
+      context.scale().core,
+      best.cost / std::max(DegreesOfFreedom(model, best.rejected), 1) + 1e-9);
+  if (!second.converged() || second.cost > best.cost + kRivalChi2 * scale ||
+      !best.pins.empty() || !best.ambiguous_poses.empty())
+    return poses;
+  for (int v = 0; v < model.num_poses; ++v) {
+    if (TurnApart(best.state[v], second.state[v]) > kBasinTurn)
+      poses.push_back(v);
+  }
+  return poses;
 }
 
 // Descends from starts, and keeps the best result.
@@ -61,7 +79,13 @@ class BestResult {
                                    kSameOptimumShare * best_->cost;
     conclusive_ |= IsConclusive(solution, is_given);
     // The rule for choosing.
-    if (!best_ || Improves(solution, *best_)) best_ = std::move(solution);
+    if (!best_) {
+      best_ = std::move(solution);
+      return false;
+    }
+    if (Improves(solution, *best_)) std::swap(*best_, solution);
+    if (best_->rival_poses.empty())
+      best_->rival_poses = RivalPoses(model_, *best_, solution, *context_);
     return same;
   }
 
@@ -73,7 +97,7 @@ class BestResult {
         (from_given || solution.cost <= guess_cost_))
       return true;
     return context_->robust() && model_.num_terms() >= kLargeGraphTerms &&
-           !model_.observations.empty() &&
+           model_.num_observations > 0 &&
            KeepsMostPosesSupported(model_, solution);
   }
 
@@ -98,7 +122,7 @@ Start NearerStart(Start averaged, std::optional<Start>* given,
 
 // Whether another attempt would grow its map in another way.
 bool CanGrowDifferently(const Model& model) {
-  return !model.observations.empty() &&
+  return model.num_observations > 0 &&
          std::any_of(model.parts.begin(), model.parts.end(),
                      [](const Part& part) {
                        return part.frame_pose >= 0 || part.num_fixed > 0;
@@ -146,7 +170,7 @@ Solution Search(const Model& model, const std::vector<double>& guess_chi2,
     return DescendFrom(std::move(*given), model, context);
   }
   const double guess_cost = given ? SumChi2(guess_chi2) : HUGE_VAL;
-  const bool can_average = CanAverageRotations(model, *context);
+  const bool can_average = CanAverageRotations(model);
   BestResult result(model, guess_cost, context);
 
   // 1. The given values, if they are near and averaging would not be nearer.
@@ -161,7 +185,7 @@ Solution Search(const Model& model, const std::vector<double>& guess_chi2,
     }
   }
   // 3. Growing maps, which add nothing to averaging in a pose graph.
-  if (!can_average || !result.best() || !model.observations.empty()) {
+  if (!can_average || !result.best() || model.num_observations > 0) {
     TryGrownMaps(model, context, &result);
   }
   // 4. The given values, however far off.

@@ -22,13 +22,13 @@ Misfit MisfitOf(const Model& model, const Term& term, const State& state) {
   const double* second = state[term.variables[1]].data();
   double error[9];
   if (term.kind == TermKind::kOdometry) {
-    const RelativePoseError& edge = model.odometry[term.record].error;
+    const RelativePoseError& edge = model.errors->odometry[term.record].error;
     edge(first, second, error);
     return {Eigen::Vector3d::Map(error).norm(),
             Eigen::Vector3d::Map(error + 3).norm(),
             edge.from_from_to.translation.norm()};
   }
-  const ShapeError& shape = model.observations[term.record].error;
+  const ShapeError& shape = model.errors->observations[term.record].error;
   shape(first, second, error);
   const ShapeTraits& traits = Traits(shape.observed.shape_class);
   // A turn that the observation cannot tell is no sign of a bad guess.
@@ -64,7 +64,7 @@ bool IsNearOptimumAmongOutliers(const Model& model, const State& state) {
     }
     unsupported += 3 * near < model.TermsOf(v).size();
   }
-  return !model.observations.empty() && 10 * unsupported <= model.num_poses;
+  return model.num_observations > 0 && 10 * unsupported <= model.num_poses;
 }
 
 bool LooksSolved(const Model& model, const std::vector<double>& chi2) {
@@ -86,7 +86,7 @@ bool IsExplainedByNoise(const Model& model, const Solution& solution,
   if (ExceedsChiSquare(sum, dof, kUnexplainedSigmas)) return false;
   // Single terms are tested to find flipped poses, which a pose graph's start
   // does not have.
-  if (model.observations.empty()) return !solution.rejected.Any();
+  if (model.num_observations == 0) return !solution.rejected.Any();
   const double scale =
       by_own_scale ? std::clamp(2 * sum / std::max(dof, 1), 1e-6, 1.0) : 1;
   const Kernel extreme(Kernel::Form::kTruncated, 1e-3 / model.num_terms());

@@ -53,7 +53,7 @@ std::optional<Start> GivenStart(const Model& model, Context* context) {
   start.is_near = IsNearStart(model, start.solution.state, *context);
   // A floor that is tilted by a degree is metres off across a large building,
   // though the poses are good. Then the landmarks are placed afresh.
-  if (!start.is_near && model.observations.size() >= kLargeGraphTerms &&
+  if (!start.is_near && model.num_observations >= kLargeGraphTerms &&
       context->options().initialization == Initialization::kAuto) {
     State state = start.solution.state;
     PlaceLandmarks(model, false, *context, &state);
@@ -64,10 +64,8 @@ std::optional<Start> GivenStart(const Model& model, Context* context) {
   return start;
 }
 
-bool CanAverageRotations(const Model& model, const Context& context) {
-  // Averaging believes every edge, so it is no start among outliers.
-  return !context.robust() &&
-         (model.observations.empty() || HasOdometryLoops(model)) &&
+bool CanAverageRotations(const Model& model) {
+  return (model.num_observations == 0 || HasOdometryLoops(model)) &&
          OdometrySpansPoses(model);
 }
 

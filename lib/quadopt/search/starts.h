@@ -24,8 +24,9 @@ State GivenState(const Model& model, const Context& context);
 // Empty if a pose has no guess.
 std::optional<Start> GivenStart(const Model& model, Context* context);
 
-// Whether odometry holds enough for AveragedStart.
-bool CanAverageRotations(const Model& model, const Context& context);
+// Whether odometry holds enough for AveragedStart. That believes every edge, so
+// loop closures must have been screened.
+bool CanAverageRotations(const Model& model);
 // Empty if the weights defeat its factorization.
 std::optional<Start> AveragedStart(const Model& model, Context* context);
 

@@ -35,6 +35,10 @@ inline constexpr double kRandomRestartCostShare = 0.7;
 // Two starts whose costs end within this share have found the same optimum.
 inline constexpr double kSameOptimumShare = 1e-3;
 
+// An optimum whose chi2 is at most this much higher is about a twentieth as
+// likely or more.
+inline constexpr double kRivalChi2 = 6;
+
 // A chi2 this many standard deviations above its degrees of freedom is not
 // noise.
 inline constexpr double kUnexplainedSigmas = 4;
@@ -49,5 +53,10 @@ inline constexpr int kMaxMovingRounds = 5;
 // hid, and after this many more it changes to dogleg steps.
 inline constexpr int kIterationsBeforePinning = 15;
 inline constexpr int kIterationsBeforeDogleg = 60;
+
+// --- The scale of observations ---
+
+// Each search brings the scale several times nearer.
+inline constexpr int kMaxScaleSearches = 8;
 
 }  // namespace quadopt

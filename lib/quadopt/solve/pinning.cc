@@ -5,6 +5,7 @@
 #include "quadopt/base/chi_square.h"
 #include "quadopt/search/converge.h"
 #include "quadopt/solve/thresholds.h"
+#include "quadopt/start/anchors.h"
 
 namespace quadopt {
 namespace {
@@ -26,6 +27,7 @@ void TryReleasing(const Model& model, Context* context, Solution* solution) {
   options.max_iterations = std::min(context->options().max_iterations, 10);
   options.function_tolerance = 1e-3;
   options.radius = 1e8;
+  options.pins = solution->weak_pins;
   options.excluded = solution->rejected;
   State state = solution->state;
   Descend(model, options, context, &state);
@@ -84,6 +86,24 @@ bool ConvergeAround(const Model& model, const std::vector<int>& variables,
          std::abs(after - before) <= 100 * options.function_tolerance * before;
 }
 
+// Free directions that depend on each other can curve away from a far target,
+// and the pins then drag poses off without bound. They are better left where
+// they were.
+bool HasRunOff(const Model& model, const Solution& before,
+               const Solution& after, const State& targets) {
+  double reach_before = 0;
+  double reach_after = 0;
+  for (int v = 0; v < model.num_poses; ++v) {
+    const Eigen::Vector3d target = PositionOf(targets[v].data());
+    reach_before =
+        std::max({reach_before, target.norm(),
+                  (PositionOf(before.state[v].data()) - target).norm()});
+    reach_after = std::max(reach_after,
+                           (PositionOf(after.state[v].data()) - target).norm());
+  }
+  return !(reach_after <= kRunOffFactor * reach_before + kUnmoved);
+}
+
 }  // namespace
 
 Freedom FreedomAt(const Model& model, const State& state,
@@ -98,6 +118,8 @@ Freedom PinFreeDirections(const Model& model, Context* context,
   for (int v = 0; v < model.num_variables(); ++v) {
     if (model.variables[v].has_guess) targets[v] = model.guess[v];
   }
+  // A guess in a frame of its own says how a part stands, not where it heads.
+  if (!PoseWithoutGuess(model)) MoveFloatingPartsToPriors(model, &targets);
   if (!solution->pins.empty() && solution->converged() &&
       model.num_terms() <= kMaxTermsToRelease) {
     TryReleasing(model, context, solution);
@@ -127,11 +149,17 @@ Freedom PinFreeDirections(const Model& model, Context* context,
         context->interrupted()) {
       return freedom;
     }
-    if (ConvergeAround(model, concerned, context, solution)) continue;
-    if (context->options().robust == RobustLoss::kGnc) {
-      ConvergeOnInliers(model, kUndampedRadius, context, solution);
-    } else {
-      Converge(model, kUndampedRadius, context, solution);
+    const Solution before = *solution;
+    if (!ConvergeAround(model, concerned, context, solution)) {
+      if (context->options().robust == RobustLoss::kGnc) {
+        ConvergeOnInliers(model, kUndampedRadius, context, solution);
+      } else {
+        Converge(model, kUndampedRadius, context, solution);
+      }
+    }
+    if (HasRunOff(model, before, *solution, targets)) {
+      *solution = before;
+      return FreedomAt(model, solution->state, solution->rejected);
     }
   }
 }

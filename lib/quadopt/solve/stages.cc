@@ -5,17 +5,22 @@
 #include <algorithm>
 #include <optional>
 #include <thread>
+#include <utility>
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/stopwatch.h"
+#include "quadopt/descent/rigid_links.h"
 #include "quadopt/linear/thread_limit.h"
-#include "quadopt/search/search.h"
+#include "quadopt/model/ordering.h"
+#include "quadopt/model/submodel.h"
 #include "quadopt/solve/baseline.h"
-#include "quadopt/solve/diagnosis.h"
+#include "quadopt/solve/fit_warnings.h"
+#include "quadopt/solve/freedom_warnings.h"
+#include "quadopt/solve/likelihood.h"
+#include "quadopt/solve/names.h"
 #include "quadopt/solve/pinning.h"
 #include "quadopt/solve/thresholds.h"
 #include "quadopt/solve/write_back.h"
-#include "quadopt/start/placement.h"
 #include "quadopt/uncertainty/covariance.h"
 
 namespace quadopt {
@@ -30,34 +35,20 @@ int ResolveThreads(int threads, const Graph& graph) {
   return threads == 0 ? cores : std::min(threads, cores);
 }
 
-// The errors that the options choose, and the likelihood, on which starts,
-// outliers and uncertainty are judged. By default the two are one.
-class Models {
- public:
-  Models(const Graph& graph, Options options)
-      : chosen_(BuildModel(graph, options)) {
-    if (IsLikelihood(options)) return;
-    options.parameterization = Parameterization::kDecomposed;
-    options.weighting = Weighting::kSigma;
-    options.strict = false;
-    likelihood_ = BuildModel(graph, options);
-  }
+Model SoftenedModel(const Graph& graph, const Options& options) {
+  Model model = BuildModel(graph, options);
+  SoftenRigidLinks(&model);
+  return model;
+}
 
-  bool differ() const { return likelihood_.has_value(); }
-  const Model& chosen() const { return chosen_; }
-  const Model& likelihood() const { return differ() ? *likelihood_ : chosen_; }
-
- private:
-  Model chosen_;
-  std::optional<Model> likelihood_;
-};
-
-// What the stages have found so far.
-struct Estimate {
-  Solution solution;  // Under the errors that were descended on last.
-  State shapes;       // The same, as a state of the likelihood's model.
-  Freedom freedom;
-};
+// The same options, with the errors on which starts, outliers and uncertainty
+// are judged.
+Options ForLikelihood(Options options) {
+  options.parameterization = Parameterization::kDecomposed;
+  options.weighting = Weighting::kSigma;
+  options.strict = false;
+  return options;
+}
 
 // The terms whose variables do not all have a guess.
 TermMask TermsWithoutGuess(const Model& model) {
@@ -90,62 +81,37 @@ void RequireFinite(const Model& model, const Solution& solution) {
                    "coordinates that are out of all proportion");
 }
 
-// Free directions use up no rows of the measurements that touch them.
-int CountDegreesOfFreedom(const Model& model, const Estimate& estimate) {
-  const TermMask& rejected = estimate.solution.rejected;
-  int count = DegreesOfFreedom(model, rejected);
-  for (const Pin& pin : estimate.freedom.pins) {
-    if (IsMeasured(model, pin.variable, rejected))
-      count += static_cast<int>(pin.rows.rows());
-  }
-  return std::max(count, 0);
+// The tail's scale for the kind with most measurements that may be wrong.
+double MainNoiseScale(const Model& whole, const Optimum& optimum) {
+  std::array<int, kNumTermKinds> counts = {};
+  for (const Term& term : whole.terms)
+    counts[static_cast<int>(term.kind)] += term.may_be_wrong;
+  return std::sqrt(optimum
+                       .scales[std::max_element(counts.begin(), counts.end()) -
+                               counts.begin()]
+                       .tail);
 }
 
-Estimate MaximizeLikelihood(const Model& model,
-                            const std::vector<double>& guess_chi2,
-                            Context* context) {
-  Estimate estimate;
-  estimate.solution = Search(model, guess_chi2, context);
-  estimate.freedom = PinFreeDirections(model, context, &estimate.solution);
-  CanonicalizeLandmarks(model, &estimate.solution.state);
-  estimate.shapes = estimate.solution.state;
-  return estimate;
-}
-
-void WarnOfPoorFit(const Model& model, const Estimate& estimate,
-                   const Context& context, Summary* summary) {
-  const Solution& solution = estimate.solution;
-  if (!solution.converged()) return;
-  if (context.robust()) {
-    DescribeMassRejection(model, solution.rejected, &summary->warnings);
-  } else {
-    DescribePoorFit(model, solution, CountDegreesOfFreedom(model, estimate),
-                    &summary->warnings);
-  }
-}
-
-// `optimum` is the likelihood's, if that was searched for.
-Estimate DescendOnBaseline(const Models& models,
-                           const std::optional<Estimate>& optimum,
-                           Context* context, Summary* summary) {
-  const Model& likelihood = models.likelihood();
-  Estimate estimate;
-  estimate.solution =
-      SolveBaseline(models.chosen(), likelihood,
-                    optimum ? &optimum->solution : nullptr, context);
-  const Solution& solution = estimate.solution;
-  estimate.shapes = FromBaseline(models.chosen(), solution.state,
-                                 optimum ? optimum->shapes : likelihood.guess);
-  estimate.freedom = FreedomAt(likelihood, estimate.shapes, solution.rejected);
-  summary->drifted_landmarks =
-      DriftedLandmarks(models.chosen(), solution.state);
+// Goes on from the likelihood's optimum, if `searched`, to that of the paper's
+// errors. Returns it as a state of the likelihood's model.
+State DescendOnBaseline(const Model& baseline, bool searched, Context* context,
+                        Optimum* optimum, Summary* summary) {
+  const Model& likelihood = optimum->model;
+  const State fallback = searched ? optimum->solution.state : likelihood.guess;
+  Solution& solution = optimum->solution;
+  solution = SolveBaseline(baseline, likelihood, searched ? &solution : nullptr,
+                           context);
+  TightenRigidLinks(baseline, context, &solution);
+  State shapes = FromBaseline(baseline, solution.state, fallback);
+  optimum->freedom = FreedomAt(likelihood, shapes, solution.rejected);
+  summary->drifted_landmarks = DriftedLandmarks(baseline, solution.state);
   if (!summary->drifted_landmarks.empty()) {
     summary->warnings.push_back(
         NameIds("landmark", summary->drifted_landmarks) +
         " drifted to another kind of quadric, as the full parameterization "
         "allows");
   }
-  return estimate;
+  return shapes;
 }
 
 void SummarizeDescent(const Model& model, const Solution& solution,
@@ -174,81 +140,89 @@ void SummarizeDescent(const Model& model, const Solution& solution,
   ListRejected(model, solution.rejected, summary);
 }
 
-void SummarizeFreedom(const Model& model, const Estimate& estimate,
-                      Summary* summary) {
-  ListFreeDirections(model, estimate.freedom, summary);
-  DescribeFreedom(model, estimate.freedom, estimate.solution.rejected,
-                  &summary->warnings);
+void SummarizeFreedom(const Model& model, const TermMask& rejected,
+                      const Freedom& freedom, Summary* summary) {
+  ListFreeDirections(model, freedom, summary);
+  DescribeFreedom(model, freedom, rejected, &summary->warnings);
 }
 
-void WriteCovariances(const Model& model, const Estimate& estimate,
+void WriteCovariances(const Model& model, const State& state,
+                      const TermMask& rejected, const Freedom& freedom,
                       Graph* graph, Summary* summary) {
-  const std::vector<Eigen::MatrixXd> covariances = MarginalCovariances(
-      model, estimate.shapes, estimate.solution.rejected, estimate.freedom);
+  HardenRigidLinks(model);
+  const std::vector<Eigen::MatrixXd> covariances =
+      MarginalCovariances(model, state, rejected, freedom);
   if (covariances.empty()) {
     summary->warnings.emplace_back(
         "no covariances: the information is too ill-conditioned to invert; "
         "look for sigmas that are out of all proportion to the others");
   }
-  WriteUncertainty(model, covariances, estimate.freedom, graph);
+  WriteUncertainty(model, covariances, freedom, graph);
 }
 
 // With no iterations, the given values are measured and left as they are.
-void MeasureGuess(const Model& model, const Options& options, Graph* graph,
+void MeasureGuess(Model likelihood, const Options& options, Graph* graph,
                   Summary* summary) {
   summary->status = Status::kConverted;
   summary->stop_reason = "max_iterations is 0";
   summary->final_chi2 = summary->initial_chi2;
-  Estimate estimate;
-  summary->degrees_of_freedom = CountDegreesOfFreedom(model, estimate);
-  if (TermsWithoutGuess(model).Any()) {
-    if (options.covariance) {
+  summary->degrees_of_freedom = CountDegreesOfFreedom(likelihood, {}, {});
+  if (TermsWithoutGuess(likelihood).Any()) {
+    if (options.covariance)
       summary->warnings.emplace_back(
           "no covariances: some poses or landmarks have no value");
-    }
     return;
   }
-  estimate.shapes = model.guess;
-  estimate.freedom = FreedomAt(model, estimate.shapes, {});
-  SummarizeFreedom(model, estimate, summary);
-  if (options.covariance) WriteCovariances(model, estimate, graph, summary);
+  const Freedom freedom = FreedomAt(likelihood, likelihood.guess, {});
+  SummarizeFreedom(likelihood, {}, freedom, summary);
+  if (!options.covariance) return;
+  likelihood.ordering = ChooseOrdering(likelihood);
+  WriteCovariances(likelihood, likelihood.guess, {}, freedom, graph, summary);
 }
 
-// The stages of a solve, in their order.
-void SolveInStages(const Models& models, const std::vector<double>& guess_chi2,
-                   Context* context, Graph* graph, Summary* summary) {
+// The stages of a solve, in their order. `baseline` holds the paper's errors,
+// if they were chosen.
+void SolveInStages(const Model& whole, std::optional<Model> baseline,
+                   const std::vector<double>& guess_chi2, Context* context,
+                   Graph* graph, Summary* summary) {
   const Options& options = context->options();
-  const Model& chosen = models.chosen();
-  const Model& likelihood = models.likelihood();
   const bool plain_descent = options.initialization == Initialization::kGiven;
-  if (plain_descent) RequireGuesses(chosen);
+  if (plain_descent) RequireGuesses(whole);
 
   // The paper's errors need the likelihood only for a start, or to find
   // outliers.
-  std::optional<Estimate> estimate;
-  if (!models.differ() || !plain_descent || context->robust()) {
-    estimate = MaximizeLikelihood(
-        likelihood,
-        models.differ() ? EachChi2(likelihood, likelihood.guess) : guess_chi2,
-        context);
-    WarnOfPoorFit(likelihood, *estimate, *context, summary);
+  const bool searches = !baseline || !plain_descent || context->robust();
+  Optimum optimum;
+  if (searches) {
+    optimum = MaximizeLikelihood(
+        whole, baseline ? EachChi2(whole, whole.guess) : guess_chi2, context);
+    DescribeFit(whole, optimum, *context, &summary->warnings);
+  } else {
+    optimum.model = Without(whole, {});
   }
-  if (models.differ())
-    estimate = DescendOnBaseline(models, estimate, context, summary);
-  RequireFinite(chosen, estimate->solution);
+  if (baseline) baseline = Without(*baseline, optimum.set_aside);
+  const State shapes = baseline ? DescendOnBaseline(*baseline, searches,
+                                                    context, &optimum, summary)
+                                : optimum.solution.state;
+  const Model& chosen = baseline ? *baseline : optimum.model;
+  const Solution& solution = optimum.solution;
+  RequireFinite(chosen, solution);
 
-  SummarizeDescent(chosen, estimate->solution, *context, summary);
-  summary->degrees_of_freedom = CountDegreesOfFreedom(likelihood, *estimate);
-  SummarizeFreedom(likelihood, *estimate, summary);
-  DescribeAmbiguity(chosen, estimate->solution.ambiguous_poses,
-                    &summary->warnings);
+  SummarizeDescent(chosen, solution, *context, summary);
+  ListRejected(whole, optimum.set_aside, summary);
+  summary->noise_scale = MainNoiseScale(whole, optimum);
+  summary->degrees_of_freedom =
+      CountDegreesOfFreedom(optimum.model, solution.rejected, optimum.freedom);
+  SummarizeFreedom(optimum.model, solution.rejected, optimum.freedom, summary);
+  DescribeAmbiguity(chosen, solution, optimum.freedom, &summary->warnings);
 
   if (options.covariance && !context->interrupted()) {
-    WriteCovariances(likelihood, *estimate, graph, summary);
+    WriteCovariances(optimum.model, shapes, solution.rejected, optimum.freedom,
+                     graph, summary);
   } else {
-    WriteUncertainty(chosen, {}, estimate->freedom, graph);
+    WriteUncertainty(chosen, {}, optimum.freedom, graph);
   }
-  WriteValues(chosen, estimate->solution.state, options.covariance, graph);
+  WriteValues(chosen, solution.state, options.covariance, graph);
 }
 
 }  // namespace
@@ -257,18 +231,23 @@ Summary RunStages(const Options& options, Graph* graph) {
   const Stopwatch stopwatch;
   Context context(options, ResolveThreads(options.threads, *graph));
   const ThreadLimit limit(context.threads());
-  const Models models(*graph, options);
-  const Model& chosen = models.chosen();
-  const std::vector<double> guess_chi2 = EachChi2(chosen, chosen.guess);
-
+  Model model = BuildModel(*graph, options);
+  const std::vector<double> guess_chi2 = EachChi2(model, model.guess);
   Summary summary;
-  summary.warnings = chosen.warnings;
-  summary.initial_chi2 = SumChi2(guess_chi2, TermsWithoutGuess(chosen));
+  summary.warnings = model.warnings;
+  summary.initial_chi2 = SumChi2(guess_chi2, TermsWithoutGuess(model));
   summary.history = {summary.initial_chi2};
+
+  SoftenRigidLinks(&model);
+  std::optional<Model> baseline;
+  if (!model.is_likelihood)
+    baseline =
+        std::exchange(model, SoftenedModel(*graph, ForLikelihood(options)));
   if (options.max_iterations == 0) {
-    MeasureGuess(models.likelihood(), options, graph, &summary);
+    MeasureGuess(std::move(model), options, graph, &summary);
   } else {
-    SolveInStages(models, guess_chi2, &context, graph, &summary);
+    SolveInStages(model, std::move(baseline), guess_chi2, &context, graph,
+                  &summary);
   }
   summary.solve_seconds = stopwatch.Seconds();
   return summary;

@@ -21,6 +21,10 @@ inline constexpr int kMaxPinningRounds = 7;
 // Metres or radians along a free direction that still count as unmoved.
 inline constexpr double kUnmoved = 1e-6;
 
+// A round that leaves a pose this many times as far from its target as any was,
+// and as the graph is wide, is undone.
+inline constexpr double kRunOffFactor = 2;
+
 // With more terms, a trial descent without the pins costs too much.
 inline constexpr int kMaxTermsToRelease = 20000;
 
@@ -44,6 +48,14 @@ inline constexpr double kDriftTolerance = 1e-4;
 // residuals scatter widely.
 inline constexpr double kPoorFitRatio = 1.5;
 inline constexpr double kPoorFitSigmas = 5;
+
+// Sigmas that are too large hide wrong loop closures from chi2. These show if
+// the whole graph's residuals are this many times the variance at the gate of
+// its short cycles, or of a screened graph.
+inline constexpr double kHiddenMisfit = 5;
+
+// Up to this many terms, a graph with no short cycles is screened just to warn.
+inline constexpr int kMaxTermsToScreen = 1000;
 
 // A longer list is not read.
 inline constexpr std::size_t kMaxListed = 8;

@@ -1,5 +1,7 @@
 #include "quadopt/solve/write_back.h"
 
+#include <algorithm>
+
 namespace quadopt {
 namespace {
 
@@ -90,12 +92,16 @@ void ListFreeDirections(const Model& model, const Freedom& freedom,
 
 void ListRejected(const Model& model, const TermMask& rejected,
                   Summary* summary) {
+  const std::array<std::vector<int>*, kNumTermKinds> lists = {
+      &summary->rejected, &summary->rejected_odometry,
+      &summary->rejected_priors, &summary->rejected_landmark_priors,
+      &summary->rejected_relations};
   for (int t = 0; t < model.num_terms(); ++t) {
     if (!rejected[t]) continue;
     const Term& term = model.terms[t];
-    (term.kind == TermKind::kObservation ? summary->rejected
-                                         : summary->rejected_odometry)
-        .push_back(term.record);
+    std::vector<int>& list = *lists[static_cast<int>(term.kind)];
+    list.insert(std::upper_bound(list.begin(), list.end(), term.record),
+                term.record);
   }
 }
 

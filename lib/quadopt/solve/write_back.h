@@ -22,6 +22,7 @@ void WriteUncertainty(const Model& model,
 
 void ListFreeDirections(const Model& model, const Freedom& freedom,
                         Summary* summary);
+// Adds to the summary's lists, which stay in rising order.
 void ListRejected(const Model& model, const TermMask& rejected,
                   Summary* summary);
 

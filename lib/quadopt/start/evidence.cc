@@ -45,10 +45,11 @@ Evidence::Evidence(const Model& model, const State& state, int variable,
     if (!placed.empty() && !placed[other]) continue;
     if (term.kind == TermKind::kObservation) {
       sightings_.push_back(
-          {&model.observations[term.record], state[other].data(), t});
+          {&model.errors->observations[term.record], state[other].data(), t});
     } else {
-      links_.push_back({&model.odometry[term.record], state[other].data(),
-                        term.variables[0] == variable, term.may_be_wrong});
+      links_.push_back({&model.errors->odometry[term.record],
+                        state[other].data(), term.variables[0] == variable,
+                        term.may_be_wrong});
     }
   }
 }

@@ -90,7 +90,7 @@ void CanonicalizeLandmarks(const Model& model, State* state) {
       if (term.kind != TermKind::kObservation || traits.NumShifts() == 3)
         continue;
       sum += ToRigid3((*state)[term.variables[0]].data()) *
-             model.observations[term.record]
+             model.errors->observations[term.record]
                  .error.observed.frame_from_shape.translation;
       ++count;
     }

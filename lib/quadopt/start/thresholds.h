@@ -72,6 +72,12 @@ inline constexpr int kSystematicAttempts = 4;
 // about this many sigmas of one sighting.
 inline constexpr double kDriftSigmas = 5;
 
+// --- Priors ---
+
+// A position prior this many times the path's extent from the others, such as
+// the zeros of a receiver with no fix, takes no part in a start.
+inline constexpr double kImplausibleExtents = 3;
+
 // --- Moving single variables after a descent ---
 
 // The chi2 that a move must gain. Two answers that the data cannot tell apart

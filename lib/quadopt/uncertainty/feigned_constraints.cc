@@ -2,30 +2,34 @@
 
 #include <algorithm>
 
+#include "quadopt/geometry/point_spread.h"
 #include "quadopt/uncertainty/thresholds.h"
 
 namespace quadopt {
 
-FeignedConstraints::FeignedConstraints(const Model& model,
+FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
                                        const TermMask& excluded)
     : model_(model), reaches_(model.num_poses, 0) {
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
     if (term.kind != TermKind::kObservation || excluded[t]) continue;
-    const Shape& observed = model.observations[term.record].error.observed;
+    const Shape& observed =
+        model.errors->observations[term.record].error.observed;
     double& reach = reaches_[term.variables[0]];
     reach = std::max(reach, observed.frame_from_shape.translation.norm());
   }
   const double scene = *std::max_element(reaches_.begin(), reaches_.end());
   for (double& reach : reaches_)
     reach = std::max(reach, scene > 1e-3 ? std::min(scene, 1.0) : 1);
+  StraightenPositionPriors(state, excluded);
 }
 
-FeignedConstraints::FeignedConstraints(const Model& model,
+FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
                                        const TermMask& excluded,
                                        double variance_factor)
-    : FeignedConstraints(model, excluded) {
+    : FeignedConstraints(model, state, excluded) {
   variance_factor_ = variance_factor;
+  StraightenPositionPriors(state, excluded);
   totals_.resize(model.variables.size());
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
@@ -56,7 +60,7 @@ Matrix6d FeignedConstraints::Of(const Term& observation) const {
                     kMaxFeigned);
   };
   const Shape& observed =
-      model_.observations[observation.record].error.observed;
+      model_.errors->observations[observation.record].error.observed;
   Matrix6d feigned = Matrix6d::Zero();
   if (Traits(observed.shape_class).NumShifts() < 3) {
     // A tilted plane or axis seems to resist a slide where it was seen.
@@ -78,7 +82,7 @@ Matrix6d FeignedConstraints::Of(const Term& observation) const {
 PoseRows FeignedConstraints::RowsOf(const Term& observation,
                                     const State& state) const {
   const Whitened<ShapeError>& measurement =
-      model_.observations[observation.record];
+      model_.errors->observations[observation.record];
   const Block& pose = state[observation.variables[0]];
   const Block landmark =
       totals_.empty()
@@ -104,10 +108,46 @@ PoseRows FeignedConstraints::RowsOf(const Term& observation,
   return by_pose;
 }
 
-SmallMatrix UnweightedJacobian(const Model& model, const Term& term,
-                               const State& state, int slot) {
-  SmallMatrix jacobian = TermJacobian(model, term, state, slot);
+void FeignedConstraints::StraightenPositionPriors(const State& state,
+                                                  const TermMask& excluded) {
+  prior_offsets_.assign(model_.errors->priors.size(), Eigen::Vector3d::Zero());
+  for (const Part& part : model_.parts) {
+    if (part.num_priors < 2) continue;
+    std::vector<int> records;
+    std::vector<double> weights;
+    std::vector<Eigen::Vector3d> places;
+    for (const int v : part.variables) {
+      for (const int t : model_.TermsOf(v)) {
+        const Term& term = model_.terms[t];
+        if (excluded[t] || term.kind != TermKind::kPosePrior ||
+            !model_.errors->priors[term.record].error.HasPosition())
+          continue;
+        records.push_back(term.record);
+        weights.push_back(term.whitener->MeanInformation(0, 3) /
+                          std::max(variance_factor_, 1e-12));
+        places.push_back(ToRigid3(state[v].data()) *
+                         model_.errors->priors[term.record]
+                             .error.pose_from_sensor.translation);
+      }
+    }
+    std::vector<Eigen::Vector3d> straight = places;
+    if (records.empty() || !CollapseWithinNoise(weights, &straight)) continue;
+    for (size_t i = 0; i < records.size(); ++i)
+      prior_offsets_[records[i]] = straight[i] - places[i];
+  }
+}
+
+SmallMatrix FeignedConstraints::UnweightedJacobian(const Term& term,
+                                                   const State& state,
+                                                   int slot) const {
+  SmallMatrix jacobian = Linearize(model_, term, state).jacobians[slot];
   term.whitener->RemoveWeights(&jacobian);
+  if (term.kind == TermKind::kPosePrior) {
+    const Eigen::Vector3d lever =
+        RotationOf(state[term.variables[0]].data()).conjugate() *
+        prior_offsets_[term.record];
+    jacobian.rightCols<3>() -= jacobian.leftCols<3>().lazyProduct(Skew(lever));
+  }
   return jacobian;
 }
 

@@ -8,16 +8,17 @@ namespace quadopt {
 
 // Noise keeps estimated walls from being quite parallel, or estimated points
 // from lying quite on a line, and so feigns a constraint. This bounds what an
-// observation can feign.
+// observation can feign. Likewise a straight path is never quite straight, so
+// that its position priors seem to fix its roll.
 class FeignedConstraints {
  public:
   // For a start, whose landmarks may be far off: each observation stands for
   // its landmark, which is then as uncertain as that one sighting.
-  explicit FeignedConstraints(const Model& model,
-                              const TermMask& excluded = {});
+  FeignedConstraints(const Model& model, const State& state,
+                     const TermMask& excluded);
   // Or as all its sightings together, their variances scaled by a factor.
-  FeignedConstraints(const Model& model, const TermMask& excluded,
-                     double variance_factor);
+  FeignedConstraints(const Model& model, const State& state,
+                     const TermMask& excluded, double variance_factor);
 
   // How far a pose sees, and at least a metre unless the whole scene is
   // smaller. Its turns count in metres at that distance, lest what a far wall
@@ -31,7 +32,14 @@ class FeignedConstraints {
   // as many as the term has.
   PoseRows RowsOf(const Term& observation, const State& state) const;
 
+  // Which combinations a term measures, whatever its weights, by the steps of
+  // its variable number `slot`.
+  SmallMatrix UnweightedJacobian(const Term& term, const State& state,
+                                 int slot) const;
+
  private:
+  void StraightenPositionPriors(const State& state, const TermMask& excluded);
+
   struct Information {
     double shift = 0;
     double turn = 0;
@@ -41,11 +49,10 @@ class FeignedConstraints {
   const Model& model_;
   std::vector<double> reaches_;
   std::vector<Information> totals_;
+  // By record: from where a position prior acts to where it would without
+  // noise, in the world.
+  std::vector<Eigen::Vector3d> prior_offsets_;
   double variance_factor_ = 1;
 };
-
-// Which combinations a term measures, whatever its weights.
-SmallMatrix UnweightedJacobian(const Model& model, const Term& term,
-                               const State& state, int slot);
 
 }  // namespace quadopt

@@ -99,7 +99,7 @@ class FreedomFinder {
              rows.topRows(term.rows())
                  .lazyProduct(FrameSteps(mover, term.variables[0]));
     }
-    SmallMatrix rows = UnweightedJacobian(model_, term, state_, slot);
+    SmallMatrix rows = feigned_.UnweightedJacobian(term, state_, slot);
     if (!mover.is_body) return rows;
     const int variable = term.variables[slot];
     return rows.lazyProduct(OwnSteps(*model_.variables[variable].layout,
@@ -171,12 +171,7 @@ class FreedomFinder {
     SmallMatrix steps(layout.num_steps, layout.block_size);
     MinusJacobian(layout, block.data(), steps.data());
     pin.rows = pivots.lazyProduct(steps);
-    double information = 1e-6;
-    for (const int t : model_.TermsOf(mover.lead)) {
-      information += model_.terms[t].whitener->MeanInformation(
-          0, model_.terms[t].whitener->cols());
-    }
-    pin.weight = kPinStiffness * std::sqrt(information);
+    pin.weight = PinWeight(model_, mover.lead);
     return pin;
   }
 
@@ -234,7 +229,7 @@ void AddDisconnectedParts(const Model& model, const State& state,
 Freedom FindFreedom(const Model& model, const State& state,
                     const State& targets, const TermMask& excluded,
                     double variance_factor) {
-  const FeignedConstraints feigned(model, excluded, variance_factor);
+  const FeignedConstraints feigned(model, state, excluded, variance_factor);
   Freedom freedom =
       FreedomFinder(model, state, excluded, feigned, &targets).Run();
   AddDisconnectedParts(model, state, &freedom);
@@ -248,9 +243,18 @@ Freedom FindFreedom(const Model& model, const State& state,
 std::vector<Pin> SuspectedPins(const Model& model, const State& state,
                                const TermMask& excluded) {
   return FreedomFinder(model, state, excluded,
-                       FeignedConstraints(model, excluded), nullptr)
+                       FeignedConstraints(model, state, excluded), nullptr)
       .Run()
       .pins;
+}
+
+double PinWeight(const Model& model, int variable) {
+  double information = 1e-6;
+  for (const int t : model.TermsOf(variable)) {
+    information += model.terms[t].whitener->MeanInformation(
+        0, model.terms[t].whitener->cols());
+  }
+  return kPinStiffness * std::sqrt(information);
 }
 
 }  // namespace quadopt

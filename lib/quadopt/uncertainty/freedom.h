@@ -48,4 +48,8 @@ Freedom FindFreedom(const Model& model, const State& state,
 std::vector<Pin> SuspectedPins(const Model& model, const State& state,
                                const TermMask& excluded = {});
 
+// Stiff enough beside the variable's measurements that it gives way by
+// micrometres.
+double PinWeight(const Model& model, int variable);
+
 }  // namespace quadopt

@@ -95,7 +95,8 @@ class BodyGrower {
       Accumulate(variable, information, term.rows(), &pending_poses_);
       return;
     }
-    const SmallMatrix jacobian = UnweightedJacobian(model_, term, state_, slot);
+    const SmallMatrix jacobian =
+        feigned_.UnweightedJacobian(term, state_, slot);
     const SmallMatrix information = jacobian.transpose().lazyProduct(jacobian);
 
     if (model_.IsPose(variable)) {

@@ -29,4 +29,19 @@ inline constexpr double kNearTarget = 0.2;
 // Added along each free direction, so that none passes for a known one.
 inline constexpr double kFreeVariance = 1e6;
 
+// --- Sampled residuals ---
+
+// Draws come in words of 64. The fewest give a variance to 18%. Small graphs
+// get more, up to this many draws of a term in all.
+inline constexpr int kMinDraws = 64;
+inline constexpr int kMaxDraws = 512;
+inline constexpr int kTermDraws = 200000;
+
+// Each variable gets a prior with this share of its information, so that what
+// is free comes out very uncertain. It is the least that survives rounding.
+inline constexpr double kVaguePriorShare = 1e-13;
+
+// Where it does not, the share rises up to this.
+inline constexpr double kMaxVaguePriorShare = 2e-7;
+
 }  // namespace quadopt

@@ -252,6 +252,7 @@ class TextGraphReader {
     const TagLayout* layout = FindTag(words->Word());
     LoadFields(words);
     const Noise noise = record_.ReadNoise();
+    if (noise.trusted) Fail("trusted belongs on a measurement's own line");
     const std::vector<double>& diagonal = noise.information;
     if (layout == nullptr || layout->tag >= Tag::kFix ||
         diagonal.size() != (layout->tail == 21 ? 2 : 1)) {
@@ -307,8 +308,10 @@ class TextGraphReader {
       }
       if (pose >= 0) {
         graph_.poses[pose].fixed = true;
+        graph_.poses[pose].fixed_line = line;
       } else if (landmark >= 0) {
         graph_.landmarks[landmark].fixed = true;
+        graph_.landmarks[landmark].fixed_line = line;
       } else if (source_->carried_lines.empty()) {
         FailAt(line, fmt::format("FIX names the unknown id {}", id));
       }

@@ -144,6 +144,7 @@ class TextGraphWriter {
   // Sets information_ for a g2o tag, first writing any line that the reader
   // needs to get the sigmas back. False if the tag would lose something.
   bool PrepareInformation(Tag tag, const Noise& noise, const Sigma& fallback) {
+    if (noise.trusted) return false;
     const bool turns = tag == Tag::kPoseEdge || tag == Tag::kPosePrior;
     const Sigma& sigma = noise.sigma;
     information_ = noise.information;

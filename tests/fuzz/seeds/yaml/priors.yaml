@@ -17,4 +17,4 @@ landmark_priors:
 - {landmark: 0, normal: *up, distance: -1, origin: *zero}
 relations:
 - {type: same, landmarks: [0, 1]}
-- {type: perpendicular, landmarks: [2, 1], information: [4]}
+- {type: perpendicular, landmarks: [2, 1], information: [4], trusted: false}

@@ -1,13 +1,11 @@
-#include "quadopt/solve/diagnosis.h"
+#include "quadopt/solve/freedom_warnings.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
-#include "quadopt/base/chi_square.h"
-#include "quadopt/base/input_error.h"
+#include "quadopt/solve/names.h"
 #include "quadopt/solve/thresholds.h"
 
 namespace quadopt {
@@ -18,16 +16,6 @@ std::string InWords(const Eigen::Vector3d& vector) {
   const Eigen::Vector3d rounded = (vector * 100).array().round() / 100 + 0.0;
   return fmt::format("({:.12g}, {:.12g}, {:.12g})", rounded.x(), rounded.y(),
                      rounded.z());
-}
-
-std::vector<Id> IdsOf(const Model& model, const std::vector<int>& variables) {
-  std::vector<Id> ids;
-  for (const int v : variables) {
-    if (model.IsPose(v) == model.IsPose(variables[0]))
-      ids.push_back(model.IdOf(v));
-  }
-  std::sort(ids.begin(), ids.end());
-  return ids;
 }
 
 std::string DescribeMotions(const Model& model,
@@ -138,47 +126,7 @@ Predicate DescribeGroup(const Model& model, const FreeGroup& group,
                       causes)};
 }
 
-std::pair<int, std::string> DescribeTerm(const Model& model, const Term& term) {
-  const Graph& graph = *model.graph;
-  const Id first = model.IdOf(term.variables[0]);
-  const Id second = term.arity() > 1 ? model.IdOf(term.variables[1]) : 0;
-  switch (term.kind) {
-    case TermKind::kObservation:
-      return {graph.observations[term.record].line,
-              fmt::format("the observation of landmark {} from pose {}", second,
-                          first)};
-    case TermKind::kOdometry:
-      return {graph.odometry[term.record].line,
-              fmt::format("the edge from pose {} to pose {}", first, second)};
-    case TermKind::kPosePrior:
-      return {graph.priors[term.record].line,
-              fmt::format("the prior on pose {}", first)};
-    case TermKind::kLandmarkPrior:
-      return {graph.landmark_priors[term.record].line,
-              fmt::format("the prior on landmark {}", first)};
-    case TermKind::kRelation:
-      break;
-  }
-  return {graph.relations[term.record].line,
-          fmt::format("the relation of landmarks {} and {}", first, second)};
-}
-
 }  // namespace
-
-std::string NameIds(const std::string& noun, const std::vector<Id>& ids) {
-  std::string text = noun + (ids.size() == 1 ? " " : "s ");
-  size_t runs = 0;
-  for (size_t first = 0, last = 0; first < ids.size(); first = ++last) {
-    if (runs++ == kMaxListed)
-      return fmt::format("{} and {} more", text, ids.size() - first);
-    while (last + 1 < ids.size() && ids[last] >= 0 &&
-           ids[last + 1] - 1 == ids[last])
-      ++last;
-    text += fmt::format("{}{}", first == 0 ? "" : ", ", ids[first]);
-    if (last > first) text += fmt::format("-{}", ids[last]);
-  }
-  return text;
-}
 
 void DescribeFreedom(const Model& model, const Freedom& freedom,
                      const TermMask& rejected,
@@ -212,58 +160,33 @@ void DescribeFreedom(const Model& model, const Freedom& freedom,
   }
 }
 
-void DescribeMassRejection(const Model& model, const TermMask& rejected,
-                           std::vector<std::string>* warnings) {
-  int gated = 0;
-  int count = 0;
-  for (int t = 0; t < model.num_terms(); ++t) {
-    gated += model.terms[t].may_be_wrong;
-    count += rejected[t];
-  }
-  if (2 * count <= gated) return;
-  warnings->push_back(
-      fmt::format("{} of {} observations and loop closures were rejected, so "
-                  "doubt the result: are the sigmas too small?",
-                  count, gated));
-}
-
-void DescribePoorFit(const Model& model, const Solution& solution, int dof,
-                     std::vector<std::string>* warnings) {
-  const std::vector<double>& chi2 = solution.chi2;
-  const double sum = SumChi2(chi2);
-  if (sum < kPoorFitRatio * dof || !ExceedsChiSquare(sum, dof, kPoorFitSigmas))
-    return;
-  std::string text = fmt::format(
-      "chi2 {:.6g} is far above its {} degrees of freedom: some measurements "
-      "are wrong (try "
-      "--robust gnc), or the sigmas are too small{}. The worst:",
-      sum, dof,
-      solution.has_underdetermined_start
-          ? ", or the poses share too few landmarks to be "
-            "placed without a guess or odometry"
-          : "");
-  std::vector<int> order(chi2.size());
-  std::iota(order.begin(), order.end(), 0);
-  const auto worst = order.begin() + std::min<size_t>(5, order.size());
-  std::partial_sort(order.begin(), worst, order.end(),
-                    [&](int a, int b) { return chi2[a] > chi2[b]; });
-  for (auto t = order.begin(); t != worst; ++t) {
-    const auto [line, name] = DescribeTerm(model, model.terms[*t]);
-    text += "\n  " + AtLine(model.graph->file, line,
-                            fmt::format("{} has chi2 {:.4g}", name, chi2[*t]));
-  }
-  warnings->push_back(text);
-}
-
-void DescribeAmbiguity(const Model& model, const std::vector<int>& poses,
+void DescribeAmbiguity(const Model& model, const Solution& solution,
+                       const Freedom& freedom,
                        std::vector<std::string>* warnings) {
-  if (poses.empty()) return;
-  warnings->push_back(fmt::format(
-      "{} ambiguous: turned another way, the observations fit as well, and no "
-      "guess or "
-      "odometry decides. The turn nearest the neighbouring pose was taken",
-      NameIds("pose", IdsOf(model, poses)) +
-          (poses.size() == 1 ? " is" : " are")));
+  if (!solution.ambiguous_poses.empty()) {
+    warnings->push_back(
+        fmt::format("{} {} ambiguous: turned another way, the observations fit "
+                    "as well, and no guess or odometry decides. The turn "
+                    "nearest the neighbouring pose was taken",
+                    NameIds("pose", IdsOf(model, solution.ambiguous_poses)),
+                    solution.ambiguous_poses.size() == 1 ? "is" : "are"));
+  }
+  if (!solution.weak_poses.empty()) {
+    warnings->push_back(
+        fmt::format("the inliers of {} hardly determine one direction, so the "
+                    "guess decides it; more observations from there would help",
+                    NameIds("pose", IdsOf(model, solution.weak_poses))));
+  }
+  std::vector<int> rivals = solution.rival_poses;
+  for (const FreeVariable& free : freedom.variables)
+    rivals.erase(std::remove(rivals.begin(), rivals.end(), free.variable),
+                 rivals.end());
+  if (!rivals.empty()) {
+    warnings->push_back(
+        fmt::format("a second optimum fits about as well, and turns {} far "
+                    "away; a prior or one more measurement there would decide",
+                    NameIds("pose", IdsOf(model, rivals))));
+  }
 }
 
 }  // namespace quadopt

@@ -1,0 +1,99 @@
+#include "quadopt/outliers/screening/consensus.h"
+
+#include <algorithm>
+
+#include "quadopt/descent/descent.h"
+#include "quadopt/model/submodel.h"
+#include "quadopt/outliers/screening/admission.h"
+#include "quadopt/outliers/screening/ejection.h"
+#include "quadopt/outliers/screening/run_scales.h"
+#include "quadopt/outliers/screening/thresholds.h"
+#include "quadopt/start/chordal_start.h"
+
+namespace quadopt {
+namespace {
+
+// After a loose run has come or gone, the optimum may be far away.
+void Refit(const Model& inliers, Context* context, State* state) {
+  const bool only_edges = std::all_of(
+      inliers.terms.begin(), inliers.terms.end(),
+      [](const Term& term) { return term.kind == TermKind::kOdometry; });
+  if (only_edges && OdometrySpansPoses(inliers)) {
+    if (std::optional<State> averaged = ChordalStart(inliers))
+      *state = std::move(*averaged);
+  }
+  DescentOptions options;
+  options.stage = "testing measurements";
+  options.max_iterations = kRoundIterations;
+  options.function_tolerance = kRoundTolerance;
+  options.radius = kLightlyDampedRadius;
+  Descend(inliers, options, context, state);
+}
+
+}  // namespace
+
+void Consensus::AddRuns(std::vector<std::vector<int>> members,
+                        const Model& model) {
+  for (std::vector<int>& terms : members) {
+    for (size_t i = 0; i < terms.size() && terms.size() > 2; ++i)
+      corroborated.Set(terms[i], model);
+    runs.push_back({std::move(terms)});
+  }
+}
+
+TermMask Consensus::Excluded(const Model& model) const {
+  TermMask excluded = always_out;
+  for (const Run& run : runs) {
+    if (run.admitted) continue;
+    for (const int t : run.terms) excluded.Set(t, model);
+  }
+  return excluded;
+}
+
+double RunGate::Excess(const RunTest& test, int term) const {
+  if (test.rows == 0) return 0;
+  const TermKind kind = model_.terms[term].kind;
+  const double scale =
+      std::max(consensus_.ScaleOf(kind).tail,
+               test.looseness > kLooseVariance
+                   ? consensus_.drift_scales[static_cast<int>(kind)]
+                   : 0);
+  return test.chi2 /
+         (scale * SampledGate(context_.stated_gate().Bend(test.rows), test.rows,
+                              sampler_));
+}
+
+std::unique_ptr<ResidualSampler> ReachConsensus(const Model& model,
+                                                Context* context,
+                                                Consensus* consensus) {
+  bool may_be_far = true;
+  bool has_settled = false;
+  for (int count = 0; count < kMaxRounds; ++count) {
+    const TermMask excluded = consensus->Excluded(model);
+    const Submodel inliers = Without(model, excluded);
+    if (may_be_far) Refit(inliers, context, &consensus->state);
+    if (context->interrupted()) break;
+    auto sampler = std::make_unique<ResidualSampler>(
+        model, consensus->state, excluded, inliers.ordering);
+    if (!sampler->ok()) break;
+
+    Round round(model, *sampler, *context, consensus);
+    for (Run& run : consensus->runs) run.ejected_now = run.tested_now = false;
+    if (!TestAdmittedRuns(&round)) UpdateScales(false, &round);
+    const bool bent = EjectFailingRuns(&round);
+    for (const bool hopeless : {false, true}) {
+      if (bent || (hopeless && !round.IsLast(inliers.num_terms()))) break;
+      TestWaitingRuns(hopeless, &round);
+      if (count == 0) UpdateDriftScale(TermKind::kOdometry, &round);
+      AdmitPassingRuns(&round);
+    }
+    if (!bent && round.IsLast(inliers.num_terms())) {
+      if (has_settled || !UpdateScales(true, &round)) return sampler;
+      has_settled = true;
+    }
+    may_be_far = bent || round.moved_loose_run();
+  }
+  return nullptr;
+}
+
+}  // namespace quadopt

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "quadopt/model/context.h"
+#include "quadopt/outliers/screening/run_test.h"
+#include "quadopt/outliers/screening/thresholds.h"
+
+namespace quadopt {
+
+struct Run {
+  std::vector<int> terms;
+  bool admitted = false;
+  int ejections = 0;
+  RunTest test = {};        // The latest.
+  RunTest entry_test = {};  // The one that last let it in.
+  bool had_trial = false;   // It has been let in from beyond its gate.
+  bool tested_now = false;
+  bool ejected_now = false;  // In this round, whose fit still holds it.
+
+  bool IsLoose() const { return test.looseness > kLooseVariance; }
+};
+
+// Which runs are in, and the map that they give.
+struct Consensus {
+  std::vector<Run> runs;
+  TermMask always_out;  // Terms in no run are in, but for these.
+  // Terms that short cycles tied to several others. Few of them are wrong and
+  // near.
+  TermMask corroborated;
+  State state;
+  // By kind of term; empty until the data has shown it.
+  std::array<std::optional<VarianceScale>, kNumTermKinds> scales;
+  bool has_cycle_scale = false;  // The edges' began with short cycles.
+  // The same for loose tests, where that is more. Neighbours share their
+  // errors, so real runs agree far better within themselves than with the
+  // odometry.
+  std::array<double, kNumTermKinds> drift_scales = {};
+
+  // They begin out.
+  void AddRuns(std::vector<std::vector<int>> members, const Model& model);
+  // The terms that are out.
+  TermMask Excluded(const Model& model) const;
+  VarianceScale ScaleOf(TermKind kind) const {
+    return scales[static_cast<int>(kind)].value_or(VarianceScale());
+  }
+};
+
+// Says how far out a test's result lies, in multiples of its gate.
+class RunGate {
+ public:
+  RunGate(const Model& model, const Consensus& consensus,
+          const ResidualSampler& sampler, const Context& context)
+      : model_(model),
+        consensus_(consensus),
+        sampler_(sampler),
+        context_(context) {}
+
+  double Excess(const RunTest& test, int term) const;
+  double Excess(const Run& run) const { return Excess(run.test, run.terms[0]); }
+
+ private:
+  const Model& model_;
+  const Consensus& consensus_;
+  const ResidualSampler& sampler_;
+  const Context& context_;
+};
+
+// Lets runs in and puts them out, in rounds, until each that is in agrees with
+// all the others that are, and each that is out does not. Large runs come
+// first, then those that can be tested most sharply. Only what is in is ever
+// factorized.
+//
+// Returns the last round's sampler, which refers to the consensus's state. That
+// is null if the solve was interrupted or the information defeats the tests.
+std::unique_ptr<ResidualSampler> ReachConsensus(const Model& model,
+                                                Context* context,
+                                                Consensus* consensus);
+
+}  // namespace quadopt

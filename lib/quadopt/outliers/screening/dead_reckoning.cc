@@ -1,0 +1,97 @@
+#include "quadopt/outliers/screening/dead_reckoning.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <tuple>
+
+#include "quadopt/base/disjoint_sets.h"
+#include "quadopt/outliers/screening/thresholds.h"
+
+namespace quadopt {
+
+Matrix6d EdgeCovariance(const Term& edge) {
+  Matrix6d information = edge.whitener->Information();
+  if (edge.rows() < 6)
+    information.diagonal().array() += 1e-12 * information.trace();
+  return information.llt().solve(Matrix6d::Identity());
+}
+
+DeadReckoning::DeadReckoning(const Model& model)
+    : nodes_(model.num_poses), used_(model.terms.size()) {
+  // Trusted edges first, then short ones, then those that measure most.
+  std::vector<std::tuple<bool, int, int, int>> edges;
+  for (int t = 0; t < model.num_terms(); ++t) {
+    const Term& term = model.terms[t];
+    const int span = std::abs(term.variables[1] - term.variables[0]);
+    if (term.kind == TermKind::kOdometry && span <= kCycleReach) {
+      edges.emplace_back(term.may_be_wrong, span, -term.rows(), t);
+    }
+  }
+  std::sort(edges.begin(), edges.end());
+  DisjointSets trees(model.num_poses);
+  for (const auto& edge : edges) {
+    const int t = std::get<3>(edge);
+    used_[t] =
+        trees.Join(model.terms[t].variables[0], model.terms[t].variables[1]);
+  }
+  for (int v = 0; v < model.num_poses; ++v) {
+    if (nodes_[v].root < 0) GrowTree(model, v);
+  }
+}
+
+void DeadReckoning::GrowTree(const Model& model, int root) {
+  nodes_[root].root = root;
+  for (std::vector<int> open = {root}; !open.empty();) {
+    const int parent = open.back();
+    open.pop_back();
+    for (const int t : model.TermsOf(parent)) {
+      const Term& term = model.terms[t];
+      if (!used_[t] || term.Other(parent) == nodes_[parent].parent) continue;
+      const Rigid3& step =
+          model.errors->odometry[term.record].error.from_from_to;
+      const Rigid3 pose =
+          Normalized(nodes_[parent].pose *
+                     (term.variables[0] == parent ? step : Inverse(step)));
+      const int child = term.Other(parent);
+      nodes_[child] = {pose,
+                       root,
+                       parent,
+                       nodes_[parent].depth + 1,
+                       EdgeCovariance(term),
+                       term.variables[1]};
+      open.push_back(child);
+    }
+  }
+}
+
+bool DeadReckoning::FindPath(int from, int to, std::vector<int>* path) const {
+  path->clear();
+  if (nodes_[from].root != nodes_[to].root) return false;
+  while (from != to) {
+    int& deeper = nodes_[from].depth > nodes_[to].depth ? from : to;
+    path->push_back(deeper);
+    deeper = nodes_[deeper].parent;
+  }
+  return true;
+}
+
+double DeadReckoning::TurnVariance(const std::vector<int>& path) const {
+  double variance = 0;
+  for (const int pose : path)
+    variance += nodes_[pose].covariance.diagonal().tail<3>().sum();
+  return variance;
+}
+
+Matrix6d DeadReckoning::Covariance(const std::vector<int>& path,
+                                   const Rigid3& tree_from_frame) const {
+  Matrix6d covariance = Matrix6d::Zero();
+  for (const int pose : path) {
+    const Node& node = nodes_[pose];
+    const Matrix6d transfer =
+        StepTransfer(Inverse(PoseOf(node.end)) * tree_from_frame);
+    covariance += transfer * node.covariance * transfer.transpose();
+  }
+  return covariance;
+}
+
+}  // namespace quadopt

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <vector>
+
+#include "quadopt/model/model.h"
+
+namespace quadopt {
+
+// An edge's covariance, over the steps of the pose that it ends at. What it
+// does not measure is very uncertain.
+Matrix6d EdgeCovariance(const Term& edge);
+
+// The poses as odometry alone places them, along a spanning forest of the edges
+// between poses that are near in id order. Where trusted edges leave a gap, the
+// shortest loop closure across it stands in.
+class DeadReckoning {
+ public:
+  explicit DeadReckoning(const Model& model);
+
+  // In its tree's frame.
+  const Rigid3& PoseOf(int pose) const { return nodes_[pose].pose; }
+  bool UsesTerm(int term) const { return used_[term]; }
+
+  // The edges between two poses, each named by its end that is further from the
+  // root. False if they are in different trees.
+  bool FindPath(int from, int to, std::vector<int>* path) const;
+  // The trace of the covariance of a path's rotation.
+  double TurnVariance(const std::vector<int>& path) const;
+  // The covariance that a path gives to the steps of a frame at its end.
+  Matrix6d Covariance(const std::vector<int>& path,
+                      const Rigid3& tree_from_frame) const;
+
+ private:
+  struct Node {
+    Rigid3 pose;
+    int root = -1;
+    int parent = -1;
+    int depth = 0;
+    // Of the edge to the parent, over the steps of the pose `end`.
+    Matrix6d covariance;
+    int end = -1;
+  };
+
+  void GrowTree(const Model& model, int root);
+
+  std::vector<Node> nodes_;
+  std::vector<bool> used_;
+};
+
+}  // namespace quadopt

@@ -1,0 +1,128 @@
+#include "quadopt/outliers/screening/doubts.h"
+
+#include <algorithm>
+#include <optional>
+
+namespace quadopt {
+namespace {
+
+// The runs that are far out: the largest first, then the furthest.
+std::vector<const Run*> ListGrossRuns(const Consensus& consensus,
+                                      const RunGate& gate) {
+  std::vector<const Run*> runs;
+  for (const Run& run : consensus.runs) {
+    if (!run.admitted && run.test.term >= 0 && gate.Excess(run) > kTrialGates)
+      runs.push_back(&run);
+  }
+  std::stable_sort(runs.begin(), runs.end(), [&](const Run* a, const Run* b) {
+    return std::pair(a->terms.size(), gate.Excess(*a)) >
+           std::pair(b->terms.size(), gate.Excess(*b));
+  });
+  return runs;
+}
+
+// Priors near a slip fail one by one, so those on nearby poses count as its
+// run.
+size_t CountFellows(const Run& run, const std::vector<const Run*>& rejected,
+                    const Model& model) {
+  const Term& term = model.terms[run.test.term];
+  if (term.kind != TermKind::kPosePrior) return run.terms.size();
+  size_t count = 0;
+  for (const Run* other : rejected) {
+    const Term& fellow = model.terms[other->test.term];
+    if (fellow.kind == term.kind &&
+        std::abs(fellow.variables[0] - term.variables[0]) <= kCycleReach)
+      count += other->terms.size();
+  }
+  return count;
+}
+
+// Tries each trusted edge between the ends of a rejected loop closure, or
+// around a rejected prior.
+std::optional<Doubt> FindSlip(const Run& run, const Model& model,
+                              const State& state,
+                              const ResidualSampler& sampler,
+                              const RunGate& gate) {
+  const std::array<int, 3>& ends = model.terms[run.test.term].variables;
+  const bool is_prior = ends[1] < 0;
+  const int early = is_prior ? std::max(ends[0] - kCycleReach, 0)
+                             : std::min(ends[0], ends[1]);
+  const int late = is_prior ? std::min(ends[0] + kCycleReach, model.num_poses)
+                            : std::max(ends[0], ends[1]);
+  const Challenger challenger(run.test.term, model, state, sampler);
+  std::optional<Doubt> doubt;
+  for (int v = early; v < late; ++v) {
+    for (const int t : model.TermsOf(v)) {
+      const Term& edge = model.terms[t];
+      if (edge.kind != TermKind::kOdometry || edge.may_be_wrong ||
+          edge.Other(v) != v + 1)
+        continue;
+      if (gate.Excess(challenger.TestWithout(
+                          Incumbent({t}, model, state, sampler), sampler),
+                      run.test.term) > 1)
+        continue;
+      if (!doubt) doubt = {Doubt::Kind::kSlip, t, run.test.term};
+      doubt->last_kept = t;
+    }
+  }
+  return doubt;
+}
+
+// Whether the rejected measurements' errors, put in a kept one's place, would
+// often pass.
+bool IsUnchecked(int term, const std::vector<SmallVector>& decoys,
+                 const Model& model, const State& state,
+                 const ResidualSampler& sampler, const RunGate& gate) {
+  // Its covariance inside the fit is the inverse of that outside.
+  const SmallMatrix information =
+      SharedErrorOf({term}, model, state, sampler).covariance;
+  const int rows = static_cast<int>(information.rows());
+  const auto passes = [&](const SmallVector& decoy) {
+    return decoy.size() == rows &&
+           gate.Excess({decoy.dot(information * decoy), rows}, term) <= 1;
+  };
+  return !decoys.empty() &&
+         std::count_if(decoys.begin(), decoys.end(), passes) >=
+             kUncheckedShare * decoys.size();
+}
+
+}  // namespace
+
+std::vector<Doubt> FindDoubts(const Model& model, const Consensus& consensus,
+                              const ResidualSampler& sampler,
+                              const RunGate& gate) {
+  const std::vector<const Run*> gross = ListGrossRuns(consensus, gate);
+  std::vector<Doubt> doubts;
+  for (const TermKind kind : {TermKind::kOdometry, TermKind::kPosePrior}) {
+    size_t checked = 0;
+    for (const Run* run : gross) {
+      if (model.terms[run->test.term].kind != kind) continue;
+      if (!doubts.empty() || checked++ == kMaxSlipRuns) break;
+      if (CountFellows(*run, gross, model) < kMinSlipRun) continue;
+      if (const std::optional<Doubt> slip =
+              FindSlip(*run, model, consensus.state, sampler, gate))
+        doubts.push_back(*slip);
+    }
+  }
+  std::vector<SmallVector> decoys;
+  for (size_t i = 0; i < gross.size(); i += 1 + gross.size() / kMaxDecoys) {
+    if (model.terms[gross[i]->test.term].kind == TermKind::kOdometry)
+      decoys.push_back(sampler.Linearized(gross[i]->test.term).residual);
+  }
+  for (const Run& run : consensus.runs) {
+    if (!run.admitted || run.tested_now || !run.IsLoose() ||
+        run.terms.size() > 1)
+      continue;
+    const Term& term = model.terms[run.terms[0]];
+    // A short edge stands in for odometry, which is not checked either.
+    if (term.kind != TermKind::kOdometry ||
+        std::abs(term.variables[1] - term.variables[0]) <= kCycleReach)
+      continue;
+    if (IsUnchecked(run.terms[0], decoys, model, consensus.state, sampler,
+                    gate))
+      doubts.push_back({Doubt::Kind::kUnchecked, run.terms[0]});
+  }
+  return doubts;
+}
+
+}  // namespace quadopt

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "quadopt/outliers/screening/consensus.h"
+
+namespace quadopt {
+
+// Another explanation of the data that is about as good, and far away.
+struct Doubt {
+  enum class Kind {
+    kRival,       // `rejected` could be right, and `kept` wrong.
+    kSlip,        // `rejected` and its run could be right, had the trusted edge
+                  // `kept`, or one up to `last_kept`, slipped.
+    kUnchecked,   // `kept` could be wrong: measurements like the rejected ones
+                  // would pass in its place.
+    kUnfinished,  // The tests could not be completed.
+  };
+
+  Kind kind = Kind::kRival;
+  int kept = 0;  // These three are terms.
+  int rejected = -1;
+  int last_kept = -1;
+  double distance = 0;  // The furthest that a rival moves a pose, in metres.
+};
+
+// Those of the kinds kSlip and kUnchecked. `sampler` is the consensus's last.
+std::vector<Doubt> FindDoubts(const Model& model, const Consensus& consensus,
+                              const ResidualSampler& sampler,
+                              const RunGate& gate);
+
+}  // namespace quadopt

@@ -1,0 +1,278 @@
+#include "quadopt/outliers/screening/short_cycles.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <tuple>
+
+#include "quadopt/base/disjoint_sets.h"
+#include "quadopt/outliers/noise_scale.h"
+#include "quadopt/outliers/screening/thresholds.h"
+
+namespace quadopt {
+namespace {
+
+struct LoopClosure {
+  int term;
+  int early;  // Its poses, in id order.
+  int late;
+  // Where it puts the late pose, in the dead reckoning of the early one.
+  Rigid3 claimed;
+  Matrix6d covariance;  // Over the steps of that frame.
+};
+
+// Sorted by their poses.
+std::vector<LoopClosure> ListLoopClosures(const Model& model,
+                                          const DeadReckoning& odometry) {
+  std::vector<std::tuple<int, int, int>> order;
+  for (int t = 0; t < model.num_terms(); ++t) {
+    const Term& term = model.terms[t];
+    if (term.kind != TermKind::kOdometry || !term.may_be_wrong ||
+        odometry.UsesTerm(t))
+      continue;
+    const auto [early, late] =
+        std::minmax(term.variables[0], term.variables[1]);
+    order.emplace_back(early, late, t);
+  }
+  std::sort(order.begin(), order.end());
+  std::vector<LoopClosure> loops;
+  loops.reserve(order.size());
+  for (const auto& [early, late, t] : order) {
+    const Term& term = model.terms[t];
+    Rigid3 early_from_late =
+        model.errors->odometry[term.record].error.from_from_to;
+    Matrix6d covariance = EdgeCovariance(term);
+    if (term.variables[0] != early) {
+      early_from_late = Inverse(early_from_late);
+      const Matrix6d transfer = StepTransfer(early_from_late);
+      covariance = transfer * covariance * transfer.transpose();
+    }
+    loops.push_back(
+        {t, early, late, odometry.PoseOf(early) * early_from_late, covariance});
+  }
+  return loops;
+}
+
+// Visits each pair whose ends both lie within `reach` poses, by their places.
+template <typename Visitor>
+void ForEachNearbyPair(const std::vector<LoopClosure>& loops, int reach,
+                       const Visitor& visit) {
+  std::vector<std::pair<int, int>> ends;
+  ends.reserve(loops.size());
+  for (const LoopClosure& loop : loops)
+    ends.emplace_back(loop.early, loop.late);
+  // For each distance between the early ends, where the search goes on.
+  std::vector<size_t> cursors(reach + 1, 0);
+  for (size_t a = 0; a < ends.size(); ++a) {
+    const auto [early, late] = ends[a];
+    for (int step = 0; step <= reach; ++step) {
+      size_t& first = cursors[step] = std::max(cursors[step], a + 1);
+      while (first < ends.size() &&
+             ends[first] < std::pair(early + step, late - reach))
+        ++first;
+      for (size_t b = first;
+           b < ends.size() && ends[b] <= std::pair(early + step, late + reach);
+           ++b) {
+        visit(static_cast<int>(a), static_cast<int>(b));
+      }
+    }
+  }
+}
+
+class CycleTest {
+ public:
+  explicit CycleTest(const DeadReckoning& odometry) : odometry_(odometry) {}
+
+  // From where `a` puts its late pose to where `b` and the odometry do.
+  Vector6d Error(const LoopClosure& a, const LoopClosure& b) const {
+    return StepBetween(a.claimed, b.claimed * LateStep(a, b));
+  }
+
+  // The chi2 of the cycle through two loop closures; infinite if the odometry
+  // does not close it. May stop early at any value above `limit`.
+  double Chi2(const LoopClosure& a, const LoopClosure& b, double limit) {
+    if (!odometry_.FindPath(a.early, b.early, &early_path_) ||
+        !odometry_.FindPath(a.late, b.late, &late_path_))
+      return HUGE_VAL;
+    const Vector6d error = Error(a, b);
+    const double turn_bound =
+        error.tail<3>().squaredNorm() /
+        ((a.covariance + b.covariance).diagonal().tail<3>().sum() +
+         odometry_.TurnVariance(early_path_) +
+         odometry_.TurnVariance(late_path_));
+    if (turn_bound > limit) return turn_bound;
+    const Matrix6d transfer = StepTransfer(LateStep(a, b));
+    const Matrix6d covariance =
+        a.covariance + transfer * b.covariance * transfer.transpose() +
+        odometry_.Covariance(early_path_, a.claimed) +
+        odometry_.Covariance(late_path_, odometry_.PoseOf(a.late));
+    return error.dot(covariance.ldlt().solve(error));
+  }
+
+ private:
+  Rigid3 LateStep(const LoopClosure& a, const LoopClosure& b) const {
+    return Inverse(odometry_.PoseOf(b.late)) * odometry_.PoseOf(a.late);
+  }
+
+  const DeadReckoning& odometry_;
+  std::vector<int> early_path_;
+  std::vector<int> late_path_;
+};
+
+RunMembers MembersOf(DisjointSets sets, const std::vector<int>& terms) {
+  RunMembers runs;
+  std::vector<int> run_of(terms.size());
+  for (int i = 0; i < static_cast<int>(terms.size()); ++i) {
+    if (sets.Find(i) == i) {
+      run_of[i] = static_cast<int>(runs.size());
+      runs.emplace_back();
+    }
+    runs[run_of[sets.Find(i)]].push_back(terms[i]);
+  }
+  return runs;
+}
+
+// A prior's information on a position, along the world's axes.
+Eigen::Matrix3d PositionInformation(const Whitened<PosePriorError>& prior) {
+  const Eigen::Matrix3d axes = prior.error.world_from_sensor.rotation.matrix();
+  return axes * prior.whitener.Information().topLeftCorner<3, 3>() *
+         axes.transpose();
+}
+
+// The chi2 of the step between two position priors against the odometry. Empty
+// where the odometry is so much less certain that it would hide a jump.
+std::optional<double> PriorCycleChi2(const Model& model, const Term& a,
+                                     const Term& b,
+                                     const DeadReckoning& odometry,
+                                     const State& state) {
+  std::vector<int> path;
+  if (!odometry.FindPath(a.variables[0], b.variables[0], &path))
+    return std::nullopt;
+  const Eigen::Quaterniond world_from_tree =
+      RotationOf(state[a.variables[0]].data()) *
+      odometry.PoseOf(a.variables[0]).rotation.conjugate();
+  Eigen::Vector3d error = Eigen::Vector3d::Zero();
+  Eigen::Matrix3d own = Eigen::Matrix3d::Zero();
+  for (const Term* term : {&a, &b}) {
+    const Whitened<PosePriorError>& prior = model.errors->priors[term->record];
+    const Eigen::Vector3d sensor = odometry.PoseOf(term->variables[0]) *
+                                   prior.error.pose_from_sensor.translation;
+    error +=
+        (term == &a ? 1 : -1) *
+        (prior.error.world_from_sensor.translation - world_from_tree * sensor);
+    Eigen::Matrix3d information = PositionInformation(prior);
+    if (information.trace() == 0) return std::nullopt;
+    information.diagonal().array() += 1e-12 * information.trace();
+    own += information.inverse();
+  }
+  const Rigid3 end{world_from_tree.conjugate(),
+                   odometry.PoseOf(b.variables[0]).translation};
+  const Eigen::Matrix3d drift =
+      odometry.Covariance(path, end).topLeftCorner<3, 3>();
+  if ((own.inverse() * drift).trace() > 3 * kLooseVariance) return std::nullopt;
+  return error.dot((own + drift).inverse() * error);
+}
+
+}  // namespace
+
+std::optional<VarianceScale> ShortCycleScale(const Model& model,
+                                             const DeadReckoning& odometry,
+                                             const Context& context) {
+  const std::vector<LoopClosure> loops = ListLoopClosures(model, odometry);
+  std::vector<std::pair<int, int>> pairs;
+  for (int reach = 1; reach <= kCycleReach && pairs.size() < kScaleCycles;
+       reach *= 2) {
+    pairs.clear();
+    ForEachNearbyPair(loops, reach, [&](int a, int b) {
+      // A measurement that is listed twice agrees with itself whatever the
+      // noise.
+      if (loops[a].early != loops[b].early || loops[a].late != loops[b].late)
+        pairs.emplace_back(a, b);
+    });
+  }
+  CycleTest test(odometry);
+  std::vector<Residual> residuals;
+  std::vector<Residual> credible;
+  for (size_t i = 0; i < pairs.size(); i += 1 + pairs.size() / kScaleSample) {
+    const LoopClosure& a = loops[pairs[i].first];
+    const LoopClosure& b = loops[pairs[i].second];
+    const double chi2 = test.Chi2(a, b, HUGE_VAL);
+    if (!std::isfinite(chi2)) continue;
+    residuals.push_back({chi2, 6});
+    if (test.Error(a, b).tail<3>().norm() < kCredibleCycleTurn)
+      credible.push_back(residuals.back());
+  }
+  if (residuals.size() < kFairScaleSample) return std::nullopt;
+  return WidenedToMajority(EstimateScale(residuals, std::nullopt, context),
+                           credible, context);
+}
+
+RunMembers FindLoopRuns(const Model& model, const DeadReckoning& odometry,
+                        const VarianceScale& scale, const Context& context) {
+  const std::vector<LoopClosure> loops = ListLoopClosures(model, odometry);
+  // A loop closure has several chances to join its run, so half the tail is
+  // enough.
+  const double gate =
+      std::sqrt(scale.core * scale.tail) * context.stated_gate().Bend(6);
+  DisjointSets runs(static_cast<int>(loops.size()));
+  CycleTest test(odometry);
+  // A longer cycle passes more wrong pairs, so it is tried only between loop
+  // closures that have few nearer neighbours.
+  std::vector<int> neighbours(loops.size(), 0);
+  for (int tried = -1, reach = 1; reach <= kCycleReach;
+       tried = reach, reach *= 2) {
+    const std::vector<int> nearer = neighbours;
+    ForEachNearbyPair(loops, reach, [&](int a, int b) {
+      if (std::max(loops[b].early - loops[a].early,
+                   std::abs(loops[b].late - loops[a].late)) <= tried)
+        return;
+      ++neighbours[a];
+      ++neighbours[b];
+      if (std::max(nearer[a], nearer[b]) >= kCycleNeighbours ||
+          runs.Find(a) == runs.Find(b))
+        return;
+      if (test.Chi2(loops[a], loops[b], gate) <= gate) runs.Join(a, b);
+    });
+  }
+  std::vector<int> terms;
+  terms.reserve(loops.size());
+  for (const LoopClosure& loop : loops) terms.push_back(loop.term);
+  return MembersOf(std::move(runs), terms);
+}
+
+RunMembers FindPriorRuns(const Model& model, const DeadReckoning& odometry,
+                         const State& state, const Context& context) {
+  std::vector<int> terms;
+  for (int v = 0; v < model.num_poses; ++v) {
+    for (const int t : model.TermsOf(v)) {
+      if (model.terms[t].kind == TermKind::kPosePrior &&
+          model.terms[t].may_be_wrong)
+        terms.push_back(t);
+    }
+  }
+  std::vector<std::pair<int, int>> pairs;
+  std::vector<Residual> cycles;
+  for (int b = 0; b < static_cast<int>(terms.size()); ++b) {
+    for (int a = std::max(b - kPriorNeighbours, 0); a < b; ++a) {
+      const Term& first = model.terms[terms[a]];
+      const Term& second = model.terms[terms[b]];
+      if (!model.errors->priors[first.record].error.HasPosition() ||
+          !model.errors->priors[second.record].error.HasPosition())
+        continue;
+      if (const std::optional<double> chi2 =
+              PriorCycleChi2(model, first, second, odometry, state)) {
+        pairs.emplace_back(a, b);
+        cycles.push_back({*chi2, std::min({first.rows(), second.rows(), 3})});
+      }
+    }
+  }
+  const VarianceScale scale = EstimateScale(cycles, std::nullopt, context);
+  DisjointSets runs(static_cast<int>(terms.size()));
+  for (size_t i = 0; i < pairs.size(); ++i) {
+    if (cycles[i].chi2 <=
+        scale.core * context.stated_gate().Bend(cycles[i].rows))
+      runs.Join(pairs[i].first, pairs[i].second);
+  }
+  return MembersOf(std::move(runs), terms);
+}
+
+}  // namespace quadopt

@@ -1,0 +1,36 @@
+#pragma once
+
+// Two loop closures with nearby ends form a short cycle with the odometry, and
+// so do two position priors on nearby poses. Such a cycle tests them against
+// each other with no solve. Measurements that pass form a run, which is right
+// or wrong as a whole: a front end that confuses two places does so for a
+// while.
+
+#include <optional>
+#include <vector>
+
+#include "quadopt/model/context.h"
+#include "quadopt/outliers/screening/dead_reckoning.h"
+
+namespace quadopt {
+
+// The terms of each run.
+using RunMembers = std::vector<std::vector<int>>;
+
+// The noise that the shortest cycles of two loop closures show, whatever the
+// others do to the map. Empty where there are too few.
+std::optional<VarianceScale> ShortCycleScale(const Model& model,
+                                             const DeadReckoning& odometry,
+                                             const Context& context);
+
+// Divides the loop closures that dead reckoning does not use.
+RunMembers FindLoopRuns(const Model& model, const DeadReckoning& odometry,
+                        const VarianceScale& scale, const Context& context);
+
+// Divides the untrusted priors on poses. Neighbours agree if their offsets from
+// the odometry are equal; `state` says only how the odometry is turned in the
+// world.
+RunMembers FindPriorRuns(const Model& model, const DeadReckoning& odometry,
+                         const State& state, const Context& context);
+
+}  // namespace quadopt

@@ -1,0 +1,169 @@
+#include "quadopt/search/robust_search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "quadopt/outliers/graduation.h"
+#include "quadopt/outliers/noise_scale.h"
+#include "quadopt/outliers/observation_scale.h"
+#include "quadopt/outliers/screening/exchange.h"
+#include "quadopt/outliers/screening/loop_screening.h"
+#include "quadopt/outliers/screening/short_cycles.h"
+#include "quadopt/outliers/thresholds.h"
+#include "quadopt/search/converge.h"
+#include "quadopt/search/search.h"
+#include "quadopt/search/thresholds.h"
+#include "quadopt/start/anchors.h"
+
+namespace quadopt {
+namespace {
+
+bool IsScreened(const Term& term) {
+  return term.may_be_wrong && term.kind != TermKind::kObservation;
+}
+
+// Searches again while the observations show another scale than they were gated
+// at.
+Solution SearchAtOwnScale(const Model& model, Context* context) {
+  const std::vector<double> guess_chi2 = EachChi2(model, model.guess);
+  context->SetScale(GivenScale(*context).value_or(VarianceScale()));
+  Solution solution = Search(model, guess_chi2, context);
+  if (GivenScale(*context) || model.num_observations == 0) return solution;
+  bool has_narrowed = false;
+  for (int count = 1; count < kMaxScaleSearches && !context->interrupted() &&
+                      !solution.cut_short();
+       ++count) {
+    const std::optional<VarianceScale> scale =
+        ObservationScale(model, solution, *context);
+    if (!scale) break;
+    bool settled = std::abs(std::log(scale->tail / context->scale().tail)) <
+                   std::log(kConfirmedScaleFactor) / 2;
+    if (!settled) {
+      const TermMask rejected = solution.rejected;
+      context->SetScale(*scale);
+      ApplyGate(model, *context, &solution);
+      settled = context->options().robust == RobustLoss::kGnc &&
+                solution.rejected == rejected;
+    }
+    if (settled) {
+      if (context->scale().core == 1 || std::exchange(has_narrowed, true))
+        break;
+      const std::optional<VarianceScale> narrower =
+          NarrowerScale(model, solution, *context);
+      if (!narrower) break;
+      context->SetScale(*narrower);
+    }
+    solution = Search(model, guess_chi2, context);
+  }
+  return solution;
+}
+
+// Tests the loop closures and priors again, against the map that all the
+// measurements give. `solution` is of `searched`.
+std::vector<Doubt> ScreenAgainstMap(const Model& model,
+                                    const DeadReckoning& odometry,
+                                    const Submodel& searched,
+                                    const Solution& solution, Context* context,
+                                    Consensus* consensus) {
+  TermMask failed = consensus->Excluded(model);
+  for (int t = 0; t < searched.num_terms(); ++t) {
+    if (!solution.rejected[t]) continue;
+    failed.Set(searched.source_terms[t], model);
+    if (t < searched.num_observations)
+      consensus->always_out.Set(searched.source_terms[t], model);
+  }
+  consensus->AddRuns(FindPriorRuns(model, odometry, solution.state, *context),
+                     model);
+  for (int t = 0; t < model.num_terms(); ++t) {
+    const Term& term = model.terms[t];
+    if (term.may_be_wrong && !model.IsPose(term.variables[0]))
+      consensus->runs.push_back({{t}});
+  }
+  for (Run& run : consensus->runs) {
+    const size_t failures = std::count_if(run.terms.begin(), run.terms.end(),
+                                          [&](int t) { return failed[t]; });
+    run = {std::move(run.terms), false, 0, {}, run.entry_test};
+    run.admitted = 2 * failures <= run.terms.size();
+  }
+  consensus->state = solution.state;
+  return FindBestConsensus(model, context, consensus);
+}
+
+// What passed the tests is not gated again. A smooth loss still applies to it,
+// where that bends at about the right scale.
+void TrustScreenedTerms(const Context& context, RobustResult* result) {
+  for (Term& term : result->model.terms) {
+    const double ratio =
+        result->scales[static_cast<int>(term.kind)].core / context.scale().core;
+    if (IsScreened(term) &&
+        (context.options().robust == RobustLoss::kGnc ||
+         std::abs(std::log(ratio)) > std::log(kConfirmedScaleFactor))) {
+      term.may_be_wrong = false;
+    }
+  }
+}
+
+}  // namespace
+
+RobustResult SearchAmongOutliers(const Model& model, Context* context) {
+  RobustResult result;
+  const DeadReckoning odometry(model);
+  Consensus consensus;
+  result.doubts = ScreenLoopClosures(model, odometry, context, &consensus);
+
+  // Observations and priors do not fill the factor, so they start under a
+  // robust loss.
+  const bool is_pose_graph = model.num_observations == 0;
+  const bool needs_map =
+      !is_pose_graph ||
+      TermsWhere(model, [](const Term& term) {
+        return IsScreened(term) && term.kind != TermKind::kOdometry;
+      }).Any();
+  std::optional<Solution> solution;
+  if (needs_map) {
+    result.model = Without(model, consensus.Excluded(model));
+    for (Term& term : result.model.terms)
+      term.may_be_wrong &= !is_pose_graph || term.kind != TermKind::kOdometry;
+    solution = SearchAtOwnScale(result.model, context);
+    consensus.scales[static_cast<int>(TermKind::kObservation)] =
+        context->scale();
+    if (!TermsWhere(model, IsScreened).Any()) {
+      result.scales[static_cast<int>(TermKind::kObservation)] =
+          context->scale();
+      result.solution = std::move(*solution);
+      return result;
+    }
+    result.doubts = ScreenAgainstMap(model, odometry, result.model, *solution,
+                                     context, &consensus);
+    consensus.always_out = {};
+  }
+
+  result.set_aside = consensus.Excluded(model);
+  result.model = Without(model, result.set_aside);
+  for (int kind = 0; kind < kNumTermKinds; ++kind)
+    result.scales[kind] = consensus.ScaleOf(static_cast<TermKind>(kind));
+  if (is_pose_graph)
+    context->SetScale(consensus.ScaleOf(needs_map ? TermKind::kPosePrior
+                                                  : TermKind::kOdometry));
+  TrustScreenedTerms(*context, &result);
+  if (!solution) {
+    result.solution =
+        Search(result.model, EachChi2(result.model, model.guess), context);
+    return result;
+  }
+  result.solution = std::move(*solution);
+  result.solution.state = std::move(consensus.state);
+  MoveToAnchors(result.model, &result.solution.state);
+  State first_state = std::move(result.solution.first_state);
+  PrepareDescent(result.model, *context, &result.solution);
+  result.solution.first_state = std::move(first_state);
+  if (context->options().robust == RobustLoss::kGnc) {
+    Graduate(result.model, 0, {}, kUndampedRadius, context, &result.solution);
+  } else {
+    Converge(result.model, kUndampedRadius, context, &result.solution);
+  }
+  return result;
+}
+
+}  // namespace quadopt

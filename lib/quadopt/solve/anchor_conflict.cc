@@ -1,0 +1,138 @@
+#include "quadopt/solve/anchor_conflict.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "quadopt/base/chi_square.h"
+#include "quadopt/base/input_error.h"
+#include "quadopt/model/submodel.h"
+#include "quadopt/solve/names.h"
+#include "quadopt/solve/thresholds.h"
+
+namespace quadopt {
+namespace {
+
+// A fixed variable, or a prior on a whole pose.
+struct Anchor {
+  int variable;
+  int prior = -1;  // Its term.
+};
+
+// Fixed poses come first. Many priors are a sensor's stream, and no anchors.
+std::vector<Anchor> AnchorsOf(const Model& model, const Part& part) {
+  std::vector<Anchor> fixed;
+  std::vector<Anchor> priors;
+  for (const int v : part.variables) {
+    if (model.variables[v].fixed) fixed.push_back({v});
+    for (const int t : model.TermsOf(v)) {
+      if (model.terms[t].kind == TermKind::kPosePrior &&
+          model.terms[t].rows() == 6)
+        priors.push_back({v, t});
+    }
+  }
+  if (priors.size() <= kMaxListed)
+    fixed.insert(fixed.end(), priors.begin(), priors.end());
+  return fixed;
+}
+
+// chi2, with each rejected measurement at its stated gate.
+double Misfit(const Model& whole, const Optimum& optimum,
+              const Context& context) {
+  double misfit = SumChi2(optimum.solution.chi2, optimum.solution.rejected);
+  const auto add = [&](const Model& model, const TermMask& rejected) {
+    for (int t = 0; t < model.num_terms(); ++t) {
+      if (rejected[t])
+        misfit += context.stated_gate().Bend(model.terms[t].rows());
+    }
+  };
+  add(whole, optimum.set_aside);
+  add(optimum.model, optimum.solution.rejected);
+  return misfit;
+}
+
+std::string AnchorLine(const Model& model, const Anchor& anchor,
+                       const std::string& remark) {
+  if (anchor.prior >= 0)
+    return TermLine(model, model.terms[anchor.prior], "is an anchor" + remark);
+  const auto line_of = [](const auto& record) {
+    return record.fixed_line > 0 ? record.fixed_line : record.line;
+  };
+  const int record = model.variables[anchor.variable].record;
+  const bool is_pose = model.IsPose(anchor.variable);
+  return "\n  " +
+         AtLine(model.graph->file,
+                is_pose ? line_of(model.graph->poses[record])
+                        : line_of(model.graph->landmarks[record]),
+                fmt::format("{} {} is fixed{}", is_pose ? "pose" : "landmark",
+                            model.IdOf(anchor.variable), remark));
+}
+
+}  // namespace
+
+std::optional<std::string> DescribeAnchorConflict(const Model& whole,
+                                                  const Optimum& optimum,
+                                                  const Context& context) {
+  std::vector<Anchor> kept;
+  std::vector<Anchor> released;
+  for (const Part& part : whole.parts) {
+    const std::vector<Anchor> anchors = AnchorsOf(whole, part);
+    const auto anchor_priors =
+        std::count_if(anchors.begin(), anchors.end(),
+                      [](const Anchor& anchor) { return anchor.prior >= 0; });
+    // Other priors give a frame too. One landmark gives only a part of one.
+    const bool keeps_first = !anchors.empty() &&
+                             part.num_priors == anchor_priors &&
+                             whole.IsPose(anchors[0].variable);
+    if (keeps_first && anchors.size() > 1) kept.push_back(anchors[0]);
+    released.insert(released.end(), anchors.begin() + keeps_first,
+                    anchors.end());
+  }
+  if (released.empty()) return std::nullopt;
+  TermMask dropped;
+  Model loosened = whole;
+  int released_rows = 0;
+  for (const Anchor& anchor : released) {
+    if (anchor.prior >= 0) dropped.Set(anchor.prior, whole);
+    if (anchor.prior < 0) loosened.variables[anchor.variable].fixed = false;
+    released_rows += whole.variables[anchor.variable].layout->num_steps;
+  }
+  loosened = Without(loosened, dropped);
+  Context trial_context = context;
+  const Optimum trial = MaximizeLikelihood(
+      loosened, EachChi2(loosened, loosened.guess), &trial_context);
+  const double before = Misfit(whole, optimum, context);
+  const double after = Misfit(loosened, trial, context);
+  const int dof = CountDegreesOfFreedom(trial.model, trial.solution.rejected,
+                                        trial.freedom);
+  const double variance = std::max(after / std::max(dof, 1), 1.0);
+  if (!trial.solution.converged() || before - after < after - dof ||
+      !ExceedsChiSquare((before - after) / variance, released_rows,
+                        kPoorFitSigmas)) {
+    return std::nullopt;
+  }
+
+  const auto moved = [&](const Anchor& anchor) {
+    return (PositionOf(trial.solution.state[anchor.variable].data()) -
+            PositionOf(optimum.solution.state[anchor.variable].data()))
+        .norm();
+  };
+  std::stable_sort(
+      released.begin(), released.end(),
+      [&](const Anchor& a, const Anchor& b) { return moved(a) > moved(b); });
+  std::string text = fmt::format(
+      "the anchors disagree with the measurements, which fit with chi2 {:.6g} "
+      "once they are released. If an anchor's value is only a guess, do not "
+      "fix it:",
+      SumChi2(trial.solution.chi2, trial.solution.rejected));
+  for (size_t i = 0; i < std::min(kept.size(), kMaxListed); ++i)
+    text += AnchorLine(whole, kept[i], "");
+  for (size_t i = 0; i < std::min(released.size(), kMaxListed); ++i) {
+    text += AnchorLine(
+        whole, released[i],
+        fmt::format(", and would move by {:.3g} m", moved(released[i])));
+  }
+  return text;
+}
+
+}  // namespace quadopt

@@ -1,0 +1,203 @@
+#include "quadopt/solve/fit_warnings.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "quadopt/base/chi_square.h"
+#include "quadopt/outliers/screening/loop_screening.h"
+#include "quadopt/outliers/screening/short_cycles.h"
+#include "quadopt/solve/anchor_conflict.h"
+#include "quadopt/solve/names.h"
+#include "quadopt/solve/thresholds.h"
+
+namespace quadopt {
+namespace {
+
+// The terms that count and have the highest chi2, highest first.
+std::vector<int> WorstTerms(const Solution& solution) {
+  std::vector<int> terms;
+  for (int t = 0; t < static_cast<int>(solution.chi2.size()); ++t) {
+    if (!solution.rejected[t]) terms.push_back(t);
+  }
+  const auto end = terms.begin() + std::min<size_t>(5, terms.size());
+  std::partial_sort(terms.begin(), end, terms.end(), [&](int a, int b) {
+    return solution.chi2[a] > solution.chi2[b];
+  });
+  terms.erase(end, terms.end());
+  return terms;
+}
+
+std::string WorstLines(const Optimum& optimum) {
+  std::string text;
+  for (const int t : WorstTerms(optimum.solution)) {
+    text += TermLine(optimum.model, optimum.model.terms[t],
+                     fmt::format("has chi2 {:.4g}", optimum.solution.chi2[t]));
+  }
+  return text;
+}
+
+std::string AdviceOnPoorFit(const Model& whole, const Optimum& optimum,
+                            const Context& context) {
+  const std::string or_sigmas =
+      optimum.solution.has_underdetermined_start
+          ? ", or the sigmas are too small, or the poses share too few "
+            "landmarks to be placed without a guess or odometry"
+          : ", or the sigmas are too small";
+  if (!context.robust()) {
+    return (MayHoldOutliers(whole)
+                ? "some measurements are wrong (try --robust gnc)"
+                : "some measurements are wrong (mark those in doubt trusted: "
+                  "false, and try --robust gnc)") +
+           or_sigmas;
+  }
+  const auto widest =
+      std::max_element(optimum.scales.begin(), optimum.scales.end(),
+                       [](const VarianceScale& a, const VarianceScale& b) {
+                         return a.core < b.core;
+                       });
+  if (widest->core < kPoorFitRatio) {
+    return "a measurement that --robust trusts is wrong (mark those in doubt "
+           "trusted: false)" +
+           or_sigmas;
+  }
+  constexpr const char* kKinds[] = {"observations'", "edges'", "priors'",
+                                    "landmark priors'", "relations'"};
+  return fmt::format(
+      "the {} sigmas {} {:.3g} times too small, and the gate was widened to "
+      "suit. Correct them; or if they are right, most measurements are wrong, "
+      "and --noise_scale 1 rejects those",
+      kKinds[widest - optimum.scales.begin()],
+      context.options().noise_scale > 0 ? "are given as" : "seem",
+      std::sqrt(widest->core));
+}
+
+// Whether wrong loop closures hide under sigmas that are too large. `variance`
+// is chi2 over its degrees of freedom.
+bool HidesWrongLoopClosures(const Model& model, double variance,
+                            Context context) {
+  const auto is_closure = [](const Term& term) {
+    return term.kind == TermKind::kOdometry && term.may_be_wrong;
+  };
+  if (model.num_observations > 0 ||
+      std::none_of(model.terms.begin(), model.terms.end(), is_closure))
+    return false;
+  const DeadReckoning odometry(model);
+  if (const std::optional<VarianceScale> scale =
+          ShortCycleScale(model, odometry, context)) {
+    return variance > kHiddenMisfit * scale->tail;
+  }
+  if (model.num_terms() > kMaxTermsToScreen) return false;
+  Consensus consensus;
+  ScreenLoopClosures(model, odometry, &context, &consensus);
+  return consensus.Excluded(model).Any() &&
+         variance > kHiddenMisfit * consensus.ScaleOf(TermKind::kOdometry).tail;
+}
+
+void DescribeMassRejection(const Model& whole, const Optimum& optimum,
+                           const Context& context,
+                           std::vector<std::string>* warnings) {
+  std::array<int, kNumTermKinds> gated = {};
+  std::array<int, kNumTermKinds> rejected = {};
+  for (int t = 0; t < whole.num_terms(); ++t) {
+    gated[static_cast<int>(whole.terms[t].kind)] += whole.terms[t].may_be_wrong;
+    rejected[static_cast<int>(whole.terms[t].kind)] += optimum.set_aside[t];
+  }
+  for (int t = 0; t < optimum.model.num_terms(); ++t) {
+    rejected[static_cast<int>(optimum.model.terms[t].kind)] +=
+        optimum.solution.rejected[t];
+  }
+  constexpr const char* kKinds[] = {"observations", "loop closures", "priors",
+                                    "landmark priors", "relations"};
+  for (int kind = 0; kind < kNumTermKinds; ++kind) {
+    if (2 * rejected[kind] <= gated[kind] || rejected[kind] < 2) continue;
+    const char* advice =
+        context.options().noise_scale > 0
+            ? ": are the sigmas too small? Leave out --noise_scale to have "
+              "them estimated"
+        : kind == static_cast<int>(TermKind::kObservation)
+            ? ", and give it better guesses or odometry"
+            : ": one wrong odometry edge makes right measurements fail; mark "
+              "those in doubt trusted: false";
+    warnings->push_back(
+        fmt::format("{} of {} {} were rejected. If that is more than the front "
+                    "end gets wrong, doubt the result{}",
+                    rejected[kind], gated[kind], kKinds[kind], advice));
+  }
+}
+
+std::string DescribeDoubt(const Model& whole, const Doubt& doubt) {
+  const auto line = [&](int term, const char* predicate) {
+    return TermLine(whole, whole.terms[term], predicate);
+  };
+  switch (doubt.kind) {
+    case Doubt::Kind::kRival:
+      return fmt::format(
+                 "a second explanation fits about as well, and moves poses by "
+                 "up to {:.3g} m. Mark the measurement that is right trusted: "
+                 "true:",
+                 doubt.distance) +
+             line(doubt.kept, "was kept") +
+             line(doubt.rejected, "was rejected, and could replace it");
+    case Doubt::Kind::kSlip:
+      return "a run of measurements was rejected, but one slipped odometry "
+             "edge would explain it as well. If the odometry is in doubt, mark "
+             "its edges trusted: false:" +
+             line(doubt.rejected, "is one of the run") +
+             line(doubt.kept, "is the first edge that would explain it") +
+             (doubt.last_kept == doubt.kept
+                  ? ""
+                  : line(doubt.last_kept, "is the last"));
+    case Doubt::Kind::kUnfinished:
+      return "the tests of loop closures and priors did not settle, so right "
+             "ones may be rejected and wrong ones kept; look for information "
+             "that is out of all proportion";
+    case Doubt::Kind::kUnchecked:
+      break;
+  }
+  return "a loop closure shapes the map, but nothing can check it: one like "
+         "those rejected might pass in its place. If it is right, mark it "
+         "trusted: true:" +
+         line(doubt.kept, "was kept");
+}
+
+}  // namespace
+
+void DescribeFit(const Model& whole, const Optimum& optimum,
+                 const Context& context, std::vector<std::string>* warnings) {
+  const Solution& solution = optimum.solution;
+  if (!solution.converged() || context.interrupted()) return;
+  const double chi2 = SumChi2(solution.chi2, solution.rejected);
+  const int dof =
+      CountDegreesOfFreedom(optimum.model, solution.rejected, optimum.freedom);
+  const bool is_poor = chi2 >= kPoorFitRatio * dof &&
+                       ExceedsChiSquare(chi2, dof, kPoorFitSigmas);
+  const std::string misfit = fmt::format(
+      "chi2 {:.6g} is far above its {} degrees of freedom: ", chi2, dof);
+  if (is_poor || optimum.set_aside.Any() || solution.rejected.Any()) {
+    if (const std::optional<std::string> conflict =
+            DescribeAnchorConflict(whole, optimum, context)) {
+      warnings->push_back(
+          (is_poor ? misfit : "measurements were rejected because ") +
+          *conflict);
+      return;
+    }
+  }
+  if (is_poor) {
+    warnings->push_back(misfit + AdviceOnPoorFit(whole, optimum, context) +
+                        ". The worst:" + WorstLines(optimum));
+  } else if (!context.robust() && dof > 0 &&
+             HidesWrongLoopClosures(optimum.model, chi2 / dof, context)) {
+    warnings->push_back(
+        "chi2 is low only because the sigmas are too large: most loop closures "
+        "agree far better with each other than with this map. Some are wrong; "
+        "try --robust gnc. The worst:" +
+        WorstLines(optimum));
+  }
+  DescribeMassRejection(whole, optimum, context, warnings);
+  for (size_t i = 0; i < std::min(optimum.doubts.size(), kMaxListed); ++i)
+    warnings->push_back(DescribeDoubt(whole, optimum.doubts[i]));
+}
+
+}  // namespace quadopt

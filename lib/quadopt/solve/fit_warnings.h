@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "quadopt/solve/likelihood.h"
+
+namespace quadopt {
+
+// Warns wherever noise does not explain an optimum, or does not single it out,
+// with the likeliest cause and its remedy.
+void DescribeFit(const Model& whole, const Optimum& optimum,
+                 const Context& context, std::vector<std::string>* warnings);
+
+}  // namespace quadopt

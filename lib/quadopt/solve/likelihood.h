@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "quadopt/descent/solution.h"
+#include "quadopt/outliers/screening/doubts.h"
+#include "quadopt/uncertainty/freedom.h"
+
+namespace quadopt {
+
+// The best optimum of the likelihood, and what was learnt on the way.
+struct Optimum {
+  // The model that was solved: the whole, or under a robust loss one without
+  // the edges, priors and relations that were rejected.
+  Model model;
+  TermMask set_aside;  // Those, and the doubts, by the terms of the whole.
+  std::vector<Doubt> doubts;
+  std::array<VarianceScale, kNumTermKinds> scales;
+
+  Solution solution;
+  Freedom freedom;
+};
+
+// `guess_chi2` is by term.
+Optimum MaximizeLikelihood(const Model& whole,
+                           const std::vector<double>& guess_chi2,
+                           Context* context);
+
+// Rows less unknowns, without rejected terms. Free directions use up no rows.
+int CountDegreesOfFreedom(const Model& model, const TermMask& rejected,
+                          const Freedom& freedom);
+
+}  // namespace quadopt

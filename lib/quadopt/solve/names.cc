@@ -1,0 +1,71 @@
+#include "quadopt/solve/names.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "quadopt/base/input_error.h"
+#include "quadopt/solve/thresholds.h"
+
+namespace quadopt {
+namespace {
+
+std::pair<int, std::string> DescribeTerm(const Model& model, const Term& term) {
+  const Graph& graph = *model.graph;
+  const Id first = model.IdOf(term.variables[0]);
+  const Id second = term.arity() > 1 ? model.IdOf(term.variables[1]) : 0;
+  switch (term.kind) {
+    case TermKind::kObservation:
+      return {graph.observations[term.record].line,
+              fmt::format("the observation of landmark {} from pose {}", second,
+                          first)};
+    case TermKind::kOdometry:
+      return {graph.odometry[term.record].line,
+              fmt::format("the edge from pose {} to pose {}", first, second)};
+    case TermKind::kPosePrior:
+      return {graph.priors[term.record].line,
+              fmt::format("the prior on pose {}", first)};
+    case TermKind::kLandmarkPrior:
+      return {graph.landmark_priors[term.record].line,
+              fmt::format("the prior on landmark {}", first)};
+    case TermKind::kRelation:
+      break;
+  }
+  return {graph.relations[term.record].line,
+          fmt::format("the relation of landmarks {} and {}", first, second)};
+}
+
+}  // namespace
+
+std::vector<Id> IdsOf(const Model& model, const std::vector<int>& variables) {
+  std::vector<Id> ids;
+  for (const int v : variables) {
+    if (model.IsPose(v) == model.IsPose(variables[0]))
+      ids.push_back(model.IdOf(v));
+  }
+  std::sort(ids.begin(), ids.end());
+  return ids;
+}
+
+std::string NameIds(const std::string& noun, const std::vector<Id>& ids) {
+  std::string text = noun + (ids.size() == 1 ? " " : "s ");
+  size_t runs = 0;
+  for (size_t first = 0, last = 0; first < ids.size(); first = ++last) {
+    if (runs++ == kMaxListed)
+      return fmt::format("{} and {} more", text, ids.size() - first);
+    while (last + 1 < ids.size() && ids[last] >= 0 &&
+           ids[last + 1] - 1 == ids[last])
+      ++last;
+    text += fmt::format("{}{}", first == 0 ? "" : ", ", ids[first]);
+    if (last > first) text += fmt::format("-{}", ids[last]);
+  }
+  return text;
+}
+
+std::string TermLine(const Model& model, const Term& term,
+                     const std::string& predicate) {
+  const auto [line, name] = DescribeTerm(model, term);
+  return "\n  " + AtLine(model.graph->file, line, name + " " + predicate);
+}
+
+}  // namespace quadopt

@@ -11,6 +11,7 @@
 #include <sstream>
 
 #include "quadopt/base/input_error.h"
+#include "quadopt/base/numbers.h"
 #include "quadopt/base/words.h"
 
 namespace quadopt {
@@ -69,15 +70,15 @@ void PrintHelp(const ProgramInfo& info, const OptionTable& table, bool full) {
 // Spells each flag as "--name=value". gflags would exit at a mistake with no
 // suggestion, and would accept the flags of glog and its own.
 std::vector<std::pair<const Option*, std::string>> SpellOut(
-    const std::vector<std::string>& arguments, const OptionTable& table) {
+    const std::vector<std::string>& arguments, const std::string& positional,
+    const OptionTable& table) {
   std::vector<std::pair<const Option*, std::string>> flags;
+  std::vector<std::string> bare;
   for (size_t i = 0; i < arguments.size(); ++i) {
     const std::string& argument = arguments[i];
     if (argument.size() < 2 || argument[0] != '-') {
-      throw UsageError(fmt::format(
-          "unexpected argument {}; every value follows its flag, and a switch "
-          "is turned off with --name=false",
-          Quoted(argument)));
+      bare.push_back(argument);
+      continue;
     }
     const size_t start = argument[1] == '-' ? 2 : 1;
     const size_t equals = argument.find('=');
@@ -103,6 +104,21 @@ std::vector<std::pair<const Option*, std::string>> SpellOut(
     if (value.empty()) throw UsageError("--" + name + " needs a value");
     flags.emplace_back(option, fmt::format("--{}={}", option->name, value));
   }
+  for (const std::string& argument : bare) {
+    const Option* option =
+        positional.empty() ? nullptr : table.Find(positional);
+    const auto is_given = [&](const auto& flag) {
+      return flag.first == option;
+    };
+    if (option == nullptr || argument.empty() || ParseBool(argument) ||
+        std::any_of(flags.begin(), flags.end(), is_given)) {
+      throw UsageError(fmt::format(
+          "unexpected argument {}; every value follows its flag, and a switch "
+          "is turned off with --name=false",
+          Quoted(argument)));
+    }
+    flags.emplace_back(option, fmt::format("--{}={}", option->name, argument));
+  }
   return flags;
 }
 
@@ -123,7 +139,7 @@ std::map<std::string, std::vector<std::string>> ParseFlags(
   std::map<std::string, std::vector<std::string>> values;
   std::string program = info.name;
   // One at a time, because gflags keeps only the last of a repeated flag.
-  for (auto& [option, argument] : SpellOut(arguments, table)) {
+  for (auto& [option, argument] : SpellOut(arguments, info.positional, table)) {
     char* words[] = {program.data(), argument.data(), nullptr};
     char** argv = words;
     int argc = 2;

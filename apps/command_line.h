@@ -18,6 +18,8 @@ struct ProgramInfo {
   std::string name;
   std::string summary;
   std::string example;  // One command a line.
+  // The flag that one argument without a flag stands for, if any.
+  std::string positional = {};
 };
 
 // A program's main. Makes each option a flag, which overrides --config; answers

@@ -97,7 +97,8 @@ void WriteOutputs(const Job& job, const GraphFile& file, const Summary& summary,
 }
 
 int Run(Job job) {
-  if (job.graph.empty()) throw UsageError("--graph FILE is required");
+  if (job.graph.empty())
+    throw UsageError("--graph FILE is required, or the file alone");
   if (job.out.empty()) job.out = DefaultOutput(job.graph);
   job.read.strict = job.solve.strict;
   CheckOutputs(job);
@@ -141,6 +142,6 @@ int main(int argc, char** argv) {
   return quadopt::RunProgram(
       argc, argv,
       {"quadopt", "Optimizes a SLAM graph of poses and geometric primitives.",
-       "quadopt --graph in.yaml --param decomposed"},
+       "quadopt --graph in.yaml --param decomposed", "graph"},
       &table, [&] { return quadopt::Run(job); });
 }

@@ -22,6 +22,13 @@ class Quadopt : public testing::Test {
   TemporaryFolder folder_;
 };
 
+TEST_F(Quadopt, TakesOneGraphWithoutItsFlag) {
+  EXPECT_EQ(Run(R"(quadopt --quiet "$source/data/room.yaml")").status, 0);
+  EXPECT_THAT(folder_.Names(), testing::ElementsAre("room.optimized.yaml"));
+  EXPECT_THAT(Run("quadopt a.yaml b.yaml").err,
+              HasSubstr("unexpected argument 'b.yaml'"));
+}
+
 TEST_F(Quadopt, SolvesTheSampleAndWritesEveryOutput) {
   const CommandResult result = Run(
       R"(quadopt --graph "$source/data/room.yaml" --param decomposed --covariance \

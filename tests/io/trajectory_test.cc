@@ -34,8 +34,39 @@ TEST(Trajectory, ReadsWhatPeopleSaveAndWritesEightFields) {
     WriteTrajectory(folder.Path("out"), ParseTrajectory(form));
     EXPECT_EQ(folder.Read("out"), kTum) << form;
   }
-  EXPECT_THAT(ErrorOf([&] { ParseTrajectory(euroc); }),
-              HasSubstr("quaternion's order"));
+}
+
+TEST(Trajectory, GoesByTheNamesOfItsColumns) {
+  const std::vector<std::string> forms = {
+      "time,y,x,z,qx,qy,qz,qw\n1403715525.25,2,1,3,0,0,0.6,0.8\n",
+      "# format: time y x z a b c d\n1403715525.25 2 1 3 0 0 0.6 0.8\n",
+      "Note;Northing (m);Easting (m);Height (m);Q w;Q x;Q y;Q z;Time "
+      "[ms];Fix\nlate;2;1;3;0,8;0;0;0,6;1403715525250;\n",
+      "x_mm\ty_mm\tz_mm\tqx\tqy\tqz\tqw\tt\n1000\t2000\t3000\t0\t0\t0.6\t0."
+      "8\t1403715525.25\n",
+      "%time,field.header.seq,field.header.stamp,field.header.frame_id,field."
+      "pose.pose.position.x,field.pose.pose.position.y,field.pose.pose."
+      "position.z,field.pose.pose.orientation.x,field.pose.pose.orientation.y,"
+      "field.pose.pose.orientation.z,field.pose.pose.orientation.w,field.twist."
+      "twist.linear.x\n"
+      "1403715599000000000,7,1403715525250000000,odom,1,2,3,0,0,0.6,0.8,9\n",
+      "header.stamp.sec,header.stamp.nanosec,transform.translation.x,transform."
+      "translation.y,transform.translation.z,transform.rotation.x,transform."
+      "rotation.y,transform.rotation.z,transform.rotation.w\n"
+      "1403715525,250000000,1,2,3,0,0,0.6,0.8\n",
+      "#timestamp, p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], q_RS_w [], q_RS_x "
+      "[], q_RS_y [], q_RS_z [], v_RS_R_x [m "
+      "s^-1]\n1403715525250000000,1,2,3,0.8,0,0,0.6,9\n",
+      "1403715525250000000,1,2,3,0.8,0,0,0.6\n",
+      "1403715525250000000,1,2,3,0.8,0,0,0.6,0,0,0,0\n",
+      "#TODO! check\n####\n# poses as time x y z qx qy qz qw\n1403715525.25 1 "
+      "2 3 0 0 0.6 0.8\n"};
+  const TemporaryFolder folder;
+  for (const std::string& form : forms) {
+    WriteTrajectory(folder.Path("out"), ParseTrajectory(form));
+    EXPECT_EQ(folder.Read("out"), "1403715525.25 1 2 3 0 0 0.6 0.8\n") << form;
+  }
+  EXPECT_FALSE(ParseTrajectory("x y z qx qy qz qw\n1 2 3 0 0 0 1\n").has_times);
 }
 
 TEST(Trajectory, ReadsItsOwnOutputWhateverTheTimes) {
@@ -56,6 +87,10 @@ TEST(Trajectory, NamesEachFault) {
        std::vector<std::pair<std::string, std::string>>{
            {"# empty\n", "t:1: no poses"},
            {"0,about 1,2,3,0,0,0,1\n" + kTum, "t:1: 'about 1' is not a number"},
+           {"#VALUE!,1,2,3,0,0,0,1\n" + kTum, "t:1: '#VALUE!' is not a number"},
+           {kTum + "#N/A 1 2 3 0 0 0 1\n", "t:3: '#N/A' is not a number"},
+           {"# time y x z\n" + kTum,
+            "t:2: the header puts x, y and z in other columns"},
            {"1 2 3 4 5\n", "t:1: the row has 5 fields"},
            {kTum + "3 1 2",
             "t:3: the row has 3 fields, but the first has 8; is"},

@@ -10,6 +10,7 @@
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/numbers.h"
 #include "quadopt/base/words.h"
+#include "quadopt/io/trajectory_columns.h"
 
 namespace quadopt {
 namespace {
@@ -19,6 +20,8 @@ using Row = std::vector<std::string_view>;
 constexpr size_t kTumFields = 8;
 constexpr size_t kKittiFields = 12;
 constexpr size_t kEurocFields = 17;
+// As seconds, a date after any recording.
+constexpr double kLeastNanoseconds = 1e17;
 
 Row SplitRow(std::string_view line, char separator) {
   Row row;
@@ -61,6 +64,30 @@ Row SplitRow(std::string_view line) {
   return is_spaced ? spaced : row;
 }
 
+// What a spreadsheet leaves in a cell that it cannot compute, or that is too
+// narrow.
+bool StartsWithCellError(std::string_view text) {
+  const std::string_view cell = text.substr(0, text.find_first_of(" \t,;|\""));
+  const std::string_view rest = Trimmed(text.substr(cell.size()));
+  // Words after it make it a comment.
+  if (!rest.empty() && rest.find_first_of(",;|\"#+-0123456789") != 0)
+    return false;
+  if (cell.size() > 3 && cell.find_first_not_of('#') == cell.npos)
+    return rest.find_first_of(",;|") == 0;
+  const bool is_capitals =
+      cell.find_first_of("abcdefghijklmnopqrstuvwxyz") == cell.npos;
+  return cell == "#N/A" || (cell.size() > 3 && is_capitals &&
+                            (cell.back() == '!' || cell.back() == '?'));
+}
+
+std::string_view WithoutComment(std::string_view line) {
+  size_t mark = line.find('#');
+  while (mark != line.npos && StartsWithCellError(line.substr(mark))) {
+    mark = line.find('#', line.find_first_not_of('#', mark));
+  }
+  return Trimmed(line.substr(0, mark));
+}
+
 class TrajectoryReader {
  public:
   explicit TrajectoryReader(const std::string& path)
@@ -68,9 +95,9 @@ class TrajectoryReader {
 
   Trajectory Read() {
     for (std::string_view line; lines_.Next(&line);) {
-      const std::string_view content = Trimmed(line.substr(0, line.find('#')));
+      const std::string_view content = WithoutComment(line);
       const Row row = SplitRow(content);
-      if (fields_ == 0 && IsHeading(content)) {
+      if (fields_ == 0 && IsHeading(content) && !StartsWith(content, "#")) {
         ReadHeader(Lowercase(line));
       } else if (!row.empty()) {
         if (fields_ == 0) ChooseLayout(row, row != SplitRow(content, ' '));
@@ -84,8 +111,8 @@ class TrajectoryReader {
 
  private:
   static constexpr const char* kLayouts =
-      "a row is TUM's 'time x y z qx qy qz qw', KITTI's 12 numbers or EuRoC's "
-      "17";
+      "a row is TUM's 'time x y z qx qy qz qw', KITTI's 12 numbers or EuRoC's, "
+      "unless a header names the columns";
 
   [[noreturn]] void Fail(const std::string& cause) const {
     throw InputError(lines_.name(), lines_.line_number(), cause);
@@ -112,70 +139,122 @@ class TrajectoryReader {
       if (w != header.npos && x != header.npos) w_first_ = w < x;
     }
     if (header.find("[ns]") != header.npos) in_nanoseconds_ = true;
+    const NamedColumns named = NameColumns(header);
+    if (named.position) named_ = named;
   }
 
   void ChooseLayout(const Row& row, bool is_csv) {
     fields_ = row.size();
-    trajectory_.has_times = fields_ != kKittiFields;
-    if (fields_ == kKittiFields) return;
-    if (fields_ != kTumFields && fields_ != kEurocFields) {
+    // Empty fields at the end of a row are dropped, which only a separator
+    // shows.
+    const bool header_fits =
+        named_ && named_->Last() < fields_ &&
+        (fields_ == named_->count || (is_csv && fields_ < named_->count));
+    by_names_ = header_fits && named_->quaternion_xyzw;
+    if (by_names_) {
+      columns_ = *named_;
+    } else {
+      ChooseLayoutByCount(row, is_csv);
+    }
+    if (!by_names_ && named_ && columns_.position)
+      UseNamedPosition(header_fits);
+    trajectory_.has_times = columns_.time.has_value();
+    if (!columns_.time || columns_.ticks_per_second) return;
+    // Fields between blanks are TUM, whose times may be any ids.
+    columns_.ticks_per_second =
+        in_nanoseconds_ ||
+                (is_csv && Number(row[*columns_.time]) > kLeastNanoseconds)
+            ? 1'000'000'000
+            : 1;
+  }
+
+  void ChooseLayoutByCount(const Row& row, bool is_csv) {
+    const bool is_euroc =
+        fields_ == kEurocFields ||
+        (fields_ >= kTumFields &&
+         (in_nanoseconds_ || (is_csv && Number(row[0]) > kLeastNanoseconds)));
+    if (fields_ == kKittiFields && !is_euroc) return;
+    if (fields_ != kTumFields && !is_euroc) {
       Fail(fmt::format("the row has {} fields; {}", fields_, kLayouts));
     }
-    // Eight fields between blanks are TUM, whose times may be any ids.
-    if (fields_ == kEurocFields || (is_csv && Number(row[0]) > 1e17)) {
-      in_nanoseconds_ = true;
+    in_nanoseconds_ |= is_euroc;
+    columns_.time = 0;
+    columns_.position = {1, 2, 3};
+    columns_.quaternion_xyzw = w_first_.value_or(is_euroc)
+                                   ? std::array<size_t, 4>{5, 6, 7, 4}
+                                   : std::array<size_t, 4>{4, 5, 6, 7};
+  }
+
+  // For a header that names only the position, or that has other words than the
+  // columns' names.
+  void UseNamedPosition(bool header_fits) {
+    const auto [x, y, z] = *named_->position;
+    if (header_fits && std::min({x, y, z}) == 1 && std::max({x, y, z}) == 3) {
+      columns_.position = named_->position;
+      columns_.metres_per_unit = named_->metres_per_unit;
+      columns_.ticks_per_second = named_->ticks_per_second;
+    } else if (header_fits || y != x + 1 || z != y + 1) {
+      Fail(fmt::format(
+          "the header puts x, y and z in other columns than TUM does, but does "
+          "not name all {} fields; name each, the quaternion as qx qy qz qw",
+          fields_));
     }
-    if (w_first_) return;
-    if (fields_ == kTumFields && in_nanoseconds_) {
-      Fail(
-          "times are in nanoseconds like EuRoC's, but there are 8 fields like "
-          "TUM's; name the quaternion's order in a first line such as '# time "
-          "x y z qw qx qy qz'");
-    }
-    w_first_ = fields_ == kEurocFields;
   }
 
   double Number(std::string_view field) {
     return numbers_.Read(field, lines_.line_number());
   }
 
-  double Seconds(std::string_view field) {
-    if (!in_nanoseconds_) return Number(field);
-    constexpr std::int64_t kPerSecond = 1'000'000'000;
+  double Seconds(const Row& row) {
+    const std::string_view field = row[*columns_.time];
+    if (columns_.nanoseconds)
+      return Number(field) + Number(row[*columns_.nanoseconds]) / 1e9;
+    const std::int64_t per_second = *columns_.ticks_per_second;
     const std::optional<std::int64_t> count = ParseInteger(field);
-    if (!count) return Number(field) / kPerSecond;
-    const std::int64_t whole = *count / kPerSecond;
+    if (!count || per_second == 1) return Number(field) / per_second;
+    const std::int64_t whole = *count / per_second;
     return static_cast<double>(whole) +
-           static_cast<double>(*count % kPerSecond) / kPerSecond;
+           static_cast<double>(*count % per_second) / per_second;
+  }
+
+  double Coordinate(std::string_view field) {
+    const double value = Number(field);
+    if (std::abs(value) > 1e12)
+      Fail(Quoted(field) + " is beyond the limit of 1e12; check its unit");
+    return value;
   }
 
   void ReadRow(const Row& row) {
-    if (row.size() != fields_) {
+    // Named columns that we ignore may be empty, unless the row is cut off.
+    const bool may_differ = by_names_ && lines_.line_ended() &&
+                            row.size() > columns_.Last() &&
+                            row.size() <= columns_.count;
+    if (row.size() != fields_ && !may_differ) {
       Fail(fmt::format("the row has {} fields, but the first has {}{}",
                        row.size(), fields_,
                        lines_.line_ended() ? "" : "; is the file cut off?"));
     }
-    std::array<double, kEurocFields> v = {};
-    for (size_t i = trajectory_.has_times ? 1 : 0; i < fields_; ++i) {
-      v[i] = Number(row[i]);
-      if (std::abs(v[i]) > 1e12) {
-        Fail(Quoted(row[i]) + " is beyond the limit of 1e12; check its unit");
-      }
-    }
-    if (!trajectory_.has_times) {
-      trajectory_.poses.push_back(
-          {static_cast<double>(trajectory_.poses.size()), KittiPose(v.data())});
+    const double time = columns_.time
+                            ? Seconds(row)
+                            : static_cast<double>(trajectory_.poses.size());
+    if (!columns_.position) {
+      std::array<double, kKittiFields> values = {};
+      for (size_t i = 0; i < kKittiFields; ++i) values[i] = Coordinate(row[i]);
+      trajectory_.poses.push_back({time, KittiPose(values.data())});
       return;
     }
-    const Eigen::Quaterniond rotation =
-        *w_first_ ? Eigen::Quaterniond(v[4], v[5], v[6], v[7])
-                  : Eigen::Quaterniond(v[7], v[4], v[5], v[6]);
+    Eigen::Vector3d position;
+    Eigen::Quaterniond rotation;
+    for (int i = 0; i < 3; ++i)
+      position[i] =
+          columns_.metres_per_unit * Coordinate(row[(*columns_.position)[i]]);
+    for (int i = 0; i < 4; ++i)
+      rotation.coeffs()[i] = Coordinate(row[(*columns_.quaternion_xyzw)[i]]);
     if (std::abs(rotation.norm() - 1) > 0.1) {
       Fail(fmt::format("the quaternion has length {:.3g}, not 1; {}",
                        rotation.norm(), kLayouts));
     }
-    trajectory_.poses.push_back(
-        {Seconds(row[0]), {rotation.normalized(), {v[1], v[2], v[3]}}});
+    trajectory_.poses.push_back({time, {rotation.normalized(), position}});
   }
 
   Rigid3 KittiPose(const double* values) const {
@@ -192,6 +271,10 @@ class TrajectoryReader {
   NumberReader numbers_;
   Trajectory trajectory_;
   size_t fields_ = 0;
+  std::optional<NamedColumns>
+      named_;             // By the last header line that names a position.
+  NamedColumns columns_;  // In use. KITTI has none.
+  bool by_names_ = false;
   std::optional<bool> w_first_;
   bool in_nanoseconds_ = false;
 };

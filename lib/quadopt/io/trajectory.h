@@ -21,8 +21,9 @@ struct Trajectory {
   bool has_times = true;
 };
 
-// Reads TUM, KITTI or EuRoC rows, told apart by their content, in the file's
-// order and with unit quaternions. Throws InputError.
+// Reads TUM, KITTI or EuRoC rows, told apart by their content, or any columns
+// that a header names, in the file's order and with unit quaternions. Throws
+// InputError.
 Trajectory ReadTrajectory(const std::string& path);
 
 // Writes TUM rows of exactly eight fields.

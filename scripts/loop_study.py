@@ -18,7 +18,7 @@ from false_loops import CleanGraph, with_unit_information
 from programs import Failure
 
 BUILDING = "--world building --observations_per_pose 0 --odometry --guess odometry"
-MANY_LOOPS = f"{BUILDING} --poses 1000 --loop_closures 1000"
+MANY_LOOPS = f"{BUILDING} --poses 1000 --loop_closures 800"
 FEW_LOOPS = f"{BUILDING} --poses 400 --loop_closures 20 --odometry_noise 0.03,0.05"
 
 # The kind, its percentage, and the most CPU time in clean solves; 0 where there is no target.
@@ -48,7 +48,7 @@ def cpu_seconds(words: list[str], limit: float = 3600) -> float:
     _, status, usage = os.wait4(process.pid, 0)
     timer.cancel()
     process.returncode = os.waitstatus_to_exitcode(status)
-    return usage.ru_utime + usage.ru_stime if process.returncode in (0, 3) else math.inf
+    return float(usage.ru_utime + usage.ru_stime) if process.returncode in (0, 3) else math.inf
 
 
 class Target:

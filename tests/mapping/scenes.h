@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "quadopt/eval/alignment.h"
 #include "quadopt/eval/trajectory_errors.h"
 #include "quadopt/graph/landmark_shapes.h"
 #include "quadopt/io/trajectory.h"

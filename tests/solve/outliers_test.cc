@@ -146,6 +146,53 @@ TEST(NoiseScale, SparesATypeOfShapeThatIsNoisierThanTheOthers) {
   EXPECT_THAT(Optimize(Robust(), &scene.graph).rejected, IsEmpty());
 }
 
+TEST(NoiseScale, IsNotSetByAParkedRobotsShortEdges) {
+  std::vector<Rigid3> path = Drive::Laps(120, 60);
+  path.insert(path.end(), 60, path.back());
+  Drive drive(path, kNoise);
+  for (int i = 0; i < 60; ++i) drive.Link(i, i + 60);
+  for (int i = 120; i < 180; ++i) {
+    drive.graph.odometry[i - 1].from_from_to = Rigid3();
+    for (int back = 2; back <= 3 && i - back >= 119; ++back)
+      drive.Link(i - back, i).from_from_to = Rigid3();
+  }
+  EXPECT_THAT(Optimize(Robust(), &drive.graph).rejected_odometry, IsEmpty());
+}
+
+TEST(NoiseScale, IsNotSetByAQuietStretchOfFixes) {
+  Drive drive(Drive::Laps(300, 400), {0.003, 0.03});
+  drive.AddFixes(1, 0.5);
+  for (int i = 0; i < 180; ++i) {
+    Eigen::Vector3d& fix = *drive.graph.priors[i].position;
+    fix += 0.94 * (drive.truth[i].translation - fix);
+  }
+  EXPECT_THAT(Optimize(Robust(), &drive.graph).rejected_priors, IsEmpty());
+}
+
+TEST(GnssJumps, AtEitherEndLoseToTheLongerRunEvenUnderPlaceholderSigmas) {
+  for (const int first : {0, 80}) {
+    for (const double stated : {0.5, 10.0}) {
+      Drive drive(Drive::Laps(300, 400), {0.003, 0.03});
+      drive.AddFixes(3, 0.5);
+      for (PosePrior& prior : drive.graph.priors)
+        prior.noise.sigma.translation = stated;
+      for (const int i : Range(first, 20))
+        *drive.graph.priors[i].position += Eigen::Vector3d(12, 9, 0);
+      EXPECT_EQ(Optimize(Robust(), &drive.graph).rejected_priors,
+                Range(first, 20))
+          << first << " " << stated;
+    }
+  }
+}
+
+TEST(GnssJumps, AreFoundAgainstFixedPoses) {
+  Drive drive(Drive::Laps(10, 400), {0.003, 0.03});
+  for (Pose& pose : drive.graph.poses) pose.fixed = true;
+  drive.AddFixes(1, 0.5);
+  drive.graph.priors[4].position->x() += 20;
+  EXPECT_EQ(Optimize(Robust(), &drive.graph).rejected_priors, Range(4, 1));
+}
+
 TEST(GnssJumps, AreRejectedSinglyAndInRuns) {
   for (int seed = 1; seed <= 3; ++seed) {
     Drive clean(Drive::Laps(300, 400), {0.003, 0.03}, seed);

@@ -187,7 +187,7 @@ class Segmenter {
     return box;
   }
 
-  // Shadows and RANSAC's luck cut one surface into several regions.
+  // Shadows and RANSAC's random draws cut one surface into several regions.
   void JoinRegions() {
     std::stable_sort(regions_.begin(), regions_.end(),
                      [](const Region& a, const Region& b) {

@@ -195,6 +195,8 @@ SparseCholesky::SparseCholesky(const BlockMatrix& matrix,
                                const std::vector<int>& block_order,
                                bool for_inverse)
     : matrix_(matrix), cholmod_(std::make_unique<Cholmod>()) {
+  ok_ = matrix.size() == 0;
+  if (ok_) return;
   cholmod_common* common = &cholmod_->common;
   std::vector<int> order;
   order.reserve(matrix.size());

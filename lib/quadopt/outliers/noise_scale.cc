@@ -67,7 +67,9 @@ double TailScale(const std::vector<Residual>& inliers, double core,
   const double stretch =
       std::min(excess / std::log(NinthDeciles().Bend(rows) / median),
                kMaxTailExponent - 1);
-  return core * std::pow(context.stated_gate().Bend(rows) / median, stretch);
+  const double tail =
+      core * std::pow(context.stated_gate().Bend(rows) / median, stretch);
+  return core * kGenerousVariance < 1 ? std::min(tail, kGenerousTail) : tail;
 }
 
 // The stated scale, unless the lower residuals lie far below it or hardly any

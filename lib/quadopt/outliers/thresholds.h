@@ -92,6 +92,11 @@ inline constexpr double kScaleSlack = 0.1;
 // have; a wider gate takes in wrong ones faster than right ones.
 inline constexpr double kMaxTailExponent = 3.5;
 
+// Stated variances of this many times the median's allow for the tail already,
+// so it ends within this share of their gate.
+inline constexpr double kGenerousVariance = 10;
+inline constexpr double kGenerousTail = 0.6;
+
 // Fewer residuals cannot tell a heavy tail from a few wrong measurements.
 inline constexpr std::size_t kMinTailSample = 50;
 

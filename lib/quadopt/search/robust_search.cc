@@ -59,6 +59,33 @@ Solution SearchAtOwnScale(const Model& model, Context* context) {
   return solution;
 }
 
+// The odometry bends to meet a run of priors that has jumped, so the loss keeps
+// it. Such runs are better tested from outside, beginning with the largest.
+void StartFromLargestPriorRun(const Model& model, Consensus* consensus) {
+  std::vector<Run*> runs;
+  for (Run& run : consensus->runs) {
+    if (model.terms[run.terms[0]].kind == TermKind::kPosePrior)
+      runs.push_back(&run);
+  }
+  const auto largest = std::max_element(
+      runs.begin(), runs.end(), [](const Run* a, const Run* b) {
+        return a->terms.size() < b->terms.size();
+      });
+  if (runs.empty() || (*largest)->terms.size() < kOrientingPriors) return;
+  for (Run* run : runs) run->admitted = run == *largest;
+}
+
+// How many more of the untrusted priors on poses are in than out.
+int PriorBalance(const Model& model, const TermMask& excluded) {
+  int balance = 0;
+  for (int t = 0; t < model.num_terms(); ++t) {
+    if (model.terms[t].kind == TermKind::kPosePrior &&
+        model.terms[t].may_be_wrong)
+      balance += excluded[t] ? -1 : 1;
+  }
+  return balance;
+}
+
 // Tests the loop closures and priors again, against the map that all the
 // measurements give. `solution` is of `searched`.
 std::vector<Doubt> ScreenAgainstMap(const Model& model,
@@ -73,8 +100,10 @@ std::vector<Doubt> ScreenAgainstMap(const Model& model,
     if (t < searched.num_observations)
       consensus->always_out.Set(searched.source_terms[t], model);
   }
-  consensus->AddRuns(FindPriorRuns(model, odometry, solution.state, *context),
-                     model);
+  constexpr int kPriors = static_cast<int>(TermKind::kPosePrior);
+  PriorRuns priors = FindPriorRuns(model, odometry, solution.state, *context);
+  consensus->scales[kPriors] = consensus->cycle_scales[kPriors] = priors.scale;
+  consensus->AddRuns(std::move(priors.members), model);
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
     if (term.may_be_wrong && !model.IsPose(term.variables[0]))
@@ -86,8 +115,23 @@ std::vector<Doubt> ScreenAgainstMap(const Model& model,
     run = {std::move(run.terms), false, 0, {}, run.entry_test};
     run.admitted = 2 * failures <= run.terms.size();
   }
+  StartFromLargestPriorRun(model, consensus);
   consensus->state = solution.state;
-  return FindBestConsensus(model, context, consensus);
+  Consensus other = *consensus;
+  std::vector<Doubt> doubts = FindBestConsensus(model, context, consensus);
+  const TermMask excluded = consensus->Excluded(model);
+  if (PriorBalance(model, excluded) >= 0) return doubts;
+  // Most priors are out, so the start may have been a run that had jumped.
+  for (Run& run : other.runs) {
+    if (model.terms[run.terms[0]].kind == TermKind::kPosePrior)
+      run.admitted = excluded[run.terms[0]];
+  }
+  std::vector<Doubt> other_doubts = FindBestConsensus(model, context, &other);
+  if (PriorBalance(model, other.Excluded(model)) <=
+      PriorBalance(model, excluded))
+    return doubts;
+  *consensus = std::move(other);
+  return other_doubts;
 }
 
 // What passed the tests is not gated again. A smooth loss still applies to it,

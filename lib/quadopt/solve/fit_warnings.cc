@@ -149,6 +149,13 @@ std::string DescribeDoubt(const Model& whole, const Doubt& doubt) {
              (doubt.last_kept == doubt.kept
                   ? ""
                   : line(doubt.last_kept, "is the last"));
+    case Doubt::Kind::kNarrowed:
+      return fmt::format(
+                 "{} measurements fit their stated sigmas, and were rejected "
+                 "because the others fit far better. If the sigmas are right, "
+                 "--noise_scale 1 keeps them. One:",
+                 doubt.count) +
+             line(doubt.rejected, "was rejected");
     case Doubt::Kind::kUnfinished:
       return "the tests of loop closures and priors did not settle, so right "
              "ones may be rejected and wrong ones kept; look for information "

@@ -18,13 +18,17 @@ void Refit(const Model& inliers, Context* context, State* state) {
   const bool only_edges = std::all_of(
       inliers.terms.begin(), inliers.terms.end(),
       [](const Term& term) { return term.kind == TermKind::kOdometry; });
-  if (only_edges && OdometrySpansPoses(inliers)) {
-    if (std::optional<State> averaged = ChordalStart(inliers))
-      *state = std::move(*averaged);
-  }
+  const bool can_average = only_edges && OdometrySpansPoses(inliers);
+  std::optional<State> averaged =
+      can_average ? ChordalStart(inliers) : std::nullopt;
+  if (averaged && !(SumChi2(EachChi2(inliers, *state)) <
+                    SumChi2(EachChi2(inliers, *averaged))))
+    *state = std::move(*averaged);
   DescentOptions options;
   options.stage = "testing measurements";
-  options.max_iterations = kRoundIterations;
+  options.max_iterations = averaged && inliers.num_terms() > kTermsForDoubling
+                               ? kAveragedRoundIterations
+                               : kRoundIterations;
   options.function_tolerance = kRoundTolerance;
   options.radius = kLightlyDampedRadius;
   Descend(inliers, options, context, state);
@@ -58,9 +62,7 @@ double RunGate::Excess(const RunTest& test, int term) const {
                test.looseness > kLooseVariance
                    ? consensus_.drift_scales[static_cast<int>(kind)]
                    : 0);
-  return test.chi2 /
-         (scale * SampledGate(context_.stated_gate().Bend(test.rows), test.rows,
-                              sampler_));
+  return test.chi2 / (scale * Stated(test.rows));
 }
 
 std::unique_ptr<ResidualSampler> ReachConsensus(const Model& model,

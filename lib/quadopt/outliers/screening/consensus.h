@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -21,6 +22,11 @@ struct Run {
   bool tested_now = false;
   bool ejected_now = false;  // In this round, whose fit still holds it.
 
+  // What its presence is worth, in gates. Its members are no independent votes,
+  // since a front end repeats its mistakes.
+  double Weight() const {
+    return 1 + std::log(static_cast<double>(terms.size()));
+  }
   bool IsLoose() const { return test.looseness > kLooseVariance; }
 };
 
@@ -34,7 +40,8 @@ struct Consensus {
   State state;
   // By kind of term; empty until the data has shown it.
   std::array<std::optional<VarianceScale>, kNumTermKinds> scales;
-  bool has_cycle_scale = false;  // The edges' began with short cycles.
+  // What short cycles alone showed, where there were enough.
+  std::array<std::optional<VarianceScale>, kNumTermKinds> cycle_scales;
   // The same for loose tests, where that is more. Neighbours share their
   // errors, so real runs agree far better within themselves than with the
   // odometry.
@@ -60,6 +67,10 @@ class RunGate {
         context_(context) {}
 
   double Excess(const RunTest& test, int term) const;
+  // The gate itself, were the sigmas as stated.
+  double Stated(int rows) const {
+    return SampledGate(context_.stated_gate().Bend(rows), rows, sampler_);
+  }
   double Excess(const Run& run) const { return Excess(run.test, run.terms[0]); }
 
  private:

@@ -16,6 +16,11 @@ Matrix6d EdgeCovariance(const Term& edge) {
   return information.llt().solve(Matrix6d::Identity());
 }
 
+bool IsShortEdge(const Term& term) {
+  return term.kind == TermKind::kOdometry &&
+         std::abs(term.variables[1] - term.variables[0]) <= kCycleReach;
+}
+
 DeadReckoning::DeadReckoning(const Model& model)
     : nodes_(model.num_poses), used_(model.terms.size()) {
   // Trusted edges first, then short ones, then those that measure most.
@@ -23,7 +28,7 @@ DeadReckoning::DeadReckoning(const Model& model)
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
     const int span = std::abs(term.variables[1] - term.variables[0]);
-    if (term.kind == TermKind::kOdometry && span <= kCycleReach) {
+    if (IsShortEdge(term)) {
       edges.emplace_back(term.may_be_wrong, span, -term.rows(), t);
     }
   }

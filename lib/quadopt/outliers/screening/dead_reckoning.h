@@ -10,6 +10,10 @@ namespace quadopt {
 // does not measure is very uncertain.
 Matrix6d EdgeCovariance(const Term& edge);
 
+// An edge between poses that are near in id order. Such edges come from
+// tracking, and may be far more precise than those that close real loops.
+bool IsShortEdge(const Term& term);
+
 // The poses as odometry alone places them, along a spanning forest of the edges
 // between poses that are near in id order. Where trusted edges leave a gap, the
 // shortest loop closure across it stands in.

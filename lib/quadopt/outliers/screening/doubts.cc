@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <optional>
 
+#include "quadopt/outliers/screening/dead_reckoning.h"
+
 namespace quadopt {
 namespace {
 
@@ -86,6 +88,30 @@ bool IsUnchecked(int term, const std::vector<SmallVector>& decoys,
              kUncheckedShare * decoys.size();
 }
 
+// Wrong measurements mostly fail even the stated gate. If most of those that
+// were rejected pass it, they may be right, and only noisier than the others.
+std::optional<Doubt> FindNarrowing(const Model& model,
+                                   const Consensus& consensus,
+                                   const RunGate& gate) {
+  Doubt doubt = {Doubt::Kind::kNarrowed};
+  size_t tested = 0;
+  size_t rejected = 0;
+  for (const Run& run : consensus.runs) {
+    tested += run.terms.size();
+    if (run.admitted) continue;
+    rejected += run.terms.size();
+    if (run.test.rows == 0 || run.test.chi2 > gate.Stated(run.test.rows) ||
+        consensus.ScaleOf(model.terms[run.terms[0]].kind).tail >= 1)
+      continue;
+    doubt.count += static_cast<int>(run.terms.size());
+    doubt.rejected = run.terms[0];
+  }
+  if (doubt.count < kMajority * rejected ||
+      doubt.count < std::max<double>(kMinScaleSample, kNarrowedShare * tested))
+    return std::nullopt;
+  return doubt;
+}
+
 }  // namespace
 
 std::vector<Doubt> FindDoubts(const Model& model, const Consensus& consensus,
@@ -104,6 +130,9 @@ std::vector<Doubt> FindDoubts(const Model& model, const Consensus& consensus,
         doubts.push_back(*slip);
     }
   }
+  if (const std::optional<Doubt> narrowing =
+          FindNarrowing(model, consensus, gate))
+    doubts.push_back(*narrowing);
   std::vector<SmallVector> decoys;
   for (size_t i = 0; i < gross.size(); i += 1 + gross.size() / kMaxDecoys) {
     if (model.terms[gross[i]->test.term].kind == TermKind::kOdometry)
@@ -115,9 +144,7 @@ std::vector<Doubt> FindDoubts(const Model& model, const Consensus& consensus,
       continue;
     const Term& term = model.terms[run.terms[0]];
     // A short edge stands in for odometry, which is not checked either.
-    if (term.kind != TermKind::kOdometry ||
-        std::abs(term.variables[1] - term.variables[0]) <= kCycleReach)
-      continue;
+    if (term.kind != TermKind::kOdometry || IsShortEdge(term)) continue;
     if (IsUnchecked(run.terms[0], decoys, model, consensus.state, sampler,
                     gate))
       doubts.push_back({Doubt::Kind::kUnchecked, run.terms[0]});

@@ -40,24 +40,29 @@ bool EjectFailingRuns(Round* round) {
   std::vector<Run*> failing;
   for (Run& run : round->consensus.runs) {
     if (!run.admitted) continue;
-    const size_t before = members.size();
     if (run.terms.size() > 1) FindFailingMembers(run, &members, round);
-    if (members.size() == before && round->gate.Excess(run) > 1)
-      failing.push_back(&run);
+    if (round->gate.Excess(run) > 1) failing.push_back(&run);
   }
   for (Run& member : members) failing.push_back(&member);
   std::stable_sort(failing.begin(), failing.end(),
                    [&](const Run* a, const Run* b) {
-                     return round->gate.Excess(*a) > round->gate.Excess(*b);
+                     // Two runs that contradict each other fail alike, and the
+                     // smaller should go.
+                     return round->gate.Excess(*a) / a->Weight() >
+                            round->gate.Excess(*b) / b->Weight();
                    });
   std::vector<WhitenedError> worst;
   bool bent = false;
   for (Run* run : failing) {
     WhitenedError error(round->ErrorOf(run->terms));
-    const auto explains = [&](const WhitenedError& gone) {
-      return error.ShareLeftAfter(gone) < 0.5;
-    };
-    if (std::any_of(worst.begin(), worst.end(), explains)) continue;
+    // Several members that have gone may explain their run together.
+    double explained = 0;
+    for (const WhitenedError& gone : worst) {
+      const double share = std::max(1 - error.ShareLeftAfter(gone), 0.0);
+      explained = run->terms.size() > 1 ? explained + share
+                                        : std::max(explained, share);
+    }
+    if (explained > 0.5) continue;
     bent |= round->gate.Excess(*run) >
             (run->IsLoose() ? kTrialGates : kHopelessGates);
     if (worst.size() < kMaxBatch) worst.push_back(std::move(error));

@@ -18,12 +18,6 @@ struct Exchange {
   double gain = 0;  // As predicted, in gates.
 };
 
-// What a run's presence is worth, in gates. Its members are no independent
-// votes, since a front end repeats its mistakes.
-double WeightOf(const Run& run) {
-  return 1 + std::log(static_cast<double>(run.terms.size()));
-}
-
 std::vector<int> ListChallengers(const Consensus& consensus,
                                  const RunGate& gate) {
   std::vector<std::tuple<int, double, int>> ranked;
@@ -55,7 +49,7 @@ std::vector<Exchange> PredictExchanges(const Model& model,
     const Run& run = consensus.runs[i];
     if (!run.admitted || run.tested_now || !run.IsLoose()) continue;
     incumbents.emplace_back(run.terms, model, consensus.state, sampler);
-    exchanges.push_back({i, {}, gate.Excess(run) - WeightOf(run)});
+    exchanges.push_back({i, {}, gate.Excess(run) - run.Weight()});
   }
   if (incumbents.empty()) return {};
   for (const int c : challengers) {
@@ -67,7 +61,7 @@ std::vector<Exchange> PredictExchanges(const Model& model,
       // A run that misses about as much either way is not kept out by this one.
       if (excess > kTrialGates || excess > gate.Excess(run) / 2) continue;
       exchanges[i].entering.push_back(c);
-      exchanges[i].gain += WeightOf(run) - excess / kTrialGates;
+      exchanges[i].gain += run.Weight() - excess / kTrialGates;
     }
   }
   exchanges.erase(std::remove_if(exchanges.begin(), exchanges.end(),
@@ -109,7 +103,7 @@ double GainOf(const std::vector<const Run*>& entering,
     for (const Run* run : runs) {
       const double sharpness =
           (loosest - run->test.log_volume) / context.stated_gate().Bend(6);
-      sum += WeightOf(*run) - gate.Excess(*run) + std::min(sharpness, 1.0);
+      sum += run->Weight() - gate.Excess(*run) + std::min(sharpness, 1.0);
     }
     return sum;
   };
@@ -176,6 +170,7 @@ bool MakeOneExchange(const Model& model, const ResidualSampler& sampler,
           Doubt::Kind::kRival, leaving[0]->terms[0], entering[0]->terms[0]});
       rival.distance = FurthestMove(model, consensus->state, trial->state);
       if (gain > 0) std::swap(rival.kept, rival.rejected);
+      if (rival.distance == 0) log->rivals.pop_back();
     }
     if (gain <= 0) continue;
     --log->failures;

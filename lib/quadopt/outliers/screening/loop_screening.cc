@@ -13,7 +13,7 @@ std::vector<Doubt> ScreenLoopClosures(const Model& model,
       consensus->scales[static_cast<int>(TermKind::kOdometry)];
   scale = GivenScale(*context) ? GivenScale(*context)
                                : ShortCycleScale(model, odometry, *context);
-  consensus->has_cycle_scale = scale.has_value();
+  consensus->cycle_scales[static_cast<int>(TermKind::kOdometry)] = scale;
   consensus->AddRuns(
       FindLoopRuns(model, odometry, scale.value_or(VarianceScale()), *context),
       model);

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "quadopt/outliers/noise_scale.h"
+#include "quadopt/outliers/screening/dead_reckoning.h"
 
 namespace quadopt {
 namespace {
@@ -33,19 +34,51 @@ std::vector<Residual> SampleResiduals(const Members& members,
   return residuals;
 }
 
-// From the measurements that are in or near. While those are few, all count.
-bool UpdateScale(TermKind kind, bool may_shrink, Round* round) {
-  Consensus& consensus = round->consensus;
-  Members near;
+// A receiver's errors wander slowly, so its residuals understate them. Only a
+// placeholder is narrowed.
+VarianceScale StatedUnlessFarOff(const VarianceScale& scale) {
+  return scale.tail < 1 && scale.tail * kGenerousVariance > 1 ? VarianceScale()
+                                                              : scale;
+}
+
+// The terms of one kind, sorted by what they can say of its noise.
+struct Population {
   Members all;
+  Members near;  // In the fit, or not far out; where most are corroborated,
+                 // only those.
+  Members near_short_edges;  // Apart from the others, if there are any.
+  size_t hopeless = 0;
+};
+
+Population PopulationOf(TermKind kind, const Round& round) {
+  const Consensus& consensus = round.consensus;
+  const auto is_short = [&](int t) {
+    return IsShortEdge(round.model.terms[t]);
+  };
+  const auto is_of_kind = [&](const Run& run) {
+    return round.model.terms[run.terms[0]].kind == kind;
+  };
+  const bool has_long = std::any_of(
+      consensus.runs.begin(), consensus.runs.end(), [&](const Run& run) {
+        return is_of_kind(run) &&
+               !std::all_of(run.terms.begin(), run.terms.end(), is_short);
+      });
+  Population population;
+  Members& near = population.near;
   for (const Run& run : consensus.runs) {
-    if (round->model.terms[run.terms[0]].kind != kind) continue;
-    const bool is_near = run.admitted || run.ejections > 0 ||
-                         (run.test.rows > 0 && !run.IsLoose() &&
-                          round->gate.Excess(run) <= kTrialGates);
+    if (!is_of_kind(run)) continue;
+    const double excess = round.gate.Excess(run);
+    const bool is_near =
+        run.admitted || run.ejections > 0 ||
+        (run.test.rows > 0 && !run.IsLoose() && excess <= kTrialGates);
+    if (!run.admitted && excess > kHopelessGates)
+      population.hopeless += run.terms.size();
     for (const int t : run.terms) {
-      all.emplace_back(t, run.admitted);
-      if (is_near) near.push_back(all.back());
+      const bool apart = has_long && is_short(t);
+      if (!apart) population.all.emplace_back(t, run.admitted);
+      if (is_near)
+        (apart ? population.near_short_edges : near)
+            .emplace_back(t, run.admitted);
     }
   }
   const auto others = std::stable_partition(
@@ -53,20 +86,47 @@ bool UpdateScale(TermKind kind, bool may_shrink, Round* round) {
       [&](const auto& member) { return consensus.corroborated[member.first]; });
   if (others - near.begin() > near.end() - others)
     near.erase(others, near.end());
-  const bool few = near.size() < kFairScaleSample;
-  if (all.empty() ||
-      (few && consensus.has_cycle_scale && kind == TermKind::kOdometry))
-    return false;
-  const std::vector<Residual> residuals =
-      SampleResiduals(few ? all : near, *round);
-  if (residuals.size() < kMinScaleSample && !GivenScale(round->context))
-    return false;
+  return population;
+}
 
+// From the measurements that are in or near. While those are few, all count.
+bool UpdateScale(TermKind kind, bool may_shrink, Round* round) {
+  const Context& context = round->context;
   std::optional<VarianceScale>& scale =
-      consensus.scales[static_cast<int>(kind)];
+      round->consensus.scales[static_cast<int>(kind)];
+  const std::optional<VarianceScale>& of_cycles =
+      round->consensus.cycle_scales[static_cast<int>(kind)];
+  const bool of_priors = kind == TermKind::kPosePrior;
+  // Priors whose cycles confirm their sigmas stray further only by jumping.
+  if (of_priors && of_cycles && of_cycles->tail == 1) return false;
+  Population population = PopulationOf(kind, *round);
+  Members& near = population.near;
+  const bool few = near.size() < kFairScaleSample;
+  if (population.all.empty() || (few && of_cycles && !of_priors)) return false;
+  const std::vector<Residual> residuals =
+      SampleResiduals(few ? population.all : near, *round);
+  if (residuals.size() < kMinScaleSample && !GivenScale(context)) return false;
+
   VarianceScale estimate =
-      EstimateScale(residuals, few ? std::nullopt : scale, round->context);
-  if (!few) estimate = WidenedToMajority(estimate, residuals, round->context);
+      EstimateScale(residuals, few ? std::nullopt : scale, context);
+  if (!few) estimate = WidenedToMajority(estimate, residuals, context);
+  // Short edges may widen the gate, but not narrow it.
+  if (!few && population.near_short_edges.size() >= kFairScaleSample) {
+    near.insert(near.end(), population.near_short_edges.begin(),
+                population.near_short_edges.end());
+    estimate.tail = std::max(
+        estimate.tail,
+        EstimateScale(SampleResiduals(near, *round), scale, context).tail);
+  }
+  if (of_priors && of_cycles && estimate.tail < of_cycles->tail)
+    estimate = *of_cycles;
+  if (of_priors && !GivenScale(context))
+    estimate = StatedUnlessFarOff(estimate);
+  if (may_shrink && estimate.tail > kCleanWidening * estimate.core &&
+      population.hopeless < kCleanShare * population.all.size()) {
+    estimate.tail =
+        std::max(estimate.tail, std::min(kCleanWidening * estimate.tail, 1.0));
+  }
   const bool changes =
       !scale || estimate.tail > kScaleChange * scale->tail ||
       ((may_shrink || few) && kScaleChange * estimate.tail < scale->tail);

@@ -52,6 +52,15 @@ std::vector<LoopClosure> ListLoopClosures(const Model& model,
   return loops;
 }
 
+bool HaveOneMeasurement(const Model& model, const LoopClosure& a,
+                        const LoopClosure& b) {
+  const auto of = [&](const LoopClosure& loop) {
+    return ToBlock(model.errors->odometry[model.terms[loop.term].record]
+                       .error.from_from_to);
+  };
+  return of(a) == of(b);
+}
+
 // Visits each pair whose ends both lie within `reach` poses, by their places.
 template <typename Visitor>
 void ForEachNearbyPair(const std::vector<LoopClosure>& loops, int reach,
@@ -172,20 +181,47 @@ std::optional<double> PriorCycleChi2(const Model& model, const Term& a,
   return error.dot((own + drift).inverse() * error);
 }
 
+// A receiver's noise changes with the sky, so the noisiest stretch decides,
+// unless the sampling alone explains that one. A run that has jumped is as
+// quiet within as any other.
+std::optional<VarianceScale> WorstStretchScale(
+    const std::vector<Residual>& cycles, const Context& context) {
+  if (cycles.size() < kFairScaleSample) return GivenScale(context);
+  const VarianceScale overall = EstimateScale(cycles, std::nullopt, context);
+  VarianceScale worst = overall;
+  for (size_t first = 0; first + kStretchCycles <= cycles.size();
+       first += kStretchCycles / 2) {
+    const VarianceScale own = EstimateScale(
+        {cycles.begin() + first, cycles.begin() + first + kStretchCycles},
+        std::nullopt, context);
+    if (own.core > kStretchScatter * overall.core && own.core > worst.core)
+      worst = own;
+  }
+  return worst.core > overall.core && overall.core < 1 &&
+                 worst.core * kStretchScatter > 1
+             ? VarianceScale()
+             : worst;
+}
+
 }  // namespace
 
 std::optional<VarianceScale> ShortCycleScale(const Model& model,
                                              const DeadReckoning& odometry,
                                              const Context& context) {
-  const std::vector<LoopClosure> loops = ListLoopClosures(model, odometry);
+  std::vector<LoopClosure> loops = ListLoopClosures(model, odometry);
+  const auto is_short = [&](const LoopClosure& loop) {
+    return IsShortEdge(model.terms[loop.term]);
+  };
+  if (!std::all_of(loops.begin(), loops.end(), is_short))
+    loops.erase(std::remove_if(loops.begin(), loops.end(), is_short),
+                loops.end());
   std::vector<std::pair<int, int>> pairs;
   for (int reach = 1; reach <= kCycleReach && pairs.size() < kScaleCycles;
        reach *= 2) {
     pairs.clear();
     ForEachNearbyPair(loops, reach, [&](int a, int b) {
-      // A measurement that is listed twice agrees with itself whatever the
-      // noise.
-      if (loops[a].early != loops[b].early || loops[a].late != loops[b].late)
+      // A measurement that is repeated is no second sample of the noise.
+      if (!HaveOneMeasurement(model, loops[a], loops[b]))
         pairs.emplace_back(a, b);
     });
   }
@@ -239,8 +275,8 @@ RunMembers FindLoopRuns(const Model& model, const DeadReckoning& odometry,
   return MembersOf(std::move(runs), terms);
 }
 
-RunMembers FindPriorRuns(const Model& model, const DeadReckoning& odometry,
-                         const State& state, const Context& context) {
+PriorRuns FindPriorRuns(const Model& model, const DeadReckoning& odometry,
+                        const State& state, const Context& context) {
   std::vector<int> terms;
   for (int v = 0; v < model.num_poses; ++v) {
     for (const int t : model.TermsOf(v)) {
@@ -265,14 +301,31 @@ RunMembers FindPriorRuns(const Model& model, const DeadReckoning& odometry,
       }
     }
   }
-  const VarianceScale scale = EstimateScale(cycles, std::nullopt, context);
+  PriorRuns result = {{}, WorstStretchScale(cycles, context)};
+  const double variance = result.scale.value_or(VarianceScale()).core;
+  const auto excess = [&](size_t i) {
+    return cycles[i].chi2 /
+           (variance * context.stated_gate().Bend(cycles[i].rows));
+  };
+  // A small jump passes some cycles by chance, so a run also ends where most of
+  // those across a gap come near their gate. A spike fails only half of them.
+  std::vector<int> crossing(terms.size(), 0);
+  std::vector<int> failing(terms.size(), 0);
+  for (size_t i = 0; i < pairs.size(); ++i) {
+    for (int gap = pairs[i].first; gap < pairs[i].second; ++gap) {
+      ++crossing[gap];
+      failing[gap] += excess(i) > 0.5;
+    }
+  }
   DisjointSets runs(static_cast<int>(terms.size()));
   for (size_t i = 0; i < pairs.size(); ++i) {
-    if (cycles[i].chi2 <=
-        scale.core * context.stated_gate().Bend(cycles[i].rows))
-      runs.Join(pairs[i].first, pairs[i].second);
+    bool joins = excess(i) <= 1;
+    for (int gap = pairs[i].first; gap < pairs[i].second; ++gap)
+      joins &= 2 * failing[gap] <= crossing[gap];
+    if (joins) runs.Join(pairs[i].first, pairs[i].second);
   }
-  return MembersOf(std::move(runs), terms);
+  result.members = MembersOf(std::move(runs), terms);
+  return result;
 }
 
 }  // namespace quadopt

@@ -27,10 +27,15 @@ std::optional<VarianceScale> ShortCycleScale(const Model& model,
 RunMembers FindLoopRuns(const Model& model, const DeadReckoning& odometry,
                         const VarianceScale& scale, const Context& context);
 
+struct PriorRuns {
+  RunMembers members;
+  std::optional<VarianceScale> scale;  // Of their cycles, if there are enough.
+};
+
 // Divides the untrusted priors on poses. Neighbours agree if their offsets from
 // the odometry are equal; `state` says only how the odometry is turned in the
 // world.
-RunMembers FindPriorRuns(const Model& model, const DeadReckoning& odometry,
-                         const State& state, const Context& context);
+PriorRuns FindPriorRuns(const Model& model, const DeadReckoning& odometry,
+                        const State& state, const Context& context);
 
 }  // namespace quadopt

@@ -29,6 +29,15 @@ inline constexpr double kCredibleCycleTurn = 0.15;
 // do not break a run.
 inline constexpr int kPriorNeighbours = 3;
 
+// The cycles of twenty priors make a stretch, whose scale scatters by less than
+// this factor.
+inline constexpr std::size_t kStretchCycles = 60;
+inline constexpr double kStretchScatter = 2.5;
+
+// A run of this many priors orients a path well enough for the others to be
+// tested from it alone.
+inline constexpr std::size_t kOrientingPriors = 10;
+
 // --- Letting runs in and out ---
 
 // A run that is out is tested on this many of its members.
@@ -80,6 +89,12 @@ inline constexpr double kBatchSizeShare = 0.25;
 inline constexpr double kTermsForDoubling = 2000;
 inline constexpr double kMaxBatchGrowth = 3;
 
+// Where fewer than this share of the measurements are hopeless, a heavy tail
+// loses more right ones at the gate than there are wrong ones. The gate then
+// widens by this factor, up to the stated one.
+inline constexpr double kCleanShare = 0.005;
+inline constexpr double kCleanWidening = 4;
+
 // Every pair in a batch is tested, which for more would take longer than
 // another round.
 inline constexpr std::size_t kMaxBatch = 250;
@@ -94,6 +109,9 @@ inline constexpr int kMaxRounds = 300;
 // The tests correct for what a rough descent leaves.
 inline constexpr double kRoundTolerance = 0.1;
 inline constexpr int kRoundIterations = 6;
+
+// A large graph has so many loops that averaging comes near its optimum.
+inline constexpr int kAveragedRoundIterations = 1;
 
 // --- Exchanging runs ---
 
@@ -115,6 +133,9 @@ inline constexpr double kRivalGates = 0.5;
 // members. Only the largest few runs are checked for one.
 inline constexpr std::size_t kMinSlipRun = 3;
 inline constexpr std::size_t kMaxSlipRuns = 3;
+
+// More than a heavy tail loses to a narrowed gate.
+inline constexpr double kNarrowedShare = 0.02;
 
 // A measurement counts as unchecked if this share of the rejected ones, of at
 // most this many, would pass in its place.

@@ -52,8 +52,10 @@ std::vector<LoopClosure> ListLoopClosures(const Model& model,
   return loops;
 }
 
-bool HaveOneMeasurement(const Model& model, const LoopClosure& a,
-                        const LoopClosure& b) {
+// A front end that matches two scans again, or copies a result, repeats its
+// error too.
+bool IsRepeat(const Model& model, const LoopClosure& a, const LoopClosure& b) {
+  if (a.early == b.early && a.late == b.late) return true;
   const auto of = [&](const LoopClosure& loop) {
     return ToBlock(model.errors->odometry[model.terms[loop.term].record]
                        .error.from_from_to);
@@ -220,9 +222,7 @@ std::optional<VarianceScale> ShortCycleScale(const Model& model,
        reach *= 2) {
     pairs.clear();
     ForEachNearbyPair(loops, reach, [&](int a, int b) {
-      // A measurement that is repeated is no second sample of the noise.
-      if (!HaveOneMeasurement(model, loops[a], loops[b]))
-        pairs.emplace_back(a, b);
+      if (!IsRepeat(model, loops[a], loops[b])) pairs.emplace_back(a, b);
     });
   }
   CycleTest test(odometry);

@@ -37,35 +37,40 @@ TEST(Trajectory, ReadsWhatPeopleSaveAndWritesEightFields) {
 }
 
 TEST(Trajectory, GoesByTheNamesOfItsColumns) {
-  const std::vector<std::string> forms = {
-      "time,y,x,z,qx,qy,qz,qw\n1403715525.25,2,1,3,0,0,0.6,0.8\n",
-      "# format: time y x z a b c d\n1403715525.25 2 1 3 0 0 0.6 0.8\n",
-      "Note;Northing (m);Easting (m);Height (m);Q w;Q x;Q y;Q z;Time "
-      "[ms];Fix\nlate;2;1;3;0,8;0;0;0,6;1403715525250;\n",
-      "x_mm\ty_mm\tz_mm\tqx\tqy\tqz\tqw\tt\n1000\t2000\t3000\t0\t0\t0.6\t0."
-      "8\t1403715525.25\n",
-      "%time,field.header.seq,field.header.stamp,field.header.frame_id,field."
-      "pose.pose.position.x,field.pose.pose.position.y,field.pose.pose."
-      "position.z,field.pose.pose.orientation.x,field.pose.pose.orientation.y,"
-      "field.pose.pose.orientation.z,field.pose.pose.orientation.w,field.twist."
-      "twist.linear.x\n"
-      "1403715599000000000,7,1403715525250000000,odom,1,2,3,0,0,0.6,0.8,9\n",
-      "header.stamp.sec,header.stamp.nanosec,transform.translation.x,transform."
-      "translation.y,transform.translation.z,transform.rotation.x,transform."
-      "rotation.y,transform.rotation.z,transform.rotation.w\n"
-      "1403715525,250000000,1,2,3,0,0,0.6,0.8\n",
-      "#timestamp, p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], q_RS_w [], q_RS_x "
-      "[], q_RS_y [], q_RS_z [], v_RS_R_x [m "
-      "s^-1]\n1403715525250000000,1,2,3,0.8,0,0,0.6,9\n",
-      "1403715525250000000,1,2,3,0.8,0,0,0.6\n",
-      "1403715525250000000,1,2,3,0.8,0,0,0.6,0,0,0,0\n",
-      "#TODO! check\n####\n# poses as time x y z qx qy qz qw\n1403715525.25 1 "
-      "2 3 0 0 0.6 0.8\n"};
   const TemporaryFolder folder;
-  for (const std::string& form : forms) {
-    WriteTrajectory(folder.Path("out"), ParseTrajectory(form));
-    EXPECT_EQ(folder.Read("out"), "1403715525.25 1 2 3 0 0 0.6 0.8\n") << form;
-  }
+  const auto check = [&](const std::string& header, const std::string& row) {
+    WriteTrajectory(folder.Path("out"), ParseTrajectory(header + row));
+    EXPECT_EQ(folder.Read("out"), "1403715525.25 1 2 3 0 0 0.6 0.8\n")
+        << header << row;
+  };
+  check("time,y,x,z,qx,qy,qz,qw\n", "1403715525.25,2,1,3,0,0,0.6,0.8\n");
+  check("# format: time y x z a b c d\n", "1403715525.25 2 1 3 0 0 0.6 0.8\n");
+  check(
+      "Note;Northing (m);Easting (m);Height (m);Q w;Q x;Q y;Q z;Time "
+      "[ms];Fix\n",
+      "late;2;1;3;0,8;0;0;0,6;1403715525250;\n");
+  check("x_mm\ty_mm\tz_mm\tqx\tqy\tqz\tqw\tt\n",
+        "1000\t2000\t3000\t0\t0\t0.6\t0.8\t1403715525.25\n");
+  check(
+      "%time,field.header.seq,field.header.stamp,field.header.frame_id,"
+      "field.pose.pose.position.x,field.pose.pose.position.y,"
+      "field.pose.pose.position.z,field.pose.pose.orientation.x,"
+      "field.pose.pose.orientation.y,field.pose.pose.orientation.z,"
+      "field.pose.pose.orientation.w,field.twist.twist.linear.x\n",
+      "1403715599000000000,7,1403715525250000000,odom,1,2,3,0,0,0.6,0.8,9\n");
+  check(
+      "header.stamp.sec,header.stamp.nanosec,transform.translation.x,"
+      "transform.translation.y,transform.translation.z,transform.rotation.x,"
+      "transform.rotation.y,transform.rotation.z,transform.rotation.w\n",
+      "1403715525,250000000,1,2,3,0,0,0.6,0.8\n");
+  check(
+      "#timestamp, p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], q_RS_w [], "
+      "q_RS_x [], q_RS_y [], q_RS_z [], v_RS_R_x [m s^-1]\n",
+      "1403715525250000000,1,2,3,0.8,0,0,0.6,9\n");
+  check("", "1403715525250000000,1,2,3,0.8,0,0,0.6\n");
+  check("", "1403715525250000000,1,2,3,0.8,0,0,0.6,0,0,0,0\n");
+  check("#TODO! check\n####\n# poses as time x y z qx qy qz qw\n",
+        "1403715525.25 1 2 3 0 0 0.6 0.8\n");
   EXPECT_FALSE(ParseTrajectory("x y z qx qy qz qw\n1 2 3 0 0 0 1\n").has_times);
 }
 

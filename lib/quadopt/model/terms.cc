@@ -112,7 +112,7 @@ void AddOdometryTerm(const Odometry& odometry, const std::vector<int>& places,
   error.error.from_from_to = Normalized(odometry.from_from_to);
   error.whitener = source->noise.ReadPoseNoise(odometry.noise, odometry.line);
   AppendTerm(
-      std::move(term), model.errors->odometry,
+      term, model.errors->odometry,
       [&] { return LikelihoodCost(error, source->options); }, &model);
 }
 

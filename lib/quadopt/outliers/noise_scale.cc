@@ -31,12 +31,16 @@ double ScaleAt(const std::vector<Residual>& residuals, double share,
   return std::max(Quantile(std::move(ratios), share), kMinVarianceScale);
 }
 
+bool IsWithinGate(const Residual& residual, double scale,
+                  const Context& context) {
+  return residual.chi2 <= scale * context.stated_gate().Bend(residual.rows);
+}
+
 std::vector<Residual> WithinGate(const std::vector<Residual>& residuals,
                                  double scale, const Context& context) {
   std::vector<Residual> within;
   for (const Residual& residual : residuals) {
-    if (residual.chi2 <= scale * context.stated_gate().Bend(residual.rows))
-      within.push_back(residual);
+    if (IsWithinGate(residual, scale, context)) within.push_back(residual);
   }
   return within;
 }
@@ -95,8 +99,6 @@ std::optional<VarianceScale> GivenScale(const Context& context) {
 VarianceScale EstimateScale(const std::vector<Residual>& residuals,
                             const std::optional<VarianceScale>& near,
                             const Context& context) {
-  if (const std::optional<VarianceScale> given = GivenScale(context))
-    return *given;
   if (residuals.size() < kMinScaleSample) return near.value_or(VarianceScale());
   VarianceScale scale;
   scale.core = scale.tail = near ? near->core : SeedScale(residuals, context);
@@ -134,8 +136,11 @@ VarianceScale WidenedToMajority(const VarianceScale& scale,
                                 const std::vector<Residual>& residuals,
                                 const Context& context) {
   const std::vector<Residual> allowed = WithinGate(residuals, 1, context);
-  if (GivenScale(context) || allowed.size() < kFairScaleSample ||
-      WithinGate(allowed, scale.tail, context).size() >=
+  const auto passes = [&](const Residual& residual) {
+    return IsWithinGate(residual, scale.tail, context);
+  };
+  if (allowed.size() < kFairScaleSample ||
+      std::count_if(allowed.begin(), allowed.end(), passes) >=
           kMajority * allowed.size())
     return scale;
   const double wider = std::min(ScaleAt(allowed, kMajority, Medians()), 1.0);

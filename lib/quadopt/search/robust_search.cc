@@ -100,9 +100,8 @@ std::vector<Doubt> ScreenAgainstMap(const Model& model,
     if (t < searched.num_observations)
       consensus->always_out.Set(searched.source_terms[t], model);
   }
-  constexpr int kPriors = static_cast<int>(TermKind::kPosePrior);
   PriorRuns priors = FindPriorRuns(model, odometry, solution.state, *context);
-  consensus->scales[kPriors] = consensus->cycle_scales[kPriors] = priors.scale;
+  consensus->ScalesOf(TermKind::kPosePrior) = {priors.scale, priors.scale};
   consensus->AddRuns(std::move(priors.members), model);
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
@@ -170,8 +169,7 @@ RobustResult SearchAmongOutliers(const Model& model, Context* context) {
     for (Term& term : result.model.terms)
       term.may_be_wrong &= !is_pose_graph || term.kind != TermKind::kOdometry;
     solution = SearchAtOwnScale(result.model, context);
-    consensus.scales[static_cast<int>(TermKind::kObservation)] =
-        context->scale();
+    consensus.ScalesOf(TermKind::kObservation).fitted = context->scale();
     if (!TermsWhere(model, IsScreened).Any()) {
       result.scales[static_cast<int>(TermKind::kObservation)] =
           context->scale();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <tuple>
 #include "quadopt/descent/descent.h"
 #include "quadopt/model/submodel.h"
 #include "quadopt/outliers/screening/admission.h"
@@ -57,12 +58,24 @@ TermMask Consensus::Excluded(const Model& model) const {
 double RunGate::Excess(const RunTest& test, int term) const {
   if (test.rows == 0) return 0;
   const TermKind kind = model_.terms[term].kind;
-  const double scale =
-      std::max(consensus_.ScaleOf(kind).tail,
-               test.looseness > kLooseVariance
-                   ? consensus_.drift_scales[static_cast<int>(kind)]
-                   : 0);
+  const double scale = std::max(
+      consensus_.ScaleOf(kind).tail,
+      test.looseness > kLooseVariance ? consensus_.ScalesOf(kind).drift : 0);
   return test.chi2 / (scale * Stated(test.rows));
+}
+
+std::vector<int> RunGate::RunsBeyond(double gates) const {
+  std::vector<std::tuple<int, double, int>> ranked;
+  for (int i = 0; i < static_cast<int>(consensus_.runs.size()); ++i) {
+    const Run& run = consensus_.runs[i];
+    if (!run.admitted && run.test.term >= 0 && Excess(run) > gates)
+      ranked.emplace_back(-static_cast<int>(run.terms.size()), Excess(run), i);
+  }
+  std::sort(ranked.begin(), ranked.end());
+  std::vector<int> places;
+  places.reserve(ranked.size());
+  for (const auto& run : ranked) places.push_back(std::get<2>(run));
+  return places;
 }
 
 std::unique_ptr<ResidualSampler> ReachConsensus(const Model& model,

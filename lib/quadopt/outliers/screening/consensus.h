@@ -30,6 +30,17 @@ struct Run {
   bool IsLoose() const { return test.looseness > kLooseVariance; }
 };
 
+// What the data has shown of the noise of one kind of measurement.
+struct NoiseScales {
+  std::optional<VarianceScale> fitted;  // Empty until the data has shown it.
+  // What short cycles alone showed, where there were enough.
+  std::optional<VarianceScale> of_cycles;
+  // The same for loose tests, where that is more. Neighbours share their
+  // errors, so real runs agree far better within themselves than with the
+  // odometry.
+  double drift = 0;
+};
+
 // Which runs are in, and the map that they give.
 struct Consensus {
   std::vector<Run> runs;
@@ -38,21 +49,20 @@ struct Consensus {
   // near.
   TermMask corroborated;
   State state;
-  // By kind of term; empty until the data has shown it.
-  std::array<std::optional<VarianceScale>, kNumTermKinds> scales;
-  // What short cycles alone showed, where there were enough.
-  std::array<std::optional<VarianceScale>, kNumTermKinds> cycle_scales;
-  // The same for loose tests, where that is more. Neighbours share their
-  // errors, so real runs agree far better within themselves than with the
-  // odometry.
-  std::array<double, kNumTermKinds> drift_scales = {};
+  std::array<NoiseScales, kNumTermKinds> scales_by_kind;
 
   // They begin out.
   void AddRuns(std::vector<std::vector<int>> members, const Model& model);
   // The terms that are out.
   TermMask Excluded(const Model& model) const;
+  NoiseScales& ScalesOf(TermKind kind) {
+    return scales_by_kind[static_cast<int>(kind)];
+  }
+  const NoiseScales& ScalesOf(TermKind kind) const {
+    return scales_by_kind[static_cast<int>(kind)];
+  }
   VarianceScale ScaleOf(TermKind kind) const {
-    return scales[static_cast<int>(kind)].value_or(VarianceScale());
+    return ScalesOf(kind).fitted.value_or(VarianceScale());
   }
 };
 
@@ -72,6 +82,9 @@ class RunGate {
     return SampledGate(context_.stated_gate().Bend(rows), rows, sampler_);
   }
   double Excess(const Run& run) const { return Excess(run.test, run.terms[0]); }
+  // The places of the runs that are out by more than so many gates: the largest
+  // first, then the nearest.
+  std::vector<int> RunsBeyond(double gates) const;
 
  private:
   const Model& model_;

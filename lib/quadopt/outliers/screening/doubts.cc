@@ -12,13 +12,11 @@ namespace {
 std::vector<const Run*> ListGrossRuns(const Consensus& consensus,
                                       const RunGate& gate) {
   std::vector<const Run*> runs;
-  for (const Run& run : consensus.runs) {
-    if (!run.admitted && run.test.term >= 0 && gate.Excess(run) > kTrialGates)
-      runs.push_back(&run);
-  }
-  std::stable_sort(runs.begin(), runs.end(), [&](const Run* a, const Run* b) {
-    return std::pair(a->terms.size(), gate.Excess(*a)) >
-           std::pair(b->terms.size(), gate.Excess(*b));
+  for (const int run : gate.RunsBeyond(kTrialGates))
+    runs.push_back(&consensus.runs[run]);
+  std::reverse(runs.begin(), runs.end());
+  std::stable_sort(runs.begin(), runs.end(), [](const Run* a, const Run* b) {
+    return a->terms.size() > b->terms.size();
   });
   return runs;
 }

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <optional>
 #include <set>
-#include <tuple>
 
 #include "quadopt/outliers/screening/thresholds.h"
 
@@ -20,18 +19,11 @@ struct Exchange {
 
 std::vector<int> ListChallengers(const Consensus& consensus,
                                  const RunGate& gate) {
-  std::vector<std::tuple<int, double, int>> ranked;
-  for (int i = 0; i < static_cast<int>(consensus.runs.size()); ++i) {
-    const Run& run = consensus.runs[i];
-    if (!run.admitted && !run.ejected_now && run.test.term >= 0 &&
-        gate.Excess(run) > kTrialGates / 2)
-      ranked.emplace_back(-static_cast<int>(run.terms.size()), gate.Excess(run),
-                          i);
-  }
-  std::sort(ranked.begin(), ranked.end());
   std::vector<int> challengers;
-  for (size_t i = 0; i < std::min(ranked.size(), kMaxChallengers); ++i)
-    challengers.push_back(std::get<2>(ranked[i]));
+  for (const int run : gate.RunsBeyond(kTrialGates / 2)) {
+    if (challengers.size() == kMaxChallengers) break;
+    if (!consensus.runs[run].ejected_now) challengers.push_back(run);
+  }
   return challengers;
 }
 
@@ -76,7 +68,7 @@ std::vector<Exchange> PredictExchanges(const Model& model,
   return exchanges;
 }
 
-// The runs that are in, though their first term is out of the other consensus.
+// The runs that are in, though all their terms are out of the other consensus.
 std::vector<const Run*> RunsOnlyIn(const Consensus& consensus,
                                    const TermMask& out_of_other) {
   std::vector<const Run*> runs;
@@ -149,6 +141,7 @@ struct ExchangeLog {
 bool MakeOneExchange(const Model& model, const ResidualSampler& sampler,
                      Context* context, Consensus* consensus, ExchangeLog* log) {
   const RunGate gate(model, *consensus, sampler, *context);
+  const TermMask excluded = consensus->Excluded(model);
   for (const Exchange& exchange :
        PredictExchanges(model, *consensus, sampler, gate)) {
     if (log->failures == kMaxFailedExchanges || context->interrupted()) break;
@@ -158,19 +151,18 @@ bool MakeOneExchange(const Model& model, const ResidualSampler& sampler,
     std::optional<Consensus> trial =
         TryExchange(exchange, model, *consensus, context);
     if (!trial) continue;
-    const std::vector<const Run*> entering =
-        RunsOnlyIn(*trial, consensus->Excluded(model));
+    const std::vector<const Run*> entering = RunsOnlyIn(*trial, excluded);
     const std::vector<const Run*> leaving =
         RunsOnlyIn(*consensus, trial->Excluded(model));
     if (entering.empty() || leaving.empty()) continue;
     const double gain = GainOf(entering, leaving, gate, *context);
-    if (std::abs(gain) < kRivalGates &&
+    const double distance = FurthestMove(model, consensus->state, trial->state);
+    if (std::abs(gain) < kRivalGates && distance > 0 &&
         gate.Excess(consensus->runs[exchange.entering[0]]) > kTrialGates) {
       Doubt& rival = log->rivals.emplace_back(Doubt{
           Doubt::Kind::kRival, leaving[0]->terms[0], entering[0]->terms[0]});
-      rival.distance = FurthestMove(model, consensus->state, trial->state);
+      rival.distance = distance;
       if (gain > 0) std::swap(rival.kept, rival.rejected);
-      if (rival.distance == 0) log->rivals.pop_back();
     }
     if (gain <= 0) continue;
     --log->failures;

@@ -9,14 +9,16 @@ namespace quadopt {
 std::vector<Doubt> ScreenLoopClosures(const Model& model,
                                       const DeadReckoning& odometry,
                                       Context* context, Consensus* consensus) {
-  std::optional<VarianceScale>& scale =
-      consensus->scales[static_cast<int>(TermKind::kOdometry)];
-  scale = GivenScale(*context) ? GivenScale(*context)
-                               : ShortCycleScale(model, odometry, *context);
-  consensus->cycle_scales[static_cast<int>(TermKind::kOdometry)] = scale;
-  consensus->AddRuns(
-      FindLoopRuns(model, odometry, scale.value_or(VarianceScale()), *context),
-      model);
+  std::optional<VarianceScale> scale = GivenScale(*context);
+  if (!scale) scale = ShortCycleScale(model, odometry, *context);
+  consensus->ScalesOf(TermKind::kOdometry) = {scale, scale};
+  // Too narrow a gate only splits a run, where too wide a one ties a wrong loop
+  // closure to right ones. So a few cycles are enough to narrow it.
+  if (!scale) {
+    scale = ShortCycleScale(model, odometry, *context, kMinScaleSample);
+    if (!scale || scale->tail > 1) scale = VarianceScale();
+  }
+  consensus->AddRuns(FindLoopRuns(model, odometry, *scale, *context), model);
   for (int t = 0; t < model.num_terms(); ++t) {
     if (odometry.UsesTerm(t) && model.terms[t].may_be_wrong)
       consensus->runs.push_back({{t}, true});

@@ -34,9 +34,11 @@ std::vector<Residual> SampleResiduals(const Members& members,
   return residuals;
 }
 
-// A receiver's errors wander slowly, so its residuals understate them. Only a
-// placeholder is narrowed.
-VarianceScale StatedUnlessFarOff(const VarianceScale& scale) {
+// A receiver's errors wander slowly, so its residuals understate them. Its
+// scale is at least that of its cycles, and only a placeholder is narrowed.
+VarianceScale PriorScale(VarianceScale scale,
+                         const std::optional<VarianceScale>& of_cycles) {
+  if (of_cycles && scale.tail < of_cycles->tail) scale = *of_cycles;
   return scale.tail < 1 && scale.tail * kGenerousVariance > 1 ? VarianceScale()
                                                               : scale;
 }
@@ -89,47 +91,65 @@ Population PopulationOf(TermKind kind, const Round& round) {
   return population;
 }
 
+// Short edges may widen the gate, but not narrow it.
+VarianceScale MajorityScale(const std::vector<Residual>& residuals,
+                            const Population& population, const Round& round,
+                            const std::optional<VarianceScale>& last) {
+  VarianceScale scale = WidenedToMajority(
+      EstimateScale(residuals, last, round.context), residuals, round.context);
+  if (population.near_short_edges.size() < kFairScaleSample) return scale;
+  Members both = population.near;
+  both.insert(both.end(), population.near_short_edges.begin(),
+              population.near_short_edges.end());
+  scale.tail = std::max(
+      scale.tail,
+      EstimateScale(SampleResiduals(both, round), last, round.context).tail);
+  return scale;
+}
+
+// Wrong measurements stand apart from the right ones. Where hardly any is far
+// out, those that follow on from a heavy tail with no gap belong to it.
+double EndOfTail(TermKind kind, double tail, const Round& round) {
+  std::vector<double> scales;  // At which each run passes.
+  for (const Run& run : round.consensus.runs) {
+    if (round.model.terms[run.terms[0]].kind == kind && run.test.rows > 0)
+      scales.push_back(run.test.chi2 /
+                       (kReturnGates * round.gate.Stated(run.test.rows)));
+  }
+  std::sort(scales.begin(), scales.end());
+  for (const double scale : scales) {
+    if (scale > kTailGap * tail) break;
+    tail = std::max(tail, scale);
+  }
+  return tail;
+}
+
 // From the measurements that are in or near. While those are few, all count.
-bool UpdateScale(TermKind kind, bool may_shrink, Round* round) {
-  const Context& context = round->context;
-  std::optional<VarianceScale>& scale =
-      round->consensus.scales[static_cast<int>(kind)];
-  const std::optional<VarianceScale>& of_cycles =
-      round->consensus.cycle_scales[static_cast<int>(kind)];
+bool UpdateScale(TermKind kind, bool is_last_round, Round* round) {
+  NoiseScales& scales = round->consensus.ScalesOf(kind);
+  std::optional<VarianceScale>& scale = scales.fitted;
   const bool of_priors = kind == TermKind::kPosePrior;
   // Priors whose cycles confirm their sigmas stray further only by jumping.
-  if (of_priors && of_cycles && of_cycles->tail == 1) return false;
-  Population population = PopulationOf(kind, *round);
-  Members& near = population.near;
-  const bool few = near.size() < kFairScaleSample;
-  if (population.all.empty() || (few && of_cycles && !of_priors)) return false;
+  if (of_priors && scales.of_cycles && scales.of_cycles->tail == 1)
+    return false;
+  const Population population = PopulationOf(kind, *round);
+  const bool few = population.near.size() < kFairScaleSample;
+  if (population.all.empty() || (few && scales.of_cycles && !of_priors))
+    return false;
   const std::vector<Residual> residuals =
-      SampleResiduals(few ? population.all : near, *round);
-  if (residuals.size() < kMinScaleSample && !GivenScale(context)) return false;
+      SampleResiduals(few ? population.all : population.near, *round);
+  if (residuals.size() < kMinScaleSample) return false;
 
   VarianceScale estimate =
-      EstimateScale(residuals, few ? std::nullopt : scale, context);
-  if (!few) estimate = WidenedToMajority(estimate, residuals, context);
-  // Short edges may widen the gate, but not narrow it.
-  if (!few && population.near_short_edges.size() >= kFairScaleSample) {
-    near.insert(near.end(), population.near_short_edges.begin(),
-                population.near_short_edges.end());
-    estimate.tail = std::max(
-        estimate.tail,
-        EstimateScale(SampleResiduals(near, *round), scale, context).tail);
-  }
-  if (of_priors && of_cycles && estimate.tail < of_cycles->tail)
-    estimate = *of_cycles;
-  if (of_priors && !GivenScale(context))
-    estimate = StatedUnlessFarOff(estimate);
-  if (may_shrink && estimate.tail > kCleanWidening * estimate.core &&
-      population.hopeless < kCleanShare * population.all.size()) {
-    estimate.tail =
-        std::max(estimate.tail, std::min(kCleanWidening * estimate.tail, 1.0));
-  }
+      few ? EstimateScale(residuals, std::nullopt, round->context)
+          : MajorityScale(residuals, population, *round, scale);
+  if (of_priors) estimate = PriorScale(estimate, scales.of_cycles);
+  if (is_last_round && estimate.tail > kHeavyTail * estimate.core &&
+      population.hopeless < kCleanShare * population.all.size())
+    estimate.tail = EndOfTail(kind, estimate.tail, *round);
   const bool changes =
       !scale || estimate.tail > kScaleChange * scale->tail ||
-      ((may_shrink || few) && kScaleChange * estimate.tail < scale->tail);
+      ((is_last_round || few) && kScaleChange * estimate.tail < scale->tail);
   if (changes) scale = estimate;
   return changes;
 }
@@ -137,17 +157,24 @@ bool UpdateScale(TermKind kind, bool may_shrink, Round* round) {
 }  // namespace
 
 void UpdateDriftScale(TermKind kind, Round* round) {
+  if (GivenScale(round->context)) return;
   std::vector<const Run*> runs;
   std::optional<Residual> best;
+  bool any_corroborated = false;
   for (const Run& run : round->consensus.runs) {
-    if (round->model.terms[run.terms[0]].kind != kind ||
-        !round->consensus.corroborated[run.terms[0]])
-      continue;
-    if (run.entry_test.looseness > kLooseVariance) runs.push_back(&run);
-    if (run.IsLoose() && run.test.rows > 0 &&
+    if (round->model.terms[run.terms[0]].kind != kind) continue;
+    const bool corroborated = round->consensus.corroborated[run.terms[0]];
+    if (run.entry_test.looseness > kLooseVariance) {
+      runs.push_back(&run);
+      any_corroborated |= corroborated;
+    }
+    if (corroborated && run.IsLoose() && run.test.rows > 0 &&
         (!best || run.test.chi2 < best->chi2))
       best = {run.test.chi2, run.test.rows};
   }
+  // Lone measurements that were let in sharpen the estimate, but cannot be all
+  // that it rests on.
+  if (!any_corroborated) runs.clear();
   size_t largest = 0;
   for (const Run* run : runs) largest = std::max(largest, run->terms.size());
   std::vector<Residual> residuals;
@@ -156,18 +183,19 @@ void UpdateDriftScale(TermKind kind, Round* round) {
       residuals.push_back({run->entry_test.chi2, run->entry_test.rows});
   }
   if (residuals.empty() && best) residuals.push_back(*best);
-  if (residuals.empty() || GivenScale(round->context)) return;
+  if (residuals.empty()) return;
   // A sum of many errors has a lighter tail than each.
   const VarianceScale members = round->consensus.ScaleOf(kind);
-  round->consensus.drift_scales[static_cast<int>(kind)] = std::min(
+  round->consensus.ScalesOf(kind).drift = std::min(
       UpperMedianScale(residuals) * std::sqrt(members.tail / members.core),
       1.0);
 }
 
-bool UpdateScales(bool may_shrink, Round* round) {
+bool UpdateScales(bool is_last_round, Round* round) {
+  if (GivenScale(round->context)) return false;
   bool changed = false;
   for (const TermKind kind : {TermKind::kOdometry, TermKind::kPosePrior}) {
-    changed |= UpdateScale(kind, may_shrink, round);
+    changed |= UpdateScale(kind, is_last_round, round);
     UpdateDriftScale(kind, round);
   }
   return changed;

@@ -188,7 +188,8 @@ std::optional<double> PriorCycleChi2(const Model& model, const Term& a,
 // quiet within as any other.
 std::optional<VarianceScale> WorstStretchScale(
     const std::vector<Residual>& cycles, const Context& context) {
-  if (cycles.size() < kFairScaleSample) return GivenScale(context);
+  if (GivenScale(context) || cycles.size() < kFairScaleSample)
+    return GivenScale(context);
   const VarianceScale overall = EstimateScale(cycles, std::nullopt, context);
   VarianceScale worst = overall;
   for (size_t first = 0; first + kStretchCycles <= cycles.size();
@@ -209,7 +210,8 @@ std::optional<VarianceScale> WorstStretchScale(
 
 std::optional<VarianceScale> ShortCycleScale(const Model& model,
                                              const DeadReckoning& odometry,
-                                             const Context& context) {
+                                             const Context& context,
+                                             size_t min_cycles) {
   std::vector<LoopClosure> loops = ListLoopClosures(model, odometry);
   const auto is_short = [&](const LoopClosure& loop) {
     return IsShortEdge(model.terms[loop.term]);
@@ -237,7 +239,7 @@ std::optional<VarianceScale> ShortCycleScale(const Model& model,
     if (test.Error(a, b).tail<3>().norm() < kCredibleCycleTurn)
       credible.push_back(residuals.back());
   }
-  if (residuals.size() < kFairScaleSample) return std::nullopt;
+  if (residuals.size() < min_cycles) return std::nullopt;
   return WidenedToMajority(EstimateScale(residuals, std::nullopt, context),
                            credible, context);
 }

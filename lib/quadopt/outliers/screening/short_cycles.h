@@ -11,6 +11,7 @@
 
 #include "quadopt/model/context.h"
 #include "quadopt/outliers/screening/dead_reckoning.h"
+#include "quadopt/outliers/thresholds.h"
 
 namespace quadopt {
 
@@ -19,9 +20,9 @@ using RunMembers = std::vector<std::vector<int>>;
 
 // The noise that the shortest cycles of two loop closures show, whatever the
 // others do to the map. Empty where there are too few.
-std::optional<VarianceScale> ShortCycleScale(const Model& model,
-                                             const DeadReckoning& odometry,
-                                             const Context& context);
+std::optional<VarianceScale> ShortCycleScale(
+    const Model& model, const DeadReckoning& odometry, const Context& context,
+    size_t min_cycles = kFairScaleSample);
 
 // Divides the loop closures that dead reckoning does not use.
 RunMembers FindLoopRuns(const Model& model, const DeadReckoning& odometry,

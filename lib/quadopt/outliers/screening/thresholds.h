@@ -89,11 +89,13 @@ inline constexpr double kBatchSizeShare = 0.25;
 inline constexpr double kTermsForDoubling = 2000;
 inline constexpr double kMaxBatchGrowth = 3;
 
-// Where fewer than this share of the measurements are hopeless, a heavy tail
-// loses more right ones at the gate than there are wrong ones. The gate then
-// widens by this factor, up to the stated one.
+// Where fewer than this share of the measurements are hopeless, and the tail's
+// scale is this many times the core's, the gate loses more right ones than
+// there are wrong ones. It then moves out to the first gap of this factor in
+// chi2.
 inline constexpr double kCleanShare = 0.005;
-inline constexpr double kCleanWidening = 4;
+inline constexpr double kHeavyTail = 4;
+inline constexpr double kTailGap = 2;
 
 // Every pair in a batch is tested, which for more would take longer than
 // another round.

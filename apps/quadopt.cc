@@ -124,6 +124,8 @@ int Run(Job job) {
         "a text graph comes back with only its vertices changed; for the "
         "covariances, write .yaml");
   }
+  for (std::string& warning : WarningsOnWriting(job.out, file))
+    summary.warnings.push_back(std::move(warning));
 
   WriteOutputs(job, file, summary, read_seconds);
   console.Summarize(file.graph, summary, job.out);

@@ -21,7 +21,8 @@ std::string Count(size_t count, std::string_view noun) {
 }
 
 std::string Contents(const Graph& graph) {
-  std::string text = Count(graph.poses.size(), "pose");
+  std::string text =
+      Count(graph.poses.size(), graph.planar ? "planar pose" : "pose");
   std::array<size_t, kNumShapeTypes> by_type = {};
   for (const Landmark& landmark : graph.landmarks)
     ++by_type[static_cast<int>(landmark.type)];
@@ -31,6 +32,7 @@ std::string Contents(const Graph& graph) {
   for (int type = 0; type < kNumShapeTypes; ++type)
     add(by_type[type], Name(static_cast<ShapeType>(type)));
   add(graph.observations.size(), "observation");
+  add(graph.partial_observations.size(), "partial observation");
   add(graph.odometry.size(), "odometry edge");
   add(graph.priors.size() + graph.landmark_priors.size(), "prior");
   add(graph.relations.size(), "relation");
@@ -41,15 +43,16 @@ std::string Contents(const Graph& graph) {
 std::string RejectionLine(const Summary& summary) {
   const size_t priors =
       summary.rejected_priors.size() + summary.rejected_landmark_priors.size();
+  const size_t observations =
+      summary.rejected.size() + summary.rejected_partial_observations.size();
   const size_t relations = summary.rejected_relations.size();
-  if (summary.rejected.size() + summary.rejected_odometry.size() + priors +
-              relations ==
+  if (observations + summary.rejected_odometry.size() + priors + relations ==
           0 &&
       summary.noise_scale == 1)
     return "";
-  std::string text = fmt::format(
-      "rejected  {} and {}", Count(summary.rejected.size(), "observation"),
-      Count(summary.rejected_odometry.size(), "loop closure"));
+  std::string text =
+      fmt::format("rejected  {} and {}", Count(observations, "observation"),
+                  Count(summary.rejected_odometry.size(), "loop closure"));
   if (priors > 0) text += ", and " + Count(priors, "prior");
   if (relations > 0) text += ", and " + Count(relations, "relation");
   if (summary.noise_scale != 1)

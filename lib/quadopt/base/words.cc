@@ -67,6 +67,11 @@ std::string Quoted(std::string_view word) {
   return quoted + (word.size() > kMaxShown ? "...'" : "'");
 }
 
+bool DifferByOneSlip(std::string_view a, std::string_view b) {
+  return a.size() <= b.size() + 1 &&
+         EditDistance(Lowercase(a), Lowercase(b)) == 1;
+}
+
 std::string_view NearestWord(std::string_view word,
                              const std::vector<std::string_view>& known) {
   const std::string lower = Lowercase(word.substr(0, 100));

@@ -22,6 +22,9 @@ std::string ExtensionOf(const std::string& path);
 // In quotes, shortened, and safe to print on a terminal.
 std::string Quoted(std::string_view word);
 
+// Whether one letter added, dropped, changed or swapped makes the two equal.
+bool DifferByOneSlip(std::string_view a, std::string_view b);
+
 // The known word that `word` is likely a slip for, or nothing.
 std::string_view NearestWord(std::string_view word,
                              const std::vector<std::string_view>& known);

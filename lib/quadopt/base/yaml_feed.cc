@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/words.h"
@@ -31,7 +32,9 @@ void YamlFeed::Fail(const std::string& cause) const {
 YamlFeed::int_type YamlFeed::underflow() {
   try {
     text_.clear();
-    while (!error_ && text_.size() < kFeedBytes && Refill()) {
+    // The parser looks for a byte-order mark, and puts back what is none.
+    const size_t least = eback() == nullptr ? 4 : 1;
+    while (!error_ && text_.size() < least && Refill()) {
     }
   } catch (...) {
     error_ = std::current_exception();
@@ -41,16 +44,79 @@ YamlFeed::int_type YamlFeed::underflow() {
                        : traits_type::to_int_type(text_[0]);
 }
 
+// No more than a line, so that the parser reads only as far as it must. Which
+// error comes first then does not depend on the lines that it is spared.
+std::streamsize YamlFeed::xsgetn(char* bytes, std::streamsize count) {
+  if (sgetc() == traits_type::eof()) return 0;
+  count = std::min<std::streamsize>(count, egptr() - gptr());
+  std::copy_n(gptr(), count, bytes);
+  gbump(static_cast<int>(count));
+  return count;
+}
+
+// Reads the next line or piece into rest_, and counts the plain siblings.
+bool YamlFeed::NextPiece() {
+  const bool starts_line = lines_->line_ended();
+  if (!lines_->NextPiece(&rest_)) return false;
+  ends_line_ = lines_->line_ended();
+  PlainRecord& record = records_[newest_ ^= 1];
+  if (sink_ == nullptr || !starts_line || !ends_line_ || !record.Parse(rest_)) {
+    siblings_ = 0;
+  } else {
+    siblings_ = siblings_ > 0 && record.IsSiblingOf(records_[newest_ ^ 1])
+                    ? siblings_ + 1
+                    : 1;
+  }
+  return true;
+}
+
+// With the newest line in rest_. The parser may still hold the one before it,
+// for it ends an item in block style only on seeing the next.
+void YamlFeed::SparePlainRecords() {
+  int line = lines_->line_number();
+  const int column = records_[newest_].column();
+  if (siblings_ >= 3 && sink_->HasJustDelivered(line - 2, column)) {
+    sink_->Take(records_[newest_ ^ 1], line - 1);
+    sink_->DropNextItem();
+  } else if (siblings_ < 2 || !sink_->HasJustDelivered(line - 1, column)) {
+    return;
+  }
+  for (;; ++line, ++spared_lines_) {
+    const PlainRecord& record = records_[newest_];
+    bool has_next = false;
+    try {
+      has_next = NextPiece();
+    } catch (const InputError&) {
+      waiting_error_ = std::current_exception();
+    }
+    if (has_next && siblings_ > 1) {
+      sink_->Take(record, line);
+      continue;
+    }
+    if (has_next) waiting_ = rest_;
+    rest_ = record.line();
+    ends_line_ = true;
+    return;
+  }
+}
+
 bool YamlFeed::Refill() {
   if (rest_.empty()) {
-    const bool starts_line = lines_->line_ended();
-    if (!lines_->NextPiece(&rest_)) return false;
+    if (waiting_error_) std::rethrow_exception(waiting_error_);
+    const bool starts_line = ends_line_;
+    if (waiting_) {
+      rest_ = *std::exchange(waiting_, std::nullopt);
+      ends_line_ = lines_->line_ended();
+    } else {
+      if (!NextPiece()) return false;
+      SparePlainRecords();
+    }
     if (starts_line) StartLine();
   }
   const std::string_view part = rest_.substr(0, kFeedBytes);
   rest_.remove_prefix(part.size());
   Copy(part);
-  if (rest_.empty() && lines_->line_ended()) text_ += '\n';
+  if (rest_.empty() && ends_line_) text_ += '\n';
   if (bytes_ahead_ > kMaxBytesAhead) {
     Fail(
         "a value runs on beyond the limit of 1 MiB; look for an open quote or "

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <istream>
+#include <optional>
 #include <unordered_map>
 #include <unordered_set>
 
@@ -28,7 +29,7 @@ constexpr const char* kUnbalanced =
     "a bracket or comma is missing here or just above, or the file is cut off";
 
 // Builds each top-level entry, or each item of a top-level list, in nodes_.
-class RecordBuilder : public YAML::EventHandler {
+class RecordBuilder : public YAML::EventHandler, public PlainRecordSink {
  public:
   using Kind = YamlNode::Kind;
 
@@ -49,14 +50,9 @@ class RecordBuilder : public YAML::EventHandler {
 
   void OnScalar(const YAML::Mark& mark, const std::string&,
                 YAML::anchor_t anchor, const std::string& text) override {
+    if (IsDropping(0)) return;
     At(mark);
-    if (text.size() > kMaxScalarBytes) {
-      Fail(fmt::format("a value is beyond the limit of {} characters",
-                       kMaxScalarBytes));
-    }
-    if (WantsKey()) return SetKey(text);
-    Begin(Kind::kScalar, anchor).text = text;
-    End();
+    AddScalar(text, anchor);
   }
 
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
@@ -79,6 +75,7 @@ class RecordBuilder : public YAML::EventHandler {
   void OnSequenceStart(const YAML::Mark& mark, const std::string& tag,
                        YAML::anchor_t anchor,
                        YAML::EmitterStyle::value) override {
+    if (IsDropping(0)) return;
     At(mark);
     CheckTag(tag);
     const bool streams =
@@ -90,6 +87,8 @@ class RecordBuilder : public YAML::EventHandler {
   }
 
   void OnSequenceEnd() override {
+    if (IsDropping(0)) return;
+    delivered_line_ = 0;
     if (open_.empty()) {
       in_list_ = false;
     } else {
@@ -99,8 +98,10 @@ class RecordBuilder : public YAML::EventHandler {
 
   void OnMapStart(const YAML::Mark& mark, const std::string& tag,
                   YAML::anchor_t anchor, YAML::EmitterStyle::value) override {
+    if (IsDropping(1)) return;
     At(mark);
     CheckTag(tag);
+    if (open_.empty()) item_column_ = mark.column;
     if (in_root_) {
       Begin(Kind::kMap, anchor);
       return;
@@ -110,13 +111,38 @@ class RecordBuilder : public YAML::EventHandler {
   }
 
   void OnMapEnd() override {
+    if (IsDropping(-1)) return;
     if (open_.empty()) {
       in_root_ = false;
       return;
     }
-    CheckKeys(nodes_[open_.back().place]);
-    End();
+    EndMap();
   }
+
+  bool HasJustDelivered(int line, int column) const override {
+    return delivered_line_ == line && item_column_ == column;
+  }
+
+  void Take(const PlainRecord& record, int line) override {
+    using TokenKind = PlainRecord::Token::Kind;
+    for (const auto& [kind, word] : record.tokens()) {
+      if (kind == TokenKind::kMapEnd) {
+        EndMap();
+      } else if (kind == TokenKind::kListEnd) {
+        End();
+      } else if (kind == TokenKind::kWord) {
+        NoteEvent(line);
+        AddScalar(word, YAML::NullAnchor);
+      } else {
+        NoteEvent(line);
+        Begin(kind == TokenKind::kMapStart ? Kind::kMap : Kind::kList,
+              YAML::NullAnchor);
+      }
+    }
+    delivered_line_ = 0;
+  }
+
+  void DropNextItem() override { dropped_depth_ = 0; }
 
  private:
   struct Open {
@@ -128,10 +154,37 @@ class RecordBuilder : public YAML::EventHandler {
     throw InputError(file_, line_, cause);
   }
 
-  void At(const YAML::Mark& mark) {
+  void At(const YAML::Mark& mark) { NoteEvent(feed_->LineOf(mark.line)); }
+
+  void NoteEvent(int line) {
     feed_->NoteProgress();
-    line_ = mark.line + 1;
+    line_ = line;
+    delivered_line_ = 0;
     allowance_ += kAliasAllowancePerNode;
+  }
+
+  // Whether this event, which opens or closes so many maps, is of the item that
+  // is to be dropped.
+  bool IsDropping(int opened) {
+    if (!dropped_depth_) return false;
+    *dropped_depth_ += opened;
+    if (opened < 0 && *dropped_depth_ == 0) dropped_depth_.reset();
+    return true;
+  }
+
+  void AddScalar(std::string_view text, YAML::anchor_t anchor) {
+    if (text.size() > kMaxScalarBytes) {
+      Fail(fmt::format("a value is beyond the limit of {} characters",
+                       kMaxScalarBytes));
+    }
+    if (WantsKey()) return SetKey(text);
+    Begin(Kind::kScalar, anchor).text = text;
+    End();
+  }
+
+  void EndMap() {
+    CheckKeys(nodes_[open_.back().place]);
+    End();
   }
 
   void Spend(size_t nodes) {
@@ -153,7 +206,7 @@ class RecordBuilder : public YAML::EventHandler {
 
   bool WantsKey() const { return !has_key_ && InMap(); }
 
-  void SetKey(const std::string& text) {
+  void SetKey(std::string_view text) {
     key_ = Lowercase(text);
     key_line_ = line_;
     has_key_ = true;
@@ -209,7 +262,10 @@ class RecordBuilder : public YAML::EventHandler {
   void Deliver() {
     size_ = 0;
     const YamlNode& root = nodes_[0];
-    if (in_list_) return visitor_.item(root);
+    if (in_list_) {
+      if (root.kind == Kind::kMap) delivered_line_ = root.line;
+      return visitor_.item(root);
+    }
     if (!visitor_.item || root.kind != Kind::kList) return visitor_.entry(root);
     YamlNode empty = root;
     empty.children = 0;
@@ -273,6 +329,10 @@ class RecordBuilder : public YAML::EventHandler {
   std::string key_;
   int key_line_ = 0;
   int line_ = 0;
+  // Where the last item opened, until the parser's next event.
+  int delivered_line_ = 0;
+  int item_column_ = 0;
+  std::optional<int> dropped_depth_;
   bool has_key_ = false;
   bool in_root_ = false;
   bool had_root_ = false;
@@ -298,9 +358,11 @@ std::string Explained(const std::string& message) {
 
 }  // namespace
 
-bool ReadYaml(LineReader* lines, const YamlVisitor& visitor) {
+bool ReadYaml(LineReader* lines, const YamlVisitor& visitor,
+              YamlParsing parsing) {
   YamlFeed feed(lines, visitor.comment);
   RecordBuilder builder(lines->name(), visitor, &feed);
+  if (parsing == YamlParsing::kPlainRecordsDirectly) feed.set_sink(&builder);
   try {
     std::istream stream(&feed);
     YAML::Parser parser(stream);
@@ -312,9 +374,10 @@ bool ReadYaml(LineReader* lines, const YamlVisitor& visitor) {
     }
   } catch (const YAML::Exception& error) {
     feed.Rethrow();
-    throw InputError(lines->name(),
-                     std::min(error.mark.line + 1, lines->line_number()),
-                     Explained(error.msg));
+    throw InputError(
+        lines->name(),
+        std::min(feed.LineOf(error.mark.line), lines->line_number()),
+        Explained(error.msg));
   } catch (const InputError&) {
     feed.Rethrow();
     throw;

@@ -1,6 +1,6 @@
 #pragma once
 
-// YAML and JSON through yaml-cpp's events, holding one record at a time.
+// YAML and JSON, holding one record at a time.
 
 #include <functional>
 #include <string>
@@ -48,9 +48,13 @@ struct YamlVisitor {
   std::function<void(std::string_view)> comment;
 };
 
+// Both give the same nodes and the same errors, and tests hold them to that.
+enum class YamlParsing { kPlainRecordsDirectly, kAllByYamlCpp };
+
 // Reads one document that is a map or is empty. Throws InputError, also past
 // the limits on nesting, record size and alias expansion. Returns whether the
 // last line stops at a bare value, where a cut would not show.
-bool ReadYaml(LineReader* lines, const YamlVisitor& visitor);
+bool ReadYaml(LineReader* lines, const YamlVisitor& visitor,
+              YamlParsing parsing = YamlParsing::kPlainRecordsDirectly);
 
 }  // namespace quadopt

@@ -95,6 +95,18 @@ CostPointer AutodiffCost(const Whitened<PosePriorError>& error) {
   return Differentiate<kPoseBlockSize>(error);
 }
 
+CostPointer AutodiffCost(const Whitened<SensorPoseError>& error) {
+  return Differentiate<kPoseBlockSize, kPoseBlockSize>(error);
+}
+
+CostPointer AutodiffCost(const Whitened<WorldPoseError>& error) {
+  return Differentiate<kPoseBlockSize, kPoseBlockSize>(error);
+}
+
+CostPointer AutodiffCost(const Whitened<PartialError>& error) {
+  return Differentiate<kPoseBlockSize, 10>(error);
+}
+
 CostPointer AutodiffCost(const Whitened<LandmarkPriorError>& error,
                          const Layout& layout) {
   return ForLayout(layout, Differentiate<10>(error));

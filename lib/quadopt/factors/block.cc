@@ -35,6 +35,11 @@ double PlusSize(double size, double step) {
                   kLeastSize);
 }
 
+// A block that turns nothing steps along its first numbers.
+bool HasNoRotation(const Layout& layout) {
+  return layout.IsEuclidean() || layout.block_size == 3;
+}
+
 double MinusSize(double to, double from) {
   return to >= from / 2 ? to - from : from * from / (-4 * to);
 }
@@ -70,6 +75,16 @@ const Layout& PoseLayout() {
   return kLayout;
 }
 
+const Layout& PlanarPoseLayout() {
+  static constexpr Layout kLayout = {kPoseBlockSize, 3, {0, 1, 5}};
+  return kLayout;
+}
+
+const Layout& PlanarPointLayout() {
+  static constexpr Layout kLayout = {3, 2, {0, 1}};
+  return kLayout;
+}
+
 const Layout& CoefficientLayout() {
   static constexpr Layout kLayout = {10, 10, {}};
   return kLayout;
@@ -87,10 +102,19 @@ const Layout& SlidingLayout(ShapeClass shape_class) {
   return kLayouts[static_cast<int>(shape_class)];
 }
 
+SmallMatrix OwnSteps(const Layout& layout, const Matrix6d& frame_steps) {
+  SmallMatrix own = SmallMatrix::Zero(layout.num_steps, 6);
+  for (int i = 0; i < layout.num_steps; ++i) {
+    if (layout.steps[i] < 6) own.row(i) = frame_steps.row(layout.steps[i]);
+  }
+  return own;
+}
+
 void Plus(const Layout& layout, const double* block, const double* step,
           double* moved) {
-  if (layout.IsEuclidean()) {
-    for (int i = 0; i < layout.block_size; ++i) moved[i] = block[i] + step[i];
+  if (HasNoRotation(layout)) {
+    for (int i = 0; i < layout.block_size; ++i)
+      moved[i] = block[i] + (i < layout.num_steps ? step[i] : 0);
     return;
   }
   Vector9d full = Vector9d::Zero();
@@ -104,8 +128,8 @@ void Plus(const Layout& layout, const double* block, const double* step,
 
 void Minus(const Layout& layout, const double* to, const double* from,
            double* step) {
-  if (layout.IsEuclidean()) {
-    for (int i = 0; i < layout.block_size; ++i) step[i] = to[i] - from[i];
+  if (HasNoRotation(layout)) {
+    for (int i = 0; i < layout.num_steps; ++i) step[i] = to[i] - from[i];
     return;
   }
   Vector9d full = Vector9d::Zero();
@@ -120,8 +144,8 @@ void MinusJacobian(const Layout& layout, const double* block,
                    double* jacobian) {
   const int width = layout.block_size;
   std::fill_n(jacobian, layout.num_steps * width, 0.0);
-  if (layout.IsEuclidean()) {
-    for (int i = 0; i < width; ++i) jacobian[i * width + i] = 1;
+  if (HasNoRotation(layout)) {
+    for (int i = 0; i < layout.num_steps; ++i) jacobian[i * width + i] = 1;
     return;
   }
   const Eigen::Matrix3d axes = RotationOf(block).toRotationMatrix();

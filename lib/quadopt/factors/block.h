@@ -60,11 +60,18 @@ struct Layout {
 };
 
 const Layout& PoseLayout();
+// In the plane z = 0.
+const Layout& PlanarPoseLayout();
+const Layout& PlanarPointLayout();
 const Layout& CoefficientLayout();
 // With `compact`, a point is just its three coordinates.
 const Layout& ShapeLayout(ShapeClass shape_class, bool compact = true);
 // With all three shifts, so that an origin can slide along a plane or axis.
 const Layout& SlidingLayout(ShapeClass shape_class);
+
+// The rows of a frame's six steps that a layout has; zero for its sizes.
+SmallMatrix OwnSteps(const Layout& layout,
+                     const Matrix6d& frame_steps = Matrix6d::Identity());
 
 // Sizes stay positive whatever the step.
 void Plus(const Layout& layout, const double* block, const double* step,

@@ -8,6 +8,7 @@
 #include <memory>
 
 #include "quadopt/factors/landmark_errors.h"
+#include "quadopt/factors/partial_error.h"
 #include "quadopt/factors/pose_errors.h"
 #include "quadopt/factors/shape_error.h"
 #include "quadopt/factors/whitener.h"
@@ -22,6 +23,9 @@ CostPointer AnalyticCost(const Whitened<RelativePoseError>& error);
 CostPointer AutodiffCost(const Whitened<ShapeError>& error);
 CostPointer AutodiffCost(const Whitened<RelativePoseError>& error);
 CostPointer AutodiffCost(const Whitened<PosePriorError>& error);
+CostPointer AutodiffCost(const Whitened<SensorPoseError>& error);
+CostPointer AutodiffCost(const Whitened<WorldPoseError>& error);
+CostPointer AutodiffCost(const Whitened<PartialError>& error);
 // These two take landmarks with the given layouts.
 CostPointer AutodiffCost(const Whitened<LandmarkPriorError>& error,
                          const Layout& layout);
@@ -36,5 +40,8 @@ CostPointer RegularizedCost(const Shape& observed, double weight);
 // Turns a cost of (sensor, landmark) into one of (pose, landmark, mount), with
 // world_from_sensor = world_from_pose · pose_from_sensor.
 CostPointer MountedCost(CostPointer cost);
+
+// Shortens the residual so that its chi2 is the kernel's value.
+CostPointer KernelCost(CostPointer cost, const RobustKernel& kernel);
 
 }  // namespace quadopt

@@ -74,6 +74,10 @@ struct RelationError {
   ShapeClass first_class = ShapeClass::kPlane;
   ShapeClass second_class = ShapeClass::kPlane;
   Eigen::Vector3d origin = Eigen::Vector3d::Zero();
+  // What the rows come to instead of zero. For planes, the last is a difference
+  // of distances from `origin`, and `direction` gives the first its sign.
+  std::optional<Eigen::Vector4d> difference;
+  std::optional<Eigen::Vector3d> direction;
 
   int NumDirectionRows() const {
     if (type == RelationType::kPerpendicular) return 1;
@@ -95,24 +99,28 @@ struct RelationError {
   void operator()(const T* first, const T* second, T* error) const {
     const ShapeTraits& first_traits = Traits(first_class);
     const ShapeTraits& second_traits = Traits(second_class);
+    const Eigen::Vector4d stated = difference.value_or(Eigen::Vector4d::Zero());
     if (NumDirectionRows() > 0) {
-      const Vector3<T> a = DirectionOf(first_traits, first);
+      Vector3<T> a = DirectionOf(first_traits, first);
       Vector3<T> b = DirectionOf(second_traits, second);
       if (type == RelationType::kPerpendicular) {
         *error = a.dot(b);
         return;
       }
-      if (a.dot(b) < T(0)) b = -b;
-      Vector3<T>::Map(error) = b - a;
+      if (direction && a.dot(direction->cast<T>()) < T(0)) a = -a;
+      const Vector3<T> expected = a + stated.head<3>().cast<T>();
+      if (expected.dot(b) < T(0)) b = -b;
+      Vector3<T>::Map(error) = b - expected;
       error += 3;
       if (NumOffsetRows() == 1) {
         *error = b.dot(PositionOf(second) - origin.cast<T>()) -
-                 a.dot(PositionOf(first) - origin.cast<T>());
+                 a.dot(PositionOf(first) - origin.cast<T>()) - stated[3];
       }
     }
     if (NumOffsetRows() != 3) return;
     Vector3<T>::Map(error) = OffsetFrom(origin, second_traits, second) -
-                             OffsetFrom(origin, first_traits, first);
+                             OffsetFrom(origin, first_traits, first) -
+                             stated.head<3>().cast<T>();
     const std::array<T, 3> first_sizes = ComparableSizes(first_traits, first);
     const std::array<T, 3> second_sizes =
         ComparableSizes(second_traits, second);

@@ -25,6 +25,10 @@ void RelativePoseError::Linearize(const double* from, const double* to,
   by_to->setZero();
   by_to->topLeftCorner<3, 3>() = turn.toRotationMatrix();
   by_to->bottomRightCorner<3, 3>() = by_right_turn;
+  if (!planar) return;
+  error[5] = 2 * std::atan2(turn.z(), turn.w());
+  (*by_from)(5, 5) = -1;
+  (*by_to)(5, 5) = 1;
 }
 
 }  // namespace quadopt

@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
+#include <algorithm>
 #include <cmath>
 
 namespace quadopt {
@@ -65,6 +66,21 @@ Whitener Whitener::FromInformation(const SmallMatrix& information,
       return Whitener(SmallMatrix(cholesky.matrixU()));
     }
   }
+  // Rows with no information need no eigenvalues.
+  Eigen::Array<int, Eigen::Dynamic, 1, 0, SmallMatrix::MaxRowsAtCompileTime>
+      measured(information.rows());
+  int count = 0;
+  for (int row = 0; row < information.rows(); ++row) {
+    if (!information.row(row).isZero(0)) measured[count++] = row;
+  }
+  if (count > 0 && count < information.rows()) {
+    measured.conservativeResize(count);
+    const SmallMatrix part =
+        FromInformation(information(measured, measured), indefinite).Matrix();
+    SmallMatrix whole = SmallMatrix::Zero(part.rows(), information.cols());
+    for (int i = 0; i < count; ++i) whole.col(measured[i]) = part.col(i);
+    return Whitener(whole);
+  }
   // On a unit diagonal the rank does not depend on the units of the rows.
   const SmallVector scale =
       (diagonal.array() != 0).select(diagonal.cwiseAbs().cwiseSqrt(), 1);
@@ -105,6 +121,17 @@ double Whitener::MeanInformation(int first, int count) const {
 
 void Whitener::ScaleColumns(const SmallVector& scale) {
   for (size_t i = 0; i < entries_.size(); ++i) entries_[i] *= scale[i % cols_];
+}
+
+void Whitener::Ignore(std::initializer_list<int> columns) {
+  const auto is_zero = [&](int col) { return MeanInformation(col, 1) == 0; };
+  if (std::all_of(columns.begin(), columns.end(), is_zero)) return;
+  SmallMatrix information = Information();
+  for (const int col : columns) {
+    information.row(col).setZero();
+    information.col(col).setZero();
+  }
+  *this = FromInformation(information);
 }
 
 void Whitener::RemoveWeights(SmallMatrix* whitened) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <initializer_list>
 #include <vector>
 
 #include "quadopt/factors/block.h"
@@ -32,6 +33,8 @@ class Whitener {
 
   // W becomes W diag(scale).
   void ScaleColumns(const SmallVector& scale);
+  // Forgets what the information says of these rows of the error.
+  void Ignore(std::initializer_list<int> columns);
 
   // out = W in, for row-major matrices of kWidth columns.
   template <int kWidth = 1, typename T>

@@ -30,6 +30,25 @@ struct Sigma {
   std::optional<double> size;
 };
 
+enum class KernelType {
+  kHuber,
+  kPseudoHuber,
+  kCauchy,
+  kGemanMcClure,
+  kWelsch,
+  kFair,
+  kTukey,
+  kSaturated,
+  kDcs
+};
+
+// One of g2o's robust kernels, with its `delta` as the width. The measurement's
+// chi2 is then what the kernel makes of it.
+struct RobustKernel {
+  KernelType type = KernelType::kHuber;
+  double width = 1;
+};
+
 // Sigmas or an information matrix, which may be singular. What neither gives
 // comes from defaults.
 struct Noise {
@@ -38,6 +57,8 @@ struct Noise {
   // Whether a robust solve must keep the measurement. By default it keeps all
   // but observations, loop closures and priors with a position.
   std::optional<bool> trusted = std::nullopt;
+  // A robust solve leaves it out where it may reject the measurement itself.
+  std::optional<RobustKernel> kernel = std::nullopt;
 };
 
 // Either `quadric`, or a position, an orientation and sizes. The orientation is
@@ -68,6 +89,8 @@ struct Pose {
   Uncertainty uncertainty;  // Over (tx, ty, tz, rx, ry, rz).
   int line = 0;
   int fixed_line = 0;  // Where it was fixed, if not on `line`.
+  // A frame that is no part of the trajectory, such as an anchor or a marker.
+  bool auxiliary = false;
 };
 
 struct Landmark {
@@ -97,6 +120,19 @@ struct Observation {
   int line = 0;
 };
 
+// A point that a pose sees on a landmark's surface or on a line; or, with a
+// direction, a line that it sees in a plane. Information is over the sine of
+// that line's angle to the plane, if any, then the point's distance: 3 numbers
+// or 1.
+struct PartialObservation {
+  Id pose = 0;
+  Id landmark = 0;
+  Eigen::Vector3d position = Eigen::Vector3d::Zero();  // In the pose's frame.
+  std::optional<Eigen::Vector3d> direction;
+  Noise noise;
+  int line = 0;
+};
+
 // Between any two poses, so loop closures too. The error is the translation and
 // twice the quaternion's x y z (with w >= 0) of measured⁻¹ · predicted.
 struct Odometry {
@@ -105,6 +141,11 @@ struct Odometry {
   Rigid3 from_from_to;
   Noise noise;  // Information: 21 numbers.
   int line = 0;
+  // The same error, as a sensor at this place on `to` has it.
+  std::optional<Rigid3> to_from_sensor = std::nullopt;
+  // The error is instead the twist (translation, rotation) of
+  // world_from_to · measured⁻¹ · world_from_from⁻¹, as in g2o's EXPMAP edges.
+  bool error_in_world = false;
 };
 
 // One of:
@@ -135,6 +176,8 @@ struct LandmarkPrior {
   std::optional<Eigen::Vector3d> origin;  // Of the distance; default (0, 0, 0).
   Noise noise;
   int line = 0;
+  // Instead of the others: of a point, centre or apex, with 6 numbers.
+  std::optional<Eigen::Vector3d> position = std::nullopt;
 };
 
 enum class RelationType { kSame, kParallel, kPerpendicular };
@@ -142,8 +185,9 @@ enum class RelationType { kSame, kParallel, kPerpendicular };
 // Between two landmarks, with directions a and b (b's sign matched to a's).
 //   parallel: b - a, 6 numbers of information;
 //   perpendicular: a · b, 1 number;
-//   same: b - a, then the offsets and sizes. Only planes take information: 10
-//   numbers, the last row for the difference of their distances from `origin`.
+//   same: b - a, then the offsets and sizes. Points take 6 numbers of
+//   information, for their difference. Planes take 10, the last row for the
+//   difference of their distances from `origin`. Other types take only sigmas.
 struct Relation {
   RelationType type = RelationType::kSame;
   Id first = 0;
@@ -152,6 +196,10 @@ struct Relation {
   std::optional<Eigen::Vector3d> origin;
   Noise noise;
   int line = 0;
+  // For `same`, what its rows come to instead of zero: 3 numbers for points, 4
+  // for planes, whose a then lies on the side of `direction`.
+  std::vector<double> difference = {};
+  std::optional<Eigen::Vector3d> direction = std::nullopt;
 };
 
 struct Graph {
@@ -165,6 +213,10 @@ struct Graph {
   std::vector<PosePrior> priors;
   std::vector<LandmarkPrior> landmark_priors;
   std::vector<Relation> relations;
+  std::vector<PartialObservation> partial_observations = {};
+  // Poses and points lie in the plane z = 0 and stay there. What information
+  // says of z, roll and pitch is ignored, and a turn's error is its angle.
+  bool planar = false;
 };
 
 // Throws InputError at the first record that makes no sense: ids, counts,

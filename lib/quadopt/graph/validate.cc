@@ -8,6 +8,7 @@
 #include "quadopt/graph/graph.h"
 #include "quadopt/graph/id_index.h"
 #include "quadopt/graph/landmark_shapes.h"
+#include "quadopt/graph/validate_planar.h"
 
 namespace quadopt {
 namespace {
@@ -36,6 +37,8 @@ class Validator {
     CheckAll(graph_.priors);
     CheckAll(graph_.landmark_priors);
     CheckAll(graph_.relations);
+    CheckAll(graph_.partial_observations);
+    if (graph_.planar) ValidatePlanar(graph_);
   }
 
  private:
@@ -111,6 +114,7 @@ class Validator {
 
   void CheckNoise(const Noise& noise, size_t dimension) const {
     CheckSigma(noise.sigma);
+    if (noise.kernel) CheckPositive(noise.kernel->width, "the kernel's width");
     const UpperTriangle& information = noise.information;
     if (information.empty()) return;
     if (noise.sigma.rotation || noise.sigma.translation || noise.sigma.size) {
@@ -305,6 +309,26 @@ class Validator {
     }
   }
 
+  void Check(const PartialObservation& part) const {
+    CheckMovingPose(part.pose);
+    const Landmark& landmark = LandmarkWithId(part.landmark);
+    if (landmark.type == ShapeType::kPoint) {
+      Fail(
+          "landmark {} is a point, which is seen whole; list this among the "
+          "observations",
+          landmark.id);
+    }
+    if (part.direction && landmark.type != ShapeType::kPlane) {
+      Fail(
+          "a line can lie only in a plane, and landmark {} is of type {}; "
+          "leave out the axis",
+          landmark.id, Name(landmark.type));
+    }
+    CheckPosition(part.position);
+    CheckDirection(part.direction, "axis");
+    CheckNoise(part.noise, part.direction ? 2 : 1);
+  }
+
   void Check(const Odometry& odometry) const {
     CheckMovingPose(odometry.from);
     CheckMovingPose(odometry.to);
@@ -312,6 +336,10 @@ class Validator {
       Fail("the edge joins pose {} to itself; remove it", odometry.from);
     }
     CheckTransform(odometry.from_from_to);
+    if (odometry.to_from_sensor) CheckTransform(*odometry.to_from_sensor);
+    if (odometry.to_from_sensor && odometry.error_in_world) {
+      Fail("both sensor and error_in_world are given; keep one");
+    }
     CheckNoise(odometry.noise, 6);
   }
 
@@ -332,10 +360,52 @@ class Validator {
     CheckNoise(prior.noise, prior.position && prior.quaternion ? 6 : 3);
   }
 
+  void CheckPositionPrior(const LandmarkPrior& prior,
+                          const Landmark& landmark) const {
+    if (prior.direction || prior.distance || prior.origin) {
+      Fail(
+          "a prior with a position takes no direction, distance or origin; "
+          "write two priors");
+    }
+    if (Traits(MostSymmetricClass(landmark.type)).NumShifts() < 3) {
+      Fail(
+          "landmark {} is of type {} and has no one position; give distance 0 "
+          "from that origin",
+          landmark.id, Name(landmark.type));
+    }
+    CheckPosition(prior.position);
+    CheckNoise(prior.noise, 3);
+  }
+
+  void CheckDifference(const Relation& relation, ShapeType type) const {
+    const std::vector<double>& difference = relation.difference;
+    const bool of_planes = type == ShapeType::kPlane;
+    if (relation.direction.has_value() != (of_planes && !difference.empty())) {
+      Fail(
+          "a direction goes with the difference of two planes, to give the "
+          "first one's normal its sign");
+    }
+    if (difference.empty()) return;
+    if (relation.type != RelationType::kSame ||
+        (!of_planes && type != ShapeType::kPoint)) {
+      Fail("only `same` takes a difference, between points or between planes");
+    }
+    if (difference.size() != (of_planes ? 4 : 3)) {
+      Fail("difference has {} numbers, but needs {}", difference.size(),
+           of_planes ? 4 : 3);
+    }
+    CheckNumbers(difference.data(), difference.size(), "difference",
+                 kMaxLength);
+    CheckDirection(relation.direction, "direction");
+  }
+
   void Check(const LandmarkPrior& prior) {
     const Landmark& landmark = LandmarkWithId(prior.landmark);
+    if (prior.position) return CheckPositionPrior(prior, landmark);
     if (!prior.direction && !prior.distance) {
-      Fail("a landmark's prior needs a direction, a distance or both");
+      Fail(
+          "a landmark's prior needs a direction, a distance or both; or else a "
+          "position");
     }
     CheckDirection(prior.direction, "direction");
     if (prior.direction) CheckHasDirection(prior.landmark);
@@ -361,6 +431,7 @@ class Validator {
       Fail("the relation joins landmark {} to itself; remove it", first.id);
     }
     CheckPosition(relation.origin, "origin");
+    CheckDifference(relation, first.type);
     if (relation.type != RelationType::kSame) {
       CheckHasDirection(first.id);
       CheckHasDirection(second.id);
@@ -372,9 +443,11 @@ class Validator {
       Fail("landmarks {} and {} cannot be the same: their types are {} and {}",
            first.id, second.id, Name(first.type), Name(second.type));
     }
+    if (first.type == ShapeType::kPoint) return CheckNoise(relation.noise, 3);
     if (first.type != ShapeType::kPlane &&
         !relation.noise.information.empty()) {
-      Fail("`same` takes information only between planes; give sigma");
+      Fail(
+          "`same` takes information only between planes or points; give sigma");
     }
     CheckNoise(relation.noise, 4);
   }

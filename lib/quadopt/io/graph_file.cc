@@ -6,6 +6,7 @@
 #include "quadopt/base/output_file.h"
 #include "quadopt/base/words.h"
 #include "quadopt/io/graph_formats.h"
+#include "quadopt/io/text/hdl_side_files.h"
 
 namespace quadopt {
 namespace {
@@ -53,6 +54,8 @@ GraphFile ReadGraphFile(const std::string& path, const ReadOptions& options) {
                        ? ReadTextGraph(std::move(lines), options)
                        : ReadYamlGraph(&lines, options);
   file.format = format;
+  if (format == GraphFormat::kText && path != "-")
+    ReadHdlSideFiles(path, options, &file);
   return file;
 }
 
@@ -72,6 +75,16 @@ void WriteGraph(const GraphFile& file, OutputFile* output) {
     return RewriteTextGraph(file.graph, file.source.get(), output);
   }
   Render(file.graph, format, output);
+}
+
+std::vector<std::string> WarningsOnWriting(const std::string& path,
+                                           const GraphFile& file) {
+  if (GraphFormatOf(path).value_or(file.format) != GraphFormat::kText ||
+      file.source)
+    return {};
+  const std::optional<std::string> warning = DescribeIdsBeyondG2o(file.graph);
+  if (!warning) return {};
+  return {*warning};
 }
 
 void WriteGraph(const std::string& path, const Graph& graph) {

@@ -57,4 +57,8 @@ void WriteGraph(const std::string& path, const GraphFile& file);
 void WriteGraph(const Graph& graph, OutputFile* output);
 void WriteGraph(const GraphFile& file, OutputFile* output);
 
+// What the user should know of the file that WriteGraph makes at `path`.
+std::vector<std::string> WarningsOnWriting(const std::string& path,
+                                           const GraphFile& file);
+
 }  // namespace quadopt

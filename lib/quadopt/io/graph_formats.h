@@ -6,18 +6,22 @@
 #include <string_view>
 #include <vector>
 
-#include "quadopt/base/input_file.h"
+#include "quadopt/base/yaml_stream.h"
 #include "quadopt/io/graph_file.h"
 
 namespace quadopt {
 
 // YAML or JSON, written one record a line.
-GraphFile ReadYamlGraph(LineReader* lines, const ReadOptions& options);
+GraphFile ReadYamlGraph(
+    LineReader* lines, const ReadOptions& options,
+    YamlParsing parsing = YamlParsing::kPlainRecordsDirectly);
 void WriteYamlGraph(const Graph& graph, GraphFormat format, OutputFile* output);
 
 // Text: g2o's tags, and our own for what those cannot say.
 GraphFile ReadTextGraph(LineReader lines, const ReadOptions& options);
 void WriteTextGraph(const Graph& graph, OutputFile* output);
+// A warning, if WriteTextGraph gives vertices ids that g2o cannot hold.
+std::optional<std::string> DescribeIdsBeyondG2o(const Graph& graph);
 // Copies the source, changing only the poses and landmarks that differ.
 void RewriteTextGraph(const Graph& graph, TextSource* source,
                       OutputFile* output);

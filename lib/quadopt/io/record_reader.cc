@@ -209,7 +209,20 @@ Noise RecordReader::TakeNoise() {
   }
   Noise noise = {TakeSigma("sigma"), List(information)};
   if (const Field* trusted = Take("trusted")) noise.trusted = Flag(trusted);
+  noise.kernel = TakeKernel();
   return noise;
+}
+
+std::optional<RobustKernel> RecordReader::TakeKernel() {
+  const Field* type = Take("type", "kernel");
+  const std::optional<double> width = Number(Take("width", "kernel"));
+  if (type == nullptr && !width) return std::nullopt;
+  if (type == nullptr) missing_ = "kernel.type";
+  if (!width) missing_ = "kernel.width";
+  return RobustKernel{
+      static_cast<KernelType>(
+          Choice(type, {std::begin(kKernelNames), std::end(kKernelNames)})),
+      width.value_or(1)};
 }
 
 Uncertainty RecordReader::TakeUncertainty() {
@@ -221,8 +234,8 @@ Uncertainty RecordReader::TakeUncertainty() {
   return uncertainty;
 }
 
-int RecordReader::TakeChoice(const std::vector<std::string_view>& names) {
-  const Field* field = Require("type");
+int RecordReader::Choice(const Field* field,
+                         const std::vector<std::string_view>& names) const {
   if (field == nullptr) return 0;
   const std::string_view word = Word(*field);
   for (size_t i = 0; i < names.size(); ++i) {
@@ -239,6 +252,7 @@ Pose RecordReader::ReadPose() {
   pose.time = Number(Take("time"));
   pose.world_from_pose = TakeTransform();
   pose.fixed = Flag(Take("fixed"));
+  pose.auxiliary = Flag(Take("auxiliary"));
   pose.uncertainty = TakeUncertainty();
   Finish();
   return pose;
@@ -249,6 +263,7 @@ Pose RecordReader::ReadVertexData() {
   pose.line = line_;
   pose.id = Integer(Require("id")).value_or(0);
   pose.time = Number(Take("time"));
+  pose.auxiliary = Flag(Take("auxiliary"));
   pose.uncertainty = TakeUncertainty();
   Finish();
   return pose;
@@ -262,7 +277,7 @@ Landmark RecordReader::ReadLandmark() {
   Landmark landmark;
   landmark.line = line_;
   landmark.id = Integer(Require("id")).value_or(0);
-  landmark.type = static_cast<ShapeType>(TakeChoice(types));
+  landmark.type = static_cast<ShapeType>(Choice(Require("type"), types));
   landmark.shape = TakeShape();
   landmark.fixed = Flag(Take("fixed"));
   landmark.uncertainty = TakeUncertainty();
@@ -283,6 +298,18 @@ Observation RecordReader::ReadObservation() {
   return observation;
 }
 
+PartialObservation RecordReader::ReadPartialObservation() {
+  PartialObservation part;
+  part.line = line_;
+  part.pose = Integer(Require("pose")).value_or(0);
+  part.landmark = Integer(Require("landmark")).value_or(0);
+  part.position = Vector(Require("position")).value_or(Eigen::Vector3d::Zero());
+  part.direction = Vector(Take("axis"));
+  part.noise = TakeNoise();
+  Finish();
+  return part;
+}
+
 Odometry RecordReader::ReadOdometry() {
   Odometry odometry;
   odometry.line = line_;
@@ -292,6 +319,8 @@ Odometry RecordReader::ReadOdometry() {
   if (!from_from_to && missing_.empty()) missing_ = "position";
   odometry.from_from_to = from_from_to.value_or(Rigid3());
   odometry.noise = TakeNoise();
+  odometry.to_from_sensor = TakeTransform("sensor");
+  odometry.error_in_world = Flag(Take("error_in_world"));
   Finish();
   return odometry;
 }
@@ -317,6 +346,7 @@ LandmarkPrior RecordReader::ReadLandmarkPrior() {
   prior.direction = Vector(TakeAny({"direction", "normal", "axis"}));
   prior.distance = Number(Take("distance"));
   prior.origin = Vector(Take("origin"));
+  prior.position = Vector(Take("position"));
   prior.noise = TakeNoise();
   Finish();
   return prior;
@@ -325,8 +355,8 @@ LandmarkPrior RecordReader::ReadLandmarkPrior() {
 Relation RecordReader::ReadRelation() {
   Relation relation;
   relation.line = line_;
-  relation.type = static_cast<RelationType>(
-      TakeChoice({std::begin(kRelationNames), std::end(kRelationNames)}));
+  relation.type = static_cast<RelationType>(Choice(
+      Require("type"), {std::begin(kRelationNames), std::end(kRelationNames)}));
   if (const Field* field = Require("landmarks")) {
     CheckCount(*field, 2);
     const std::string_view* ids = &words_[field->first_word];
@@ -334,6 +364,8 @@ Relation RecordReader::ReadRelation() {
     relation.second = numbers_->ReadInteger(ids[1], field->line);
   }
   relation.origin = Vector(Take("origin"));
+  relation.difference = List(Take("difference"));
+  relation.direction = Vector(Take("direction"));
   relation.noise = TakeNoise();
   Finish();
   return relation;

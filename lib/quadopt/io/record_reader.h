@@ -28,12 +28,14 @@ class RecordReader {
   Pose ReadPose();
   Landmark ReadLandmark();
   Observation ReadObservation();
+  PartialObservation ReadPartialObservation();
   Odometry ReadOdometry();
   PosePrior ReadPosePrior();
   LandmarkPrior ReadLandmarkPrior();
   Relation ReadRelation();
   Sigma ReadSigma();
-  // What a g2o vertex has no place for: a pose's time, and uncertainty.
+  // What a g2o vertex has no place for: a pose's time, whether it is auxiliary,
+  // and uncertainty.
   Pose ReadVertexData();
   // Both information and sigma.
   Noise ReadNoise();
@@ -76,7 +78,9 @@ class RecordReader {
   Sigma TakeSigma(std::string_view group);
   Noise TakeNoise();
   Uncertainty TakeUncertainty();
-  int TakeChoice(const std::vector<std::string_view>& names);
+  std::optional<RobustKernel> TakeKernel();
+  int Choice(const Field* field,
+             const std::vector<std::string_view>& names) const;
 
   std::string file_;
   NumberReader* numbers_;
@@ -90,5 +94,10 @@ class RecordReader {
 
 inline constexpr std::string_view kRelationNames[] = {"same", "parallel",
                                                       "perpendicular"};
+
+// In the order of KernelType.
+inline constexpr std::string_view kKernelNames[] = {
+    "huber", "pseudo_huber", "cauchy", "geman_mcclure", "welsch", "fair",
+    "tukey", "saturated",    "dcs"};
 
 }  // namespace quadopt

@@ -71,9 +71,9 @@ void RecordWriter::Type(std::string_view name) {
   line_.append(quote).append(name).append(quote);
 }
 
-void RecordWriter::Fixed(bool fixed) {
-  if (!fixed) return;
-  Key("fixed");
+void RecordWriter::Flag(std::string_view key, bool is_set) {
+  if (!is_set) return;
+  Key(key);
   line_ += "true";
 }
 
@@ -97,9 +97,15 @@ void RecordWriter::Fields(const Sigma& sigma) {
   Number("size", sigma.size);
 }
 
+void RecordWriter::Fields(const RobustKernel& kernel) {
+  Type(kKernelNames[static_cast<int>(kernel.type)]);
+  Number("width", kernel.width);
+}
+
 void RecordWriter::Fields(const Noise& noise) {
   List("information", noise.information);
   if (!IsEmpty(noise.sigma)) Group("sigma", noise.sigma);
+  if (noise.kernel) Group("kernel", *noise.kernel);
   if (!noise.trusted) return;
   Key("trusted");
   line_ += *noise.trusted ? "true" : "false";
@@ -141,22 +147,28 @@ void RecordWriter::Fields(const Pose& pose) {
   Integer("id", pose.id);
   Number("time", pose.time);
   if (pose.world_from_pose) Fields(*pose.world_from_pose);
-  Fixed(pose.fixed);
+  Flag("fixed", pose.fixed);
+  Flag("auxiliary", pose.auxiliary);
   Fields(pose.uncertainty);
 }
 
-void RecordWriter::WriteVertexData(Id id, const std::optional<double>& time,
-                                   const Uncertainty& uncertainty) {
-  Integer("id", id);
-  Number("time", time);
-  Fields(uncertainty);
+void RecordWriter::WriteVertexData(const Pose& pose) {
+  Integer("id", pose.id);
+  Number("time", pose.time);
+  Flag("auxiliary", pose.auxiliary);
+  Fields(pose.uncertainty);
+}
+
+void RecordWriter::WriteVertexData(const Landmark& landmark) {
+  Integer("id", landmark.id + landmark_offset_);
+  Fields(landmark.uncertainty);
 }
 
 void RecordWriter::Fields(const Landmark& landmark) {
   Integer("id", landmark.id + landmark_offset_);
   Type(Name(landmark.type));
   Fields(landmark.shape, landmark.type == ShapeType::kPlane);
-  Fixed(landmark.fixed);
+  Flag("fixed", landmark.fixed);
   Fields(landmark.uncertainty);
 }
 
@@ -171,10 +183,20 @@ void RecordWriter::Fields(const Observation& observation) {
   Fields(observation.noise);
 }
 
+void RecordWriter::Fields(const PartialObservation& part) {
+  Integer("pose", part.pose);
+  Integer("landmark", part.landmark + landmark_offset_);
+  Vector("position", part.position);
+  Vector("axis", part.direction);
+  Fields(part.noise);
+}
+
 void RecordWriter::Fields(const Odometry& odometry) {
   Integer("from", odometry.from);
   Integer("to", odometry.to);
   Fields(odometry.from_from_to);
+  if (odometry.to_from_sensor) Group("sensor", *odometry.to_from_sensor);
+  Flag("error_in_world", odometry.error_in_world);
   Fields(odometry.noise);
 }
 
@@ -193,6 +215,7 @@ void RecordWriter::Fields(const LandmarkPrior& prior) {
   Vector("direction", prior.direction);
   Number("distance", prior.distance);
   Vector("origin", prior.origin);
+  Vector("position", prior.position);
   Fields(prior.noise);
 }
 
@@ -205,6 +228,8 @@ void RecordWriter::Fields(const Relation& relation) {
   AppendInteger(relation.second + landmark_offset_, &line_);
   if (!IsText()) line_ += ']';
   Vector("origin", relation.origin);
+  List("difference", relation.difference);
+  Vector("direction", relation.direction);
   Fields(relation.noise);
 }
 

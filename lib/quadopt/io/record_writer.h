@@ -29,18 +29,21 @@ class RecordWriter {
     is_first_ = true;
     Fields(record);
   }
-  void WriteVertexData(Id id, const std::optional<double>& time,
-                       const Uncertainty& uncertainty);
+  // What a g2o vertex has no place for.
+  void WriteVertexData(const Pose& pose);
+  void WriteVertexData(const Landmark& landmark);
 
  private:
   void Fields(const Pose& pose);
   void Fields(const Landmark& landmark);
   void Fields(const Observation& observation);
+  void Fields(const PartialObservation& part);
   void Fields(const Odometry& odometry);
   void Fields(const PosePrior& prior);
   void Fields(const LandmarkPrior& prior);
   void Fields(const Relation& relation);
   void Fields(const Sigma& sigma);
+  void Fields(const RobustKernel& kernel);
   void Fields(const Noise& noise);
   void Fields(const Rigid3& transform);
   void Fields(const Uncertainty& uncertainty);
@@ -57,7 +60,7 @@ class RecordWriter {
               const std::optional<Eigen::Vector3d>& vector);
   void Rotation(const std::optional<Eigen::Quaterniond>& rotation);
   void Type(std::string_view name);
-  void Fixed(bool fixed);
+  void Flag(std::string_view key, bool is_set);
   bool IsText() const { return format_ == GraphFormat::kText; }
 
   const Graph& graph_;
@@ -68,6 +71,10 @@ class RecordWriter {
   std::string_view group_;
   bool is_first_ = true;
 };
+
+inline bool IsEmpty(const Uncertainty& uncertainty) {
+  return uncertainty.covariance.empty() && uncertainty.free.empty();
+}
 
 inline bool IsEmpty(const Sigma& sigma) {
   return !sigma.rotation && !sigma.translation && !sigma.size;

@@ -317,7 +317,8 @@ Trajectory TrajectoryOf(const Graph& graph) {
   }
   std::vector<const Pose*> poses;
   for (const Pose& pose : graph.poses) {
-    if (pose.world_from_pose && !mounts.count(pose.id)) poses.push_back(&pose);
+    if (pose.world_from_pose && !pose.auxiliary && !mounts.count(pose.id))
+      poses.push_back(&pose);
   }
   std::sort(poses.begin(), poses.end(),
             [](const Pose* a, const Pose* b) { return a->id < b->id; });

@@ -31,12 +31,13 @@ struct Variable {
 
 enum class TermKind : char {
   kObservation,
+  kPartialObservation,
   kOdometry,
   kPosePrior,
   kLandmarkPrior,
   kRelation
 };
-inline constexpr int kNumTermKinds = 5;
+inline constexpr int kNumTermKinds = 6;
 
 // A measurement with some information. An observation's variables are its pose,
 // its landmark, and its mount if that is estimated.
@@ -50,6 +51,8 @@ struct Term {
 
   int arity() const { return variables[1] < 0 ? 1 : variables[2] < 0 ? 2 : 3; }
   int rows() const { return cost->num_residuals(); }
+  // Of a landmark from a pose, whole or in part.
+  bool IsView() const { return kind <= TermKind::kPartialObservation; }
   // Of a term's first two variables, the one that is not `variable`.
   int Other(int variable) const { return variables[variables[0] == variable]; }
 };
@@ -86,7 +89,11 @@ struct Errors {
   // Observations as seen from their pose, with any mount at its guess.
   std::vector<Whitened<ShapeError>> observations;
   std::list<Whitened<ShapeError>> observations_from_mounts;
+  std::vector<Whitened<PartialError>> partial_observations;
+  // To first order, for an edge whose error is stated in another frame.
   std::vector<Whitened<RelativePoseError>> odometry;
+  std::list<Whitened<SensorPoseError>> odometry_at_sensors;
+  std::list<Whitened<WorldPoseError>> odometry_in_world;
   std::vector<Whitened<PosePriorError>> priors;
   std::vector<Whitened<LandmarkPriorError>> landmark_priors;
   std::vector<Whitened<RelationError>> relations;
@@ -103,6 +110,7 @@ struct Model {
   State guess;                      // The identity where there is none.
   std::vector<Term> terms;          // By kind, so observations come first.
   int num_observations = 0;
+  int num_views = 0;  // With the partial observations, which come next.
   std::vector<Part> parts;
   Ordering ordering;
   std::vector<std::string> warnings;
@@ -115,6 +123,17 @@ struct Model {
   int num_variables() const { return static_cast<int>(variables.size()); }
   int num_terms() const { return static_cast<int>(terms.size()); }
   bool IsPose(int variable) const { return variable < num_poses; }
+  bool IsPlanar() const { return graph->planar; }
+  const Layout& pose_layout() const {
+    return IsPlanar() ? PlanarPoseLayout() : PoseLayout();
+  }
+  // Where a view saw its landmark, in its pose's frame.
+  const Eigen::Vector3d& SeenAt(const Term& view) const {
+    return view.kind == TermKind::kObservation
+               ? errors->observations[view.record]
+                     .error.observed.frame_from_shape.translation
+               : errors->partial_observations[view.record].error.position;
+  }
   IndexRange TermsOf(int variable) const {
     return {incidence.data() + incidence_starts[variable],
             incidence.data() + incidence_starts[variable + 1]};

@@ -74,7 +74,7 @@ Whitener NoiseReader::Read(const Noise& noise, int line,
   }
   SmallMatrix information = FromUpperTriangle(noise.information);
   if (information.rows() < rows) {
-    // A distance of zero, which the error spreads over three rows.
+    // A distance of zero, which the error spreads over several rows.
     const SmallMatrix stated = information;
     information.setIdentity(rows, rows);
     information *= stated(counts.rotation, counts.rotation);
@@ -88,6 +88,12 @@ Whitener NoiseReader::Read(const Noise& noise, int line,
 }
 
 Whitener NoiseReader::ReadPoseNoise(const Noise& noise, int line) {
+  Whitener whitener = ReadSpatialNoise(noise, line);
+  if (graph_.planar) whitener.Ignore({2, 3, 4});
+  return whitener;
+}
+
+Whitener NoiseReader::ReadSpatialNoise(const Noise& noise, int line) {
   SmallVector scale(6);
   if (noise.information.empty()) {
     const Sigmas sigmas = Resolve(noise.sigma, {}, {3, 3, 0}, line);

@@ -39,6 +39,7 @@ class NoiseReader {
 
   Sigmas Resolve(const Sigma& own, const Sigma& shared, const RowCounts& needed,
                  int line);
+  Whitener ReadSpatialNoise(const Noise& noise, int line);
   void NoteIndefinite(int line);
 
   const Graph& graph_;

@@ -73,8 +73,7 @@ Ordering ChooseOrdering(const Model& model) {
     if (!model.variables[v].held) moving.push_back(v);
   }
   Ordering ordering;
-  if (model.num_observations > 0)
-    ordering.variables = IndependentSet(model, moving);
+  if (model.num_views > 0) ordering.variables = IndependentSet(model, moving);
   size_t covered = 0;
   for (const int v : ordering.variables) covered += model.TermsOf(v).size();
   // Odometry leaves only every other pose independent, which does not pay.

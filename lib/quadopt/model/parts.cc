@@ -29,9 +29,11 @@ void FindParts(Model* model) {
   FillIncidence(model);
   model->parts.clear();
   for (Variable& variable : model->variables) variable.held = variable.fixed;
-  model->num_observations = 0;
-  for (const Term& term : model->terms)
+  model->num_observations = model->num_views = 0;
+  for (const Term& term : model->terms) {
     model->num_observations += term.kind == TermKind::kObservation;
+    model->num_views += term.IsView();
+  }
   DisjointSets sets(model->num_variables());
   for (const Term& term : model->terms) {
     if (term.arity() > 1) sets.Join(term.variables[0], term.variables[1]);

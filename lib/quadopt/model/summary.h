@@ -51,6 +51,7 @@ struct Summary {
   // The factor on the sigmas at which a robust solve gated its most numerous
   // kind of measurement. 1 for any other solve.
   double noise_scale = 1;
+  std::vector<int> rejected_partial_observations = {};
 };
 
 }  // namespace quadopt

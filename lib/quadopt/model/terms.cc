@@ -1,5 +1,6 @@
 #include "quadopt/model/terms.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "quadopt/base/input_error.h"
@@ -21,14 +22,21 @@ struct TermSource {
 // Appends the term, unless its error has no information. `errors` holds that
 // error last, and has been reserved, since terms point into it.
 template <typename Error, typename MakeCost>
-void AppendTerm(Term term, const std::vector<Whitened<Error>>& errors,
-                const MakeCost& make_cost, Model* model) {
+void AppendTerm(Term term, const Noise& noise,
+                const std::vector<Whitened<Error>>& errors,
+                const MakeCost& make_cost, TermSource* source) {
   const Whitened<Error>& error = errors.back();
   if (error.whitener.rows() == 0) return;
   term.record = static_cast<int>(errors.size()) - 1;
   term.whitener = &error.whitener;
-  term.cost = model->errors->costs.emplace_back(make_cost()).get();
-  model->terms.push_back(term);
+  CostPointer cost = make_cost();
+  // A kernel would hide from the gate how far out the measurement is.
+  const bool is_gated =
+      term.may_be_wrong && source->options.robust != RobustLoss::kNone;
+  if (noise.kernel && !is_gated)
+    cost = KernelCost(std::move(cost), *noise.kernel);
+  term.cost = source->model->errors->costs.emplace_back(std::move(cost)).get();
+  source->model->terms.push_back(term);
 }
 
 Term TermOver(TermKind kind, bool trusted, int first, int second = -1) {
@@ -74,6 +82,7 @@ void AddObservationTerm(const Observation& observation, TermSource* source) {
   Whitened<ShapeError>& error =
       model.errors->observations.emplace_back(source->noise.Read(
           observation, model.variables[term.variables[1]].shape_class, weight));
+  if (model.IsPlanar()) error.whitener.Ignore({2});
   if (observation.mount) {
     const int mount = source->variables.OfPose(*observation.mount);
     if (!model.variables[mount].held) {
@@ -89,31 +98,106 @@ void AddObservationTerm(const Observation& observation, TermSource* source) {
     return MountedCost(ObservationCost(
         model.errors->observations_from_mounts.back(), weight, options));
   };
-  AppendTerm(term, model.errors->observations, make_cost, &model);
+  AppendTerm(term, observation.noise, model.errors->observations, make_cost,
+             source);
 }
 
-// Each pose's place in id order, not counting mounts.
-std::vector<int> PlacesInTrajectory(const Model& model) {
-  std::vector<int> places(model.num_poses);
-  for (int v = 1; v < model.num_poses; ++v)
-    places[v] = places[v - 1] + !model.variables[v - 1].is_mount;
-  return places;
+void RefuseUnderFull(int line, const TermSource& source) {
+  if (source.options.parameterization != Parameterization::kFull) return;
+  throw InputError(source.model->graph->file, line,
+                   "partial observations, priors on landmarks and relations "
+                   "need a shape, which the full parameterization does not "
+                   "keep; use decomposed or regularized");
 }
 
-void AddOdometryTerm(const Odometry& odometry, const std::vector<int>& places,
+void AddPartialObservationTerm(const PartialObservation& part,
+                               TermSource* source) {
+  RefuseUnderFull(part.line, *source);
+  Model& model = *source->model;
+  const Term term = TermOver(TermKind::kPartialObservation,
+                             part.noise.trusted.value_or(false),
+                             source->variables.OfPose(part.pose),
+                             source->variables.OfLandmark(part.landmark));
+  Whitened<PartialError>& whitened =
+      model.errors->partial_observations.emplace_back();
+  PartialError& error = whitened.error;
+  error.shape_class = model.variables[term.variables[1]].shape_class;
+  error.position = part.position;
+  if (part.direction) error.direction = part.direction->stableNormalized();
+  whitened.whitener =
+      source->noise.Read(part.noise, part.line,
+                         {error.NumAngleRows(), error.NumDistanceRows(), 0});
+  AppendTerm(
+      term, part.noise, model.errors->partial_observations,
+      [&] { return AutodiffCost(whitened); }, source);
+}
+
+// Tells odometry from loop closures.
+class TrajectorySteps {
+ public:
+  explicit TrajectorySteps(const Model& model)
+      : model_(model), places_(model.num_poses) {
+    for (int v = 1; v < model.num_poses; ++v) {
+      places_[v] = places_[v - 1] +
+                   !(model.variables[v - 1].is_mount || IsAuxiliary(v - 1));
+    }
+  }
+
+  // Whether two poses are neighbours in the trajectory. An edge to an anchor
+  // counts as such a step, and one to a marker does not.
+  bool AreNeighbours(int a, int b) const {
+    for (const int v : {a, b}) {
+      if (IsAuxiliary(v)) return model_.variables[v].fixed;
+    }
+    return std::abs(places_[a] - places_[b]) <= 1;
+  }
+
+ private:
+  bool IsAuxiliary(int pose) const {
+    return model_.graph->poses[model_.variables[pose].record].auxiliary;
+  }
+
+  const Model& model_;
+  std::vector<int> places_;
+};
+
+// For an edge whose error is stated in another frame. Leaves in `edge` the
+// information that this gives at the pose `to`, for the starts.
+CostPointer ReframedCost(const Odometry& odometry, int to,
+                         Whitened<RelativePoseError>* edge, Model* model) {
+  const Whitener stated = edge->whitener;
+  Rigid3 world_from_to = ToRigid3(model->guess[to].data());
+  world_from_to.translation += model->origin;
+  const Rigid3 to_from_frame =
+      Normalized(odometry.to_from_sensor.value_or(Inverse(world_from_to)));
+  edge->whitener = Whitener::FromMatrix(
+      stated.Matrix().lazyProduct(StepTransfer(to_from_frame)));
+  Errors& errors = *model->errors;
+  if (odometry.error_in_world) {
+    errors.odometry_in_world.push_back({{edge->error, model->origin}, stated});
+    return AutodiffCost(errors.odometry_in_world.back());
+  }
+  errors.odometry_at_sensors.push_back({{edge->error, to_from_frame}, stated});
+  return AutodiffCost(errors.odometry_at_sensors.back());
+}
+
+void AddOdometryTerm(const Odometry& odometry, const TrajectorySteps& steps,
                      TermSource* source) {
   Model& model = *source->model;
   const int from = source->variables.OfPose(odometry.from);
   const int to = source->variables.OfPose(odometry.to);
-  const bool is_step = std::abs(places[from] - places[to]) <= 1;
   const Term term = TermOver(
-      TermKind::kOdometry, odometry.noise.trusted.value_or(is_step), from, to);
+      TermKind::kOdometry,
+      odometry.noise.trusted.value_or(steps.AreNeighbours(from, to)), from, to);
   Whitened<RelativePoseError>& error = model.errors->odometry.emplace_back();
-  error.error.from_from_to = Normalized(odometry.from_from_to);
+  error.error = {Normalized(odometry.from_from_to), model.IsPlanar()};
   error.whitener = source->noise.ReadPoseNoise(odometry.noise, odometry.line);
-  AppendTerm(
-      term, model.errors->odometry,
-      [&] { return LikelihoodCost(error, source->options); }, &model);
+  const auto make_cost = [&] {
+    return odometry.to_from_sensor || odometry.error_in_world
+               ? ReframedCost(odometry, to, &error, &model)
+               : LikelihoodCost(error, source->options);
+  };
+  AppendTerm(term, odometry.noise, model.errors->odometry, make_cost, source);
 }
 
 PosePriorError ErrorOfPrior(const PosePrior& prior,
@@ -150,20 +234,20 @@ void AddPosePriorTerm(const PosePrior& prior, TermSource* source) {
           : source->noise.Read(
                 prior.noise, prior.line,
                 prior.position ? RowCounts{0, 3, 0} : RowCounts{3, 0, 0});
+  error.error.planar = model.IsPlanar();
+  if (model.IsPlanar() &&
+      error.error.kind == PosePriorError::Kind::kOrientation) {
+    error.whitener.Ignore({0, 1});
+  } else if (model.IsPlanar()) {
+    error.whitener.Ignore({2});
+  }
   AppendTerm(
       TermOver(TermKind::kPosePrior,
                prior.noise.trusted.value_or(!prior.position ||
                                             model.variables[pose].is_mount),
                pose),
-      model.errors->priors, [&] { return AutodiffCost(error); }, &model);
-}
-
-void RefuseUnderFull(int line, const TermSource& source) {
-  if (source.options.parameterization != Parameterization::kFull) return;
-  throw InputError(
-      source.model->graph->file, line,
-      "priors on landmarks and relations need a shape, which the "
-      "full parameterization does not keep; use decomposed or regularized");
+      prior.noise, model.errors->priors, [&] { return AutodiffCost(error); },
+      source);
 }
 
 void AddLandmarkPriorTerm(const LandmarkPrior& prior, TermSource* source) {
@@ -175,17 +259,21 @@ void AddLandmarkPriorTerm(const LandmarkPrior& prior, TermSource* source) {
   LandmarkPriorError& error = whitened.error;
   error.shape_class = model.variables[landmark].shape_class;
   if (prior.direction) error.direction = prior.direction->stableNormalized();
-  error.distance = prior.distance;
-  error.origin = prior.origin.value_or(Eigen::Vector3d::Zero()) - model.origin;
+  error.distance = prior.position ? 0 : prior.distance;
+  error.origin =
+      prior.position.value_or(prior.origin.value_or(Eigen::Vector3d::Zero())) -
+      model.origin;
   whitened.whitener =
       source->noise.Read(prior.noise, prior.line,
                          {prior.direction ? 3 : 0, error.NumDistanceRows(), 0});
+  if (model.IsPlanar() && error.NumDistanceRows() == 3)
+    whitened.whitener.Ignore({2});
   const Layout& layout = *model.variables[landmark].layout;
   AppendTerm(
       TermOver(TermKind::kLandmarkPrior, prior.noise.trusted.value_or(true),
                landmark),
-      model.errors->landmark_priors,
-      [&] { return AutodiffCost(whitened, layout); }, &model);
+      prior.noise, model.errors->landmark_priors,
+      [&] { return AutodiffCost(whitened, layout); }, source);
 }
 
 void AddRelationTerm(const Relation& relation, TermSource* source) {
@@ -198,8 +286,14 @@ void AddRelationTerm(const Relation& relation, TermSource* source) {
   error.type = relation.type;
   error.first_class = model.variables[first].shape_class;
   error.second_class = model.variables[second].shape_class;
-  if (relation.origin) {
-    error.origin = *relation.origin - model.origin;
+  if (!relation.difference.empty()) {
+    std::copy(relation.difference.begin(), relation.difference.end(),
+              error.difference.emplace(Eigen::Vector4d::Zero()).begin());
+    error.direction = relation.direction;
+  }
+  if (relation.origin || relation.direction) {
+    error.origin =
+        relation.origin.value_or(Eigen::Vector3d::Zero()) - model.origin;
   } else if (model.variables[first].has_guess &&
              model.variables[second].has_guess) {
     error.origin = (PositionOf(model.guess[first].data()) +
@@ -209,18 +303,23 @@ void AddRelationTerm(const Relation& relation, TermSource* source) {
   whitened.whitener = source->noise.Read(
       relation.noise, relation.line,
       {error.NumDirectionRows(), error.NumOffsetRows(), error.NumSizeRows()});
+  if (model.IsPlanar()) whitened.whitener.Ignore({2});
   const Layout& layout = *model.variables[first].layout;
   AppendTerm(
       TermOver(TermKind::kRelation, relation.noise.trusted.value_or(true),
                first, second),
-      model.errors->relations, [&] { return AutodiffCost(whitened, layout); },
-      &model);
+      relation.noise, model.errors->relations,
+      [&] { return AutodiffCost(whitened, layout); }, source);
 }
 
 }  // namespace
 
 void AddTerms(const Graph& graph, const Options& options, Model* model) {
-  model->terms.reserve(graph.observations.size() + graph.odometry.size());
+  model->terms.reserve(graph.observations.size() +
+                       graph.partial_observations.size() +
+                       graph.odometry.size());
+  model->errors->partial_observations.reserve(
+      graph.partial_observations.size());
   model->errors->observations.reserve(graph.observations.size());
   model->errors->odometry.reserve(graph.odometry.size());
   model->errors->priors.reserve(graph.priors.size());
@@ -231,9 +330,11 @@ void AddTerms(const Graph& graph, const Options& options, Model* model) {
                     model};
   for (const Observation& observation : graph.observations)
     AddObservationTerm(observation, &source);
-  const std::vector<int> places = PlacesInTrajectory(*model);
+  for (const PartialObservation& part : graph.partial_observations)
+    AddPartialObservationTerm(part, &source);
+  const TrajectorySteps steps(*model);
   for (const Odometry& odometry : graph.odometry)
-    AddOdometryTerm(odometry, places, &source);
+    AddOdometryTerm(odometry, steps, &source);
   for (const PosePrior& prior : graph.priors) AddPosePriorTerm(prior, &source);
   for (const LandmarkPrior& prior : graph.landmark_priors)
     AddLandmarkPriorTerm(prior, &source);

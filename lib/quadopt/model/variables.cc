@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "quadopt/base/input_error.h"
 #include "quadopt/graph/landmark_shapes.h"
 
 namespace quadopt {
@@ -65,6 +66,9 @@ Eigen::Vector3d ChooseOrigin(const Graph& graph, const IdIndex& poses,
   for (const PosePrior& prior : graph.priors) {
     if (prior.position && !is_mount[poses[prior.pose]]) return *prior.position;
   }
+  for (const LandmarkPrior& prior : graph.landmark_priors) {
+    if (prior.position) return *prior.position;
+  }
   if (guessed != nullptr) return guessed->world_from_pose->translation;
   for (const Landmark& landmark : graph.landmarks) {
     if (landmark.fixed && landmark.shape.position)
@@ -79,7 +83,7 @@ void AddPoseVariables(const Graph& graph, const std::vector<bool>& is_mount,
   for (const int record : InIdOrder(graph.poses)) {
     const Pose& pose = graph.poses[record];
     Variable& variable = model->variables.emplace_back();
-    variable.layout = &PoseLayout();
+    variable.layout = &model->pose_layout();
     variable.record = record;
     variable.is_mount = is_mount[record];
     variable.has_guess = pose.world_from_pose.has_value();
@@ -94,6 +98,12 @@ void AddPoseVariables(const Graph& graph, const std::vector<bool>& is_mount,
 void AddLandmarkVariables(const Graph& graph, const Options& options,
                           Model* model) {
   const bool full = options.parameterization == Parameterization::kFull;
+  if (graph.planar && !graph.landmarks.empty() && !IsLikelihood(options)) {
+    throw InputError(
+        graph.file, graph.landmarks[0].line,
+        "the paper's errors are for landmarks in space; solve a planar graph "
+        "with the default parameterization and weighting");
+  }
   const Rigid3 local_from_world{Eigen::Quaterniond::Identity(), -model->origin};
   const std::vector<ShapeClass> classes = LandmarkClasses(graph);
   for (const int record : InIdOrder(graph.landmarks)) {
@@ -102,8 +112,9 @@ void AddLandmarkVariables(const Graph& graph, const Options& options,
     Variable& variable = model->variables.emplace_back();
     variable.shape_class = classes[record];
     variable.layout =
-        full ? &CoefficientLayout()
-             : &ShapeLayout(classes[record], IsLikelihood(options));
+        graph.planar ? &PlanarPointLayout()
+        : full       ? &CoefficientLayout()
+                     : &ShapeLayout(classes[record], IsLikelihood(options));
     variable.record = record;
     variable.has_guess = stated.has_value();
     variable.fixed = landmark.fixed;

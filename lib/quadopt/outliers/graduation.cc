@@ -22,7 +22,7 @@ double StartingWidth(const Model& model, const State& state,
 TermMask GrossOutliers(const Model& model, const State& state,
                        const Context& context) {
   TermMask gross;
-  if (!context.robust() || model.num_observations == 0) return gross;
+  if (!context.robust() || model.num_views == 0) return gross;
   const double width = kGrossWidths * StartingWidth(model, state, context);
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];

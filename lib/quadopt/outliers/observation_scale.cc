@@ -46,7 +46,7 @@ std::optional<VarianceScale> ObservationScale(const Model& model,
   for (int t = 0; t < model.num_terms(); ++t) {
     if (solution.rejected[t]) continue;
     all_rows += model.terms[t].rows();
-    if (t >= model.num_observations) continue;
+    if (t >= model.num_views) continue;
     chi2 += solution.chi2[t];
     rows += model.terms[t].rows();
   }
@@ -64,7 +64,7 @@ std::optional<VarianceScale> ObservationScale(const Model& model,
     return VarianceScale();
 
   std::array<std::vector<Residual>, kNumShapeTypes> by_type;
-  for (int t = 0; t < model.num_observations; ++t) {
+  for (int t = 0; t < model.num_views; ++t) {
     // Without redundancy the inliers fit exactly, and say nothing of the noise.
     if (!has_redundancy && !solution.rejected[t]) continue;
     const Term& term = model.terms[t];
@@ -94,7 +94,7 @@ std::optional<VarianceScale> NarrowerScale(const Model& model, Solution trial,
     return std::nullopt;
   std::array<size_t, kNumShapeTypes> all = {};
   std::array<size_t, kNumShapeTypes> kept = {};
-  for (int t = 0; t < model.num_observations; ++t) {
+  for (int t = 0; t < model.num_views; ++t) {
     ++all[TypeSeenBy(model, t)];
     kept[TypeSeenBy(model, t)] += !trial.rejected[t];
   }

@@ -20,7 +20,7 @@ namespace quadopt {
 namespace {
 
 bool IsScreened(const Term& term) {
-  return term.may_be_wrong && term.kind != TermKind::kObservation;
+  return term.may_be_wrong && !term.IsView();
 }
 
 // Searches again while the observations show another scale than they were gated
@@ -29,7 +29,7 @@ Solution SearchAtOwnScale(const Model& model, Context* context) {
   const std::vector<double> guess_chi2 = EachChi2(model, model.guess);
   context->SetScale(GivenScale(*context).value_or(VarianceScale()));
   Solution solution = Search(model, guess_chi2, context);
-  if (GivenScale(*context) || model.num_observations == 0) return solution;
+  if (GivenScale(*context) || model.num_views == 0) return solution;
   bool has_narrowed = false;
   for (int count = 1; count < kMaxScaleSearches && !context->interrupted() &&
                       !solution.cut_short();
@@ -97,7 +97,7 @@ std::vector<Doubt> ScreenAgainstMap(const Model& model,
   for (int t = 0; t < searched.num_terms(); ++t) {
     if (!solution.rejected[t]) continue;
     failed.Set(searched.source_terms[t], model);
-    if (t < searched.num_observations)
+    if (t < searched.num_views)
       consensus->always_out.Set(searched.source_terms[t], model);
   }
   PriorRuns priors = FindPriorRuns(model, odometry, solution.state, *context);
@@ -157,7 +157,7 @@ RobustResult SearchAmongOutliers(const Model& model, Context* context) {
 
   // Observations and priors do not fill the factor, so they start under a
   // robust loss.
-  const bool is_pose_graph = model.num_observations == 0;
+  const bool is_pose_graph = model.num_views == 0;
   const bool needs_map =
       !is_pose_graph ||
       TermsWhere(model, [](const Term& term) {
@@ -169,10 +169,12 @@ RobustResult SearchAmongOutliers(const Model& model, Context* context) {
     for (Term& term : result.model.terms)
       term.may_be_wrong &= !is_pose_graph || term.kind != TermKind::kOdometry;
     solution = SearchAtOwnScale(result.model, context);
-    consensus.ScalesOf(TermKind::kObservation).fitted = context->scale();
-    if (!TermsWhere(model, IsScreened).Any()) {
-      result.scales[static_cast<int>(TermKind::kObservation)] =
+    for (const TermKind kind :
+         {TermKind::kObservation, TermKind::kPartialObservation}) {
+      consensus.ScalesOf(kind).fitted = result.scales[static_cast<int>(kind)] =
           context->scale();
+    }
+    if (!TermsWhere(model, IsScreened).Any()) {
       result.solution = std::move(*solution);
       return result;
     }

@@ -146,18 +146,37 @@ void TryGrownMaps(const Model& model, Context* context, BestResult* result) {
   }
 }
 
-// A small graph is never left worse than plain descent would leave it. A large
-// one is spared that descent where it could not well be better.
+// Whether a few steps bring a guess anywhere near the best cost.
+bool ComesNear(State state, double best_cost, const Model& model,
+               Context* context) {
+  DescentOptions options;
+  options.stage = "trying the guess";
+  options.max_iterations = kTrialIterations;
+  Descend(model, options, context, &state);
+  return SumChi2(EachChi2(model, state)) < kTrialCostFactor * best_cost;
+}
+
+// A small graph gets a plain descent from its guess. Among edges alone, that
+// can beat a final result only by closing a loop the other way round. A large
+// graph is spared the descent where it could not well be better.
 bool IsWorthLastDescent(const Start& given, const BestResult& result,
                         const Model& model, double guess_cost,
-                        const Context& context) {
+                        Context* context) {
   const std::optional<Solution>& best = result.best();
-  if (context.interrupted()) return false;
-  if (model.num_terms() <= kSmallGraphTerms) return true;
+  if (context->interrupted()) return false;
+  if (model.num_terms() <= kSmallGraphTerms) {
+    const State& guess = given.solution.state;
+    const bool only_edges = std::all_of(
+        model.terms.begin(), model.terms.end(),
+        [](const Term& term) { return term.kind == TermKind::kOdometry; });
+    if (!only_edges || !result.IsFinal()) return true;
+    return !WindAlike(model, guess, best->state) &&
+           ComesNear(guess, best->cost, model, context);
+  }
   const bool same_optimum =
       best->converged() &&
       ShareBasin(model, given.solution.state, best->state) &&
-      (context.robust() || best->cost <= guess_cost);
+      (context->robust() || best->cost <= guess_cost);
   return !result.IsFinal() && !same_optimum;
 }
 
@@ -189,8 +208,7 @@ Solution Search(const Model& model, const std::vector<double>& guess_chi2,
     TryGrownMaps(model, context, &result);
   }
   // 4. The given values, however far off.
-  if (given &&
-      IsWorthLastDescent(*given, result, model, guess_cost, *context)) {
+  if (given && IsWorthLastDescent(*given, result, model, guess_cost, context)) {
     result.Try(std::move(*given));
   }
 

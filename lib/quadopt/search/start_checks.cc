@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "quadopt/base/chi_square.h"
+#include "quadopt/base/disjoint_sets.h"
 #include "quadopt/search/thresholds.h"
 
 namespace quadopt {
@@ -86,7 +87,7 @@ bool IsExplainedByNoise(const Model& model, const Solution& solution,
   if (ExceedsChiSquare(sum, dof, kUnexplainedSigmas)) return false;
   // Single terms are tested to find flipped poses, which a pose graph's start
   // does not have.
-  if (model.num_observations == 0) return !solution.rejected.Any();
+  if (model.num_views == 0) return !solution.rejected.Any();
   const double scale =
       by_own_scale ? std::clamp(2 * sum / std::max(dof, 1), 1e-6, 1.0) : 1;
   const Kernel extreme(Kernel::Form::kTruncated, 1e-3 / model.num_terms());
@@ -110,6 +111,25 @@ bool KeepsMostPosesSupported(const Model& model, const Solution& solution) {
 bool ShareBasin(const Model& model, const State& a, const State& b) {
   for (int v = 0; v < model.num_poses; ++v) {
     if (TurnApart(a[v], b[v]) > kBasinTurn) return false;
+  }
+  return true;
+}
+
+// A full turn changes a quaternion's sign. The states wind alike if their
+// poses' signs can be chosen so that each edge's error has the same sign in
+// both.
+bool WindAlike(const Model& model, const State& a, const State& b) {
+  DisjointSets signs(2 * model.num_poses);
+  for (const Term& term : model.terms) {
+    if (term.kind != TermKind::kOdometry) continue;
+    const int from = term.variables[0];
+    const int to = term.variables[1];
+    const RelativePoseError& edge = model.errors->odometry[term.record].error;
+    const bool differs = (edge.Turn(a[from].data(), a[to].data()).w() < 0) !=
+                         (edge.Turn(b[from].data(), b[to].data()).w() < 0);
+    signs.Join(2 * from, 2 * to + differs);
+    signs.Join(2 * from + 1, 2 * to + !differs);
+    if (signs.Find(2 * from) == signs.Find(2 * from + 1)) return false;
   }
   return true;
 }

@@ -33,4 +33,8 @@ bool KeepsMostPosesSupported(const Model& model, const Solution& solution);
 // to one optimum.
 bool ShareBasin(const Model& model, const State& a, const State& b);
 
+// Whether both states close each loop of edges by turning the same way round.
+// Where they do not, no descent leads from one to the other.
+bool WindAlike(const Model& model, const State& a, const State& b);
+
 }  // namespace quadopt

@@ -5,6 +5,7 @@
 #include "quadopt/base/stopwatch.h"
 #include "quadopt/search/start_checks.h"
 #include "quadopt/search/thresholds.h"
+#include "quadopt/start/anchors.h"
 #include "quadopt/start/chordal_start.h"
 #include "quadopt/start/incremental_start.h"
 #include "quadopt/start/placement.h"
@@ -73,6 +74,9 @@ std::optional<Start> AveragedStart(const Model& model, Context* context) {
   const Stopwatch stopwatch;
   std::optional<State> state = ChordalStart(model);
   if (state) PlaceLandmarks(model, false, *context, &*state);
+  // Only now can priors on landmarks say where the map stands.
+  if (state && !model.errors->landmark_priors.empty())
+    MoveToAnchors(model, &*state);
   context->initialize_seconds += stopwatch.Seconds();
   if (!state) return std::nullopt;
   return StartAt(std::move(*state), "chordal rotation averaging");

@@ -19,6 +19,11 @@ inline constexpr double kBasinOffsetShare = 0.4;
 // one.
 inline constexpr int kSmallGraphTerms = 2000;
 
+// Against a final result, a pose graph's guess must come within this factor of
+// its cost in this many iterations. Those that go on to win come within ten.
+inline constexpr int kTrialIterations = 8;
+inline constexpr double kTrialCostFactor = 100;
+
 // From this many on, passes over single variables cost much less than the
 // iterations that they save, and trying every start costs too much.
 inline constexpr int kLargeGraphTerms = 5000;

@@ -62,7 +62,8 @@ std::string AdviceOnPoorFit(const Model& whole, const Optimum& optimum,
            "trusted: false)" +
            or_sigmas;
   }
-  constexpr const char* kKinds[] = {"observations'", "edges'", "priors'",
+  constexpr const char* kKinds[] = {"observations'",    "partial observations'",
+                                    "edges'",           "priors'",
                                     "landmark priors'", "relations'"};
   return fmt::format(
       "the {} sigmas {} {:.3g} times too small, and the gate was widened to "
@@ -80,7 +81,7 @@ bool HidesWrongLoopClosures(const Model& model, double variance,
   const auto is_closure = [](const Term& term) {
     return term.kind == TermKind::kOdometry && term.may_be_wrong;
   };
-  if (model.num_observations > 0 ||
+  if (model.num_views > 0 ||
       std::none_of(model.terms.begin(), model.terms.end(), is_closure))
     return false;
   const DeadReckoning odometry(model);
@@ -88,7 +89,10 @@ bool HidesWrongLoopClosures(const Model& model, double variance,
           ShortCycleScale(model, odometry, context)) {
     return variance > kHiddenMisfit * scale->tail;
   }
-  if (model.num_terms() > kMaxTermsToScreen) return false;
+  // Screening takes ten times as long as the solve, so it needs a suspicion.
+  if (model.num_terms() > kMaxTermsToScreen ||
+      variance <= LongCycleScale(model, odometry, context).tail)
+    return false;
   Consensus consensus;
   ScreenLoopClosures(model, odometry, &context, &consensus);
   return consensus.Excluded(model).Any() &&
@@ -108,7 +112,8 @@ void DescribeMassRejection(const Model& whole, const Optimum& optimum,
     rejected[static_cast<int>(optimum.model.terms[t].kind)] +=
         optimum.solution.rejected[t];
   }
-  constexpr const char* kKinds[] = {"observations", "loop closures", "priors",
+  constexpr const char* kKinds[] = {"observations",    "partial observations",
+                                    "loop closures",   "priors",
                                     "landmark priors", "relations"};
   for (int kind = 0; kind < kNumTermKinds; ++kind) {
     if (2 * rejected[kind] <= gated[kind] || rejected[kind] < 2) continue;
@@ -116,7 +121,7 @@ void DescribeMassRejection(const Model& whole, const Optimum& optimum,
         context.options().noise_scale > 0
             ? ": are the sigmas too small? Leave out --noise_scale to have "
               "them estimated"
-        : kind == static_cast<int>(TermKind::kObservation)
+        : kind <= static_cast<int>(TermKind::kPartialObservation)
             ? ", and give it better guesses or odometry"
             : ": one wrong odometry edge makes right measurements fail; mark "
               "those in doubt trusted: false";

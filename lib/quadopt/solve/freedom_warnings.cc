@@ -18,9 +18,13 @@ std::string InWords(const Eigen::Vector3d& vector) {
                      rounded.z());
 }
 
+bool AreAllMotions(const Model& model, const std::vector<Motion>& motions) {
+  return static_cast<int>(motions.size()) == model.pose_layout().num_steps;
+}
+
 std::string DescribeMotions(const Model& model,
                             const std::vector<Motion>& motions) {
-  if (motions.size() == 6) return "move and turn freely";
+  if (AreAllMotions(model, motions)) return "move and turn freely";
   std::string slides;
   std::string turns;
   int num_slides = 0;
@@ -64,10 +68,9 @@ Ties TiesOf(const Model& model, const FreeGroup& group,
         continue;
       }
       const int shifts =
-          term.kind == TermKind::kObservation
-              ? Traits(model.variables[term.variables[1]].shape_class)
-                    .NumShifts()
-              : 3;
+          term.IsView() ? Traits(model.variables[term.variables[1]].shape_class)
+                              .NumShifts()
+                        : 3;
       (shifts == 1   ? ties.planes
        : shifts == 2 ? ties.axes
                      : ties.others) = true;
@@ -105,7 +108,7 @@ Predicate DescribeGroup(const Model& model, const FreeGroup& group,
   if (group.disconnected || !(ties.planes || ties.axes || ties.others)) {
     cause = "no measurement connects it to the rest";
     causes = "no measurement connects them to the rest";
-  } else if (group.motions.size() == 6) {
+  } else if (AreAllMotions(model, group.motions)) {
     cause = "nothing measured changes if others move along";
     causes = cause;
   } else if (!ties.others) {

@@ -19,6 +19,10 @@ std::pair<int, std::string> DescribeTerm(const Model& model, const Term& term) {
       return {graph.observations[term.record].line,
               fmt::format("the observation of landmark {} from pose {}", second,
                           first)};
+    case TermKind::kPartialObservation:
+      return {graph.partial_observations[term.record].line,
+              fmt::format("the partial observation of landmark {} from pose {}",
+                          second, first)};
     case TermKind::kOdometry:
       return {graph.odometry[term.record].line,
               fmt::format("the edge from pose {} to pose {}", first, second)};

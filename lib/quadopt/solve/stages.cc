@@ -27,7 +27,9 @@ namespace quadopt {
 namespace {
 
 int ResolveThreads(int threads, const Graph& graph) {
-  if (threads == 0 && graph.observations.size() + graph.odometry.size() <
+  if (threads == 0 && graph.observations.size() +
+                              graph.partial_observations.size() +
+                              graph.odometry.size() <
                           kMeasurementsWorthThreads)
     return 1;
   const int cores =

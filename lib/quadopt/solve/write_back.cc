@@ -5,7 +5,26 @@
 namespace quadopt {
 namespace {
 
-std::vector<std::vector<double>> RowsOf(const SmallMatrix& matrix) {
+// From a variable's steps to those that the graph's results are over, which in
+// a planar graph are still those of space.
+SmallMatrix ResultSteps(const Model& model, int variable) {
+  const Layout& layout = *model.variables[variable].layout;
+  return OwnSteps(layout).leftCols(model.IsPose(variable) ? 6 : 3);
+}
+
+UpperTriangle CovarianceOf(const Model& model, int variable,
+                           const Eigen::MatrixXd& covariance) {
+  if (!model.IsPlanar()) return ToUpperTriangle(covariance);
+  const SmallMatrix steps = ResultSteps(model, variable);
+  return ToUpperTriangle(steps.transpose().lazyProduct(
+      SmallMatrix(covariance.lazyProduct(steps))));
+}
+
+std::vector<std::vector<double>> DirectionsOf(const Model& model,
+                                              const FreeVariable& free) {
+  SmallMatrix matrix = free.directions;
+  if (model.IsPlanar())
+    matrix = free.directions.lazyProduct(ResultSteps(model, free.variable));
   std::vector<std::vector<double>> rows;
   rows.reserve(matrix.rows());
   for (int i = 0; i < matrix.rows(); ++i)
@@ -73,11 +92,11 @@ void WriteUncertainty(const Model& model,
   for (int v = 0; v < model.num_variables(); ++v) {
     Uncertainty& uncertainty = UncertaintyOf(model, v, graph) = {};
     if (!covariances.empty())
-      uncertainty.covariance = ToUpperTriangle(covariances[v]);
+      uncertainty.covariance = CovarianceOf(model, v, covariances[v]);
   }
   if (covariances.empty()) return;
   for (const FreeVariable& free : freedom.variables) {
-    UncertaintyOf(model, free.variable, graph).free = RowsOf(free.directions);
+    UncertaintyOf(model, free.variable, graph).free = DirectionsOf(model, free);
   }
 }
 
@@ -86,15 +105,18 @@ void ListFreeDirections(const Model& model, const Freedom& freedom,
   for (const FreeVariable& free : freedom.variables) {
     (model.IsPose(free.variable) ? summary->free_poses
                                  : summary->free_landmarks)
-        .push_back({model.IdOf(free.variable), RowsOf(free.directions)});
+        .push_back({model.IdOf(free.variable), DirectionsOf(model, free)});
   }
 }
 
 void ListRejected(const Model& model, const TermMask& rejected,
                   Summary* summary) {
   const std::array<std::vector<int>*, kNumTermKinds> lists = {
-      &summary->rejected, &summary->rejected_odometry,
-      &summary->rejected_priors, &summary->rejected_landmark_priors,
+      &summary->rejected,
+      &summary->rejected_partial_observations,
+      &summary->rejected_odometry,
+      &summary->rejected_priors,
+      &summary->rejected_landmark_priors,
       &summary->rejected_relations};
   for (int t = 0; t < model.num_terms(); ++t) {
     if (!rejected[t]) continue;

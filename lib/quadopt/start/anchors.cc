@@ -10,16 +10,22 @@ namespace quadopt {
 namespace {
 
 void MoveToPriors(const Model& model, const Part& part, State* state) {
-  PriorAlignment alignment;
+  PriorAlignment alignment(model.IsPlanar());
   bool any = false;
   for (const int v : part.variables) {
-    if (!model.IsPose(v)) break;
-    if (AnchoredPose(model, v)) return;
+    if (model.IsPose(v) && AnchoredPose(model, v)) return;
     for (const int t : model.TermsOf(v)) {
-      if (model.terms[t].kind != TermKind::kPosePrior) continue;
-      alignment.Add(model.errors->priors[model.terms[t].record],
-                    ToRigid3((*state)[v].data()));
-      any = true;
+      const Term& term = model.terms[t];
+      if (term.kind == TermKind::kPosePrior) {
+        alignment.Add(model.errors->priors[term.record],
+                      ToRigid3((*state)[v].data()));
+        any = true;
+      } else if (term.kind == TermKind::kLandmarkPrior && part.num_fixed == 0 &&
+                 model.graph->landmark_priors[term.record].position) {
+        alignment.Add(model.errors->landmark_priors[term.record],
+                      PositionOf((*state)[v].data()));
+        any = true;
+      }
     }
   }
   if (!any) return;
@@ -46,7 +52,9 @@ std::optional<Block> AnchoredPose(const Model& model, int pose) {
   if (variable.held && variable.has_guess) return model.guess[pose];
   for (const int t : model.TermsOf(pose)) {
     const Term& term = model.terms[t];
-    if (term.kind != TermKind::kPosePrior || term.rows() < 6) continue;
+    if (term.kind != TermKind::kPosePrior ||
+        term.rows() < variable.layout->num_steps)
+      continue;
     const PosePriorError& prior = model.errors->priors[term.record].error;
     return ToBlock(prior.world_from_sensor * Inverse(prior.pose_from_sensor));
   }
@@ -101,8 +109,9 @@ void MoveToFixedLandmarks(const Model& model, const Part& part,
     }
     (*state)[v] = model.guess[v];
   }
-  const Block motion =
-      RegisterPose(Evidence(sightings), ToBlock(Rigid3()), 1, context).pose;
+  const Block motion = RegisterPose(Evidence(sightings, model.pose_layout()),
+                                    ToBlock(Rigid3()), 1, context)
+                           .pose;
   MovePart(model, part, ToRigid3(motion.data()), state);
 }
 

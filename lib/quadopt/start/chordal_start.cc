@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "quadopt/base/disjoint_sets.h"
+#include "quadopt/geometry/planar.h"
 #include "quadopt/geometry/rotation_fit.h"
 #include "quadopt/linear/sparse_cholesky.h"
 #include "quadopt/model/ordering.h"
@@ -31,11 +32,12 @@ std::vector<ChordalEdge> ChordalEdges(const Model& model) {
   return edges;
 }
 
-// Least squares over X_to = gain · X_from + offset, where each X is kSize x 3.
-template <int kSize>
+// Least squares over X_to = gain · X_from + offset, where each X is kSize x
+// kWidth.
+template <int kSize, int kWidth>
 class LinkedUnknowns {
  public:
-  using Value = Eigen::Matrix<double, kSize, 3>;
+  using Value = Eigen::Matrix<double, kSize, kWidth>;
   using Gain = Eigen::Matrix<double, kSize, kSize>;
 
   // `unknowns` numbers the poses to solve for, and is -1 for the known ones.
@@ -43,7 +45,7 @@ class LinkedUnknowns {
                  const std::vector<std::pair<int, int>>& links)
       : unknowns_(unknowns),
         normal_(std::vector<int>(count, kSize), links),
-        values_(Eigen::MatrixXd::Zero(kSize * count, 3)) {}
+        values_(Eigen::MatrixXd::Zero(kSize * count, kWidth)) {}
 
   // The two values count only for known poses.
   void Add(const ChordalEdge& edge, double weight, const Gain& gain,
@@ -81,6 +83,58 @@ class LinkedUnknowns {
   BlockMatrix normal_;
   Eigen::MatrixXd values_;
 };
+
+// A rotation is relaxed to the matrix of its inverse.
+struct SpatialRotations {
+  using Unknowns = LinkedUnknowns<3, 3>;
+  static Eigen::Matrix3d GainOf(const Eigen::Quaterniond& rotation) {
+    return rotation.conjugate().toRotationMatrix();
+  }
+  static Eigen::Matrix3d ValueOf(const Eigen::Quaterniond& rotation) {
+    return GainOf(rotation);
+  }
+  static Rigid3 PoseOf(const Eigen::Matrix3d& value) {
+    return {NearestRotation(value.transpose())};
+  }
+};
+
+// In the plane, its cosine and sine are enough.
+struct PlanarRotations {
+  using Unknowns = LinkedUnknowns<2, 1>;
+  static Eigen::Matrix2d GainOf(const Eigen::Quaterniond& rotation) {
+    return rotation.toRotationMatrix().topLeftCorner<2, 2>();
+  }
+  static Eigen::Vector2d ValueOf(const Eigen::Quaterniond& rotation) {
+    return GainOf(rotation).col(0);
+  }
+  static Rigid3 PoseOf(const Eigen::Vector2d& value) {
+    return PlanarPose(0, 0, std::atan2(value.y(), value.x()));
+  }
+};
+
+template <typename Rotations>
+bool AverageRotations(const Model& model, const std::vector<ChordalEdge>& edges,
+                      const std::vector<int>& unknowns, int count,
+                      const std::vector<std::pair<int, int>>& links,
+                      State* state) {
+  using Unknowns = typename Rotations::Unknowns;
+  const auto value_at = [&](int pose) {
+    return Rotations::ValueOf(RotationOf((*state)[pose].data()));
+  };
+  Unknowns rotations(unknowns, count, links);
+  for (const ChordalEdge& edge : edges) {
+    rotations.Add(edge, edge.rotation_weight,
+                  Rotations::GainOf(edge.from_from_to->rotation),
+                  Unknowns::Value::Zero(), value_at(edge.from),
+                  value_at(edge.to));
+  }
+  if (!rotations.Solve(model.ordering)) return false;
+  for (int v = 0; v < model.num_poses; ++v) {
+    if (unknowns[v] >= 0)
+      (*state)[v] = ToBlock(Rotations::PoseOf(rotations.At(v)));
+  }
+  return true;
+}
 
 // Sets the anchored poses, or one pose of a part that has none, and numbers the
 // others.
@@ -132,24 +186,14 @@ std::optional<State> ChordalStart(const Model& model) {
       links.emplace_back(unknowns[edge.from], unknowns[edge.to]);
     }
   }
-  const auto inverse_rotation = [&](int pose) {
-    return RotationOf(state[pose].data()).conjugate().toRotationMatrix();
-  };
+  const bool averaged = model.IsPlanar()
+                            ? AverageRotations<PlanarRotations>(
+                                  model, edges, unknowns, count, links, &state)
+                            : AverageRotations<SpatialRotations>(
+                                  model, edges, unknowns, count, links, &state);
+  if (!averaged) return std::nullopt;
 
-  LinkedUnknowns<3> rotations(unknowns, count, links);
-  for (const ChordalEdge& edge : edges) {
-    rotations.Add(edge, edge.rotation_weight,
-                  edge.from_from_to->rotation.conjugate().toRotationMatrix(),
-                  Eigen::Matrix3d::Zero(), inverse_rotation(edge.from),
-                  inverse_rotation(edge.to));
-  }
-  if (!rotations.Solve(model.ordering)) return std::nullopt;
-  for (int v = 0; v < model.num_poses; ++v) {
-    if (unknowns[v] < 0) continue;
-    state[v] = ToBlock(Rigid3{NearestRotation(rotations.At(v).transpose())});
-  }
-
-  LinkedUnknowns<1> positions(unknowns, count, links);
+  LinkedUnknowns<1, 3> positions(unknowns, count, links);
   for (const ChordalEdge& edge : edges) {
     const double* from = state[edge.from].data();
     positions.Add(

@@ -32,11 +32,10 @@ class Evidence {
            const std::vector<bool>& placed = {});
 
   // For a pose that has only these.
-  explicit Evidence(std::vector<Sighting> sightings)
-      : layout_(&PoseLayout()),
-        is_pose_(true),
-        sightings_(std::move(sightings)) {}
+  Evidence(std::vector<Sighting> sightings, const Layout& layout)
+      : layout_(&layout), is_pose_(true), sightings_(std::move(sightings)) {}
 
+  const Layout& layout() const { return *layout_; }
   const std::vector<Sighting>& sightings() const { return sightings_; }
   const std::vector<Link>& links() const { return links_; }
   int size() const {

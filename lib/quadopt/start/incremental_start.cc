@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "quadopt/start/anchors.h"
+#include "quadopt/start/partial_fit.h"
 #include "quadopt/start/partial_map.h"
 #include "quadopt/start/registration.h"
 #include "quadopt/start/seeds.h"
@@ -26,9 +27,10 @@ bool IsReliable(const Registration& found, const Evidence& evidence,
          });
 }
 
-Block TurnedAtRandom(Block pose, std::mt19937* random) {
+Block TurnedAtRandom(Block pose, bool planar, std::mt19937* random) {
   Eigen::Map<Eigen::Vector4d> quaternion(pose.data() + kRotationOffset);
   for (double& entry : quaternion) entry = (*random)() / 2147483648.0 - 1;
+  if (planar) quaternion.head<2>().setZero();
   quaternion.normalize();
   return pose;
 }
@@ -86,7 +88,9 @@ class PoseSequencer {
     const Evidence evidence = map_.EvidenceFor(pose);
     const Block& expected = map_.ExpectedPose(pose);
     const Registration found = RegisterPose(
-        evidence, random_ ? TurnedAtRandom(expected, &*random_) : expected,
+        evidence,
+        random_ ? TurnedAtRandom(expected, model_.IsPlanar(), &*random_)
+                : expected,
         kGrowthTieMargin, context_);
     has_free_directions_ |= !found.determined;
     result_.underdetermined |= !found.determined || found.ambiguous;
@@ -137,13 +141,14 @@ IncrementalStart BuildIncrementally(const Model& model, int attempt,
   }
   PoseSequencer sequencer(model, attempt, context, &map, &result);
   sequencer.PlaceAllInReach();
-  // Only relations between landmarks lead to the poses that are left.
+  // Only relations and partial observations lead to the poses that are left.
   for (int v = 0; v < model.num_poses; ++v) {
     if (map.IsPlaced(v) || model.variables[v].is_mount) continue;
-    map.AddSeedPose(v, model.guess[v]);
+    map.AddSeedPose(v, map.ExpectedPose(v));
     sequencer.PlaceAllInReach();
   }
   result.state = std::move(map).Finish();
+  PlacePartlySeenLandmarks(model, false, *context, &result.state);
   for (const Part* part : floating)
     MoveToFixedLandmarks(model, *part, *context, &result.state);
   MoveToAnchors(model, &result.state);

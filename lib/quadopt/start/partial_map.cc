@@ -111,7 +111,8 @@ void PartialMap::MarkPlaced(int variable) {
   placed_[variable] = true;
   for (const int t : model_.TermsOf(variable)) {
     const Term& term = model_.terms[t];
-    if (term.arity() == 1) continue;
+    if (term.arity() == 1 || term.kind == TermKind::kPartialObservation)
+      continue;
     const int other = term.Other(variable);
     if (!model_.IsPose(other) || placed_[other]) continue;
     if (term.kind != TermKind::kOdometry) {

@@ -3,6 +3,7 @@
 #include "quadopt/base/chi_square.h"
 #include "quadopt/model/evaluate.h"
 #include "quadopt/start/anchors.h"
+#include "quadopt/start/partial_fit.h"
 #include "quadopt/start/registration.h"
 #include "quadopt/start/thresholds.h"
 
@@ -53,6 +54,7 @@ void PlaceLandmarks(const Model& model, bool keep_guesses,
     if (evidence.size() > 0)
       (*state)[v] = EstimateLandmark(evidence, std::nullopt, context);
   }
+  PlacePartlySeenLandmarks(model, keep_guesses, context, state);
 }
 
 void RefineSeparately(const Model& model, std::vector<Pin>* pins,
@@ -87,11 +89,8 @@ void CanonicalizeLandmarks(const Model& model, State* state) {
     int count = 0;
     for (const int t : model.TermsOf(v)) {
       const Term& term = model.terms[t];
-      if (term.kind != TermKind::kObservation || traits.NumShifts() == 3)
-        continue;
-      sum += ToRigid3((*state)[term.variables[0]].data()) *
-             model.errors->observations[term.record]
-                 .error.observed.frame_from_shape.translation;
+      if (!term.IsView() || traits.NumShifts() == 3) continue;
+      sum += ToRigid3((*state)[term.variables[0]].data()) * model.SeenAt(term);
       ++count;
     }
     (*state)[v] = ToBlock(count > 0 ? SlidTowards(shape, sum / count) : shape);

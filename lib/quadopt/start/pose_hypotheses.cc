@@ -183,7 +183,7 @@ Eigen::Matrix3d ShiftProjector(const ShapePair& shape) {
 }  // namespace
 
 PoseHypotheses HypothesizePoses(const std::vector<Sighting>& sightings,
-                                const Block& reference) {
+                                const Block& reference, bool planar) {
   const std::vector<ShapePair> shapes(sightings.begin(), sightings.end());
   std::vector<Eigen::Matrix3d> projectors;
   Eigen::Matrix3d normal = Eigen::Matrix3d::Zero();
@@ -206,8 +206,12 @@ PoseHypotheses HypothesizePoses(const std::vector<Sighting>& sightings,
 
   PoseHypotheses hypotheses;
   const Rigid3 near = ToRigid3(reference.data());
-  for (const Eigen::Quaterniond& rotation : Rotations(
-           DirectionPairs(shapes), near.rotation, &hypotheses.determined)) {
+  std::vector<DirectionPair> pairs = DirectionPairs(shapes);
+  if (planar)
+    pairs.push_back(
+        {Eigen::Vector3d::UnitZ(), Eigen::Vector3d::UnitZ(), 0, true});
+  for (const Eigen::Quaterniond& rotation :
+       Rotations(pairs, near.rotation, &hypotheses.determined)) {
     Eigen::Vector3d pull = Eigen::Vector3d::Zero();
     for (size_t i = 0; i < shapes.size(); ++i) {
       pull +=

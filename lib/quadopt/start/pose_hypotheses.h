@@ -18,7 +18,8 @@ struct PoseHypotheses {
 // the rotation: normals, axes, or offsets between centres and parallel axes.
 // Normals and axes have no sign, which leaves up to four choices. Each gives a
 // position by linear least squares. What is open is taken from `reference`.
+// For a planar pose, z is one of the directions.
 PoseHypotheses HypothesizePoses(const std::vector<Sighting>& sightings,
-                                const Block& reference);
+                                const Block& reference, bool planar);
 
 }  // namespace quadopt

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "quadopt/base/quantile.h"
+#include "quadopt/geometry/planar.h"
 #include "quadopt/geometry/point_spread.h"
 #include "quadopt/geometry/rotation_fit.h"
 #include "quadopt/start/thresholds.h"
@@ -32,6 +33,12 @@ void PriorAlignment::Add(const Whitened<PosePriorError>& prior,
     pairs_.push_back({sensor.translation, error.world_from_sensor.translation,
                       stated * information * stated.transpose()});
   }
+}
+
+void PriorAlignment::Add(const Whitened<LandmarkPriorError>& prior,
+                         const Eigen::Vector3d& position) {
+  pairs_.push_back(
+      {position, prior.error.origin, prior.whitener.Information()});
 }
 
 std::vector<PriorAlignment::PointPair> PriorAlignment::PlausiblePairs() const {
@@ -82,7 +89,9 @@ Eigen::Quaterniond PriorAlignment::FitRotation(
   }
   // Mostly "keep z up", and for a turn about z itself "do not turn".
   const Eigen::Matrix3d upright = Eigen::Vector3d(1e-3, 1e-3, 1).asDiagonal();
-  return NearestRotation(correlation, upright);
+  if (!planar_) return NearestRotation(correlation, upright);
+  correlation(2, 2) = 1 + correlation.norm();
+  return Flattened({NearestRotation(correlation, upright)}).rotation;
 }
 
 Rigid3 PriorAlignment::Solve(const Eigen::Vector3d& pivot) const {

@@ -10,8 +10,13 @@ namespace quadopt {
 // leave open, or only feign to fix, keeps the part as upright as it was.
 class PriorAlignment {
  public:
+  explicit PriorAlignment(bool planar) : planar_(planar) {}
+
   void Add(const Whitened<PosePriorError>& prior,
            const Rigid3& world_from_pose);
+  // A prior on the position of a landmark that stands at `position`.
+  void Add(const Whitened<LandmarkPriorError>& prior,
+           const Eigen::Vector3d& position);
 
   // What moves no prior does not move `pivot`.
   Rigid3 Solve(const Eigen::Vector3d& pivot) const;
@@ -27,6 +32,7 @@ class PriorAlignment {
   std::vector<PointPair> PlausiblePairs() const;
   Eigen::Quaterniond FitRotation(const std::vector<PointPair>& pairs) const;
 
+  bool planar_;
   std::vector<PointPair> pairs_;
   Eigen::Matrix3d direction_correlation_ = Eigen::Matrix3d::Zero();
 };

@@ -93,4 +93,13 @@ inline constexpr double kAgreeingTurn = 0.8;
 // With more poses than this, only those that fit badly are registered again.
 inline constexpr int kPosesTriedInFull = 500;
 
+// --- Landmarks that are seen in part ---
+
+// A start needs no more of a landmark's points than this.
+inline constexpr std::size_t kFittedParts = 100;
+
+// With a fifth of the points wrong, one of this many samples of a cylinder is
+// clean 999 times in 1,000.
+inline constexpr int kPartSamples = 24;
+
 }  // namespace quadopt

@@ -12,11 +12,9 @@ FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
     : model_(model), reaches_(model.num_poses, 0) {
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
-    if (term.kind != TermKind::kObservation || excluded[t]) continue;
-    const Shape& observed =
-        model.errors->observations[term.record].error.observed;
+    if (!term.IsView() || excluded[t]) continue;
     double& reach = reaches_[term.variables[0]];
-    reach = std::max(reach, observed.frame_from_shape.translation.norm());
+    reach = std::max(reach, model.SeenAt(term).norm());
   }
   const double scene = *std::max_element(reaches_.begin(), reaches_.end());
   for (double& reach : reaches_)
@@ -33,8 +31,17 @@ FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
   totals_.resize(model.variables.size());
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
-    if (term.kind != TermKind::kObservation || excluded[t]) continue;
-    const Information information = InformationOf(term);
+    if (!term.IsView() || excluded[t]) continue;
+    Information information = InformationOf(term);
+    const int landmark = term.variables[1];
+    // Points turn their landmark by their leverage about its middle.
+    if (term.kind == TermKind::kPartialObservation &&
+        Traits(model.variables[landmark].shape_class).NumTurns() > 0) {
+      const Eigen::Vector3d lever =
+          ToRigid3(state[term.variables[0]].data()) * model.SeenAt(term) -
+          PositionOf(state[landmark].data());
+      information.turn += information.shift * lever.squaredNorm() / 2;
+    }
     totals_[term.variables[1]].shift += information.shift;
     totals_[term.variables[1]].turn += information.turn;
   }
@@ -42,6 +49,13 @@ FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
 
 FeignedConstraints::Information FeignedConstraints::InformationOf(
     const Term& observation) const {
+  if (observation.kind == TermKind::kPartialObservation) {
+    const PartialError& part =
+        model_.errors->partial_observations[observation.record].error;
+    return {observation.whitener->MeanInformation(part.NumAngleRows(),
+                                                  part.NumDistanceRows()),
+            observation.whitener->MeanInformation(0, part.NumAngleRows())};
+  }
   const ShapeTraits& traits =
       Traits(model_.variables[observation.variables[1]].shape_class);
   return {observation.whitener->MeanInformation(0, traits.NumShifts()),
@@ -59,19 +73,17 @@ Matrix6d FeignedConstraints::Of(const Term& observation) const {
     return std::min(kFeignedVariances * variance_factor_ / information,
                     kMaxFeigned);
   };
-  const Shape& observed =
-      model_.errors->observations[observation.record].error.observed;
+  const ShapeClass shape_class = model_.variables[landmark].shape_class;
   Matrix6d feigned = Matrix6d::Zero();
-  if (Traits(observed.shape_class).NumShifts() < 3) {
+  if (Traits(shape_class).NumShifts() < 3) {
     // A tilted plane or axis seems to resist a slide where it was seen.
     Eigen::Matrix<double, 3, 6> slide;
-    slide << Eigen::Matrix3d::Identity(),
-        -Skew(observed.frame_from_shape.translation);
+    slide << Eigen::Matrix3d::Identity(), -Skew(model_.SeenAt(observation));
     feigned = bound(known.turn) * slide.transpose() * slide;
   }
   // A tilted or displaced axis seems to resist a spin.
   const double reach = Reach(observation.variables[0]);
-  const bool spins = observed.shape_class != ShapeClass::kPlane;
+  const bool spins = shape_class != ShapeClass::kPlane;
   feigned.diagonal().tail<3>().array() +=
       bound(known.turn) * reach * reach +
       (spins ? std::min(bound(known.shift), kMaxFeigned * reach * reach / 10)
@@ -146,7 +158,10 @@ SmallMatrix FeignedConstraints::UnweightedJacobian(const Term& term,
     const Eigen::Vector3d lever =
         RotationOf(state[term.variables[0]].data()).conjugate() *
         prior_offsets_[term.record];
-    jacobian.rightCols<3>() -= jacobian.leftCols<3>().lazyProduct(Skew(lever));
+    const SmallMatrix own = OwnSteps(model_.pose_layout());
+    SmallMatrix by_pose = jacobian.lazyProduct(own);
+    by_pose.rightCols<3>() -= by_pose.leftCols<3>().lazyProduct(Skew(lever));
+    jacobian = by_pose.lazyProduct(own.transpose());
   }
   return jacobian;
 }

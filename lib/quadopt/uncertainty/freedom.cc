@@ -49,12 +49,13 @@ class FreedomFinder {
         freedom.variables.push_back({mover.lead, nodes[i].motions});
         continue;
       }
-      AddFreeGroup(model_, state_,
-                   {mover.variables,
-                    ToMotions(ToRigid3(state_[mover.lead].data()),
-                              nodes[i].motions, mover.reach, noise),
-                    false},
-                   mover.reach, noise, &freedom);
+      AddFreeGroup(
+          model_, state_,
+          {mover.variables,
+           ToMotions(ToRigid3(state_[mover.lead].data()),
+                     OverAllSteps(nodes[i].motions), mover.reach, noise),
+           false},
+          mover.reach, noise, &freedom);
     }
     return freedom;
   }
@@ -81,13 +82,18 @@ class FreedomFinder {
       system_.AddNode(model_.variables[mover.lead].layout->num_steps);
   }
 
+  // Rows over a body's coordinates, as rows over all six steps of its lead.
+  SmallMatrix OverAllSteps(const SmallMatrix& rows) const {
+    return rows.lazyProduct(OwnSteps(model_.pose_layout()));
+  }
+
   // From a body's coordinates to the six steps of a frame that moves with it.
-  Matrix6d FrameSteps(const Mover& body, int variable) const {
+  SmallMatrix FrameSteps(const Mover& body, int variable) const {
     Matrix6d transfer =
         StepTransfer(Inverse(ToRigid3(state_[body.lead].data())) *
                      ToRigid3(state_[variable].data()));
     transfer.rightCols<3>() /= body.reach;
-    return transfer;
+    return OwnSteps(model_.pose_layout(), transfer.transpose()).transpose();
   }
 
   SmallMatrix RowsBy(const Mover& mover, const Term& term, int slot) const {
@@ -102,8 +108,9 @@ class FreedomFinder {
     SmallMatrix rows = feigned_.UnweightedJacobian(term, state_, slot);
     if (!mover.is_body) return rows;
     const int variable = term.variables[slot];
-    return rows.lazyProduct(OwnSteps(*model_.variables[variable].layout,
-                                     FrameSteps(mover, variable)));
+    const SmallMatrix by_frame =
+        rows.lazyProduct(OwnSteps(*model_.variables[variable].layout));
+    return by_frame.lazyProduct(FrameSteps(mover, variable));
   }
 
   void AddTerm(const Term& term) {
@@ -114,7 +121,12 @@ class FreedomFinder {
       return std::count(movers.begin(), movers.begin() + term.arity(), mover) ==
              term.arity();
     };
-    if (in_mover(-1) || (term.arity() > 1 && in_mover(movers[0]))) return;
+    // A stated difference is along the world's axes, so it feels a body turn.
+    const bool is_relative =
+        term.arity() > 1 &&
+        (term.kind != TermKind::kRelation ||
+         !model_.errors->relations[term.record].error.difference);
+    if (in_mover(-1) || (is_relative && in_mover(movers[0]))) return;
     std::array<SmallMatrix, 3> rows;
     for (int i = 0; i < term.arity(); ++i) {
       if (movers[i] < 0) continue;
@@ -126,10 +138,10 @@ class FreedomFinder {
         if (j != i && movers[j] == movers[i]) block += block.transpose().eval();
         system_.Add(movers[j], movers[i], block);
       }
-      if (term.kind == TermKind::kObservation && mover.is_body) {
-        const Matrix6d steps = FrameSteps(mover, term.variables[0]);
-        system_.AddFloor(movers[i],
-                         steps.transpose() * feigned_.Of(term) * steps);
+      if (term.IsView() && mover.is_body) {
+        const SmallMatrix steps = FrameSteps(mover, term.variables[0]);
+        const SmallMatrix feigned = feigned_.Of(term).lazyProduct(steps);
+        system_.AddFloor(movers[i], steps.transpose().lazyProduct(feigned));
       }
     }
   }
@@ -167,7 +179,11 @@ class FreedomFinder {
     pin.variable = mover.lead;
     // A suspicion is no reason to drag a built start back to the guess.
     pin.AimAt(targets_ == nullptr ? block : (*targets_)[mover.lead], block);
-    if (mover.is_body) pivots = HeldSteps(mover, pivots, pin.target, noise);
+    if (mover.is_body) {
+      pivots = HeldSteps(mover, OverAllSteps(pivots), pin.target, noise)
+                   .lazyProduct(OwnSteps(layout).transpose())
+                   .eval();
+    }
     SmallMatrix steps(layout.num_steps, layout.block_size);
     MinusJacobian(layout, block.data(), steps.data());
     pin.rows = pivots.lazyProduct(steps);
@@ -208,7 +224,8 @@ void AddDisconnectedParts(const Model& model, const State& state,
                       PositionOf(state[part.frame_pose].data())};
     AddFreeGroup(
         model, state,
-        {part.variables, ToMotions(lead, Matrix6d::Identity(), 1, 1e-9), true},
+        {part.variables,
+         ToMotions(lead, OwnSteps(model.pose_layout()), 1, 1e-9), true},
         1, 1e-9, &whole);
     for (const int v : part.variables) disconnected[v] = true;
   }

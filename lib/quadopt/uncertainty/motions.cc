@@ -25,14 +25,6 @@ std::vector<Eigen::Vector3d> NearestAxes(const SmallMatrix& rows) {
 
 }  // namespace
 
-SmallMatrix OwnSteps(const Layout& layout, const Matrix6d& frame_steps) {
-  SmallMatrix own = SmallMatrix::Zero(layout.num_steps, 6);
-  for (int i = 0; i < layout.num_steps; ++i) {
-    if (layout.steps[i] < 6) own.row(i) = frame_steps.row(layout.steps[i]);
-  }
-  return own;
-}
-
 std::vector<Motion> ToMotions(const Rigid3& lead, const SmallMatrix& basis,
                               double reach, double noise) {
   const Eigen::Matrix3d axes = lead.rotation.matrix();

@@ -9,9 +9,6 @@
 
 namespace quadopt {
 
-// The rows of a frame's six steps that a layout has; zero for its sizes.
-SmallMatrix OwnSteps(const Layout& layout, const Matrix6d& frame_steps);
-
 // `basis` has orthonormal rows over the steps of `lead`, with turns in metres
 // at the distance `reach`; entries up to `noise` mean nothing. The motions come
 // as near to the world's axes as the subspace allows.

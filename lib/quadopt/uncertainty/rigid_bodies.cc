@@ -73,7 +73,7 @@ class BodyGrower {
         const int slot = term.variables[1] == other;
         const bool whole = term.kind == TermKind::kOdometry ||
                            (term.kind == TermKind::kObservation && slot == 1);
-        if (whole && term.rows() == term.whitener->cols()) {
+        if (whole && term.rows() == model_.variables[other].layout->num_steps) {
           Join(other);
         } else {
           partial_.emplace_back(&term, slot);
@@ -92,18 +92,32 @@ class BodyGrower {
       for (int i = 0; i < term.rows(); ++i) {
         information.noalias() += by_pose.row(i).transpose() * by_pose.row(i);
       }
-      Accumulate(variable, information, term.rows(), &pending_poses_);
+      AccumulateOnPose(variable, information, term.rows());
       return;
     }
     const SmallMatrix jacobian =
         feigned_.UnweightedJacobian(term, state_, slot);
-    const SmallMatrix information = jacobian.transpose().lazyProduct(jacobian);
-
-    if (model_.IsPose(variable)) {
-      Accumulate(variable, Matrix6d(information), term.rows(), &pending_poses_);
-    } else {
-      Accumulate(variable, information, term.rows(), &pending_landmarks_);
+    if (!model_.IsPose(variable)) {
+      Accumulate(variable,
+                 SmallMatrix(jacobian.transpose().lazyProduct(jacobian)),
+                 term.rows(), &pending_landmarks_);
+      return;
     }
+    const SmallMatrix by_pose =
+        jacobian.lazyProduct(OwnSteps(model_.pose_layout()));
+    Matrix6d information = by_pose.transpose().lazyProduct(by_pose);
+    if (term.IsView()) information -= feigned_.Of(term);
+    AccumulateOnPose(variable, information, term.rows());
+  }
+
+  // A planar pose has no steps out of its plane, so those count as measured.
+  void AccumulateOnPose(int pose, Matrix6d information, int rows) {
+    if (model_.IsPlanar()) {
+      information.middleRows<3>(2).setZero();
+      information.middleCols<3>(2).setZero();
+      information.diagonal().segment<3>(2).setOnes();
+    }
+    Accumulate(pose, information, rows, &pending_poses_);
   }
 
   template <typename Matrix>
@@ -113,7 +127,7 @@ class BodyGrower {
     auto& [sum, total_rows] = entry->second;
     if (!added) sum += information;
     total_rows += rows;
-    if (total_rows < sum.rows()) return;
+    if (total_rows < model_.variables[variable].layout->num_steps) return;
     Matrix margin = sum;
     margin.diagonal().array() -= 1e-9 * margin.diagonal().cwiseAbs().sum();
     if (Eigen::LLT<Matrix>(margin).info() != Eigen::Success) return;

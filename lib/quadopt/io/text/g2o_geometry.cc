@@ -10,6 +10,13 @@ namespace {
 // which has no bound. Nearer lines count as being this far, in metres.
 constexpr double kNearestLine = 0.1;
 
+Eigen::Vector3d DirectionNear(const Shape& shape, const Eigen::Vector3d& near) {
+  const Eigen::Vector3d direction = PrincipalDirection(shape);
+  return direction.dot(near) < 0 ? -direction : direction;
+}
+
+}  // namespace
+
 UpperTriangle CarriedOver(const Eigen::MatrixXd& jacobian,
                           const UpperTriangle& information) {
   if (information.empty()) return {};
@@ -17,13 +24,6 @@ UpperTriangle CarriedOver(const Eigen::MatrixXd& jacobian,
       FromUpperTriangle(information).lazyProduct(jacobian);
   return ToUpperTriangle(jacobian.transpose().lazyProduct(weighted));
 }
-
-Eigen::Vector3d DirectionNear(const Shape& shape, const Eigen::Vector3d& near) {
-  const Eigen::Vector3d direction = PrincipalDirection(shape);
-  return direction.dot(near) < 0 ? -direction : direction;
-}
-
-}  // namespace
 
 ShapeRecord PlaneFromG2o(const double* coefficients) {
   const Eigen::Vector3d normal(coefficients);

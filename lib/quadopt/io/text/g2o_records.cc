@@ -11,16 +11,6 @@
 namespace quadopt {
 namespace {
 
-Rigid3 TransformAt(const double* values) {
-  return {Eigen::Quaterniond(values + 3), Eigen::Vector3d(values)};
-}
-
-UpperTriangle TailOf(const G2oLine& line) {
-  if (!line.has_tail) return {};
-  const double* first = line.values.data() + line.layout->values;
-  return {first, first + line.layout->tail};
-}
-
 template <typename Record>
 int NextPlace(const std::vector<Record>& records) {
   return static_cast<int>(records.size());
@@ -35,25 +25,7 @@ Record& AddRecord(const G2oLine& line, size_t expected,
   return record;
 }
 
-bool HasRotationRows(Tag tag) {
-  return tag == Tag::kPoseEdge || tag == Tag::kPosePrior;
-}
-
 }  // namespace
-
-UpperTriangle InformationOf(const SigmaKey& key) {
-  const auto [tag, t, r] = key;
-  if (!HasRotationRows(tag)) return {t, 0, 0, t, 0, t};
-  return {t, 0, 0, 0, 0, 0, t, 0, 0, 0, 0, t, 0, 0, 0, r, 0, 0, r, 0, r};
-}
-
-std::optional<SigmaKey> SigmaKeyOf(Tag tag, const UpperTriangle& information) {
-  if (information.empty()) return std::nullopt;
-  const SigmaKey key = {tag, information.front(),
-                        HasRotationRows(tag) ? information.back() : 0};
-  if (InformationOf(key) != information) return std::nullopt;
-  return key;
-}
 
 void G2oRecords::Fail(int line, const std::string& cause) const {
   throw InputError(graph_.file, line, cause);
@@ -78,39 +50,25 @@ void G2oRecords::Add(const G2oLine& line, size_t expected) {
     case Tag::kSamePlanes:
     case Tag::kParallelPlanes:
     case Tag::kPerpendicularPlanes:
+    case Tag::kPointDifference:
+    case Tag::kPlaneDifference:
       return AddRelation(line);
-    case Tag::kOffset: {
-      const Rigid3 offset = TransformAt(line.values.data());
-      if (offset.rotation.coeffs().stableNorm() < 1e-12) {
-        Fail(line.line,
-             "the quaternion is zero; no rotation is written 0 0 0 1");
-      }
-      if (!offsets_.emplace(line.ids[0], offset).second) {
-        Fail(line.line, fmt::format("duplicate offset id {}", line.ids[0]));
-      }
+    case Tag::kOffset:
+      return offsets_.Add(line);
+    case Tag::kPoseEdge:
+    case Tag::kOffsetEdge:
+    case Tag::kMarkerEdge:
+    case Tag::kSwitchableEdge:
+      return pose_edges_.Add(line, expected);
+    case Tag::kSwitchPrior:
+      return pose_edges_.AddSwitchPrior(line);
+    case Tag::kSwitchVertex:
       return;
-    }
-    case Tag::kPoseEdge: {
-      odometry_.push_back({tag, NextPlace(graph_.odometry), 0});
-      Odometry& odometry = AddRecord(line, expected, &graph_.odometry);
-      odometry.from = line.ids[0];
-      odometry.to = line.ids[1];
-      odometry.from_from_to = TransformAt(line.values.data());
-      odometry.noise.information = PoseInformation(line);
-      return;
-    }
+    case Tag::kPointPrior:
+      return point_priors_.push_back(line);
     default:
       return AddPosePrior(line);
   }
-}
-
-UpperTriangle G2oRecords::PoseInformation(const G2oLine& line) const {
-  UpperTriangle information = TailOf(line);
-  // g2o's rotation error is half of ours.
-  if (options_.rotation_information == RotationInformation::kG2o) {
-    ScaleRotationRows(0.5, &information);
-  }
-  return information;
 }
 
 void G2oRecords::AddVertex(const G2oLine& line, size_t expected) {
@@ -118,13 +76,13 @@ void G2oRecords::AddVertex(const G2oLine& line, size_t expected) {
   if (line.layout->tag == Tag::kPoseVertex) {
     Pose& pose = AddRecord(line, expected / 16, &graph_.poses);
     pose.id = line.ids[0];
-    pose.world_from_pose = TransformAt(values);
+    pose.world_from_pose = TransformOf(line);
     return;
   }
   Landmark& landmark = AddRecord(line, 0, &graph_.landmarks);
   landmark.id = line.ids[0];
   if (line.layout->tag == Tag::kPointVertex) {
-    landmark.shape.position = Eigen::Vector3d(values);
+    landmark.shape.position = PositionOf(line);
   } else if (line.layout->tag == Tag::kPlaneVertex) {
     landmark.type = ShapeType::kPlane;
     landmark.shape = PlaneFromG2o(values);
@@ -138,21 +96,22 @@ void G2oRecords::AddObservation(const G2oLine& line, size_t expected) {
   const Tag tag = line.layout->tag;
   const double* values = line.values.data();
   MakeRoom(expected, &observations_);
-  observations_.push_back({tag, NextPlace(graph_.observations), line.ids[2]});
+  observations_.push_back(
+      {line.layout, NextPlace(graph_.observations), line.ids[2]});
   Observation& observation = AddRecord(line, expected, &graph_.observations);
   observation.pose = line.ids[0];
   observation.landmark = line.ids[1];
   ShapeRecord& shape = observation.shape;
   UpperTriangle& information = observation.noise.information;
-  information = TailOf(line);
   if (tag == Tag::kPointEdge) {
-    shape.position = Eigen::Vector3d(values);
+    shape.position = PositionOf(line);
+    information = PositionInformationOf(line);
   } else if (tag == Tag::kLineEdge) {
     shape = LineFromG2o(values);
-    information = LineInformationFromG2o(shape, information);
+    information = LineInformationFromG2o(shape, TailOf(line));
   } else {
     shape = PlaneFromG2o(values);
-    information = PlaneInformationFromG2o(shape, information);
+    information = PlaneInformationFromG2o(shape, TailOf(line));
     if (tag == Tag::kMountedPlaneEdge) observation.mount = line.ids[2];
   }
 }
@@ -160,23 +119,21 @@ void G2oRecords::AddObservation(const G2oLine& line, size_t expected) {
 void G2oRecords::AddPosePrior(const G2oLine& line) {
   const Tag tag = line.layout->tag;
   const double* values = line.values.data();
-  priors_.push_back({tag, NextPlace(graph_.priors), line.ids[1]});
+  priors_.push_back({line.layout, NextPlace(graph_.priors), line.ids[1]});
   PosePrior& prior = AddRecord(line, 0, &graph_.priors);
   prior.pose = line.ids[0];
   UpperTriangle& information = prior.noise.information;
   information = TailOf(line);
+  if (tag == Tag::kXyPrior && !line.has_tail) {
+    Fail(line.line,
+         "a prior on x and y needs its 3 numbers of information: a default "
+         "sigma would hold z too");
+  }
   if (tag == Tag::kPosePrior) {
-    prior.position = Eigen::Vector3d(values);
-    prior.quaternion = Eigen::Quaterniond(values + 3);
-    information = PoseInformation(line);
-  } else if (tag == Tag::kXyPrior) {
-    if (!line.has_tail) {
-      Fail(line.line,
-           "a prior on x and y needs its 3 numbers of information: a default "
-           "sigma would hold z too");
-    }
-    prior.position = Eigen::Vector3d(values[0], values[1], 0);
-    information = {values[2], values[3], 0, values[4], 0, 0};
+    const Rigid3 pose = TransformOf(line);
+    prior.position = pose.translation;
+    prior.quaternion = pose.rotation;
+    information = PoseInformationOf(line, options_.rotation_information);
   } else if (tag == Tag::kDirectionPrior) {
     prior.world_direction = Eigen::Vector3d(values);
     prior.measured_direction = Eigen::Vector3d(values + 3);
@@ -185,13 +142,44 @@ void G2oRecords::AddPosePrior(const G2oLine& line) {
         Eigen::Quaterniond(values[0], values[1], values[2], values[3]);
     information = QuaternionInformationFromG2o(*prior.quaternion, information);
   } else {
-    prior.position = Eigen::Vector3d(values);
+    prior.position = PositionOf(line);
+    information = PositionInformationOf(line);
   }
+}
+
+// g2o's tag is for points, and rtabmap uses it for the GPS fixes of poses.
+void G2oRecords::AddPointPriors() {
+  const IdIndex poses(graph_.poses);
+  const IdIndex landmarks(graph_.landmarks);
+  for (const G2oLine& line : point_priors_) {
+    const Id id = line.ids[0];
+    if (poses[id] >= 0 && landmarks[id] >= 0) {
+      Fail(line.line,
+           fmt::format("{} could mean the pose or the landmark; renumber one",
+                       id));
+    }
+    if (landmarks[id] < 0) {
+      AddPosePrior(line);
+      continue;
+    }
+    LandmarkPrior& prior = AddRecord(line, 0, &graph_.landmark_priors);
+    prior.landmark = id;
+    prior.position = PositionOf(line);
+    prior.noise.information = PositionInformationOf(line);
+  }
+  // A report numbers priors in the file's order.
+  if (point_priors_.empty()) return;
+  const auto by_line = [](const auto& a, const auto& b) {
+    return a.line < b.line;
+  };
+  std::stable_sort(graph_.priors.begin(), graph_.priors.end(), by_line);
+  std::stable_sort(graph_.landmark_priors.begin(), graph_.landmark_priors.end(),
+                   by_line);
 }
 
 void G2oRecords::AddPlanePrior(const G2oLine& line) {
   const Tag tag = line.layout->tag;
-  plane_priors_.push_back({tag, NextPlace(graph_.landmark_priors), 0});
+  plane_priors_.push_back({line.layout, NextPlace(graph_.landmark_priors), 0});
   LandmarkPrior& prior = AddRecord(line, 0, &graph_.landmark_priors);
   prior.landmark = line.ids[0];
   prior.noise.information = TailOf(line);
@@ -204,7 +192,7 @@ void G2oRecords::AddPlanePrior(const G2oLine& line) {
 
 void G2oRecords::AddRelation(const G2oLine& line) {
   const Tag tag = line.layout->tag;
-  relations_.push_back({tag, NextPlace(graph_.relations), 0});
+  relations_.push_back({line.layout, NextPlace(graph_.relations), 0});
   Relation& relation = AddRecord(line, 0, &graph_.relations);
   relation.first = line.ids[0];
   relation.second = line.ids[1];
@@ -215,8 +203,15 @@ void G2oRecords::AddRelation(const G2oLine& line) {
     return;
   }
   const double* values = line.values.data();
-  if (std::any_of(values, values + line.layout->values,
-                  [](double value) { return value != 0; })) {
+  const bool is_zero = std::all_of(values, values + line.layout->values,
+                                   [](double value) { return value == 0; });
+  if (tag == Tag::kPointDifference) {
+    const Eigen::Vector3d difference = PositionOf(line);
+    relation.difference.assign(difference.begin(), difference.end());
+    relation.noise.information = PositionInformationOf(line);
+    return;
+  }
+  if (!is_zero && tag != Tag::kPlaneDifference) {
     Fail(line.line,
          "the measurement must be zeros: any other difference of two planes "
          "depends on the signs of their normals");
@@ -226,22 +221,14 @@ void G2oRecords::AddRelation(const G2oLine& line) {
     return;
   }
   relation.origin = Eigen::Vector3d::Zero();
-  if (!line.has_tail) return;
   // The fourth coefficient is minus the distance.
+  if (!is_zero)
+    relation.difference = {values[0], values[1], values[2], 0 - values[3]};
+  if (!line.has_tail) return;
   for (const int cross_term : {3, 6, 8}) {
     double& entry = relation.noise.information[cross_term];
     entry = 0 - entry;
   }
-}
-
-const Rigid3* G2oRecords::Offset(const Entry& entry, int line) const {
-  const auto found = offsets_.find(entry.offset);
-  if (found == offsets_.end()) {
-    Fail(line, fmt::format("unknown offset id {0}; for a sensor at the pose, "
-                           "add 'PARAMS_SE3OFFSET {0} 0 0 0 0 0 0 1'",
-                           entry.offset));
-  }
-  return IsIdentity(found->second) ? nullptr : &found->second;
 }
 
 // Null for an unknown id, which Validate reports.
@@ -254,18 +241,18 @@ const Landmark* G2oRecords::Expect(const IdIndex& landmarks, Id id,
   if (landmark.type != type) {
     Fail(line,
          fmt::format("{} needs a {}, but landmark {} is of type {}",
-                     TagName(entry.tag), Name(type), id, Name(landmark.type)));
+                     entry.layout->name, Name(type), id, Name(landmark.type)));
   }
   return &landmark;
 }
 
 void G2oRecords::NoteIgnoredOffset(const Entry& entry, int line) {
-  if (Offset(entry, line) == nullptr || has_ignored_offset_) return;
+  if (!offsets_.Find(entry.offset, line) || has_ignored_offset_) return;
   has_ignored_offset_ = true;
   Warn(options_, line,
        fmt::format("offset {} is not the identity, but {} ignores its offset, "
                    "as in g2o",
-                   entry.offset, TagName(entry.tag)),
+                   entry.offset, entry.layout->name),
        &file_);
 }
 
@@ -273,11 +260,13 @@ void G2oRecords::FinishObservation(const Entry& entry,
                                    const IdIndex& landmarks) {
   Observation& observation = graph_.observations[entry.place];
   ShapeType type = ShapeType::kPlane;
-  if (entry.tag == Tag::kPointEdge) {
+  if (entry.layout->tag == Tag::kPointEdge) {
     type = ShapeType::kPoint;
-    const Rigid3* offset = Offset(entry, observation.line);
-    if (offset != nullptr) MoveToPose(*offset, &observation);
-  } else if (entry.tag == Tag::kLineEdge) {
+    const std::optional<Rigid3> offset =
+        entry.layout->ids == 3 ? offsets_.Find(entry.offset, observation.line)
+                               : std::nullopt;
+    if (offset) MoveToPose(*offset, &observation);
+  } else if (entry.layout->tag == Tag::kLineEdge) {
     type = ShapeType::kLine;
     NoteIgnoredOffset(entry, observation.line);
   }
@@ -286,11 +275,10 @@ void G2oRecords::FinishObservation(const Entry& entry,
 
 void G2oRecords::FinishPosePrior(const Entry& entry) {
   PosePrior& prior = graph_.priors[entry.place];
-  if (entry.tag == Tag::kOffsetPositionPrior) {
+  if (entry.layout->tag == Tag::kOffsetPositionPrior) {
     NoteIgnoredOffset(entry, prior.line);
-  } else if (entry.tag == Tag::kPosePrior) {
-    const Rigid3* offset = Offset(entry, prior.line);
-    if (offset != nullptr) prior.pose_from_sensor = *offset;
+  } else if (entry.layout->tag == Tag::kPosePrior && entry.layout->ids == 2) {
+    prior.pose_from_sensor = offsets_.Find(entry.offset, prior.line);
   }
 }
 
@@ -310,32 +298,34 @@ void G2oRecords::FinishPlanePrior(const Entry& entry,
   information.insert(information.begin(), 9, 0.0);
 }
 
+void G2oRecords::FinishRelation(const Entry& entry, const IdIndex& landmarks) {
+  Relation& relation = graph_.relations[entry.place];
+  const ShapeType type = entry.layout->tag == Tag::kPointDifference
+                             ? ShapeType::kPoint
+                             : ShapeType::kPlane;
+  const Landmark* first =
+      Expect(landmarks, relation.first, type, entry, relation.line);
+  Expect(landmarks, relation.second, type, entry, relation.line);
+  // The vertex's normal gives the difference of two planes its sign.
+  if (first != nullptr && !relation.difference.empty())
+    relation.direction = first->shape.direction;
+}
+
 void G2oRecords::Finish(const SigmaTable& sigmas) {
-  const auto restore_sigma = [&](const Entry& entry, Noise* noise) {
-    if (sigmas.empty()) return;
-    const auto key = SigmaKeyOf(entry.tag, noise->information);
-    const auto found = key ? sigmas.find(*key) : sigmas.end();
-    if (found != sigmas.end()) *noise = {found->second, {}};
-  };
   const IdIndex landmarks(graph_.landmarks);
   for (const Entry& entry : observations_) {
-    restore_sigma(entry, &graph_.observations[entry.place].noise);
+    RestoreSigma(sigmas, entry.layout->tag,
+                 &graph_.observations[entry.place].noise);
     FinishObservation(entry, landmarks);
   }
-  for (const Entry& entry : odometry_) {
-    restore_sigma(entry, &graph_.odometry[entry.place].noise);
-  }
+  pose_edges_.Finish(sigmas, offsets_);
   for (const Entry& entry : priors_) {
-    restore_sigma(entry, &graph_.priors[entry.place].noise);
+    RestoreSigma(sigmas, entry.layout->tag, &graph_.priors[entry.place].noise);
     FinishPosePrior(entry);
   }
   for (const Entry& entry : plane_priors_) FinishPlanePrior(entry, landmarks);
-  for (const Entry& entry : relations_) {
-    const Relation& relation = graph_.relations[entry.place];
-    for (const Id id : {relation.first, relation.second}) {
-      Expect(landmarks, id, ShapeType::kPlane, entry, relation.line);
-    }
-  }
+  for (const Entry& entry : relations_) FinishRelation(entry, landmarks);
+  AddPointPriors();
 }
 
 }  // namespace quadopt

@@ -56,6 +56,7 @@ class TextGraphReader {
     source_->landmarks = graph_.landmarks;
     source_->has_decimal_commas = numbers_.HasSeenDecimalComma();
     file_.source = source_;
+    g2o_.FindMarkers();
     return std::move(file_);
   }
 
@@ -72,7 +73,7 @@ class TextGraphReader {
   }
 
   // Lines of one tag come in runs.
-  const TagLayout* LayoutOf(std::string_view word) {
+  const TagLayout* LayoutNamed(std::string_view word) {
     if (word == last_word_) return last_layout_;
     last_word_ = word;
     last_layout_ = FindTag(word);
@@ -84,8 +85,9 @@ class TextGraphReader {
 
   void ReadRecord(WordCursor* words, size_t line_size) {
     const std::string_view word = words->Word();
-    const TagLayout* layout = LayoutOf(word);
-    if (layout == nullptr) return ReadUnknown(word);
+    const TagLayout* layout = LayoutNamed(word);
+    if (layout == nullptr) return ReadUnknown(word, words);
+    if (!SettleDimension(*layout)) return CarryLine(word);
     const size_t poses = graph_.poses.size();
     const size_t landmarks = graph_.landmarks.size();
     // Later lines may be a little shorter than this one.
@@ -96,17 +98,45 @@ class TextGraphReader {
     } else if (layout->tag < Tag::kObservationSigma) {
       ReadIntegers(*layout, words);
     } else {
-      ReadOwn(layout->tag, words, expected);
+      ReadOwn(*layout, words, expected);
     }
-    if (graph_.poses.size() > poses) NoteVertex(layout->tag, poses);
-    if (graph_.landmarks.size() > landmarks) NoteVertex(layout->tag, landmarks);
+    if (graph_.poses.size() > poses) NoteVertex(*layout, poses);
+    if (graph_.landmarks.size() > landmarks) NoteVertex(*layout, landmarks);
   }
 
-  void NoteVertex(Tag tag, size_t place) {
-    source_->vertices.push_back({Line(), tag, static_cast<int>(place)});
+  // The first tag that is only for the plane, or only for space, decides.
+  // Returns false for a line of the other kind that is to be carried along.
+  bool SettleDimension(const TagLayout& layout) {
+    const bool suits_both =
+        layout.tag == Tag::kOffset || layout.tag == Tag::kSwitchVertex ||
+        layout.tag == Tag::kSwitchPrior ||
+        (layout.tag >= Tag::kFix && layout.tag != Tag::kPlanar);
+    if (suits_both) return true;
+    const bool planar = layout.IsPlanar() || layout.tag == Tag::kPlanar;
+    if (dimension_line_ == 0) {
+      dimension_line_ = Line();
+      graph_.planar = planar;
+    }
+    if (planar == graph_.planar) return true;
+    if (options_.keep_unknown_tags) return false;
+    Fail(fmt::format(
+        "{} is a {}D tag, but line {} made this a {}D graph; keep one kind in "
+        "a file",
+        layout.name, planar ? 2 : 3, dimension_line_, planar ? 3 : 2));
   }
 
-  void ReadUnknown(std::string_view word) {
+  void NoteVertex(const TagLayout& layout, size_t place) {
+    source_->vertices.push_back({Line(), &layout, static_cast<int>(place)});
+  }
+
+  void CarryLine(std::string_view word) {
+    source_->carried_lines.push_back(Line());
+    constexpr size_t kMaxTagsNamed = 8;
+    if (carried_tags_.size() < kMaxTagsNamed)
+      carried_tags_.insert(Quoted(word));
+  }
+
+  void ReadUnknown(std::string_view word, WordCursor* words) {
     const std::string lower = Lowercase(word);
     if (lower[0] < 'a' || lower[0] > 'z' ||
         lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_:-") !=
@@ -115,25 +145,30 @@ class TextGraphReader {
            " is not a tag; a line of a graph starts with one such as "
            "VERTEX_SE3:QUAT, and blanks separate its fields");
     }
-    if (options_.keep_unknown_tags) {
-      source_->carried_lines.push_back(Line());
-      constexpr size_t kMaxTagsNamed = 8;
-      if (carried_tags_.size() < kMaxTagsNamed)
-        carried_tags_.insert(Quoted(word));
-      return;
-    }
-    const std::string_view nearest = NearestWord(word, TagNames());
-    if (StartsWith(lower, "vertex_se2") || StartsWith(lower, "edge_se2")) {
+    if (options_.keep_unknown_tags) return CarryLine(word);
+    size_t count = 0;
+    for (; !words->AtEnd(); ++count) words->Word();
+    Fail(ExplainUnknownTag(word, count));
+  }
+
+  // rtabmap may end an edge with its link type, which is one digit. A stray
+  // number could pass for that, so all lines of a tag must have one, or none.
+  std::optional<int> ReadLinkType(const TagLayout& layout, WordCursor* words) {
+    WordCursor ahead = *words;
+    const std::string_view word = ahead.Word();
+    const bool found =
+        word.size() == 1 && word[0] >= '0' && word[0] <= '9' && ahead.AtEnd();
+    const auto [first_has_one, first_line] =
+        link_types_.try_emplace(&layout, found, Line()).first->second;
+    if (!found && first_has_one) {
       Fail(
-          fmt::format("unknown tag {}: this is a 2D graph, and quadopt solves "
-                      "3D graphs",
-                      Quoted(word)));
+          fmt::format("{} has one number fewer than on line {}, which ends in "
+                      "a link type; one of the two is damaged",
+                      layout.name, first_line));
     }
-    Fail(fmt::format(
-        "unknown tag {0}; carry such lines through unsolved with "
-        "--keep_unknown_tags, or read them as a known tag with --read_tag "
-        "{1}={2}",
-        Quoted(word), word.substr(0, 48), nearest.empty() ? "TAG" : nearest));
+    if (!found || !first_has_one) return std::nullopt;
+    *words = ahead;
+    return word[0] - '0';
   }
 
   void ReadNumbers(const TagLayout& layout, WordCursor* words) {
@@ -156,6 +191,11 @@ class TextGraphReader {
       return;
     last_tail_ = words->Rest();
     read_until(least + layout.tail);
+    const bool has_information = layout.tail > 0 &&
+                                 layout.tag != Tag::kPlaneVertex &&
+                                 count == least + layout.tail;
+    parsed.link_type =
+        has_information ? ReadLinkType(layout, words) : std::nullopt;
     for (; !words->AtEnd(); ++count) words->Word();
     // A cut just before the tail shows only against the line above.
     const bool lost_tail = count == least && !lines_.line_ended() &&
@@ -174,6 +214,10 @@ class TextGraphReader {
   }
 
   void ReadIntegers(const TagLayout& layout, WordCursor* words) {
+    if (layout.tag == Tag::kPlanar) {
+      if (!words->AtEnd()) Fail(fmt::format("{} takes no number", layout.name));
+      return;
+    }
     if (words->AtEnd()) Fail(fmt::format("{} needs a number", layout.name));
     if (layout.tag == Tag::kVersion) {
       record_.CheckVersion(words->Word(), Line());
@@ -191,7 +235,7 @@ class TextGraphReader {
 
   void CheckOnce(Tag tag, int* first_line) const {
     if (*first_line != 0) {
-      Fail(fmt::format("duplicate {}, first on line {}", TagName(tag),
+      Fail(fmt::format("duplicate {}, first on line {}", LayoutOf(tag).name,
                        *first_line));
     }
     *first_line = Line();
@@ -219,13 +263,18 @@ class TextGraphReader {
     }
   }
 
-  void ReadOwn(Tag tag, WordCursor* words, size_t expected) {
+  void ReadOwn(const TagLayout& layout, WordCursor* words, size_t expected) {
+    const Tag tag = layout.tag;
     if (tag == Tag::kSigma) return ReadSigma(words);
     LoadFields(words);
     switch (tag) {
       case Tag::kOwnObservation:
         MakeRoom(expected, &graph_.observations);
         return graph_.observations.push_back(record_.ReadObservation());
+      case Tag::kOwnPartialObservation:
+        MakeRoom(expected, &graph_.partial_observations);
+        return graph_.partial_observations.push_back(
+            record_.ReadPartialObservation());
       case Tag::kOwnPose:
         return graph_.poses.push_back(record_.ReadPose());
       case Tag::kOwnLandmark:
@@ -244,7 +293,7 @@ class TextGraphReader {
         return;
       default:
         vertex_data_.emplace_back(tag, record_.ReadVertexData());
-        return NoteVertex(tag, 0);
+        return NoteVertex(layout, 0);
     }
   }
 
@@ -253,6 +302,7 @@ class TextGraphReader {
     LoadFields(words);
     const Noise noise = record_.ReadNoise();
     if (noise.trusted) Fail("trusted belongs on a measurement's own line");
+    if (noise.kernel) Fail("a kernel belongs on a measurement's own line");
     const std::vector<double>& diagonal = noise.information;
     if (layout == nullptr || layout->tag >= Tag::kFix ||
         diagonal.size() != (layout->tail == 21 ? 2 : 1)) {
@@ -294,7 +344,8 @@ class TextGraphReader {
     // Our own records number landmarks apart, and say `fixed` themselves.
     std::vector<bool> is_g2o_landmark(graph_.landmarks.size());
     for (const TextSource::Vertex& vertex : source_->vertices) {
-      if (vertex.tag >= Tag::kPointVertex && vertex.tag <= Tag::kLineVertex) {
+      if (vertex.layout->tag >= Tag::kPointVertex &&
+          vertex.layout->tag <= Tag::kLineVertex) {
         is_g2o_landmark[vertex.place] = true;
       }
     }
@@ -326,7 +377,10 @@ class TextGraphReader {
                            data.id));
       }
       if (!is_pose && data.time) FailAt(data.line, "a landmark has no time");
+      if (!is_pose && data.auxiliary)
+        FailAt(data.line, "only a pose can be auxiliary");
       if (data.time) graph_.poses[place].time = data.time;
+      if (data.auxiliary) graph_.poses[place].auxiliary = true;
       (is_pose ? graph_.poses[place].uncertainty
                : graph_.landmarks[place].uncertainty) =
           std::move(data.uncertainty);
@@ -342,6 +396,8 @@ class TextGraphReader {
       }
     }
     for (Observation& seen : graph_.observations) seen.landmark -= offset;
+    for (PartialObservation& part : graph_.partial_observations)
+      part.landmark -= offset;
     for (LandmarkPrior& prior : graph_.landmark_priors)
       prior.landmark -= offset;
     for (Relation& relation : graph_.relations) {
@@ -380,7 +436,10 @@ class TextGraphReader {
   std::vector<std::pair<Id, int>> fixed_;  // With the line.
   std::vector<std::pair<Tag, Pose>> vertex_data_;
   std::set<std::string> carried_tags_;
+  // By tag: whether its first line had a link type, and that line.
+  std::map<const TagLayout*, std::pair<bool, int>> link_types_;
   int offset_line_ = 0;
+  int dimension_line_ = 0;
 };
 
 }  // namespace

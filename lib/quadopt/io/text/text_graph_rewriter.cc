@@ -34,10 +34,7 @@ bool SameIds(const std::vector<Record>& a, const std::vector<Record>& b) {
 // uncertainty only if it came with one.
 template <typename Record>
 Record AsInSource(Record record, const Record& before) {
-  if (before.uncertainty.covariance.empty() &&
-      before.uncertainty.free.empty()) {
-    record.uncertainty = {};
-  }
+  if (IsEmpty(before.uncertainty)) record.uncertainty = {};
   return record;
 }
 
@@ -72,7 +69,10 @@ class TextGraphRewriter {
 
  private:
   Pose PoseAt(size_t place) const {
-    return AsInSource(graph_.poses[place], source_.poses[place]);
+    Pose pose = AsInSource(graph_.poses[place], source_.poses[place]);
+    // An anchor or a marker is known again by what made it one.
+    pose.auxiliary &= source_.poses[place].auxiliary;
+    return pose;
   }
   Landmark LandmarkAt(size_t place) const {
     return AsInSource(graph_.landmarks[place], source_.landmarks[place]);
@@ -81,8 +81,8 @@ class TextGraphRewriter {
   void WritePosesWithoutLines() {
     if (std::any_of(source_.vertices.begin(), source_.vertices.end(),
                     [](const TextSource::Vertex& vertex) {
-                      return vertex.tag == Tag::kPoseVertex ||
-                             vertex.tag == Tag::kOwnPose;
+                      return vertex.layout->tag == Tag::kPoseVertex ||
+                             vertex.layout->tag == Tag::kOwnPose;
                     })) {
       return;
     }
@@ -100,16 +100,16 @@ class TextGraphRewriter {
   }
 
   void WriteVertex(const TextSource::Vertex& vertex, std::string_view line) {
-    switch (vertex.tag) {
+    switch (vertex.layout->tag) {
       case Tag::kPoseData:
       case Tag::kLandmarkData:
         return;  // Written afresh below its vertex.
       case Tag::kOwnPose:
-        return WriteOwn(vertex.tag, PoseAt(vertex.place), line);
+        return WriteOwn(vertex.layout->tag, PoseAt(vertex.place), line);
       case Tag::kOwnLandmark:
-        return WriteOwn(vertex.tag, LandmarkAt(vertex.place), line);
+        return WriteOwn(vertex.layout->tag, LandmarkAt(vertex.place), line);
       case Tag::kPoseVertex:
-        return WritePose(vertex.place, line);
+        return WritePose(vertex.place, vertex.layout->dialect, line);
       default:
         return WriteLandmark(vertex.place, line);
     }
@@ -125,27 +125,24 @@ class TextGraphRewriter {
 
   // Keeps the tag and id before the values, and any colour or comment after.
   template <typename Values>
-  void MoveMisplacedVariables(std::string_view line, const Values& values) {
+  void ReplaceValues(std::string_view line, const Values& values) {
     WordCursor words(line);
     words.Word();
     words.Word();
     out_.Text(line.substr(0, line.size() - words.Rest().size()));
-    for (int i = 0; i < values.size(); ++i) words.Word();
+    for (auto left = values.size(); left > 0; --left) words.Word();
     out_.Numbers(values).Text(words.Rest()).End();
   }
 
-  void WritePose(int place, std::string_view line) {
+  void WritePose(int place, Dialect dialect, std::string_view line) {
     const Pose pose = PoseAt(place);
     if (!pose.world_from_pose) return WriteOwn(Tag::kOwnPose, pose, line);
     if (SameValue(pose, source_.poses[place])) {
       out_.Text(line).End();
     } else {
-      Eigen::Matrix<double, 7, 1> values;
-      values << pose.world_from_pose->translation,
-          pose.world_from_pose->rotation.coeffs();
-      MoveMisplacedVariables(line, values);
+      ReplaceValues(line, PoseValues(*pose.world_from_pose, dialect));
     }
-    out_.VertexData(Tag::kPoseData, pose.id, pose.time, pose.uncertainty);
+    out_.VertexData(pose);
   }
 
   void WriteLandmark(int place, std::string_view line) {
@@ -161,17 +158,15 @@ class TextGraphRewriter {
         return WriteOwn(Tag::kOwnLandmark, landmark, line);
       }
       if (landmark.type == ShapeType::kPoint) {
-        MoveMisplacedVariables(line, shape->frame_from_shape.translation);
+        ReplaceValues(line, shape->frame_from_shape.translation.head(
+                                graph_.planar ? 2 : 3));
       } else if (landmark.type == ShapeType::kPlane) {
-        MoveMisplacedVariables(line,
-                               PlaneToG2o(*shape, *before.shape.direction));
+        ReplaceValues(line, PlaneToG2o(*shape, *before.shape.direction));
       } else {
-        MoveMisplacedVariables(line,
-                               LineToG2o(*shape, *before.shape.direction));
+        ReplaceValues(line, LineToG2o(*shape, *before.shape.direction));
       }
     }
-    out_.VertexData(Tag::kLandmarkData, landmark.id + source_.landmark_offset,
-                    {}, landmark.uncertainty);
+    out_.VertexData(landmark);
   }
 
   const Graph& graph_;

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <limits>
 #include <set>
@@ -5,7 +7,8 @@
 #include "quadopt/io/cut_off.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/text/g2o_geometry.h"
-#include "quadopt/io/text/g2o_records.h"
+#include "quadopt/io/text/g2o_offsets.h"
+#include "quadopt/io/text/sigma_table.h"
 #include "quadopt/io/text/text_lines.h"
 
 namespace quadopt {
@@ -18,6 +21,10 @@ bool IsPositionAlone(const ShapeRecord& shape) {
 
 bool IsG2oPoint(const Landmark& landmark) {
   return landmark.type == ShapeType::kPoint && IsPositionAlone(landmark.shape);
+}
+
+bool IsPlainInformation(const Noise& noise) {
+  return noise.information.size() == 6 && !noise.trusted && !noise.kernel;
 }
 
 // g2o numbers all vertices together. Where a point shares a pose's number, this
@@ -53,6 +60,12 @@ class TextGraphWriter {
 
   void Write() {
     out_.Text(kOpeningComment).End();
+    // Otherwise a vertex's tag says so.
+    if (graph_.planar && std::none_of(graph_.poses.begin(), graph_.poses.end(),
+                                      [](const Pose& pose) {
+                                        return pose.world_from_pose.has_value();
+                                      }))
+      out_.Start(Tag::kPlanar).End();
     if (offset_.value_or(0) != 0) {
       out_.Start(Tag::kLandmarkOffset).Integer(*offset_).End();
     }
@@ -66,13 +79,12 @@ class TextGraphWriter {
     for (const Landmark& landmark : graph_.landmarks) Write(landmark);
     for (const Odometry& odometry : graph_.odometry) Write(odometry);
     for (const Observation& seen : graph_.observations) Write(seen);
+    for (const PartialObservation& part : graph_.partial_observations) {
+      out_.Start(Tag::kOwnPartialObservation).Fields(part).End();
+    }
     for (const PosePrior& prior : graph_.priors) Write(prior);
-    for (const LandmarkPrior& prior : graph_.landmark_priors) {
-      out_.Start(Tag::kOwnLandmarkPrior).Fields(prior).End();
-    }
-    for (const Relation& relation : graph_.relations) {
-      out_.Start(Tag::kOwnRelation).Fields(relation).End();
-    }
+    for (const LandmarkPrior& prior : graph_.landmark_priors) Write(prior);
+    for (const Relation& relation : graph_.relations) Write(relation);
     out_.Text(kClosingComment).End();
   }
 
@@ -84,18 +96,19 @@ class TextGraphWriter {
     const Id id = landmark.id + *offset_;
     out_.Start(Tag::kPointVertex)
         .Integer(id)
-        .Numbers(*landmark.shape.position)
+        .Position(*landmark.shape.position)
         .End();
-    out_.VertexData(Tag::kLandmarkData, id, {}, landmark.uncertainty);
+    out_.VertexData(landmark);
     if (landmark.fixed) out_.Start(Tag::kFix).Integer(id).End();
   }
 
   void Write(const Odometry& odometry) {
-    if (!PrepareInformation(Tag::kPoseEdge, odometry.noise, {})) {
+    if (odometry.to_from_sensor || odometry.error_in_world ||
+        !PrepareInformation(Tag::kPoseEdge, odometry.noise, {})) {
       return out_.Start(Tag::kOwnOdometry).Fields(odometry).End();
     }
     out_.Start(Tag::kPoseEdge).Integer(odometry.from).Integer(odometry.to);
-    out_.Transform(odometry.from_from_to).Numbers(information_).End();
+    out_.Transform(odometry.from_from_to).Information(information_).End();
   }
 
   void Write(const Observation& seen) {
@@ -107,33 +120,67 @@ class TextGraphWriter {
                             graph_.observation_sigma)) {
       return out_.Start(Tag::kOwnObservation).Fields(seen).End();
     }
-    const Id offset = OffsetId(std::nullopt);
-    out_.Start(Tag::kPointEdge).Integer(seen.pose);
-    out_.Integer(seen.landmark + *offset_).Integer(offset);
-    out_.Numbers(*seen.shape.position).Numbers(information_).End();
+    const std::optional<Id> offset = OffsetId(std::nullopt);
+    out_.Start(Tag::kPointEdge)
+        .Integer(seen.pose)
+        .Integer(seen.landmark + *offset_);
+    if (offset) out_.Integer(*offset);
+    out_.Position(*seen.shape.position).Information(information_).End();
   }
 
   void Write(const PosePrior& prior) {
     const std::optional<Rigid3>& sensor = prior.pose_from_sensor;
-    const Tag tag =
-        prior.quaternion ? Tag::kPosePrior : Tag::kOffsetPositionPrior;
+    const Tag tag = prior.quaternion ? Tag::kPosePrior
+                    : graph_.planar  ? Tag::kPositionPrior
+                                     : Tag::kOffsetPositionPrior;
     // g2o ignores a position prior's offset, and the identity reads as none.
     if (!prior.position ||
-        (sensor && (!prior.quaternion || IsIdentity(*sensor))) ||
+        (sensor &&
+         (graph_.planar || !prior.quaternion || IsIdentity(*sensor))) ||
         !PrepareInformation(tag, prior.noise, {})) {
       return out_.Start(Tag::kOwnPrior).Fields(prior).End();
     }
-    const Id offset = OffsetId(sensor);
-    out_.Start(tag)
-        .Integer(prior.pose)
-        .Integer(offset)
-        .Numbers(*prior.position);
-    if (prior.quaternion) out_.Numbers(prior.quaternion->coeffs());
-    out_.Numbers(information_).End();
+    const std::optional<Id> offset = OffsetId(sensor);
+    out_.Start(tag).Integer(prior.pose);
+    if (offset) out_.Integer(*offset);
+    if (prior.quaternion) {
+      out_.Transform({*prior.quaternion, *prior.position});
+    } else {
+      out_.Position(*prior.position);
+    }
+    out_.Information(information_).End();
   }
 
-  // Writes the offset's line unless an earlier one serves.
-  Id OffsetId(const std::optional<Rigid3>& sensor) {
+  bool IsG2oVertex(Id landmark) const {
+    return offset_ && landmarks_[landmark] >= 0 &&
+           IsG2oPoint(graph_.landmarks[landmarks_[landmark]]);
+  }
+
+  void Write(const LandmarkPrior& prior) {
+    if (!prior.position || !IsG2oVertex(prior.landmark) ||
+        !IsPlainInformation(prior.noise))
+      return out_.Start(Tag::kOwnLandmarkPrior).Fields(prior).End();
+    out_.Start(Tag::kPointPrior).Integer(prior.landmark + *offset_);
+    out_.Position(*prior.position).Information(prior.noise.information).End();
+  }
+
+  void Write(const Relation& relation) {
+    if (relation.difference.size() != 3 || relation.origin ||
+        !IsG2oVertex(relation.first) || !IsG2oVertex(relation.second) ||
+        !IsPlainInformation(relation.noise))
+      return out_.Start(Tag::kOwnRelation).Fields(relation).End();
+    out_.Start(Tag::kPointDifference)
+        .Integer(relation.first + *offset_)
+        .Integer(relation.second + *offset_);
+    out_.Position(Eigen::Vector3d(relation.difference.data()))
+        .Information(relation.noise.information)
+        .End();
+  }
+
+  // Writes the offset's line unless an earlier one serves. Empty in the plane,
+  // whose tags name no offset.
+  std::optional<Id> OffsetId(const std::optional<Rigid3>& sensor) {
+    if (graph_.planar) return std::nullopt;
     if (!sensor && identity_id_) return *identity_id_;
     out_.Start(Tag::kOffset).Integer(next_offset_id_);
     out_.Transform(sensor.value_or(Rigid3())).End();
@@ -144,8 +191,8 @@ class TextGraphWriter {
   // Sets information_ for a g2o tag, first writing any line that the reader
   // needs to get the sigmas back. False if the tag would lose something.
   bool PrepareInformation(Tag tag, const Noise& noise, const Sigma& fallback) {
-    if (noise.trusted) return false;
-    const bool turns = tag == Tag::kPoseEdge || tag == Tag::kPosePrior;
+    if (noise.trusted || noise.kernel) return false;
+    const bool turns = HasRotationRows(tag);
     const Sigma& sigma = noise.sigma;
     information_ = noise.information;
     if (!information_.empty()) {
@@ -161,10 +208,10 @@ class TextGraphWriter {
       const auto weight = [](double s) { return (1 / s) * (1 / s); };
       const SigmaKey key = {tag, weight(*shift),
                             turns ? weight(*sigma.rotation) : 0};
-      if (!Declare(key, sigma, turns)) return false;
+      if (!graph_.planar && !Declare(key, sigma, turns)) return false;
       information_ = InformationOf(key);
     }
-    if (turns) ScaleRotationRows(2, &information_);
+    if (turns && !graph_.planar) ScaleRotationRows(2, &information_);
     return true;
   }
 
@@ -194,6 +241,23 @@ class TextGraphWriter {
 };
 
 }  // namespace
+
+std::optional<std::string> DescribeIdsBeyondG2o(const Graph& graph) {
+  std::vector<Id> ids;
+  const auto check = [&](Id id) {
+    if (id < 0 || id > std::numeric_limits<int>::max()) ids.push_back(id);
+  };
+  for (const Pose& pose : graph.poses) check(pose.id);
+  const std::optional<Id> offset = LandmarkOffset(graph);
+  for (const Landmark& landmark : graph.landmarks) {
+    if (offset && IsG2oPoint(landmark)) check(landmark.id + *offset);
+  }
+  if (ids.empty()) return std::nullopt;
+  return fmt::format(
+      "g2o cannot load this text: it takes ids from 0 to {}, and {} of the "
+      "vertices' lie outside, such as {}. quadopt reads them",
+      std::numeric_limits<int>::max(), ids.size(), ids.back());
+}
 
 void WriteTextGraph(const Graph& graph, OutputFile* output) {
   TextGraphWriter(graph, output).Write();

@@ -5,7 +5,7 @@
 #include "quadopt/base/numbers.h"
 #include "quadopt/base/output_file.h"
 #include "quadopt/io/record_writer.h"
-#include "quadopt/io/text/text_tags.h"
+#include "quadopt/io/text/g2o_line.h"
 
 namespace quadopt {
 
@@ -14,13 +14,14 @@ class TextLines {
  public:
   TextLines(const Graph& graph, Id landmark_offset, OutputFile* output)
       : record_(graph, GraphFormat::kText, landmark_offset, &line_),
+        planar_(graph.planar),
         output_(output) {}
 
   TextLines& Text(std::string_view text) {
     line_.append(text);
     return *this;
   }
-  TextLines& Start(Tag tag) { return Text(TagName(tag)); }
+  TextLines& Start(Tag tag) { return Text(LayoutOf(tag, planar_).name); }
   TextLines& Integer(Id value) {
     AppendInteger(value, &(line_ += ' '));
     return *this;
@@ -31,7 +32,16 @@ class TextLines {
     return *this;
   }
   TextLines& Transform(const Rigid3& transform) {
-    return Numbers(transform.translation).Numbers(transform.rotation.coeffs());
+    return Numbers(PoseValues(
+        transform, planar_ ? Dialect::kPlanar : Dialect::kQuaternion));
+  }
+  TextLines& Position(const Eigen::Vector3d& position) {
+    return Numbers(position.head(planar_ ? 2 : 3));
+  }
+  // Of a pose or a position.
+  TextLines& Information(const UpperTriangle& information) {
+    return planar_ ? Numbers(PlanarInformation(information))
+                   : Numbers(information);
   }
   template <typename Record>
   TextLines& Fields(const Record& record) {
@@ -43,14 +53,15 @@ class TextLines {
     line_.clear();
   }
 
-  // Writes a line only if there is something to say.
-  void VertexData(Tag tag, Id id, const std::optional<double>& time,
-                  const Uncertainty& uncertainty) {
-    if (!time && uncertainty.covariance.empty() && uncertainty.free.empty()) {
-      return;
-    }
-    Start(tag);
-    record_.WriteVertexData(id, time, uncertainty);
+  // Each writes a line only if there is something to say.
+  void VertexData(const Pose& pose) {
+    if (!pose.time && !pose.auxiliary && IsEmpty(pose.uncertainty)) return;
+    Start(Tag::kPoseData).record_.WriteVertexData(pose);
+    End();
+  }
+  void VertexData(const Landmark& landmark) {
+    if (IsEmpty(landmark.uncertainty)) return;
+    Start(Tag::kLandmarkData).record_.WriteVertexData(landmark);
     End();
   }
 
@@ -61,12 +72,13 @@ class TextLines {
         .Integer(pose.id)
         .Transform(*pose.world_from_pose)
         .End();
-    VertexData(Tag::kPoseData, pose.id, pose.time, pose.uncertainty);
+    VertexData(pose);
   }
 
  private:
   std::string line_;
   RecordWriter record_;
+  bool planar_;
   OutputFile* output_;
 };
 

@@ -13,7 +13,7 @@ struct TextSource {
   // A line that holds a pose or landmark, or more data on one.
   struct Vertex {
     int line;
-    Tag tag;
+    const TagLayout* layout;
     int place;  // In `poses` or `landmarks`.
   };
 

@@ -20,6 +20,15 @@ enum class Tag {
   kOffsetPositionPrior,
   kMountedPlaneEdge,
   kLineEdge,
+  kOffsetEdge,
+  kPointPrior,
+  kPointDifference,
+  kPlaneDifference,
+  // rtabmap's and Vertigo's.
+  kMarkerEdge,
+  kSwitchableEdge,
+  kSwitchVertex,
+  kSwitchPrior,
   // hdl_graph_slam's.
   kPlaneEdge,
   kPositionPrior,
@@ -35,6 +44,7 @@ enum class Tag {
   kFix,
   kVersion,
   kLandmarkOffset,
+  kPlanar,
   kObservationSigma,
   kSigma,
   kPoseData,
@@ -42,10 +52,20 @@ enum class Tag {
   kOwnPose,
   kOwnLandmark,
   kOwnObservation,
+  kOwnPartialObservation,
   kOwnOdometry,
   kOwnPrior,
   kOwnLandmarkPrior,
   kOwnRelation,
+};
+
+// How a tag spells poses, points and information.
+enum class Dialect {
+  kQuaternion,  // x y z qx qy qz qw.
+  kPlanar,      // x y theta.
+  kToro,        // The same, with the information in TORO's order.
+  kEuler,       // x y z roll pitch yaw.
+  kExpmap,      // As kQuaternion, with information on a twist, rotation first.
 };
 
 // A line holds the tag, ids, values, and a tail that is whole or absent: the
@@ -57,12 +77,21 @@ struct TagLayout {
   size_t values = 0;
   size_t tail = 0;
   std::string_view fields = {};  // For messages.
+  Dialect dialect = Dialect::kQuaternion;
+
+  bool IsPlanar() const {
+    return dialect == Dialect::kPlanar || dialect == Dialect::kToro;
+  }
 };
 
 // In any letter case. Null if unknown.
 const TagLayout* FindTag(std::string_view word);
-std::string_view TagName(Tag tag);
-std::vector<std::string_view> TagNames();
+// The tag's usual spelling: if `planar`, that for the plane where it has one.
+const TagLayout& LayoutOf(Tag tag, bool planar = false);
+
+// What to tell of a word that is no known tag, and is followed by `count`
+// words.
+std::string ExplainUnknownTag(std::string_view word, size_t count);
 
 using TagAliases = std::vector<std::pair<std::string, const TagLayout*>>;
 

@@ -25,7 +25,7 @@ class YamlGraphReader {
     graph_.file = lines->name();
   }
 
-  GraphFile Read() {
+  GraphFile Read(YamlParsing parsing) {
     CutOffCheck cut_off;
     YamlVisitor visitor;
     visitor.comment = [&](std::string_view text) { cut_off.NoteComment(text); };
@@ -38,7 +38,7 @@ class YamlGraphReader {
     };
     bool ends_in_value = false;
     try {
-      ends_in_value = ReadYaml(&lines_, visitor);
+      ends_in_value = ReadYaml(&lines_, visitor, parsing);
     } catch (const InputError&) {
       if (!first_error_) throw;
     }
@@ -51,6 +51,9 @@ class YamlGraphReader {
 
  private:
   using Kind = YamlNode::Kind;
+
+  // Bounds the room that is made where aliases give records of no length.
+  static constexpr std::uint64_t kLeastRecordBytes = 8;
 
   [[noreturn]] void Fail(const YamlNode& node, const std::string& cause) const {
     throw InputError(graph_.file, node.line, cause);
@@ -77,17 +80,25 @@ class YamlGraphReader {
 
   void ReadEntry(const YamlNode& node) {
     static const std::vector<std::string_view> kKeys = {
-        "version",   "observation_sigma", "poses",
-        "landmarks", "observations",      "odometry",
-        "priors",    "landmark_priors",   "relations"};
+        "version",      "observation_sigma",
+        "poses",        "landmarks",
+        "observations", "odometry",
+        "priors",       "landmark_priors",
+        "relations",    "partial_observations",
+        "planar"};
     const auto found = std::find(kKeys.begin(), kKeys.end(), node.key);
     if (found == kKeys.end()) {
       Fail(node, fmt::format("unknown key {}; {}", Quoted(node.key),
                              Suggestion(node.key, kKeys)));
     }
     section_ = *found;
+    section_bytes_left_ = lines_.BytesLeft();
     if (node.kind == Kind::kNull) return;
-    if (section_ == "observation_sigma") {
+    if (section_ == "planar") {
+      const std::optional<bool> planar = ParseBool(node.text);
+      if (!planar) Fail(node, "planar takes true or false");
+      graph_.planar = *planar;
+    } else if (section_ == "observation_sigma") {
       Load(node);
       graph_.observation_sigma = record_.ReadSigma();
       graph_.observation_sigma_line = node.line;
@@ -100,6 +111,8 @@ class YamlGraphReader {
     Load(node);
     if (section_ == "observations") {
       Add(record_.ReadObservation(), &graph_.observations);
+    } else if (section_ == "partial_observations") {
+      Add(record_.ReadPartialObservation(), &graph_.partial_observations);
     } else if (section_ == "poses") {
       Add(record_.ReadPose(), &graph_.poses);
     } else if (section_ == "odometry") {
@@ -116,8 +129,15 @@ class YamlGraphReader {
   }
 
   template <typename Record>
-  static void Add(Record record, std::vector<Record>* records) {
-    MakeRoom(0, records);
+  void Add(Record record, std::vector<Record>* records) {
+    if (records->size() == records->capacity()) {
+      const std::uint64_t left = lines_.BytesLeft();
+      const std::uint64_t read = std::max(section_bytes_left_, left) - left;
+      // Later records may be a little shorter than those so far.
+      MakeRoom(
+          left / (read * 4 / 5 / (records->size() + 1) + kLeastRecordBytes),
+          records);
+    }
     records->push_back(std::move(record));
   }
 
@@ -172,6 +192,7 @@ class YamlGraphReader {
   GraphFile file_;
   Graph& graph_ = file_.graph;
   std::string_view section_;
+  std::uint64_t section_bytes_left_ = 0;  // Of the file, where it began.
   bool has_version_ = false;
   std::exception_ptr first_error_;
 };
@@ -187,6 +208,10 @@ class YamlGraphWriter {
   void Write() {
     text_ = is_json_ ? "{\n\"version\": 1"
                      : std::string(kOpeningComment) + "\nversion: 1";
+    if (graph_.planar) {
+      Key("planar");
+      text_ += " true";
+    }
     if (!IsEmpty(graph_.observation_sigma)) {
       Key("observation_sigma");
       text_ += " {";
@@ -196,6 +221,7 @@ class YamlGraphWriter {
     List("poses", graph_.poses);
     List("landmarks", graph_.landmarks);
     List("observations", graph_.observations);
+    List("partial_observations", graph_.partial_observations);
     List("odometry", graph_.odometry);
     List("priors", graph_.priors);
     List("landmark_priors", graph_.landmark_priors);
@@ -233,8 +259,9 @@ class YamlGraphWriter {
 
 }  // namespace
 
-GraphFile ReadYamlGraph(LineReader* lines, const ReadOptions& options) {
-  return YamlGraphReader(lines, options).Read();
+GraphFile ReadYamlGraph(LineReader* lines, const ReadOptions& options,
+                        YamlParsing parsing) {
+  return YamlGraphReader(lines, options).Read(parsing);
 }
 
 void WriteYamlGraph(const Graph& graph, GraphFormat format,

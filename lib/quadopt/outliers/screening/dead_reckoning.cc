@@ -9,11 +9,13 @@
 
 namespace quadopt {
 
-Matrix6d EdgeCovariance(const Term& edge) {
+Matrix6d EdgeCovariance(const Model& model, const Term& edge) {
   Matrix6d information = edge.whitener->Information();
   if (edge.rows() < 6)
     information.diagonal().array() += 1e-12 * information.trace();
-  return information.llt().solve(Matrix6d::Identity());
+  Matrix6d covariance = information.llt().solve(Matrix6d::Identity());
+  if (model.IsPlanar()) covariance.block<3, 3>(2, 2).setZero();
+  return covariance;
 }
 
 bool IsShortEdge(const Term& term) {
@@ -22,7 +24,10 @@ bool IsShortEdge(const Term& term) {
 }
 
 DeadReckoning::DeadReckoning(const Model& model)
-    : nodes_(model.num_poses), used_(model.terms.size()) {
+    : model_(model),
+      nodes_(model.num_poses),
+      used_(model.terms.size()),
+      covariances_(model.num_poses) {
   // Trusted edges first, then short ones, then those that measure most.
   std::vector<std::tuple<bool, int, int, int>> edges;
   for (int t = 0; t < model.num_terms(); ++t) {
@@ -40,33 +45,36 @@ DeadReckoning::DeadReckoning(const Model& model)
         trees.Join(model.terms[t].variables[0], model.terms[t].variables[1]);
   }
   for (int v = 0; v < model.num_poses; ++v) {
-    if (nodes_[v].root < 0) GrowTree(model, v);
+    if (nodes_[v].root < 0) GrowTree(v);
   }
 }
 
-void DeadReckoning::GrowTree(const Model& model, int root) {
+void DeadReckoning::GrowTree(int root) {
   nodes_[root].root = root;
   for (std::vector<int> open = {root}; !open.empty();) {
     const int parent = open.back();
     open.pop_back();
-    for (const int t : model.TermsOf(parent)) {
-      const Term& term = model.terms[t];
+    for (const int t : model_.TermsOf(parent)) {
+      const Term& term = model_.terms[t];
       if (!used_[t] || term.Other(parent) == nodes_[parent].parent) continue;
       const Rigid3& step =
-          model.errors->odometry[term.record].error.from_from_to;
+          model_.errors->odometry[term.record].error.from_from_to;
       const Rigid3 pose =
           Normalized(nodes_[parent].pose *
                      (term.variables[0] == parent ? step : Inverse(step)));
       const int child = term.Other(parent);
-      nodes_[child] = {pose,
-                       root,
-                       parent,
-                       nodes_[parent].depth + 1,
-                       EdgeCovariance(term),
-                       term.variables[1]};
+      nodes_[child] = {pose, root, parent, nodes_[parent].depth + 1, &term};
       open.push_back(child);
     }
   }
+}
+
+const Matrix6d& DeadReckoning::CovarianceAt(int pose) const {
+  std::unique_ptr<Matrix6d>& covariance = covariances_[pose];
+  if (!covariance)
+    covariance =
+        std::make_unique<Matrix6d>(EdgeCovariance(model_, *nodes_[pose].edge));
+  return *covariance;
 }
 
 bool DeadReckoning::FindPath(int from, int to, std::vector<int>* path) const {
@@ -83,7 +91,7 @@ bool DeadReckoning::FindPath(int from, int to, std::vector<int>* path) const {
 double DeadReckoning::TurnVariance(const std::vector<int>& path) const {
   double variance = 0;
   for (const int pose : path)
-    variance += nodes_[pose].covariance.diagonal().tail<3>().sum();
+    variance += CovarianceAt(pose).diagonal().tail<3>().sum();
   return variance;
 }
 
@@ -91,10 +99,10 @@ Matrix6d DeadReckoning::Covariance(const std::vector<int>& path,
                                    const Rigid3& tree_from_frame) const {
   Matrix6d covariance = Matrix6d::Zero();
   for (const int pose : path) {
-    const Node& node = nodes_[pose];
+    const int end = nodes_[pose].edge->variables[1];
     const Matrix6d transfer =
-        StepTransfer(Inverse(PoseOf(node.end)) * tree_from_frame);
-    covariance += transfer * node.covariance * transfer.transpose();
+        StepTransfer(Inverse(PoseOf(end)) * tree_from_frame);
+    covariance += transfer * CovarianceAt(pose) * transfer.transpose();
   }
   return covariance;
 }

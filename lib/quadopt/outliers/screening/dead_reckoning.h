@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "quadopt/model/model.h"
@@ -7,8 +8,8 @@
 namespace quadopt {
 
 // An edge's covariance, over the steps of the pose that it ends at. What it
-// does not measure is very uncertain.
-Matrix6d EdgeCovariance(const Term& edge);
+// does not measure is very uncertain, and what cannot move is certain.
+Matrix6d EdgeCovariance(const Model& model, const Term& edge);
 
 // An edge between poses that are near in id order. Such edges come from
 // tracking, and may be far more precise than those that close real loops.
@@ -40,15 +41,19 @@ class DeadReckoning {
     int root = -1;
     int parent = -1;
     int depth = 0;
-    // Of the edge to the parent, over the steps of the pose `end`.
-    Matrix6d covariance;
-    int end = -1;
+    const Term* edge = nullptr;  // To the parent.
   };
 
-  void GrowTree(const Model& model, int root);
+  void GrowTree(int root);
+  // Of a pose's edge to its parent, over the steps of that edge's end.
+  const Matrix6d& CovarianceAt(int pose) const;
+
+  const Model& model_;
 
   std::vector<Node> nodes_;
   std::vector<bool> used_;
+  // Filled as asked for, since a check for a warning needs few.
+  mutable std::vector<std::unique_ptr<Matrix6d>> covariances_;
 };
 
 }  // namespace quadopt

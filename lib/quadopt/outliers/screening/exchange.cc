@@ -84,7 +84,7 @@ std::vector<const Run*> RunsOnlyIn(const Consensus& consensus,
 // Passing a sharp test counts for more than passing the loosest of them.
 double GainOf(const std::vector<const Run*>& entering,
               const std::vector<const Run*>& leaving, const RunGate& gate,
-              const Context& context) {
+              double edge_gate) {
   double loosest = 0;
   for (const auto* runs : {&entering, &leaving}) {
     for (const Run* run : *runs)
@@ -93,8 +93,7 @@ double GainOf(const std::vector<const Run*>& entering,
   const auto weigh = [&](const std::vector<const Run*>& runs) {
     double sum = 0;
     for (const Run* run : runs) {
-      const double sharpness =
-          (loosest - run->test.log_volume) / context.stated_gate().Bend(6);
+      const double sharpness = (loosest - run->test.log_volume) / edge_gate;
       sum += run->Weight() - gate.Excess(*run) + std::min(sharpness, 1.0);
     }
     return sum;
@@ -155,7 +154,9 @@ bool MakeOneExchange(const Model& model, const ResidualSampler& sampler,
     const std::vector<const Run*> leaving =
         RunsOnlyIn(*consensus, trial->Excluded(model));
     if (entering.empty() || leaving.empty()) continue;
-    const double gain = GainOf(entering, leaving, gate, *context);
+    const double gain =
+        GainOf(entering, leaving, gate,
+               context->stated_gate().Bend(model.pose_layout().num_steps));
     const double distance = FurthestMove(model, consensus->state, trial->state);
     if (std::abs(gain) < kRivalGates && distance > 0 &&
         gate.Excess(consensus->runs[exchange.entering[0]]) > kTrialGates) {

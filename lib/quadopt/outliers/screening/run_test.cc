@@ -28,14 +28,15 @@ SmallMatrix SampleCovariance(const ResidualSampler::Samples& samples) {
 
 // A member's rows by the steps of `frame`, were its pose to move with that
 // frame.
-SmallMatrix RowsBySharedError(const Term& term,
+SmallMatrix RowsBySharedError(const Model& model, const Term& term,
                               const LinearizedTerm& linearized,
                               const Rigid3& frame, const State& state) {
   const int slot = term.variables[1] > term.variables[0];
   const Matrix6d transfer = StepTransfer(
       Inverse(frame) * ToRigid3(state[term.variables[slot]].data()));
   return linearized.jacobians[slot].lazyProduct(
-      transfer.leftCols(term.kind == TermKind::kOdometry ? 6 : 3));
+      OwnSteps(model.pose_layout(), transfer)
+          .leftCols(term.kind == TermKind::kOdometry ? 6 : 3));
 }
 
 RunTest TestTermOutside(int term, const ResidualSampler& sampler) {
@@ -69,7 +70,7 @@ SharedError SharedErrorOf(const std::vector<int>& terms, const Model& model,
     for (const int t : terms) {
       const LinearizedTerm linearized = sampler.Linearized(t);
       const SmallMatrix& rows = error.bases.emplace_back(
-          RowsBySharedError(model.terms[t], linearized, frame, state));
+          RowsBySharedError(model, model.terms[t], linearized, frame, state));
       normal += rows.transpose().lazyProduct(rows);
       const ResidualSampler::Samples samples = sampler.Sample(t, linearized);
       for (int i = 0; i < rows.rows(); ++i) {

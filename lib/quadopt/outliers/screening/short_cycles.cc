@@ -40,7 +40,7 @@ std::vector<LoopClosure> ListLoopClosures(const Model& model,
     const Term& term = model.terms[t];
     Rigid3 early_from_late =
         model.errors->odometry[term.record].error.from_from_to;
-    Matrix6d covariance = EdgeCovariance(term);
+    Matrix6d covariance = EdgeCovariance(model, term);
     if (term.variables[0] != early) {
       early_from_late = Inverse(early_from_late);
       const Matrix6d transfer = StepTransfer(early_from_late);
@@ -235,7 +235,7 @@ std::optional<VarianceScale> ShortCycleScale(const Model& model,
     const LoopClosure& b = loops[pairs[i].second];
     const double chi2 = test.Chi2(a, b, HUGE_VAL);
     if (!std::isfinite(chi2)) continue;
-    residuals.push_back({chi2, 6});
+    residuals.push_back({chi2, model.pose_layout().num_steps});
     if (test.Error(a, b).tail<3>().norm() < kCredibleCycleTurn)
       credible.push_back(residuals.back());
   }
@@ -244,13 +244,32 @@ std::optional<VarianceScale> ShortCycleScale(const Model& model,
                            credible, context);
 }
 
+VarianceScale LongCycleScale(const Model& model, const DeadReckoning& odometry,
+                             const Context& context) {
+  const std::vector<LoopClosure> loops = ListLoopClosures(model, odometry);
+  std::vector<Residual> residuals;
+  std::vector<int> path;
+  for (size_t i = 0; i < loops.size();
+       i += 1 + loops.size() / (2 * kFairScaleSample)) {
+    const LoopClosure& loop = loops[i];
+    if (!odometry.FindPath(loop.early, loop.late, &path)) continue;
+    const Rigid3& late = odometry.PoseOf(loop.late);
+    const Vector6d error = StepBetween(late, loop.claimed);
+    const Matrix6d covariance =
+        loop.covariance + odometry.Covariance(path, late);
+    residuals.push_back({error.dot(covariance.ldlt().solve(error)),
+                         model.pose_layout().num_steps});
+  }
+  return EstimateScale(residuals, std::nullopt, context);
+}
+
 RunMembers FindLoopRuns(const Model& model, const DeadReckoning& odometry,
                         const VarianceScale& scale, const Context& context) {
   const std::vector<LoopClosure> loops = ListLoopClosures(model, odometry);
   // A loop closure has several chances to join its run, so half the tail is
   // enough.
-  const double gate =
-      std::sqrt(scale.core * scale.tail) * context.stated_gate().Bend(6);
+  const double gate = std::sqrt(scale.core * scale.tail) *
+                      context.stated_gate().Bend(model.pose_layout().num_steps);
   DisjointSets runs(static_cast<int>(loops.size()));
   CycleTest test(odometry);
   // A longer cycle passes more wrong pairs, so it is tried only between loop
@@ -299,7 +318,8 @@ PriorRuns FindPriorRuns(const Model& model, const DeadReckoning& odometry,
       if (const std::optional<double> chi2 =
               PriorCycleChi2(model, first, second, odometry, state)) {
         pairs.emplace_back(a, b);
-        cycles.push_back({*chi2, std::min({first.rows(), second.rows(), 3})});
+        cycles.push_back({*chi2, std::min({first.rows(), second.rows(),
+                                           model.IsPlanar() ? 2 : 3})});
       }
     }
   }

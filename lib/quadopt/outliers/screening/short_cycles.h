@@ -19,10 +19,16 @@ namespace quadopt {
 using RunMembers = std::vector<std::vector<int>>;
 
 // The noise that the shortest cycles of two loop closures show, whatever the
-// others do to the map. Empty where there are too few.
+// others do to the map. Empty where there are fewer than `min_cycles`.
 std::optional<VarianceScale> ShortCycleScale(
     const Model& model, const DeadReckoning& odometry, const Context& context,
     size_t min_cycles = kFairScaleSample);
+
+// The noise that loop closures show, each against the odometry between its
+// ends. It is rough, since long cycles are far from linear and share their
+// errors.
+VarianceScale LongCycleScale(const Model& model, const DeadReckoning& odometry,
+                             const Context& context);
 
 // Divides the loop closures that dead reckoning does not use.
 RunMembers FindLoopRuns(const Model& model, const DeadReckoning& odometry,

@@ -1,0 +1,102 @@
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "quadopt/factors/costs.h"
+
+namespace quadopt {
+namespace {
+
+struct KernelValue {
+  double value;
+  double slope;
+};
+
+// Each kernel at x = chi2 / bend, in units of the bend.
+KernelValue UnitKernel(KernelType type, double x) {
+  const double root = std::sqrt(x);
+  switch (type) {
+    case KernelType::kHuber:
+      return x <= 1 ? KernelValue{x, 1} : KernelValue{2 * root - 1, 1 / root};
+    case KernelType::kPseudoHuber:
+      return {2 * x / (std::sqrt(1 + x) + 1), 1 / std::sqrt(1 + x)};
+    case KernelType::kCauchy:
+      return {std::log1p(x), 1 / (1 + x)};
+    case KernelType::kGemanMcClure:
+      return {x / (1 + x), 1 / ((1 + x) * (1 + x))};
+    case KernelType::kWelsch:
+      return {-std::expm1(-x), std::exp(-x)};
+    case KernelType::kFair:
+      return {2 * (root - std::log1p(root)), 1 / (1 + root)};
+    case KernelType::kTukey:
+      x = std::min(x, 1.0);
+      return {x - x * x + x * x * x / 3, (1 - x) * (1 - x)};
+    case KernelType::kSaturated:
+      return x <= 1 ? KernelValue{x, 1} : KernelValue{1, 0};
+    case KernelType::kDcs:
+      break;
+  }
+  // The cost whose slope is the weight that Agarwal et al. give a measurement.
+  return x <= 1 ? KernelValue{x, 1}
+                : KernelValue{(3 * x - 1) / (1 + x), 4 / ((1 + x) * (1 + x))};
+}
+
+// In chi2. g2o's width is a chi2 for two kernels, and its root for the others.
+double BendOf(const RobustKernel& kernel) {
+  const bool is_chi2 = kernel.type == KernelType::kGemanMcClure ||
+                       kernel.type == KernelType::kDcs;
+  return is_chi2 ? kernel.width : kernel.width * kernel.width;
+}
+
+// A loss function would do for the descent, but every other stage judges by
+// residuals, and must see the same cost.
+class ShortenedCost final : public ceres::CostFunction {
+ public:
+  ShortenedCost(CostPointer cost, const RobustKernel& kernel)
+      : cost_(std::move(cost)), type_(kernel.type), bend_(BendOf(kernel)) {
+    set_num_residuals(cost_->num_residuals());
+    *mutable_parameter_block_sizes() = cost_->parameter_block_sizes();
+  }
+
+  bool Evaluate(double const* const* blocks, double* residuals,
+                double** jacobians) const override {
+    if (!cost_->Evaluate(blocks, residuals, jacobians)) return false;
+    auto residual = Residual::Map(residuals, num_residuals());
+    const double x = residual.squaredNorm() / bend_;
+    // Every kernel begins as chi2 itself.
+    if (x < 1e-14) return true;
+    const KernelValue kernel = UnitKernel(type_, x);
+    const double across = std::sqrt(kernel.value / x);
+    const double along = kernel.slope / across;
+    const Residual unit = residual.normalized();
+    residual *= across;
+    for (size_t i = 0;
+         jacobians != nullptr && i < parameter_block_sizes().size(); ++i) {
+      if (jacobians[i] == nullptr) continue;
+      auto jacobian = Jacobian::Map(jacobians[i], num_residuals(),
+                                    parameter_block_sizes()[i]);
+      const SmallMatrix radial = unit.transpose().lazyProduct(jacobian);
+      jacobian =
+          across * jacobian + (along - across) * unit.lazyProduct(radial);
+    }
+    return true;
+  }
+
+ private:
+  // The paper's residuals have up to 15 rows.
+  using Residual = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 15, 1>;
+  using Jacobian = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic,
+                                 Eigen::RowMajor, 15, 10>;
+
+  CostPointer cost_;
+  KernelType type_;
+  double bend_;
+};
+
+}  // namespace
+
+CostPointer KernelCost(CostPointer cost, const RobustKernel& kernel) {
+  return std::make_unique<ShortenedCost>(std::move(cost), kernel);
+}
+
+}  // namespace quadopt

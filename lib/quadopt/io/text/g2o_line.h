@@ -1,0 +1,41 @@
+#pragma once
+
+// One line with a fixed layout, and what its numbers mean in its tag's dialect.
+
+#include <array>
+#include <optional>
+
+#include "quadopt/io/graph_file.h"
+#include "quadopt/io/text/text_tags.h"
+
+namespace quadopt {
+
+struct G2oLine {
+  const TagLayout* layout = nullptr;
+  int line = 0;
+  std::array<Id, 4> ids = {};
+  std::array<double, 28> values = {};  // Then the tail.
+  bool has_tail = false;
+  std::optional<int> link_type;  // rtabmap's, after the tail.
+};
+
+Rigid3 TransformOf(const G2oLine& line);
+Eigen::Vector3d PositionOf(const G2oLine& line);
+
+// These three are empty where the line has no tail.
+UpperTriangle TailOf(const G2oLine& line);
+// The 6 numbers over a position's rows, and the 21 over Odometry's.
+UpperTriangle PositionInformationOf(const G2oLine& line);
+UpperTriangle PoseInformationOf(const G2oLine& line,
+                                RotationInformation convention);
+
+// The reverse, for a vertex.
+std::vector<double> PoseValues(const Rigid3& pose, Dialect dialect);
+// What information on a pose or a position says of the plane, row by row.
+UpperTriangle PlanarInformation(const UpperTriangle& information);
+
+// rtabmap writes EDGE2's information row by row, and not in TORO's order. Reads
+// an edge's 21 numbers again in that way.
+UpperTriangle RereadRowByRow(const UpperTriangle& from_toro);
+
+}  // namespace quadopt

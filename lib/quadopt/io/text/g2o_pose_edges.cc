@@ -1,0 +1,134 @@
+#include "quadopt/io/text/g2o_pose_edges.h"
+
+#include <algorithm>
+#include <set>
+
+#include "quadopt/base/reserve.h"
+#include "quadopt/io/cut_off.h"
+
+namespace quadopt {
+namespace {
+
+// rtabmap's kNeighbor and kNeighborMerged. Its other types close loops.
+bool IsOdometryLink(int link_type) { return link_type == 0 || link_type == 6; }
+
+bool IsPositiveInPlane(const UpperTriangle& information) {
+  const Eigen::Matrix3d matrix =
+      FromUpperTriangle(PlanarInformation(information));
+  return matrix(0, 0) > 0 && matrix.topLeftCorner<2, 2>().determinant() > 0 &&
+         matrix.determinant() > 0;
+}
+
+// The edge joins two sensors. It becomes one between their poses, whose error
+// is still the second sensor's.
+void ApplyOffsets(const std::optional<Rigid3>& from_from_sensor,
+                  const std::optional<Rigid3>& to_from_sensor, Odometry* edge) {
+  if (!from_from_sensor && !to_from_sensor) return;
+  edge->from_from_to = Normalized(from_from_sensor.value_or(Rigid3())) *
+                       Normalized(edge->from_from_to) *
+                       Inverse(Normalized(to_from_sensor.value_or(Rigid3())));
+  edge->to_from_sensor = to_from_sensor;
+}
+
+}  // namespace
+
+void G2oPoseEdges::Add(const G2oLine& line, size_t expected) {
+  entries_.push_back({line.layout,
+                      static_cast<int>(graph_.odometry.size()),
+                      {line.ids[2], line.ids[3]}});
+  MakeRoom(expected, &graph_.odometry);
+  Odometry& edge = graph_.odometry.emplace_back();
+  edge.line = line.line;
+  edge.from = line.ids[0];
+  edge.to = line.ids[1];
+  edge.from_from_to = TransformOf(line);
+  edge.noise.information =
+      PoseInformationOf(line, options_.rotation_information);
+  edge.error_in_world = line.layout->dialect == Dialect::kExpmap;
+  if (line.link_type) edge.noise.trusted = IsOdometryLink(*line.link_type);
+}
+
+void G2oPoseEdges::AddSwitchPrior(const G2oLine& line) {
+  if (line.values[0] != 1) {
+    throw InputError(
+        graph_.file, line.line,
+        "a switch's prior must be 1, which is on; remove an edge that is off");
+  }
+  switch_information_[line.ids[0]] += line.values[1];
+}
+
+// With the switch s at its best, s² chi2 + information (1 - s)² is this kernel.
+void G2oPoseEdges::ApplySwitch(Id id, Odometry* edge) const {
+  const auto found = switch_information_.find(id);
+  if (found == switch_information_.end()) {
+    throw InputError(
+        graph_.file, edge->line,
+        fmt::format("switch {0} has no prior; add 'EDGE_SWITCH_PRIOR {0} 1 1'",
+                    id));
+  }
+  edge->noise.kernel = RobustKernel{KernelType::kGemanMcClure, found->second};
+  edge->noise.trusted = false;
+}
+
+void G2oPoseEdges::SettleToroOrder() {
+  std::vector<Odometry*> edges;
+  for (const Entry& entry : entries_) {
+    Odometry& edge = graph_.odometry[entry.place];
+    if (entry.layout->dialect == Dialect::kToro &&
+        !edge.noise.information.empty())
+      edges.push_back(&edge);
+  }
+  const auto impossible =
+      std::find_if(edges.begin(), edges.end(), [](const Odometry* edge) {
+        return !IsPositiveInPlane(edge->noise.information);
+      });
+  const auto suits_rows = [](const Odometry* edge) {
+    return IsPositiveInPlane(RereadRowByRow(edge->noise.information));
+  };
+  if (impossible == edges.end() ||
+      !std::all_of(edges.begin(), edges.end(), suits_rows))
+    return;
+  Warn(options_, (*impossible)->line,
+       "this information is impossible in TORO's order, so that of every EDGE2 "
+       "is read row by row, as rtabmap writes it; "
+       "--read_tag EDGE2=EDGE_SE2 says so without a warning",
+       &file_);
+  for (Odometry* edge : edges)
+    edge->noise.information = RereadRowByRow(edge->noise.information);
+}
+
+void G2oPoseEdges::Finish(const SigmaTable& sigmas, const G2oOffsets& offsets) {
+  SettleToroOrder();
+  for (const Entry& entry : entries_) {
+    Odometry& edge = graph_.odometry[entry.place];
+    const auto [first, second] = entry.parameters;
+    RestoreSigma(sigmas, entry.layout->tag, &edge.noise);
+    if (entry.layout->tag == Tag::kSwitchableEdge) ApplySwitch(first, &edge);
+    // A zero quaternion is left for Validate to report.
+    if (entry.layout->tag == Tag::kOffsetEdge &&
+        !edge.from_from_to.rotation.coeffs().isZero(0))
+      ApplyOffsets(offsets.Find(first, edge.line),
+                   offsets.Find(second, edge.line), &edge);
+  }
+}
+
+// rtabmap numbers its markers after its poses, and ties them to those with a
+// tag that it uses for nothing else.
+void G2oPoseEdges::FindMarkers() {
+  std::set<Id> markers;
+  std::optional<Id> last_pose;
+  for (const Entry& entry : entries_) {
+    const Odometry& edge = graph_.odometry[entry.place];
+    const Id later = std::max(edge.from, edge.to);
+    if (entry.layout->tag == Tag::kMarkerEdge) {
+      markers.insert(later);
+    } else {
+      last_pose = std::max(last_pose.value_or(later), later);
+    }
+  }
+  if (!last_pose) return;
+  for (Pose& pose : graph_.poses)
+    pose.auxiliary |= pose.id > *last_pose && markers.count(pose.id) > 0;
+}
+
+}  // namespace quadopt

@@ -2,9 +2,13 @@
 
 #include <dlfcn.h>
 
+#include <cstdlib>
+#include <memory>
+
 // Any header of the C library defines this macro.
 #ifdef __GLIBC__
 #include <malloc.h>
+#include <sys/mman.h>
 #endif
 
 namespace quadopt {
@@ -26,6 +30,28 @@ void TuneProcessForOneSolve() {
   if (set_threads == nullptr || end_threads == nullptr) return;
   reinterpret_cast<void (*)(int)>(set_threads)(1);
   reinterpret_cast<int (*)()>(end_threads)();
+}
+
+void PrepareHeapFor([[maybe_unused]] const Graph& graph) {
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+  constexpr size_t kHugePage = 2 << 20;
+  // More than most solves need. What stays unused costs only addresses.
+  constexpr size_t kBytesPerMeasurement = 6000;
+  size_t bytes = kBytesPerMeasurement *
+                 (graph.observations.size() +
+                  graph.partial_observations.size() + graph.odometry.size());
+  // Rounding up to whole pages would show in a small graph's memory.
+  if (bytes < 8 * kHugePage) return;
+  // All then comes from the one heap, which keeps the advice that it is given.
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
+  void* const block = std::malloc(bytes);
+  void* start = block;
+  if (block != nullptr &&
+      std::align(kHugePage, kHugePage, start, bytes) != nullptr)
+    madvise(start, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
+  std::free(block);
+#endif
 }
 
 }  // namespace quadopt

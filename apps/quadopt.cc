@@ -107,6 +107,7 @@ int Run(Job job) {
   const Stopwatch stopwatch;
   GraphFile file = ReadGraphFile(job.graph, job.read);
   const double read_seconds = stopwatch.Seconds();
+  PrepareHeapFor(file.graph);
 
   const bool piped = job.out == "-" || job.trajectory == "-" ||
                      job.report == "-" || job.mesh == "-";
@@ -114,12 +115,19 @@ int Run(Job job) {
   job.solve.on_progress = [&](const Progress& progress) {
     return console.Show(progress);
   };
+  console.NoteInput(file.graph);
+  // Text that comes back as text is copied from the input file.
+  const bool rewrites_text =
+      file.source &&
+      GraphFormatOf(job.out).value_or(file.format) == GraphFormat::kText;
   // The reader has validated the graph, and the flags have their ranges.
-  Summary summary = RunStages(job.solve, &file.graph);
+  Summary summary =
+      RunStages(job.solve, &file.graph,
+                rewrites_text && job.mesh.empty() ? ObservationRecords::kFree
+                                                  : ObservationRecords::kKeep);
   summary.warnings.insert(summary.warnings.begin(), file.warnings.begin(),
                           file.warnings.end());
-  if (job.solve.covariance && file.source &&
-      GraphFormatOf(job.out).value_or(file.format) == GraphFormat::kText) {
+  if (job.solve.covariance && rewrites_text) {
     summary.warnings.emplace_back(
         "a text graph comes back with only its vertices changed; for the "
         "covariances, write .yaml");
@@ -128,7 +136,7 @@ int Run(Job job) {
     summary.warnings.push_back(std::move(warning));
 
   WriteOutputs(job, file, summary, read_seconds);
-  console.Summarize(file.graph, summary, job.out);
+  console.Summarize(summary, job.out);
   const bool done = summary.status == Status::kConverged ||
                     summary.status == Status::kConverted;
   return done ? kExitDone : kExitNotConverged;

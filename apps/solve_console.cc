@@ -87,11 +87,14 @@ void SolveConsole::ClearProgress() {
   progress_shown_ = false;
 }
 
-void SolveConsole::Summarize(const Graph& graph, const Summary& summary,
+void SolveConsole::NoteInput(const Graph& graph) {
+  input_line_ = fmt::format("read      {}: {}\n", graph.file, Contents(graph));
+}
+
+void SolveConsole::Summarize(const Summary& summary,
                              const std::string& output) {
   ClearProgress();
-  std::string text =
-      fmt::format("read      {}: {}\n", graph.file, Contents(graph));
+  std::string text = input_line_;
   if (summary.status == Status::kConverted) {
     text += fmt::format("chi2      {:.8g}; no value was changed\n",
                         summary.final_chi2);

@@ -18,13 +18,15 @@ class SolveConsole {
 
   // Returns false once the user has interrupted.
   bool Show(const Progress& progress);
-  void Summarize(const Graph& graph, const Summary& summary,
-                 const std::string& output);
+  // Call before the solve, which may free some of the graph.
+  void NoteInput(const Graph& graph);
+  void Summarize(const Summary& summary, const std::string& output);
 
  private:
   void ClearProgress();
 
   std::FILE* stream_;
+  std::string input_line_;
   bool quiet_;
   bool on_terminal_;
   bool progress_shown_ = false;

@@ -12,6 +12,7 @@
 #include "quadopt/io/trajectory.h"
 #include "quadopt/solve/optimize.h"
 #include "support/temporary_folder.h"
+#include "support/yaml_outcome.h"
 
 namespace quadopt {
 namespace {
@@ -67,13 +68,34 @@ void FuzzGraph(const std::string& name, std::string_view bytes) {
     WriteGraph(Scratch().Path("second.yaml"),
                ReadGraph(Scratch().Path("between.g2o")));
   });
-  Require(Scratch().Read("first.yaml") == Scratch().Read("second.yaml"),
+  // A planar pose's angle rounds, and its sigmas become information.
+  Require(file.graph.planar ||
+              Scratch().Read("first.yaml") == Scratch().Read("second.yaml"),
           "the text format loses nothing");
   SolveBriefly(bytes, &file.graph);
   MustSucceed([&] {
     WriteGraph(Scratch().Path("solved.g2o"), file);
     ReadGraph(Scratch().Path("solved.g2o"), options);
   });
+}
+
+void FuzzYaml(std::string_view bytes) {
+  const std::string path = Scratch().Write("in.yaml", bytes);
+  Require(YamlOutcome(path, YamlParsing::kPlainRecordsDirectly) ==
+              YamlOutcome(path, YamlParsing::kAllByYamlCpp),
+          "plain records read as they do through yaml-cpp");
+  FuzzGraph("in.yaml", bytes);
+}
+
+// The input is both of hdl_graph_slam's files beside a sound graph.
+void FuzzSideFiles(std::string_view bytes) {
+  Scratch().Write("in.g2o.kernels", bytes.substr(0, bytes.find('|')));
+  Scratch().Write("special_nodes.csv", bytes.substr(bytes.find('|') + 1));
+  FuzzGraph(
+      "in.g2o",
+      "VERTEX_SE2 0 0 0 0\nVERTEX_SE2 1 0 0 0\nVERTEX_SE2 2 9 0 3\nFIX "
+      "1\nEDGE_SE2 1 0 0 0 0\n"
+      "EDGE_SE2 0 2 1 0 0\nEDGE_SE2 2 0 5 0 1\nEDGE_PRIOR_SE2_XY 2 1 1\n");
 }
 
 void FuzzConfig(std::string_view bytes) {
@@ -113,7 +135,8 @@ using Target = void (*)(std::string_view);
 
 Target ChosenTarget() {
   const std::map<std::string, Target> targets = {
-      {"yaml", [](std::string_view bytes) { FuzzGraph("in.yaml", bytes); }},
+      {"yaml", FuzzYaml},
+      {"kernels", FuzzSideFiles},
       {"text", [](std::string_view bytes) { FuzzGraph("in.g2o", bytes); }},
       {"config", FuzzConfig},
       {"trajectory", FuzzTrajectory},

@@ -50,7 +50,8 @@ class GraphDump {
   explicit GraphDump(const Graph& g) {
     out_ << std::hexfloat;
     Put(g.observation_sigma, g.poses, g.landmarks, g.observations, g.odometry,
-        g.priors, g.landmark_priors, g.relations);
+        g.priors, g.landmark_priors, g.relations, g.partial_observations,
+        g.planar);
   }
   std::string str() const { return out_.str(); }
 
@@ -79,13 +80,14 @@ class GraphDump {
   void One(const Eigen::Quaterniond& q) { One(q.coeffs()); }
   void One(const Rigid3& t) { Put(t.rotation, t.translation); }
   void One(const Sigma& s) { Put(s.rotation, s.translation, s.size); }
-  void One(const Noise& n) { Put(n.sigma, n.information, n.trusted); }
+  void One(const RobustKernel& k) { Put(static_cast<Id>(k.type), k.width); }
+  void One(const Noise& n) { Put(n.sigma, n.information, n.trusted, n.kernel); }
   void One(const Uncertainty& u) { Put(u.covariance, u.free); }
   void One(const ShapeRecord& s) {
     Put(s.position, s.direction, s.quaternion, s.size, s.quadric);
   }
   void One(const Pose& p) {
-    Put(p.id, p.world_from_pose, p.time, p.fixed, p.uncertainty);
+    Put(p.id, p.world_from_pose, p.time, p.fixed, p.uncertainty, p.auxiliary);
   }
   void One(const Landmark& l) {
     Put(l.id, static_cast<Id>(l.type), l.shape, l.fixed, l.uncertainty);
@@ -93,16 +95,23 @@ class GraphDump {
   void One(const Observation& o) {
     Put(o.pose, o.landmark, o.shape, o.noise, o.points, o.mount);
   }
-  void One(const Odometry& o) { Put(o.from, o.to, o.from_from_to, o.noise); }
+  void One(const PartialObservation& o) {
+    Put(o.pose, o.landmark, o.position, o.direction, o.noise);
+  }
+  void One(const Odometry& o) {
+    Put(o.from, o.to, o.from_from_to, o.noise, o.to_from_sensor,
+        o.error_in_world);
+  }
   void One(const PosePrior& p) {
     Put(p.pose, p.position, p.quaternion, p.world_direction,
         p.measured_direction, p.pose_from_sensor, p.noise);
   }
   void One(const LandmarkPrior& p) {
-    Put(p.landmark, p.direction, p.distance, p.origin, p.noise);
+    Put(p.landmark, p.direction, p.distance, p.origin, p.noise, p.position);
   }
   void One(const Relation& r) {
-    Put(static_cast<Id>(r.type), r.first, r.second, r.origin, r.noise);
+    Put(static_cast<Id>(r.type), r.first, r.second, r.origin, r.noise,
+        r.difference, r.direction);
   }
 
   std::ostringstream out_;

@@ -58,6 +58,8 @@ Noise AnyWeights(int rows) {
 Noise AnyNoise(int rows) {
   Noise noise = AnyWeights(rows);
   if (Below(4) == 0) noise.trusted = Coin();
+  if (Below(6) == 0)
+    noise.kernel = {static_cast<KernelType>(Below(9)), AnyPositive()};
   return noise;
 }
 
@@ -123,11 +125,22 @@ void AddAnyLandmarks(Graph* graph) {
   graph->landmark_priors = {
       {plane, AnyVector(), AnyReal(), AnyVector(), AnyNoise(4)},
       {line, AnyVector(), {}, {}, AnyNoise(3)},
-      {first, {}, AnyPositive(), {}, AnyNoise(1)}};
+      {first, {}, AnyPositive(), {}, AnyNoise(1)},
+      {first, {}, {}, {}, AnyNoise(3), 0, AnyVector()}};
+  graph->partial_observations = {
+      {graph->poses[0].id, line, AnyVector(), {}, AnyNoise(1)},
+      {graph->poses[1].id, plane, AnyVector(), AnyVector(), AnyNoise(2)}};
   graph->relations = {
       {RelationType::kParallel, line, plane, {}, AnyNoise(3)},
       {RelationType::kPerpendicular, plane, line, {}, AnyNoise(1)},
-      {RelationType::kSame, first, first + 10, AnyVector(), AnyNoise(0)}};
+      {RelationType::kSame, first, first + 10, AnyVector(), AnyNoise(0)},
+      {RelationType::kSame,
+       first,
+       first + 11,
+       {},
+       AnyNoise(3),
+       0,
+       AnyReals(3)}};
 }
 
 Graph AnyGraph() {
@@ -140,12 +153,16 @@ Graph AnyGraph() {
     if (Below(4) > 0) pose.world_from_pose = AnyTransform();
     pose.fixed = pose.world_from_pose && Coin();
     if (Coin()) pose.time = 1.6e9 + AnyReal();
+    pose.auxiliary = Below(6) == 0;
     pose.uncertainty = AnyUncertainty();
     graph.poses.push_back(pose);
   }
   if (Below(8) > 0) AddAnyLandmarks(&graph);
   while (Below(6) > 0) {
     graph.odometry.push_back({first, first + 1, AnyTransform(), AnyNoise(6)});
+    const int frame = Below(6);
+    if (frame == 0) graph.odometry.back().to_from_sensor = AnyTransform();
+    graph.odometry.back().error_in_world = frame == 1;
   }
   while (Below(6) > 0) {
     PosePrior prior;

@@ -58,6 +58,21 @@ TEST(FewLoops, AreToldApartAcrossLargeDrift) {
   }
 }
 
+TEST(FewLoops, AFalseOneBesideRightOnesDoesNotJoinTheirRun) {
+  Drive drive(Drive::Laps(300, 100), {0.03, 0.05});
+  for (int first = 0; first < 200; first += 40) {
+    for (int i = first; i < first + 3; ++i) drive.Link(i, i + 100);
+  }
+  const size_t right = drive.graph.odometry.size();
+  drive.Link(20, 120);
+  Odometry& wrong = drive.Link(22, 123);
+  wrong.from_from_to =
+      wrong.from_from_to * Rigid3{ExpRotation({0, 0, 1}), {4, 0, 0}};
+  drive.ScaleSigmas(25);
+  EXPECT_EQ(Optimize(Robust(), &drive.graph).rejected_odometry,
+            Range(right + 1, 1));
+}
+
 TEST(LoopScreening, ServesEveryLossAndErrorWithNoGuess) {
   Options full = Robust();
   full.parameterization = Parameterization::kFull;

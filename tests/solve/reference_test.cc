@@ -86,11 +86,10 @@ TEST(Reference, RealShapesReachTheIndependentOptimum) {
 
 TEST(Reference, PoseGraphsReachTheLowestKnownChi2) {
   SKIP_WITHOUT_REFERENCE_DATA();
-  const std::pair<std::string, double> cases[] = {{"parking-garage", 1.2387},
-                                                  {"sphere2500", 727.15},
-                                                  {"torus3D", 14574.7},
-                                                  {"cubicle", 2379.9},
-                                                  {"points", 234073.8}};
+  const std::pair<std::string, double> cases[] = {
+      {"parking-garage", 1.2387}, {"sphere2500", 727.15}, {"torus3D", 14574.7},
+      {"cubicle", 2379.9},        {"points", 234073.8},   {"intel_2d", 45.0047},
+      {"csail_2d", 40.5551}};
   for (const auto& [name, chi2] : cases) {
     Graph graph = ReadGraph(ReferencePath("g2o/" + name + ".g2o"));
     const Summary summary = Optimize({}, &graph);
@@ -123,6 +122,31 @@ TEST(Reference, RealLoopClosuresAreKept) {
     Graph graph = ReadGraph(ReferencePath("g2o/" + name + ".g2o"));
     EXPECT_LT(Optimize(Robust(), &graph).rejected_odometry.size(),
               5 + graph.odometry.size() / 200)
+        << name;
+  }
+}
+
+TEST(Reference, AHeavyTailIsNotTakenForFalseLoops) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  Graph graph = ReadGraph(ReferencePath("g2o/cubicle.g2o"));
+  EXPECT_NEAR(Optimize(Robust(), &graph).final_chi2, 2379.9, 0.1);
+}
+
+TEST(Reference, OtherToolsFilesEndWhereTheyShould) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  for (const auto& [name, poses, x, y] :
+       {std::tuple("expmap.g2o", 2, 0.955, -0.295),
+        std::tuple("toro.g2o", 2, 1.1, 0.0),
+        std::tuple("rtabmap_marker.g2o", 5, 7.942, 0.095),
+        std::tuple("hdl/graph.g2o", 11, 9.0, 0.0)}) {
+    Graph graph = ReadGraph(ReferencePath("faults/" + std::string(name)));
+    Optimize({}, &graph);
+    const Trajectory trajectory = TrajectoryOf(graph);
+    EXPECT_EQ(trajectory.poses.size(), poses) << name;
+    EXPECT_LT((trajectory.poses.back().world_from_pose.translation.head<2>() -
+               Eigen::Vector2d(x, y))
+                  .norm(),
+              2e-3)
         << name;
   }
 }

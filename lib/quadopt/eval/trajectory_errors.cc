@@ -23,7 +23,7 @@ std::vector<std::pair<const Pose*, const Pose*>> CommonPoses(
   std::vector<std::pair<const Pose*, const Pose*>> common;
   for (const Pose& pose : estimate.poses) {
     const int place = index[pose.id];
-    if (place < 0 || mounts.count(pose.id) > 0) continue;
+    if (place < 0 || pose.auxiliary || mounts.count(pose.id) > 0) continue;
     if (pose.world_from_pose && truth.poses[place].world_from_pose) {
       common.emplace_back(&truth.poses[place], &pose);
     }
@@ -75,7 +75,9 @@ std::optional<double> MeanPoseNees(const Graph& truth, const Graph& estimate) {
   for (const auto& [true_pose, pose] : CommonPoses(truth, estimate)) {
     const Uncertainty& uncertainty = pose->uncertainty;
     if (uncertainty.covariance.empty() || !uncertainty.free.empty()) continue;
-    const Matrix6d covariance = FromUpperTriangle(uncertainty.covariance);
+    Matrix6d covariance = FromUpperTriangle(uncertainty.covariance);
+    // There is no error out of the plane, so any variance serves.
+    if (estimate.planar) covariance.diagonal().segment<3>(2).setOnes();
     const Eigen::LLT<Matrix6d> factor(covariance);
     if (factor.info() != Eigen::Success) continue;
     const Vector6d error = StepBetween(Normalized(*pose->world_from_pose),

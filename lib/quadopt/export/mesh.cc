@@ -105,6 +105,13 @@ class GraphMesher {
       sightings_[place].positions.push_back(shape.frame_from_shape.translation);
       if (!sightings_[place].first) sightings_[place].first = shape;
     }
+    for (const PartialObservation& part : graph_.partial_observations) {
+      const auto world_from_pose = Value(part.pose);
+      if (!world_from_pose) continue;
+      ranges.push_back(part.position.norm());
+      sightings_[landmarks[part.landmark]].positions.push_back(
+          *world_from_pose * part.position);
+    }
     if (ranges.empty()) {
       for (const Odometry& edge : graph_.odometry) {
         ranges.push_back(4 * edge.from_from_to.translation.norm());
@@ -222,7 +229,8 @@ class GraphMesher {
     std::vector<Id> ids;
     for (size_t i = 0; i < graph_.poses.size(); ++i) {
       const Pose& pose = graph_.poses[i];
-      if (pose.world_from_pose && !is_mount_[i]) ids.push_back(pose.id);
+      if (pose.world_from_pose && !pose.auxiliary && !is_mount_[i])
+        ids.push_back(pose.id);
     }
     std::sort(ids.begin(), ids.end());
     const Rigid3 pose_from_spike = {

@@ -1,3 +1,4 @@
+#include <complex>
 #include <utility>
 
 #include "quadopt/factors/costs.h"
@@ -65,6 +66,68 @@ class ClosedFormCost final : public ceres::CostFunction {
   const Whitened<Error>& error_;
 };
 
+// An edge in the plane has three rows, and they depend on four of a block's
+// numbers. Its poses never leave the plane, so the other derivatives are
+// unused.
+class PlanarEdgeCost final : public ceres::CostFunction {
+ public:
+  explicit PlanarEdgeCost(const Whitened<RelativePoseError>& edge)
+      : measured_(edge.error.from_from_to), weights_(Eigen::Matrix3d::Zero()) {
+    const SmallMatrix whitening = edge.whitener.Matrix();
+    weights_.topRows(whitening.rows()) =
+        whitening(Eigen::seqN(0, whitening.rows()), {0, 1, 5});
+    set_num_residuals(edge.whitener.rows());
+    *mutable_parameter_block_sizes() = {kPoseBlockSize, kPoseBlockSize};
+  }
+
+  bool Evaluate(double const* const* blocks, double* residuals,
+                double** jacobians) const override {
+    // A quaternion's w and z make a complex number, whose square is its turn.
+    using Complex = std::complex<double>;
+    const double* from = blocks[0];
+    const double* to = blocks[1];
+    const Complex undo(measured_.rotation.w(), -measured_.rotation.z());
+    const Complex back = undo * Complex(from[6], -from[5]);
+    const Complex turn = back * Complex(to[6], to[5]);
+    const Complex axes = back * back;
+    const Complex offset = axes * Complex(to[0] - from[0], to[1] - from[1]);
+    const Complex shift = offset - undo * undo *
+                                       Complex(measured_.translation.x(),
+                                               measured_.translation.y());
+    const Eigen::Vector3d error(shift.real(), shift.imag(),
+                                2 * std::atan(turn.imag() / turn.real()));
+    std::copy_n((weights_ * error).eval().data(), num_residuals(), residuals);
+    if (jacobians == nullptr) return true;
+    Eigen::Matrix3d by_pose;  // By the world's x and y, and the angle.
+    by_pose << axes.real(), -axes.imag(), 0, axes.imag(), axes.real(), 0, 0, 0,
+        1;
+    Finish(by_pose, to, jacobians[1]);
+    by_pose.col(2).head<2>() << -offset.imag(), offset.real();
+    Finish(-by_pose, from, jacobians[0]);
+    return true;
+  }
+
+ private:
+  void Finish(const Eigen::Matrix3d& by_pose, const double* block,
+              double* jacobian) const {
+    if (jacobian == nullptr) return;
+    const Eigen::Matrix3d rows = weights_ * by_pose;
+    for (int i = 0; i < num_residuals(); ++i) {
+      const double row[] = {rows(i, 0),
+                            rows(i, 1),
+                            0,
+                            0,
+                            0,
+                            2 * block[6] * rows(i, 2),
+                            -2 * block[5] * rows(i, 2)};
+      std::copy_n(row, kPoseBlockSize, jacobian + i * kPoseBlockSize);
+    }
+  }
+
+  const Rigid3& measured_;
+  Eigen::Matrix3d weights_;
+};
+
 class MountedSensorCost final : public ceres::CostFunction {
  public:
   explicit MountedSensorCost(CostPointer cost) : cost_(std::move(cost)) {
@@ -113,6 +176,7 @@ CostPointer AnalyticCost(const Whitened<ShapeError>& error) {
 }
 
 CostPointer AnalyticCost(const Whitened<RelativePoseError>& error) {
+  if (error.error.planar) return std::make_unique<PlanarEdgeCost>(error);
   return std::make_unique<
       ClosedFormCost<RelativePoseError, EdgeRows, EdgeRows>>(error,
                                                              kPoseBlockSize);

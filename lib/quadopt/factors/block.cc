@@ -1,6 +1,7 @@
 #include "quadopt/factors/block.h"
 
 #include <algorithm>
+#include <complex>
 
 namespace quadopt {
 namespace {
@@ -33,6 +34,28 @@ double PlusSize(double size, double step) {
   constexpr double kLeastSize = 1e-12;  // What a graph may hold.
   return std::max(step >= -size / 2 ? size + step : size * size / (-4 * step),
                   kLeastSize);
+}
+
+// By its value, since Ceres's manifolds hold copies.
+bool IsPlanarPose(const Layout& layout) {
+  return layout.block_size == kPoseBlockSize && layout.num_steps == 3;
+}
+
+// Retract, for a tenth of the arithmetic.
+void PlusInPlane(const double* block, const double* step, double* moved) {
+  const std::complex<double> half_turn(block[6], block[5]);
+  const std::complex<double> shift =
+      half_turn * half_turn * std::complex<double>(step[0], step[1]);
+  std::complex<double> turned = half_turn * std::polar(1.0, step[2] / 2);
+  turned /= std::sqrt(std::norm(turned));
+  const double pose[] = {block[0] + shift.real(),
+                         block[1] + shift.imag(),
+                         0,
+                         0,
+                         0,
+                         turned.imag(),
+                         turned.real()};
+  std::copy_n(pose, kPoseBlockSize, moved);
 }
 
 // A block that turns nothing steps along its first numbers.
@@ -117,6 +140,7 @@ void Plus(const Layout& layout, const double* block, const double* step,
       moved[i] = block[i] + (i < layout.num_steps ? step[i] : 0);
     return;
   }
+  if (IsPlanarPose(layout)) return PlusInPlane(block, step, moved);
   Vector9d full = Vector9d::Zero();
   for (int i = 0; i < layout.num_steps; ++i) full[layout.steps[i]] = step[i];
   const Block pose = ToBlock(Retract(ToRigid3(block), full.head<6>()));

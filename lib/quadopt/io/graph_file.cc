@@ -6,7 +6,6 @@
 #include "quadopt/base/output_file.h"
 #include "quadopt/base/words.h"
 #include "quadopt/io/graph_formats.h"
-#include "quadopt/io/text/hdl_side_files.h"
 
 namespace quadopt {
 namespace {

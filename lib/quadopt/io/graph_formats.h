@@ -19,6 +19,11 @@ void WriteYamlGraph(const Graph& graph, GraphFormat format, OutputFile* output);
 
 // Text: g2o's tags, and our own for what those cannot say.
 GraphFile ReadTextGraph(LineReader lines, const ReadOptions& options);
+// Takes in what hdl_graph_slam keeps beside the text graph at `path`, if it is
+// there: its edges' robust kernels in PATH.kernels, and which pose is its
+// anchor in special_nodes.csv. Says so in the file's warnings.
+void ReadHdlSideFiles(const std::string& path, const ReadOptions& options,
+                      GraphFile* file);
 void WriteTextGraph(const Graph& graph, OutputFile* output);
 // A warning, if WriteTextGraph gives vertices ids that g2o cannot hold.
 std::optional<std::string> DescribeIdsBeyondG2o(const Graph& graph);

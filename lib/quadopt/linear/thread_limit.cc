@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 
+#include <algorithm>
 #include <mutex>
 
 namespace quadopt {
@@ -53,7 +54,10 @@ ThreadLimit::ThreadLimit(int threads)
     : openmp_levels_(OpenMpLevels().Exchange(0)) {
   BlasThreads& blas = Blas();
   const std::lock_guard<std::mutex> lock(blas.mutex);
-  if (blas.users++ == 0) blas.before = blas.setting.Exchange(threads);
+  // Two threads of one core share its arithmetic, and BLAS's spin while they
+  // wait.
+  if (blas.users++ == 0)
+    blas.before = blas.setting.Exchange(std::max(threads / 2, 1));
 }
 
 ThreadLimit::~ThreadLimit() {

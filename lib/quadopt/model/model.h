@@ -46,6 +46,7 @@ struct Term {
   const Whitener* whitener = nullptr;
   std::array<int, 3> variables = {-1, -1, -1};
   int record = 0;  // Its place in its list, in the graph and in the model.
+  int line = 0;    // Its record's.
   TermKind kind = TermKind::kObservation;
   bool may_be_wrong = false;  // Not trusted, so a robust solve may reject it.
 

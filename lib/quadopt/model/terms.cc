@@ -21,20 +21,21 @@ struct TermSource {
 
 // Appends the term, unless its error has no information. `errors` holds that
 // error last, and has been reserved, since terms point into it.
-template <typename Error, typename MakeCost>
-void AppendTerm(Term term, const Noise& noise,
+template <typename Record, typename Error, typename MakeCost>
+void AppendTerm(Term term, const Record& record,
                 const std::vector<Whitened<Error>>& errors,
                 const MakeCost& make_cost, TermSource* source) {
   const Whitened<Error>& error = errors.back();
   if (error.whitener.rows() == 0) return;
   term.record = static_cast<int>(errors.size()) - 1;
+  term.line = record.line;
   term.whitener = &error.whitener;
   CostPointer cost = make_cost();
   // A kernel would hide from the gate how far out the measurement is.
   const bool is_gated =
       term.may_be_wrong && source->options.robust != RobustLoss::kNone;
-  if (noise.kernel && !is_gated)
-    cost = KernelCost(std::move(cost), *noise.kernel);
+  if (record.noise.kernel && !is_gated)
+    cost = KernelCost(std::move(cost), *record.noise.kernel);
   term.cost = source->model->errors->costs.emplace_back(std::move(cost)).get();
   source->model->terms.push_back(term);
 }
@@ -98,8 +99,7 @@ void AddObservationTerm(const Observation& observation, TermSource* source) {
     return MountedCost(ObservationCost(
         model.errors->observations_from_mounts.back(), weight, options));
   };
-  AppendTerm(term, observation.noise, model.errors->observations, make_cost,
-             source);
+  AppendTerm(term, observation, model.errors->observations, make_cost, source);
 }
 
 void RefuseUnderFull(int line, const TermSource& source) {
@@ -128,7 +128,7 @@ void AddPartialObservationTerm(const PartialObservation& part,
       source->noise.Read(part.noise, part.line,
                          {error.NumAngleRows(), error.NumDistanceRows(), 0});
   AppendTerm(
-      term, part.noise, model.errors->partial_observations,
+      term, part, model.errors->partial_observations,
       [&] { return AutodiffCost(whitened); }, source);
 }
 
@@ -197,7 +197,7 @@ void AddOdometryTerm(const Odometry& odometry, const TrajectorySteps& steps,
                ? ReframedCost(odometry, to, &error, &model)
                : LikelihoodCost(error, source->options);
   };
-  AppendTerm(term, odometry.noise, model.errors->odometry, make_cost, source);
+  AppendTerm(term, odometry, model.errors->odometry, make_cost, source);
 }
 
 PosePriorError ErrorOfPrior(const PosePrior& prior,
@@ -246,8 +246,7 @@ void AddPosePriorTerm(const PosePrior& prior, TermSource* source) {
                prior.noise.trusted.value_or(!prior.position ||
                                             model.variables[pose].is_mount),
                pose),
-      prior.noise, model.errors->priors, [&] { return AutodiffCost(error); },
-      source);
+      prior, model.errors->priors, [&] { return AutodiffCost(error); }, source);
 }
 
 void AddLandmarkPriorTerm(const LandmarkPrior& prior, TermSource* source) {
@@ -272,7 +271,7 @@ void AddLandmarkPriorTerm(const LandmarkPrior& prior, TermSource* source) {
   AppendTerm(
       TermOver(TermKind::kLandmarkPrior, prior.noise.trusted.value_or(true),
                landmark),
-      prior.noise, model.errors->landmark_priors,
+      prior, model.errors->landmark_priors,
       [&] { return AutodiffCost(whitened, layout); }, source);
 }
 
@@ -308,7 +307,7 @@ void AddRelationTerm(const Relation& relation, TermSource* source) {
   AppendTerm(
       TermOver(TermKind::kRelation, relation.noise.trusted.value_or(true),
                first, second),
-      relation.noise, model.errors->relations,
+      relation, model.errors->relations,
       [&] { return AutodiffCost(whitened, layout); }, source);
 }
 
@@ -323,6 +322,7 @@ void AddTerms(const Graph& graph, const Options& options, Model* model) {
   model->errors->observations.reserve(graph.observations.size());
   model->errors->odometry.reserve(graph.odometry.size());
   model->errors->priors.reserve(graph.priors.size());
+  model->errors->costs.reserve(model->terms.capacity());
   model->errors->landmark_priors.reserve(graph.landmark_priors.size());
   model->errors->relations.reserve(graph.relations.size());
 

@@ -10,33 +10,26 @@
 namespace quadopt {
 namespace {
 
-std::pair<int, std::string> DescribeTerm(const Model& model, const Term& term) {
-  const Graph& graph = *model.graph;
+std::string NameTerm(const Model& model, const Term& term) {
   const Id first = model.IdOf(term.variables[0]);
   const Id second = term.arity() > 1 ? model.IdOf(term.variables[1]) : 0;
   switch (term.kind) {
     case TermKind::kObservation:
-      return {graph.observations[term.record].line,
-              fmt::format("the observation of landmark {} from pose {}", second,
-                          first)};
+      return fmt::format("the observation of landmark {} from pose {}", second,
+                         first);
     case TermKind::kPartialObservation:
-      return {graph.partial_observations[term.record].line,
-              fmt::format("the partial observation of landmark {} from pose {}",
-                          second, first)};
+      return fmt::format("the partial observation of landmark {} from pose {}",
+                         second, first);
     case TermKind::kOdometry:
-      return {graph.odometry[term.record].line,
-              fmt::format("the edge from pose {} to pose {}", first, second)};
+      return fmt::format("the edge from pose {} to pose {}", first, second);
     case TermKind::kPosePrior:
-      return {graph.priors[term.record].line,
-              fmt::format("the prior on pose {}", first)};
+      return fmt::format("the prior on pose {}", first);
     case TermKind::kLandmarkPrior:
-      return {graph.landmark_priors[term.record].line,
-              fmt::format("the prior on landmark {}", first)};
+      return fmt::format("the prior on landmark {}", first);
     case TermKind::kRelation:
       break;
   }
-  return {graph.relations[term.record].line,
-          fmt::format("the relation of landmarks {} and {}", first, second)};
+  return fmt::format("the relation of landmarks {} and {}", first, second);
 }
 
 }  // namespace
@@ -68,8 +61,8 @@ std::string NameIds(const std::string& noun, const std::vector<Id>& ids) {
 
 std::string TermLine(const Model& model, const Term& term,
                      const std::string& predicate) {
-  const auto [line, name] = DescribeTerm(model, term);
-  return "\n  " + AtLine(model.graph->file, line, name + " " + predicate);
+  return "\n  " + AtLine(model.graph->file, term.line,
+                         NameTerm(model, term) + " " + predicate);
 }
 
 }  // namespace quadopt

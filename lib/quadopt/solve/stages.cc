@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <iterator>
 #include <optional>
 #include <thread>
 #include <utility>
@@ -41,6 +42,15 @@ Model SoftenedModel(const Graph& graph, const Options& options) {
   Model model = BuildModel(graph, options);
   SoftenRigidLinks(&model);
   return model;
+}
+
+void FreeObservations(Graph* graph) {
+  std::vector<Observation> mounted;
+  std::copy_if(graph->observations.begin(), graph->observations.end(),
+               std::back_inserter(mounted), [](const Observation& observation) {
+                 return observation.mount.has_value();
+               });
+  graph->observations = std::move(mounted);
 }
 
 // The same options, with the errors on which starts, outliers and uncertainty
@@ -229,7 +239,8 @@ void SolveInStages(const Model& whole, std::optional<Model> baseline,
 
 }  // namespace
 
-Summary RunStages(const Options& options, Graph* graph) {
+Summary RunStages(const Options& options, Graph* graph,
+                  ObservationRecords records) {
   const Stopwatch stopwatch;
   Context context(options, ResolveThreads(options.threads, *graph));
   const ThreadLimit limit(context.threads());
@@ -245,6 +256,7 @@ Summary RunStages(const Options& options, Graph* graph) {
   if (!model.is_likelihood)
     baseline =
         std::exchange(model, SoftenedModel(*graph, ForLikelihood(options)));
+  if (records == ObservationRecords::kFree) FreeObservations(graph);
   if (options.max_iterations == 0) {
     MeasureGuess(std::move(model), options, graph, &summary);
   } else {

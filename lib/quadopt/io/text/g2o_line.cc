@@ -79,6 +79,24 @@ UpperTriangle EulerInformationOf(const G2oLine& line,
 
 }  // namespace
 
+bool IsLinkTypeOf(const TagLayout& layout, int type) {
+  switch (layout.tag) {
+    case Tag::kPoseEdge:
+    case Tag::kSwitchableEdge:
+      return (type >= kNeighbourLink && type <= kMergedNeighbourLink) ||
+             (type == kMarkerLink && layout.IsPlanar());
+    case Tag::kMarkerEdge:
+    case Tag::kPointEdge:
+      return type == kMarkerLink;
+    case Tag::kPosePrior:
+    case Tag::kPositionPrior:
+    case Tag::kPointPrior:
+      return type == kPriorLink;
+    default:
+      return false;
+  }
+}
+
 Rigid3 TransformOf(const G2oLine& line) {
   const double* values = line.values.data();
   if (line.layout->IsPlanar())

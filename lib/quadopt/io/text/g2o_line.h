@@ -19,6 +19,16 @@ struct G2oLine {
   std::optional<int> link_type;  // rtabmap's, after the tail.
 };
 
+// rtabmap's link types from 0 to 6 join two poses. These are for odometry, and
+// those between them close loops.
+inline constexpr int kNeighbourLink = 0;
+inline constexpr int kMergedNeighbourLink = 6;
+inline constexpr int kPriorLink = 7;
+inline constexpr int kMarkerLink = 8;
+
+// Whether rtabmap writes links of this type with this tag.
+bool IsLinkTypeOf(const TagLayout& layout, int type);
+
 Rigid3 TransformOf(const G2oLine& line);
 Eigen::Vector3d PositionOf(const G2oLine& line);
 

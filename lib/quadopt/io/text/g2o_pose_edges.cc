@@ -9,9 +9,6 @@
 namespace quadopt {
 namespace {
 
-// rtabmap's kNeighbor and kNeighborMerged. Its other types close loops.
-bool IsOdometryLink(int link_type) { return link_type == 0 || link_type == 6; }
-
 bool IsPositiveInPlane(const UpperTriangle& information) {
   const Eigen::Matrix3d matrix =
       FromUpperTriangle(PlanarInformation(information));
@@ -33,9 +30,11 @@ void ApplyOffsets(const std::optional<Rigid3>& from_from_sensor,
 }  // namespace
 
 void G2oPoseEdges::Add(const G2oLine& line, size_t expected) {
-  entries_.push_back({line.layout,
-                      static_cast<int>(graph_.odometry.size()),
-                      {line.ids[2], line.ids[3]}});
+  entries_.push_back(
+      {line.layout,
+       static_cast<int>(graph_.odometry.size()),
+       {line.ids[2], line.ids[3]},
+       line.layout->tag == Tag::kMarkerEdge || line.link_type == kMarkerLink});
   MakeRoom(expected, &graph_.odometry);
   Odometry& edge = graph_.odometry.emplace_back();
   edge.line = line.line;
@@ -45,7 +44,9 @@ void G2oPoseEdges::Add(const G2oLine& line, size_t expected) {
   edge.noise.information =
       PoseInformationOf(line, options_.rotation_information);
   edge.error_in_world = line.layout->dialect == Dialect::kExpmap;
-  if (line.link_type) edge.noise.trusted = IsOdometryLink(*line.link_type);
+  if (line.link_type)
+    edge.noise.trusted = line.link_type == kNeighbourLink ||
+                         line.link_type == kMergedNeighbourLink;
 }
 
 void G2oPoseEdges::AddSwitchPrior(const G2oLine& line) {
@@ -113,14 +114,14 @@ void G2oPoseEdges::Finish(const SigmaTable& sigmas, const G2oOffsets& offsets) {
 }
 
 // rtabmap numbers its markers after its poses, and ties them to those with a
-// tag that it uses for nothing else.
+// tag or a link type that it uses for nothing else.
 void G2oPoseEdges::FindMarkers() {
   std::set<Id> markers;
   std::optional<Id> last_pose;
   for (const Entry& entry : entries_) {
     const Odometry& edge = graph_.odometry[entry.place];
     const Id later = std::max(edge.from, edge.to);
-    if (entry.layout->tag == Tag::kMarkerEdge) {
+    if (entry.sees_marker) {
       markers.insert(later);
     } else {
       last_pose = std::max(last_pose.value_or(later), later);

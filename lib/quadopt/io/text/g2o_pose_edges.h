@@ -27,6 +27,7 @@ class G2oPoseEdges {
     const TagLayout* layout;
     int place;
     std::array<Id, 2> parameters;  // Its offsets, or its switch.
+    bool sees_marker;
   };
 
   void ApplySwitch(Id id, Odometry* edge) const;

@@ -1,4 +1,4 @@
-#include "quadopt/io/text/hdl_side_files.h"
+
 
 #include <fmt/format.h>
 
@@ -8,6 +8,7 @@
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/words.h"
+#include "quadopt/io/graph_formats.h"
 #include "quadopt/io/text/text_source.h"
 #include "quadopt/io/text/text_words.h"
 

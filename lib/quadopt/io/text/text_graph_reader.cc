@@ -156,8 +156,8 @@ class TextGraphReader {
   std::optional<int> ReadLinkType(const TagLayout& layout, WordCursor* words) {
     WordCursor ahead = *words;
     const std::string_view word = ahead.Word();
-    const bool found =
-        word.size() == 1 && word[0] >= '0' && word[0] <= '9' && ahead.AtEnd();
+    const bool found = word.size() == 1 && ahead.AtEnd() &&
+                       IsLinkTypeOf(layout, word[0] - '0');
     const auto [first_has_one, first_line] =
         link_types_.try_emplace(&layout, found, Line()).first->second;
     if (!found && first_has_one) {
@@ -191,11 +191,9 @@ class TextGraphReader {
       return;
     last_tail_ = words->Rest();
     read_until(least + layout.tail);
-    const bool has_information = layout.tail > 0 &&
-                                 layout.tag != Tag::kPlaneVertex &&
-                                 count == least + layout.tail;
-    parsed.link_type =
-        has_information ? ReadLinkType(layout, words) : std::nullopt;
+    parsed.link_type = layout.tail > 0 && count == least + layout.tail
+                           ? ReadLinkType(layout, words)
+                           : std::nullopt;
     for (; !words->AtEnd(); ++count) words->Word();
     // A cut just before the tail shows only against the line above.
     const bool lost_tail = count == least && !lines_.line_ended() &&

@@ -11,7 +11,7 @@ if(QUADOPT_FUZZ)
   target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
 else()
   target_sources(fuzz_readers PRIVATE replay_main.cc)
-  foreach(reader yaml text kernels config trajectory pcd ply kitti)
+  foreach(reader yaml plain text kernels config trajectory pcd ply kitti)
     add_test(NAME FuzzSeeds.${reader}
       COMMAND fuzz_readers "${CMAKE_CURRENT_SOURCE_DIR}/seeds/${reader}")
     set_tests_properties(FuzzSeeds.${reader} PROPERTIES

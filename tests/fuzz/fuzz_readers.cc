@@ -79,12 +79,11 @@ void FuzzGraph(const std::string& name, std::string_view bytes) {
   });
 }
 
-void FuzzYaml(std::string_view bytes) {
+void FuzzPlainRecords(std::string_view bytes) {
   const std::string path = Scratch().Write("in.yaml", bytes);
   Require(YamlOutcome(path, YamlParsing::kPlainRecordsDirectly) ==
               YamlOutcome(path, YamlParsing::kAllByYamlCpp),
           "plain records read as they do through yaml-cpp");
-  FuzzGraph("in.yaml", bytes);
 }
 
 // The input is both of hdl_graph_slam's files beside a sound graph.
@@ -135,7 +134,8 @@ using Target = void (*)(std::string_view);
 
 Target ChosenTarget() {
   const std::map<std::string, Target> targets = {
-      {"yaml", FuzzYaml},
+      {"yaml", [](std::string_view bytes) { FuzzGraph("in.yaml", bytes); }},
+      {"plain", FuzzPlainRecords},
       {"kernels", FuzzSideFiles},
       {"text", [](std::string_view bytes) { FuzzGraph("in.g2o", bytes); }},
       {"config", FuzzConfig},

@@ -124,6 +124,25 @@ class RecordBuilder : public YAML::EventHandler, public PlainRecordSink {
   }
 
   void Take(const PlainRecord& record, int line) override {
+    try {
+      AddTokens(record, line);
+    } catch (const InputError&) {
+      // The parser goes on to close the list, and must find no record open.
+      open_.clear();
+      throw;
+    }
+    delivered_line_ = 0;
+  }
+
+  void DropNextItem() override { dropped_depth_ = 0; }
+
+ private:
+  struct Open {
+    size_t place;
+    YAML::anchor_t anchor;
+  };
+
+  void AddTokens(const PlainRecord& record, int line) {
     using TokenKind = PlainRecord::Token::Kind;
     for (const auto& [kind, word] : record.tokens()) {
       if (kind == TokenKind::kMapEnd) {
@@ -139,16 +158,7 @@ class RecordBuilder : public YAML::EventHandler, public PlainRecordSink {
               YAML::NullAnchor);
       }
     }
-    delivered_line_ = 0;
   }
-
-  void DropNextItem() override { dropped_depth_ = 0; }
-
- private:
-  struct Open {
-    size_t place;
-    YAML::anchor_t anchor;
-  };
 
   [[noreturn]] void Fail(const std::string& cause) const {
     throw InputError(file_, line_, cause);

@@ -151,6 +151,28 @@ TEST(OtherTools, VerticesComeBackInTheirOwnTags) {
   EXPECT_THAT(converted, Not(HasSubstr("SE3")));
 }
 
+TEST(OtherTools, PosesThatOnlyEdgesNameGetThoseEdgesKindOfVertex) {
+  for (const auto& [edge, vertex] :
+       {std::pair("EDGE2 0 1 1 0 0\n", "VERTEX2 0 "),
+        std::pair("EDGE_SE2 0 1 1 0 0\n", "VERTEX_SE2 0 "),
+        std::pair("EDGE3 0 1 1 0 0 0 0 0\n", "VERTEX3 0 ")}) {
+    GraphFile file = ParseText(edge);
+    Optimize({}, &file.graph);
+    EXPECT_THAT(Rendered("g.g2o", file), testing::StartsWith(vertex));
+  }
+}
+
+TEST(OtherTools, KeptPlanarLinesDoNotDisplaceA3dGraph) {
+  ReadOptions options;
+  options.keep_unknown_tags = true;
+  const GraphFile file = ParseText(
+      "VERTEX_SE2 7 0 0 0\nVERTEX_SE3:QUAT 1 0 0 0 0 0 0 1\n", options);
+  EXPECT_FALSE(file.graph.planar);
+  EXPECT_THAT(file.warnings, ElementsAre(HasSubstr("'VERTEX_SE2'")));
+  EXPECT_TRUE(
+      ParseText("VERTEX_SE2 7 0 0 0\nROBOTLASER1 0\n", options).graph.planar);
+}
+
 TEST(OtherTools, EulerAnglesSurviveAPitchOfARightAngle) {
   GraphFile file = ParseText("VERTEX3 0 0 0 0 0 0 0\n");
   const Eigen::Quaterniond upright =
@@ -261,7 +283,8 @@ TEST_F(HdlFolder, KernelsAreHonouredAndTheAnchorIsLeftOut) {
   EXPECT_THAT(file.warnings,
               ElementsAre(HasSubstr("kernels apply to 1 measurement"),
                           HasSubstr("pose 2 is hdl_graph_slam's anchor")));
-  Optimize({}, &file.graph);
+  EXPECT_THAT(Optimize({}, &file.graph).warnings,
+              Contains(HasSubstr("all but switch off 1 of")));
   const Trajectory trajectory = TrajectoryOf(file.graph);
   ASSERT_EQ(trajectory.poses.size(), 2);
   // Beyond its width, Huber's kernel pulls as hard as one sigma does.

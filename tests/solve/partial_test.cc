@@ -147,6 +147,51 @@ TEST(PartialObservations, NoiseDoesNotFeignAnEndToACorridor) {
   EXPECT_LT(scene.PoseError(), 0.5);
 }
 
+// A few points from each pose of a drifting walk, with no guess for any shape.
+TEST(PartialObservations, DriftDoesNotSmearPipesIntoWrongShapes) {
+  for (int seed = 1; seed <= 4; ++seed) {
+    Random random(seed, 1);
+    Scene scene(1, seed);
+    scene.AddCorner();
+    for (const ShapeClass shape_class :
+         {ShapeClass::kCircularCylinder, ShapeClass::kCircularCylinder,
+          ShapeClass::kCircularCone})
+      scene.AddLandmark(SomeShape(shape_class, &random));
+    scene.Walk(20, {});
+    for (int pose = 0; pose < 20; ++pose) {
+      if (pose > 0) scene.Link(pose - 1, pose);
+      for (int landmark = 0; landmark < 6; ++landmark)
+        SeePoints(pose, landmark, 5, &random, &scene);
+    }
+    scene.DropGuesses();
+    EXPECT_THAT(
+        Optimize(seed % 2 == 0 ? Robust() : Options(), &scene.graph).warnings,
+        testing::IsEmpty())
+        << seed;
+    for (int landmark = 3; landmark < 6; ++landmark)
+      EXPECT_NEAR(scene.graph.landmarks[landmark].shape.size[0], 0.4, 0.02)
+          << seed;
+  }
+}
+
+TEST(PartialObservations, ALevelScanLineLeavesAWallsTiltAtItsGuess) {
+  Random random(1, 1);
+  Scene scene;
+  scene.AddLandmark(PlaneAt({5, 0, 0}, {1, 0, 0}));
+  scene.Walk(1, {});
+  for (int i = -20; i <= 20; ++i) {
+    const Eigen::Vector3d point(5 + random.Normal(kPointSigma), i / 10.0, 0);
+    scene.graph.partial_observations.push_back({0,
+                                                0,
+                                                Inverse(scene.poses[0]) * point,
+                                                {},
+                                                {{{}, kPointSigma, {}}, {}}});
+  }
+  const double tilt = scene.graph.landmarks[0].shape.direction->z();
+  EXPECT_THAT(Optimize({}, &scene.graph), Warns("landmark 0 is partly free"));
+  EXPECT_NEAR(scene.graph.landmarks[0].shape.direction->z(), tilt, 0.005);
+}
+
 TEST(PartialObservations, TwoLinesGiveAPlane) {
   Scene scene;
   scene.AddLandmark(PlaneAt({0, 0, 3}, {0, 0.6, 0.8}));

@@ -36,11 +36,6 @@ double PlusSize(double size, double step) {
                   kLeastSize);
 }
 
-// By its value, since Ceres's manifolds hold copies.
-bool IsPlanarPose(const Layout& layout) {
-  return layout.block_size == kPoseBlockSize && layout.num_steps == 3;
-}
-
 // Retract, for a tenth of the arithmetic.
 void PlusInPlane(const double* block, const double* step, double* moved) {
   const std::complex<double> half_turn(block[6], block[5]);
@@ -140,7 +135,7 @@ void Plus(const Layout& layout, const double* block, const double* step,
       moved[i] = block[i] + (i < layout.num_steps ? step[i] : 0);
     return;
   }
-  if (IsPlanarPose(layout)) return PlusInPlane(block, step, moved);
+  if (layout.IsPlanarPose()) return PlusInPlane(block, step, moved);
   Vector9d full = Vector9d::Zero();
   for (int i = 0; i < layout.num_steps; ++i) full[layout.steps[i]] = step[i];
   const Block pose = ToBlock(Retract(ToRigid3(block), full.head<6>()));

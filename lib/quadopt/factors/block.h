@@ -57,6 +57,9 @@ struct Layout {
 
   // Plain numbers, which need no manifold.
   bool IsEuclidean() const { return block_size == num_steps; }
+  bool IsPlanarPose() const {
+    return block_size == kPoseBlockSize && num_steps == 3;
+  }
 };
 
 const Layout& PoseLayout();

@@ -82,6 +82,12 @@ class ShortenedCost final : public ceres::CostFunction {
     return true;
   }
 
+  double Weight(double const* const* blocks) const {
+    Residual residual(num_residuals());
+    cost_->Evaluate(blocks, residual.data(), nullptr);
+    return UnitKernel(type_, residual.squaredNorm() / bend_).slope;
+  }
+
  private:
   // The paper's residuals have up to 15 rows.
   using Residual = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 15, 1>;
@@ -97,6 +103,12 @@ class ShortenedCost final : public ceres::CostFunction {
 
 CostPointer KernelCost(CostPointer cost, const RobustKernel& kernel) {
   return std::make_unique<ShortenedCost>(std::move(cost), kernel);
+}
+
+double KernelWeight(const ceres::CostFunction& cost,
+                    double const* const* blocks) {
+  const auto* shortened = dynamic_cast<const ShortenedCost*>(&cost);
+  return shortened == nullptr ? 1 : shortened->Weight(blocks);
 }
 
 }  // namespace quadopt

@@ -2,7 +2,6 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
-#include <algorithm>
 #include <cmath>
 
 namespace quadopt {
@@ -123,14 +122,13 @@ void Whitener::ScaleColumns(const SmallVector& scale) {
   for (size_t i = 0; i < entries_.size(); ++i) entries_[i] *= scale[i % cols_];
 }
 
-void Whitener::Ignore(std::initializer_list<int> columns) {
-  const auto is_zero = [&](int col) { return MeanInformation(col, 1) == 0; };
-  if (std::all_of(columns.begin(), columns.end(), is_zero)) return;
+void Whitener::KeepToPlane(Rows rows) {
+  const int first = rows == Rows::kRotation ? 0 : 2;
+  const int count = rows == Rows::kPose ? 3 : rows == Rows::kRotation ? 2 : 1;
+  if (MeanInformation(first, count) == 0) return;
   SmallMatrix information = Information();
-  for (const int col : columns) {
-    information.row(col).setZero();
-    information.col(col).setZero();
-  }
+  information.middleRows(first, count).setZero();
+  information.middleCols(first, count).setZero();
   *this = FromInformation(information);
 }
 

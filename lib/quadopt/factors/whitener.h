@@ -1,6 +1,5 @@
 #pragma once
 
-#include <initializer_list>
 #include <vector>
 
 #include "quadopt/factors/block.h"
@@ -33,8 +32,10 @@ class Whitener {
 
   // W becomes W diag(scale).
   void ScaleColumns(const SmallVector& scale);
-  // Forgets what the information says of these rows of the error.
-  void Ignore(std::initializer_list<int> columns);
+  // Forgets what the information says of z, roll and pitch. The error has three
+  // rows of translation and then three of rotation, or only one of these.
+  enum class Rows { kPose, kTranslation, kRotation };
+  void KeepToPlane(Rows rows);
 
   // out = W in, for row-major matrices of kWidth columns.
   template <int kWidth = 1, typename T>

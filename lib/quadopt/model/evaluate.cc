@@ -28,6 +28,10 @@ double TermChi2(const Term& term, const State& state) {
   return chi2;
 }
 
+double KernelWeight(const Term& term, const State& state) {
+  return KernelWeight(*term.cost, BlocksOf(term, state).data());
+}
+
 std::vector<double> EachChi2(const Model& model, const State& state) {
   std::vector<double> each;
   each.reserve(model.terms.size());

@@ -37,6 +37,8 @@ bool IsMeasured(const Model& model, int variable,
                 const TermMask& excluded = {});
 
 double TermChi2(const Term& term, const State& state);
+// The share of its weight that its own kernel leaves a term; 1 if it has none.
+double KernelWeight(const Term& term, const State& state);
 std::vector<double> EachChi2(const Model& model, const State& state);
 double SumChi2(const std::vector<double>& each, const TermMask& excluded = {});
 

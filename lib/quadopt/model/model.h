@@ -124,6 +124,7 @@ struct Model {
   int num_variables() const { return static_cast<int>(variables.size()); }
   int num_terms() const { return static_cast<int>(terms.size()); }
   bool IsPose(int variable) const { return variable < num_poses; }
+  bool HasPartialViews() const { return num_views > num_observations; }
   bool IsPlanar() const { return graph->planar; }
   const Layout& pose_layout() const {
     return IsPlanar() ? PlanarPoseLayout() : PoseLayout();

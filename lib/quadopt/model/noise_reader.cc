@@ -89,7 +89,7 @@ Whitener NoiseReader::Read(const Noise& noise, int line,
 
 Whitener NoiseReader::ReadPoseNoise(const Noise& noise, int line) {
   Whitener whitener = ReadSpatialNoise(noise, line);
-  if (graph_.planar) whitener.Ignore({2, 3, 4});
+  if (graph_.planar) whitener.KeepToPlane(Whitener::Rows::kPose);
   return whitener;
 }
 

@@ -83,7 +83,8 @@ void AddObservationTerm(const Observation& observation, TermSource* source) {
   Whitened<ShapeError>& error =
       model.errors->observations.emplace_back(source->noise.Read(
           observation, model.variables[term.variables[1]].shape_class, weight));
-  if (model.IsPlanar()) error.whitener.Ignore({2});
+  if (model.IsPlanar())
+    error.whitener.KeepToPlane(Whitener::Rows::kTranslation);
   if (observation.mount) {
     const int mount = source->variables.OfPose(*observation.mount);
     if (!model.variables[mount].held) {
@@ -235,11 +236,9 @@ void AddPosePriorTerm(const PosePrior& prior, TermSource* source) {
                 prior.noise, prior.line,
                 prior.position ? RowCounts{0, 3, 0} : RowCounts{3, 0, 0});
   error.error.planar = model.IsPlanar();
-  if (model.IsPlanar() &&
-      error.error.kind == PosePriorError::Kind::kOrientation) {
-    error.whitener.Ignore({0, 1});
-  } else if (model.IsPlanar()) {
-    error.whitener.Ignore({2});
+  if (model.IsPlanar() && error.error.kind != PosePriorError::Kind::kPose) {
+    error.whitener.KeepToPlane(prior.quaternion ? Whitener::Rows::kRotation
+                                                : Whitener::Rows::kTranslation);
   }
   AppendTerm(
       TermOver(TermKind::kPosePrior,
@@ -266,7 +265,7 @@ void AddLandmarkPriorTerm(const LandmarkPrior& prior, TermSource* source) {
       source->noise.Read(prior.noise, prior.line,
                          {prior.direction ? 3 : 0, error.NumDistanceRows(), 0});
   if (model.IsPlanar() && error.NumDistanceRows() == 3)
-    whitened.whitener.Ignore({2});
+    whitened.whitener.KeepToPlane(Whitener::Rows::kTranslation);
   const Layout& layout = *model.variables[landmark].layout;
   AppendTerm(
       TermOver(TermKind::kLandmarkPrior, prior.noise.trusted.value_or(true),
@@ -302,7 +301,8 @@ void AddRelationTerm(const Relation& relation, TermSource* source) {
   whitened.whitener = source->noise.Read(
       relation.noise, relation.line,
       {error.NumDirectionRows(), error.NumOffsetRows(), error.NumSizeRows()});
-  if (model.IsPlanar()) whitened.whitener.Ignore({2});
+  if (model.IsPlanar())
+    whitened.whitener.KeepToPlane(Whitener::Rows::kTranslation);
   const Layout& layout = *model.variables[first].layout;
   AppendTerm(
       TermOver(TermKind::kRelation, relation.noise.trusted.value_or(true),

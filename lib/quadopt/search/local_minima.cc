@@ -6,17 +6,21 @@
 #include "quadopt/outliers/stray_poses.h"
 #include "quadopt/search/converge.h"
 #include "quadopt/search/thresholds.h"
+#include "quadopt/start/partial_fit.h"
 #include "quadopt/start/placement.h"
 
 namespace quadopt {
 namespace {
 
 void MoveAndDescend(const Model& model, Context* context, Solution* solution) {
-  if (model.num_observations == 0) return;
+  if (model.num_views == 0) return;
   for (int round = 0; round < kMaxMovingRounds; ++round) {
     if (context->interrupted() || solution->cut_short()) return;
     Solution moved = *solution;
-    if (!MoveMisplacedVariables(model, moved.chi2, *context, &moved.state))
+    const bool refitted =
+        RefitPartlySeenLandmarks(model, *context, &moved.state);
+    if (!MoveMisplacedVariables(model, moved.chi2, *context, &moved.state) &&
+        !refitted)
       return;
     PrepareDescent(model, *context, &moved);
     Converge(model, kUndampedRadius, context, &moved);

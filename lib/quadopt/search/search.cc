@@ -65,7 +65,9 @@ class BestResult {
   bool Try(Start start) {
     const bool is_given = start.is_given;
     const std::optional<double> max_cost_share = start.max_cost_share;
+    // Poses that agree leave open which shapes a few points were fitted with.
     if (!is_given && best_ && !context_->robust() &&
+        !model_.HasPartialViews() &&
         ShareBasin(model_, start.solution.state, best_->state))
       return true;
     Solution solution = DescendFrom(std::move(start), model_, context_);
@@ -156,9 +158,9 @@ bool ComesNear(State state, double best_cost, const Model& model,
   return SumChi2(EachChi2(model, state)) < kTrialCostFactor * best_cost;
 }
 
-// A small graph gets a plain descent from its guess. Among edges alone, that
-// can beat a final result only by closing a loop the other way round. A large
-// graph is spared the descent where it could not well be better.
+// A small graph gets a plain descent from its guess. Among many edges alone,
+// that seldom beats a final result but by closing a loop the other way round. A
+// large graph is spared the descent where it could not well be better.
 bool IsWorthLastDescent(const Start& given, const BestResult& result,
                         const Model& model, double guess_cost,
                         Context* context) {
@@ -169,7 +171,9 @@ bool IsWorthLastDescent(const Start& given, const BestResult& result,
     const bool only_edges = std::all_of(
         model.terms.begin(), model.terms.end(),
         [](const Term& term) { return term.kind == TermKind::kOdometry; });
-    if (!only_edges || !result.IsFinal()) return true;
+    if (!only_edges || !result.IsFinal() ||
+        model.num_terms() <= kTinyGraphTerms)
+      return true;
     return !WindAlike(model, guess, best->state) &&
            ComesNear(guess, best->cost, model, context);
   }
@@ -207,7 +211,11 @@ Solution Search(const Model& model, const std::vector<double>& guess_chi2,
   if (!can_average || !result.best() || model.num_observations > 0) {
     TryGrownMaps(model, context, &result);
   }
-  // 4. The given values, however far off.
+  // 4. Tracking, with the motions that the best result started from.
+  if (model.HasPartialViews() && !result.IsFinal()) {
+    result.Try(TrackedStart(model, result.best()->first_state, context));
+  }
+  // 5. The given values, however far off.
   if (given && IsWorthLastDescent(*given, result, model, guess_cost, context)) {
     result.Try(std::move(*given));
   }

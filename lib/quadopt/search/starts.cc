@@ -8,6 +8,7 @@
 #include "quadopt/start/anchors.h"
 #include "quadopt/start/chordal_start.h"
 #include "quadopt/start/incremental_start.h"
+#include "quadopt/start/partial_tracking.h"
 #include "quadopt/start/placement.h"
 #include "quadopt/start/thresholds.h"
 
@@ -92,6 +93,14 @@ Start GrownStart(const Model& model, int attempt, Context* context) {
   start.solution.has_underdetermined_start = built.underdetermined;
   if (attempt >= kSystematicAttempts)
     start.max_cost_share = kRandomRestartCostShare;
+  return start;
+}
+
+Start TrackedStart(const Model& model, const State& rough, Context* context) {
+  const Stopwatch stopwatch;
+  Start start = StartAt(TrackPartialViews(model, rough, context),
+                        "tracking partial observations");
+  context->initialize_seconds += stopwatch.Seconds();
   return start;
 }
 

@@ -33,4 +33,8 @@ std::optional<Start> AveragedStart(const Model& model, Context* context);
 // Each `attempt` grows its map in another way.
 Start GrownStart(const Model& model, int attempt, Context* context);
 
+// For a graph with partial observations. Each pose moves on from the one before
+// as it does in `rough`.
+Start TrackedStart(const Model& model, const State& rough, Context* context);
+
 }  // namespace quadopt

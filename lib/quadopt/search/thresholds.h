@@ -19,7 +19,11 @@ inline constexpr double kBasinOffsetShare = 0.4;
 // one.
 inline constexpr int kSmallGraphTerms = 2000;
 
-// Against a final result, a pose graph's guess must come within this factor of
+// Beyond this many terms, that descent would take longer than all the rest of a
+// pose graph's run.
+inline constexpr int kTinyGraphTerms = 500;
+
+// Against a final result, such a graph's guess must come within this factor of
 // its cost in this many iterations. Those that go on to win come within ten.
 inline constexpr int kTrialIterations = 8;
 inline constexpr double kTrialCostFactor = 100;

@@ -15,6 +15,25 @@
 namespace quadopt {
 namespace {
 
+// Of the measurements of that kind which a robust solve can reject.
+const char* PluralName(TermKind kind) {
+  switch (kind) {
+    case TermKind::kObservation:
+      return "observations";
+    case TermKind::kPartialObservation:
+      return "partial observations";
+    case TermKind::kOdometry:
+      return "loop closures";
+    case TermKind::kPosePrior:
+      return "priors";
+    case TermKind::kLandmarkPrior:
+      return "landmark priors";
+    case TermKind::kRelation:
+      break;
+  }
+  return "relations";
+}
+
 // The terms that count and have the highest chi2, highest first.
 std::vector<int> WorstTerms(const Solution& solution) {
   std::vector<int> terms;
@@ -62,14 +81,12 @@ std::string AdviceOnPoorFit(const Model& whole, const Optimum& optimum,
            "trusted: false)" +
            or_sigmas;
   }
-  constexpr const char* kKinds[] = {"observations'",    "partial observations'",
-                                    "edges'",           "priors'",
-                                    "landmark priors'", "relations'"};
+  const auto kind = static_cast<TermKind>(widest - optimum.scales.begin());
   return fmt::format(
-      "the {} sigmas {} {:.3g} times too small, and the gate was widened to "
+      "the {}' sigmas {} {:.3g} times too small, and the gate was widened to "
       "suit. Correct them; or if they are right, most measurements are wrong, "
       "and --noise_scale 1 rejects those",
-      kKinds[widest - optimum.scales.begin()],
+      kind == TermKind::kOdometry ? "edges" : PluralName(kind),
       context.options().noise_scale > 0 ? "are given as" : "seem",
       std::sqrt(widest->core));
 }
@@ -112,9 +129,6 @@ void DescribeMassRejection(const Model& whole, const Optimum& optimum,
     rejected[static_cast<int>(optimum.model.terms[t].kind)] +=
         optimum.solution.rejected[t];
   }
-  constexpr const char* kKinds[] = {"observations",    "partial observations",
-                                    "loop closures",   "priors",
-                                    "landmark priors", "relations"};
   for (int kind = 0; kind < kNumTermKinds; ++kind) {
     if (2 * rejected[kind] <= gated[kind] || rejected[kind] < 2) continue;
     const char* advice =
@@ -128,8 +142,58 @@ void DescribeMassRejection(const Model& whole, const Optimum& optimum,
     warnings->push_back(
         fmt::format("{} of {} {} were rejected. If that is more than the front "
                     "end gets wrong, doubt the result{}",
-                    rejected[kind], gated[kind], kKinds[kind], advice));
+                    rejected[kind], gated[kind],
+                    PluralName(static_cast<TermKind>(kind)), advice));
   }
+}
+
+// A kernel's chi2 stays low however far out its measurement is.
+void DescribeSwitchedOff(const Optimum& optimum,
+                         std::vector<std::string>* warnings) {
+  std::vector<const Term*> off;
+  for (const Term& term : optimum.model.terms) {
+    if (KernelWeight(term, optimum.solution.state) < kSwitchedOffWeight)
+      off.push_back(&term);
+  }
+  if (off.empty()) return;
+  warnings->push_back(
+      fmt::format("their own kernels all but switch off {} of the "
+                  "measurements. A kernel cannot tell a wrong one from a "
+                  "right one that the map has drifted from; --robust gnc can. "
+                  "The first:",
+                  off.size()) +
+      TermLine(optimum.model, *off[0], "hardly counts"));
+}
+
+// A wrong shape can fit most of a landmark's points, and hide among the other
+// measurements. `variance` is chi2 over its degrees of freedom.
+void DescribeDoubtfulShapes(const Optimum& optimum, double variance,
+                            std::vector<std::string>* warnings) {
+  const Model& model = optimum.model;
+  std::vector<int> doubtful;
+  for (int v = model.num_poses;
+       v < model.num_variables() && model.HasPartialViews(); ++v) {
+    int rejected = 0;
+    int rows = 0;
+    double chi2 = 0;
+    for (const int t : model.TermsOf(v)) {
+      if (model.terms[t].kind != TermKind::kPartialObservation) continue;
+      rejected += optimum.solution.rejected[t];
+      if (optimum.solution.rejected[t]) continue;
+      rows += model.terms[t].rows();
+      chi2 += optimum.solution.chi2[t] / std::max(variance, 1.0);
+    }
+    if (rejected >= kDoubtfulShare *
+                        std::max(model.TermsOf(v).size(), kMinDoubtfulViews) ||
+        (chi2 > kDoubtfulRatio * rows &&
+         ExceedsChiSquare(chi2, rows, kPoorFitSigmas)))
+      doubtful.push_back(v);
+  }
+  if (doubtful.empty()) return;
+  warnings->push_back(fmt::format(
+      "the points on {} fit worse than the other measurements, or many were "
+      "rejected. Check their sigmas and the shape's type, or give it a guess",
+      NameIds("landmark", IdsOf(model, doubtful))));
 }
 
 std::string DescribeDoubt(const Model& whole, const Doubt& doubt) {
@@ -208,6 +272,8 @@ void DescribeFit(const Model& whole, const Optimum& optimum,
         WorstLines(optimum));
   }
   DescribeMassRejection(whole, optimum, context, warnings);
+  DescribeSwitchedOff(optimum, warnings);
+  DescribeDoubtfulShapes(optimum, chi2 / std::max(dof, 1), warnings);
   for (size_t i = 0; i < std::min(optimum.doubts.size(), kMaxListed); ++i)
     warnings->push_back(DescribeDoubt(whole, optimum.doubts[i]));
 }

@@ -57,6 +57,17 @@ inline constexpr double kHiddenMisfit = 5;
 // Up to this many terms, a graph with no short cycles is screened just to warn.
 inline constexpr int kMaxTermsToScreen = 1000;
 
+// A measurement counts as switched off below this share of its weight, which
+// Huber's kernel leaves at twenty widths.
+inline constexpr double kSwitchedOffWeight = 0.05;
+
+// A shape that is seen in part is in doubt if this share of its views is
+// rejected, or of this many if it has fewer; or if their chi2 is this many
+// times as high as that of the whole graph.
+inline constexpr double kDoubtfulShare = 0.3;
+inline constexpr int kMinDoubtfulViews = 20;
+inline constexpr double kDoubtfulRatio = 1.5;
+
 // A longer list is not read.
 inline constexpr std::size_t kMaxListed = 8;
 

@@ -11,10 +11,6 @@
 namespace quadopt {
 namespace {
 
-bool IsPlanar(const Evidence& evidence) {
-  return &evidence.layout() == &PlanarPoseLayout();
-}
-
 // Whether one link that is trusted pins the whole pose.
 bool HasTrustedLink(const Evidence& evidence, const Context& context) {
   const std::vector<Link>& links = evidence.links();
@@ -66,7 +62,8 @@ void AddPosesFromSamples(const Evidence& evidence, const Block& reference,
       const size_t next = sample.size();
       std::swap(shuffled[next], shuffled[next + random() % (count - next)]);
       sample.push_back(shuffled[next]);
-      hypotheses = HypothesizePoses(sample, reference, IsPlanar(evidence));
+      hypotheses =
+          HypothesizePoses(sample, reference, evidence.layout().IsPlanarPose());
     }
     candidates->Add(hypotheses.poses);
   }
@@ -79,8 +76,8 @@ Registration RegisterOnAll(const Evidence& evidence, const Block& reference,
   const bool linked = HasTrustedLink(evidence, context);
   PoseHypotheses from_sightings;
   if (!linked || candidates.most_inliers() < evidence.size()) {
-    from_sightings =
-        HypothesizePoses(evidence.sightings(), reference, IsPlanar(evidence));
+    from_sightings = HypothesizePoses(evidence.sightings(), reference,
+                                      evidence.layout().IsPlanarPose());
     candidates.Add(from_sightings.poses);
     if (!from_sightings.determined) candidates.Add({reference});
     AddPosesFromSamples(evidence, reference, context, &candidates);
@@ -93,8 +90,8 @@ Registration RegisterOnAll(const Evidence& evidence, const Block& reference,
     const Evidence inliers = evidence.Where([&](const Sighting& sighting) {
       return candidates.IsInlier(sighting, result.pose);
     });
-    from_sightings =
-        HypothesizePoses(inliers.sightings(), reference, IsPlanar(evidence));
+    from_sightings = HypothesizePoses(inliers.sightings(), reference,
+                                      evidence.layout().IsPlanarPose());
     result.determined &= from_sightings.determined;
   }
   // Refinement has followed the noise along the shifts that the inliers leave

@@ -99,7 +99,26 @@ inline constexpr int kPosesTriedInFull = 500;
 inline constexpr std::size_t kFittedParts = 100;
 
 // With a fifth of the points wrong, one of this many samples of a cylinder is
-// clean 999 times in 1,000.
-inline constexpr int kPartSamples = 24;
+// clean 99 times in 100.
+inline constexpr int kPartSamples = 20;
+
+// Enough to rank the fits; a descent does the rest.
+inline constexpr int kPartIterations = 10;
+
+// A landmark is fitted again if more than this share of its points fail the
+// gate.
+inline constexpr double kFailingPartShare = 0.05;
+
+// Tracking adds this many poses at a time, or as many as keep it to this many
+// steps, since each step passes over the whole graph.
+inline constexpr int kTrackingStride = 2;
+inline constexpr int kMaxTrackingSteps = 500;
+
+// It descends on the poses of this many steps, for this many iterations.
+inline constexpr int kTrackingWindow = 12;
+inline constexpr int kTrackingIterations = 8;
+
+// It waits for this many points for each of a landmark's degrees of freedom.
+inline constexpr int kPartsPerStep = 3;
 
 }  // namespace quadopt

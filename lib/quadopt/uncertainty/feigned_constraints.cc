@@ -41,6 +41,8 @@ FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
           ToRigid3(state[term.variables[0]].data()) * model.SeenAt(term) -
           PositionOf(state[landmark].data());
       information.turn += information.shift * lever.squaredNorm() / 2;
+      totals_[landmark].squared_extent =
+          std::max(totals_[landmark].squared_extent, lever.squaredNorm());
     }
     totals_[term.variables[1]].shift += information.shift;
     totals_[term.variables[1]].turn += information.turn;
@@ -88,6 +90,27 @@ Matrix6d FeignedConstraints::Of(const Term& observation) const {
       bound(known.turn) * reach * reach +
       (spins ? std::min(bound(known.shift), kMaxFeigned * reach * reach / 10)
              : 0);
+  return feigned;
+}
+
+SmallMatrix FeignedConstraints::OnLandmark(const Term& part) const {
+  const int landmark = part.variables[1];
+  const Layout& layout = *model_.variables[landmark].layout;
+  const double information = InformationOf(part).shift;
+  const double stated = information > 0 ? kFeignedVariances / information : 0;
+  // A plane can lie in the one direction in which its points have no noise, so
+  // small residuals refute the stated noise only where the points spread in
+  // both.
+  const double squared_lever =
+      totals_.empty()
+          ? stated
+          : std::max(variance_factor_ * stated,
+                     std::min(stated,
+                              kMaxFeigned * totals_[landmark].squared_extent));
+  SmallMatrix feigned = SmallMatrix::Zero(layout.num_steps, layout.num_steps);
+  for (int i = 0; i < layout.num_steps; ++i) {
+    if (layout.steps[i] / 3 == 1) feigned(i, i) = squared_lever;
+  }
   return feigned;
 }
 

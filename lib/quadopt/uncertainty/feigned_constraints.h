@@ -28,6 +28,10 @@ class FeignedConstraints {
   // As information on a step of the observation's pose.
   Matrix6d Of(const Term& observation) const;
 
+  // As information on a step of a partial observation's landmark. Points that
+  // lie on a line but for their noise seem to hold a turn about it.
+  SmallMatrix OnLandmark(const Term& part) const;
+
   // The observation's rows by a step of its pose, without their weights. Fills
   // as many as the term has.
   PoseRows RowsOf(const Term& observation, const State& state) const;
@@ -43,6 +47,8 @@ class FeignedConstraints {
   struct Information {
     double shift = 0;
     double turn = 0;
+    // The largest squared distance of a point from its landmark's middle.
+    double squared_extent = 0;
   };
   Information InformationOf(const Term& observation) const;
 

@@ -138,7 +138,9 @@ class FreedomFinder {
         if (j != i && movers[j] == movers[i]) block += block.transpose().eval();
         system_.Add(movers[j], movers[i], block);
       }
-      if (term.IsView() && mover.is_body) {
+      if (term.kind == TermKind::kPartialObservation && !mover.is_body) {
+        system_.AddFloor(movers[i], feigned_.OnLandmark(term));
+      } else if (term.IsView() && mover.is_body) {
         const SmallMatrix steps = FrameSteps(mover, term.variables[0]);
         const SmallMatrix feigned = feigned_.Of(term).lazyProduct(steps);
         system_.AddFloor(movers[i], steps.transpose().lazyProduct(feigned));

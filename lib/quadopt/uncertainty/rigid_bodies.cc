@@ -98,9 +98,10 @@ class BodyGrower {
     const SmallMatrix jacobian =
         feigned_.UnweightedJacobian(term, state_, slot);
     if (!model_.IsPose(variable)) {
-      Accumulate(variable,
-                 SmallMatrix(jacobian.transpose().lazyProduct(jacobian)),
-                 term.rows(), &pending_landmarks_);
+      SmallMatrix information = jacobian.transpose().lazyProduct(jacobian);
+      if (term.kind == TermKind::kPartialObservation)
+        information -= feigned_.OnLandmark(term);
+      Accumulate(variable, information, term.rows(), &pending_landmarks_);
       return;
     }
     const SmallMatrix by_pose =

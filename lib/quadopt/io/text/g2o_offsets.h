@@ -39,7 +39,8 @@ class G2oOffsets {
           graph_.file, line,
           fmt::format("unknown offset id {0}; for a sensor at the pose, add "
                       "'{1} {0} 0 0 0{2}'",
-                      id, LayoutOf(Tag::kOffset, graph_.planar).name,
+                      id,
+                      LayoutOf(Tag::kOffset, UsualDialect(graph_.planar)).name,
                       graph_.planar ? "" : " 0 0 0 1"));
     }
     if (IsIdentity(found->second)) return std::nullopt;

@@ -30,11 +30,10 @@ void ApplyOffsets(const std::optional<Rigid3>& from_from_sensor,
 }  // namespace
 
 void G2oPoseEdges::Add(const G2oLine& line, size_t expected) {
-  entries_.push_back(
-      {line.layout,
-       static_cast<int>(graph_.odometry.size()),
-       {line.ids[2], line.ids[3]},
-       line.layout->tag == Tag::kMarkerEdge || line.link_type == kMarkerLink});
+  entries_.push_back({line.layout,
+                      static_cast<int>(graph_.odometry.size()),
+                      {line.ids[2], line.ids[3]},
+                      line.link_type});
   MakeRoom(expected, &graph_.odometry);
   Odometry& edge = graph_.odometry.emplace_back();
   edge.line = line.line;
@@ -44,9 +43,6 @@ void G2oPoseEdges::Add(const G2oLine& line, size_t expected) {
   edge.noise.information =
       PoseInformationOf(line, options_.rotation_information);
   edge.error_in_world = line.layout->dialect == Dialect::kExpmap;
-  if (line.link_type)
-    edge.noise.trusted = line.link_type == kNeighbourLink ||
-                         line.link_type == kMergedNeighbourLink;
 }
 
 void G2oPoseEdges::AddSwitchPrior(const G2oLine& line) {
@@ -98,8 +94,29 @@ void G2oPoseEdges::SettleToroOrder() {
     edge->noise.information = RereadRowByRow(edge->noise.information);
 }
 
+// Only where the ids say otherwise, for an edge that states its trust has no
+// g2o tag.
+void G2oPoseEdges::ApplyLinkTypes() {
+  std::set<Id> ids;
+  for (const Entry& entry : entries_) {
+    if (!entry.link_type || entry.link_type == kMarkerLink) continue;
+    if (ids.empty()) {
+      for (const Pose& pose : graph_.poses) ids.insert(pose.id);
+    }
+    Odometry& edge = graph_.odometry[entry.place];
+    const auto next = ids.upper_bound(std::min(edge.from, edge.to));
+    const bool joins_neighbours =
+        next != ids.end() && *next == std::max(edge.from, edge.to);
+    const bool is_odometry = entry.link_type == kNeighbourLink ||
+                             entry.link_type == kMergedNeighbourLink;
+    if (is_odometry != joins_neighbours || ids.empty())
+      edge.noise.trusted = is_odometry;
+  }
+}
+
 void G2oPoseEdges::Finish(const SigmaTable& sigmas, const G2oOffsets& offsets) {
   SettleToroOrder();
+  ApplyLinkTypes();
   for (const Entry& entry : entries_) {
     Odometry& edge = graph_.odometry[entry.place];
     const auto [first, second] = entry.parameters;
@@ -121,15 +138,16 @@ void G2oPoseEdges::FindMarkers() {
   for (const Entry& entry : entries_) {
     const Odometry& edge = graph_.odometry[entry.place];
     const Id later = std::max(edge.from, edge.to);
-    if (entry.sees_marker) {
+    if (entry.layout->tag == Tag::kMarkerEdge ||
+        entry.link_type == kMarkerLink) {
       markers.insert(later);
     } else {
       last_pose = std::max(last_pose.value_or(later), later);
     }
   }
   if (!last_pose) return;
-  for (Pose& pose : graph_.poses)
-    pose.auxiliary |= pose.id > *last_pose && markers.count(pose.id) > 0;
+  markers.erase(markers.begin(), markers.upper_bound(*last_pose));
+  for (Pose& pose : graph_.poses) pose.auxiliary |= markers.count(pose.id) > 0;
 }
 
 }  // namespace quadopt

@@ -27,11 +27,12 @@ class G2oPoseEdges {
     const TagLayout* layout;
     int place;
     std::array<Id, 2> parameters;  // Its offsets, or its switch.
-    bool sees_marker;
+    std::optional<int> link_type;
   };
 
   void ApplySwitch(Id id, Odometry* edge) const;
   void SettleToroOrder();
+  void ApplyLinkTypes();
 
   const ReadOptions& options_;
   GraphFile& file_;

@@ -1,5 +1,3 @@
-
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -109,10 +107,11 @@ void ReadKernels(const std::string& path, const ReadOptions& options,
   }
   numbers.Finish();
   if (applied > 0) {
-    file->warnings.push_back(fmt::format(
-        "{}: its robust kernels apply to {} measurement{}, and chi2 counts "
-        "them. A text output does not hold them, so keep this file beside it",
-        path, applied, applied == 1 ? "" : "s"));
+    file->warnings.push_back(
+        fmt::format("{}: its robust kernels apply to {} measurement{}, unless "
+                    "--robust tests those itself. A text output does not hold "
+                    "them, so copy this file to its name with .kernels added",
+                    path, applied, applied == 1 ? "" : "s"));
   }
   // A line that is carried along unsolved may have had a kernel.
   if (unmatched.empty() || !file->source->carried_lines.empty()) return;

@@ -10,12 +10,18 @@
 #include "quadopt/io/cut_off.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/record_reader.h"
+#include "quadopt/io/text/g2o_line_parser.h"
 #include "quadopt/io/text/g2o_records.h"
 #include "quadopt/io/text/text_source.h"
-#include "quadopt/io/text/text_words.h"
 
 namespace quadopt {
 namespace {
+
+bool SuitsBothDimensions(const TagLayout& layout) {
+  return layout.tag == Tag::kOffset || layout.tag == Tag::kSwitchVertex ||
+         layout.tag == Tag::kSwitchPrior ||
+         (layout.tag >= Tag::kFix && layout.tag != Tag::kPlanar);
+}
 
 class TextGraphReader {
  public:
@@ -25,6 +31,7 @@ class TextGraphReader {
         source_(std::make_shared<TextSource>(std::move(lines))),
         lines_(source_->lines),
         numbers_(lines_.name()),
+        parser_(lines_, &numbers_),
         record_(lines_.name(), &numbers_),
         g2o_(options, &file_) {
     graph_.file = lines_.name();
@@ -32,6 +39,7 @@ class TextGraphReader {
   }
 
   GraphFile Read() {
+    carries_planar_lines_ = options_.keep_unknown_tags && HasSpatialTag();
     CutOffCheck cut_off;
     bool ends_in_value = false;
     for (std::string_view line; lines_.Next(&line);) {
@@ -68,8 +76,7 @@ class TextGraphReader {
   }
 
   [[noreturn]] void Fail(const std::string& cause) const {
-    FailAt(Line(),
-           cause + (lines_.line_ended() ? "" : "; is the file cut off?"));
+    FailAtCurrentLine(lines_, cause);
   }
 
   // Lines of one tag come in runs.
@@ -93,8 +100,9 @@ class TextGraphReader {
     // Later lines may be a little shorter than this one.
     const size_t expected = lines_.BytesLeft() / (line_size * 4 / 5 + 1);
     if (layout->tag < Tag::kFix) {
-      ReadNumbers(*layout, words);
-      g2o_.Add(g2o_line_, expected);
+      g2o_.Add(parser_.Parse(*layout, words), expected);
+      if (layout->tag == Tag::kPoseEdge)
+        source_->edge_dialect = layout->dialect;
     } else if (layout->tag < Tag::kObservationSigma) {
       ReadIntegers(*layout, words);
     } else {
@@ -104,24 +112,33 @@ class TextGraphReader {
     if (graph_.landmarks.size() > landmarks) NoteVertex(*layout, landmarks);
   }
 
+  // Looks ahead, and goes back to the start.
+  bool HasSpatialTag() {
+    bool found = false;
+    for (std::string_view line; !found && lines_.Next(&line);) {
+      const TagLayout* layout = LayoutNamed(WordCursor(line).Word());
+      found = layout != nullptr && layout->tag < Tag::kFix &&
+              !layout->IsPlanar() && !SuitsBothDimensions(*layout);
+    }
+    lines_.Rewind();
+    return found;
+  }
+
   // The first tag that is only for the plane, or only for space, decides.
-  // Returns false for a line of the other kind that is to be carried along.
+  // Returns false for a 2D line that is to be carried along with a 3D graph.
   bool SettleDimension(const TagLayout& layout) {
-    const bool suits_both =
-        layout.tag == Tag::kOffset || layout.tag == Tag::kSwitchVertex ||
-        layout.tag == Tag::kSwitchPrior ||
-        (layout.tag >= Tag::kFix && layout.tag != Tag::kPlanar);
-    if (suits_both) return true;
+    if (SuitsBothDimensions(layout)) return true;
     const bool planar = layout.IsPlanar() || layout.tag == Tag::kPlanar;
+    if (planar && carries_planar_lines_) return false;
     if (dimension_line_ == 0) {
       dimension_line_ = Line();
       graph_.planar = planar;
     }
     if (planar == graph_.planar) return true;
-    if (options_.keep_unknown_tags) return false;
+
     Fail(fmt::format(
         "{} is a {}D tag, but line {} made this a {}D graph; keep one kind in "
-        "a file",
+        "a file, or carry the 2D lines through with --keep_unknown_tags",
         layout.name, planar ? 2 : 3, dimension_line_, planar ? 3 : 2));
   }
 
@@ -149,66 +166,6 @@ class TextGraphReader {
     size_t count = 0;
     for (; !words->AtEnd(); ++count) words->Word();
     Fail(ExplainUnknownTag(word, count));
-  }
-
-  // rtabmap may end an edge with its link type, which is one digit. A stray
-  // number could pass for that, so all lines of a tag must have one, or none.
-  std::optional<int> ReadLinkType(const TagLayout& layout, WordCursor* words) {
-    WordCursor ahead = *words;
-    const std::string_view word = ahead.Word();
-    const bool found = word.size() == 1 && ahead.AtEnd() &&
-                       IsLinkTypeOf(layout, word[0] - '0');
-    const auto [first_has_one, first_line] =
-        link_types_.try_emplace(&layout, found, Line()).first->second;
-    if (!found && first_has_one) {
-      Fail(
-          fmt::format("{} has one number fewer than on line {}, which ends in "
-                      "a link type; one of the two is damaged",
-                      layout.name, first_line));
-    }
-    if (!found || !first_has_one) return std::nullopt;
-    *words = ahead;
-    return word[0] - '0';
-  }
-
-  void ReadNumbers(const TagLayout& layout, WordCursor* words) {
-    G2oLine& parsed = g2o_line_;
-    const size_t least = layout.ids + layout.values;
-    size_t count = 0;
-    for (; count < layout.ids && !words->AtEnd(); ++count) {
-      parsed.ids[count] = words->Integer(numbers_, Line());
-    }
-    const auto read_until = [&](size_t stop) {
-      for (; count < stop && !words->AtEnd(); ++count) {
-        parsed.values[count - layout.ids] = words->Number(&numbers_, Line());
-      }
-    };
-    read_until(least);
-    parsed.line = Line();
-    // Information often repeats from line to line, and is most of the numbers.
-    if (count == least && parsed.layout == &layout &&
-        words->Rest() == last_tail_)
-      return;
-    last_tail_ = words->Rest();
-    read_until(least + layout.tail);
-    parsed.link_type = layout.tail > 0 && count == least + layout.tail
-                           ? ReadLinkType(layout, words)
-                           : std::nullopt;
-    for (; !words->AtEnd(); ++count) words->Word();
-    // A cut just before the tail shows only against the line above.
-    const bool lost_tail = count == least && !lines_.line_ended() &&
-                           parsed.layout == &layout && parsed.has_tail;
-    if ((count != least && count != least + layout.tail) || lost_tail) {
-      const char* tail =
-          layout.tag == Tag::kPlaneVertex ? "colour" : "information";
-      Fail(fmt::format("{} has {} numbers, but needs {}: {}{}", layout.name,
-                       count, least + layout.tail, layout.fields,
-                       layout.tail > 0
-                           ? fmt::format(", then {} of {}", layout.tail, tail)
-                           : ""));
-    }
-    parsed.layout = &layout;
-    parsed.has_tail = count > least;
   }
 
   void ReadIntegers(const TagLayout& layout, WordCursor* words) {
@@ -420,24 +377,24 @@ class TextGraphReader {
   std::shared_ptr<TextSource> source_;
   LineReader& lines_;
   NumberReader numbers_;
+  G2oLineParser parser_;
   RecordReader record_;
   GraphFile file_;
   Graph& graph_ = file_.graph;
   G2oRecords g2o_;
 
   std::string last_word_;
-  std::string last_tail_;
+
   const TagLayout* last_layout_ = nullptr;
-  G2oLine g2o_line_;
+
   std::deque<std::string> lowered_keys_;
   SigmaTable sigmas_;
   std::vector<std::pair<Id, int>> fixed_;  // With the line.
   std::vector<std::pair<Tag, Pose>> vertex_data_;
   std::set<std::string> carried_tags_;
-  // By tag: whether its first line had a link type, and that line.
-  std::map<const TagLayout*, std::pair<bool, int>> link_types_;
   int offset_line_ = 0;
   int dimension_line_ = 0;
+  bool carries_planar_lines_ = false;
 };
 
 }  // namespace

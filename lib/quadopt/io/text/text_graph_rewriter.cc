@@ -86,7 +86,9 @@ class TextGraphRewriter {
                     })) {
       return;
     }
-    for (size_t i = 0; i < graph_.poses.size(); ++i) out_.WritePose(PoseAt(i));
+    for (size_t i = 0; i < graph_.poses.size(); ++i)
+      out_.WritePose(PoseAt(i), source_.edge_dialect.value_or(
+                                    UsualDialect(graph_.planar)));
   }
 
   // New values have points, and a file with both marks would be ambiguous.

@@ -73,7 +73,7 @@ class TextGraphWriter {
       out_.Start(Tag::kObservationSigma).Fields(graph_.observation_sigma).End();
     }
     for (const Pose& pose : graph_.poses) {
-      out_.WritePose(pose);
+      out_.WritePose(pose, UsualDialect(graph_.planar));
       if (pose.fixed) out_.Start(Tag::kFix).Integer(pose.id).End();
     }
     for (const Landmark& landmark : graph_.landmarks) Write(landmark);

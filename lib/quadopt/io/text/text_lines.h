@@ -21,7 +21,9 @@ class TextLines {
     line_.append(text);
     return *this;
   }
-  TextLines& Start(Tag tag) { return Text(LayoutOf(tag, planar_).name); }
+  TextLines& Start(Tag tag) {
+    return Text(LayoutOf(tag, UsualDialect(planar_)).name);
+  }
   TextLines& Integer(Id value) {
     AppendInteger(value, &(line_ += ' '));
     return *this;
@@ -32,8 +34,7 @@ class TextLines {
     return *this;
   }
   TextLines& Transform(const Rigid3& transform) {
-    return Numbers(PoseValues(
-        transform, planar_ ? Dialect::kPlanar : Dialect::kQuaternion));
+    return Numbers(PoseValues(transform, UsualDialect(planar_)));
   }
   TextLines& Position(const Eigen::Vector3d& position) {
     return Numbers(position.head(planar_ ? 2 : 3));
@@ -66,11 +67,11 @@ class TextLines {
   }
 
   // As a g2o vertex if it has a value, but without its FIX.
-  void WritePose(const Pose& pose) {
+  void WritePose(const Pose& pose, Dialect dialect) {
     if (!pose.world_from_pose) return Start(Tag::kOwnPose).Fields(pose).End();
-    Start(Tag::kPoseVertex)
+    Text(LayoutOf(Tag::kPoseVertex, dialect).name)
         .Integer(pose.id)
-        .Transform(*pose.world_from_pose)
+        .Numbers(PoseValues(*pose.world_from_pose, dialect))
         .End();
     VertexData(pose);
   }

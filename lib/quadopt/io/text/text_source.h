@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "quadopt/base/input_file.h"
@@ -26,6 +27,7 @@ struct TextSource {
   std::vector<Landmark> landmarks;
   std::vector<int> carried_lines;  // Rising.
   Id landmark_offset = 0;
+  std::optional<Dialect> edge_dialect;  // For poses that have no line.
   bool has_decimal_commas = false;
 };
 

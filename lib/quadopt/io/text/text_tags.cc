@@ -137,11 +137,11 @@ const TagLayout* FindTag(std::string_view word) {
   return nullptr;
 }
 
-const TagLayout& LayoutOf(Tag tag, bool planar) {
+const TagLayout& LayoutOf(Tag tag, Dialect dialect) {
   for (const TagLayout& layout : kTagTable) {
-    if (layout.tag == tag && layout.IsPlanar() == planar) return layout;
+    if (layout.tag == tag && layout.dialect == dialect) return layout;
   }
-  return LayoutOf(tag, false);
+  return LayoutOf(tag);
 }
 
 std::string ExplainUnknownTag(std::string_view word, size_t count) {

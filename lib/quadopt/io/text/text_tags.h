@@ -68,6 +68,10 @@ enum class Dialect {
   kExpmap,      // As kQuaternion, with information on a twist, rotation first.
 };
 
+inline Dialect UsualDialect(bool planar) {
+  return planar ? Dialect::kPlanar : Dialect::kQuaternion;
+}
+
 // A line holds the tag, ids, values, and a tail that is whole or absent: the
 // information, or a plane's colour.
 struct TagLayout {
@@ -86,8 +90,8 @@ struct TagLayout {
 
 // In any letter case. Null if unknown.
 const TagLayout* FindTag(std::string_view word);
-// The tag's usual spelling: if `planar`, that for the plane where it has one.
-const TagLayout& LayoutOf(Tag tag, bool planar = false);
+// The tag's spelling in that dialect, or where it has none its usual one.
+const TagLayout& LayoutOf(Tag tag, Dialect dialect = Dialect::kQuaternion);
 
 // What to tell of a word that is no known tag, and is followed by `count`
 // words.

@@ -4,8 +4,8 @@
   scripts/benchmark.py sphere2500.g2o torus3D.g2o --g2o ~/g2o/bin/g2o
   scripts/benchmark.py --scaling
 
-Each graph is solved by quadopt with no flags and with --jacobians autodiff. With --g2o, a text
-graph is also solved by g2o with its fastest flags among those that reach the lowest chi2.
+Each graph is solved by quadopt with no flags and with --jacobians autodiff. A text graph is also
+solved in YAML, and with --g2o by g2o with its fastest flags among those that reach the lowest chi2.
 --scaling simulates buildings of two sizes, ten observations to a pose. Use a quiet machine.
 """
 
@@ -124,9 +124,17 @@ class Benchmark:
                                             environment=G2O_ENVIRONMENT, chi2=float(values[-1])))
         return contenders
 
+    def as_yaml(self, graph: Path) -> Path:
+        converted = self.folder / "in.yaml"
+        programs.run("quadopt", "--graph", graph, "--max_iterations", 0, "--out", converted,
+                     *shlex.split(self.options.quadopt_flags))
+        return converted
+
     def compare(self, graph: Path) -> None:
         ours = [self.ours("quadopt", graph),
                 self.ours("quadopt --jacobians autodiff", graph, "--jacobians", "autodiff")]
+        if graph.suffix in (".g2o", ".txt"):
+            ours.append(self.ours("quadopt, in YAML", self.as_yaml(graph)))
         ours[0].run()  # Fills the page cache.
         ours[0].samples.clear()
         with_g2o = self.options.g2o and graph.suffix not in (".yaml", ".yml")

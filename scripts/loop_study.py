@@ -5,6 +5,7 @@ import json
 import math
 import os
 import shlex
+import shutil
 import subprocess
 import tempfile
 import threading
@@ -12,6 +13,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Optional
 
 import programs
 from false_loops import CleanGraph, with_unit_information
@@ -39,10 +41,10 @@ class Result:
     shift: float  # The ATE with no alignment.
 
 
-def cpu_seconds(words: list[str], limit: float = 3600) -> float:
+def cpu_seconds(words: list[str], limit: float = 3600, folder: Optional[Path] = None) -> float:
     """Infinite if the command fails, or is stopped after `limit` seconds."""
     process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
-                               env={**os.environ, "OMP_THREAD_LIMIT": "1"})
+                               cwd=folder, env={**os.environ, "OMP_THREAD_LIMIT": "1"})
     timer = threading.Timer(limit, process.kill)
     timer.start()
     _, status, usage = os.wait4(process.pid, 0)
@@ -96,12 +98,16 @@ class Target:
 
     def best_of_g2o(self, seed: int) -> str:
         """On the graph of the last attack with this seed."""
+        g2o = os.path.abspath(shutil.which(self.options.g2o) or self.options.g2o)
+        listing = subprocess.run([g2o, "-listSolvers"], capture_output=True)
+        solver = "lm_var_cholmod" if b"lm_var_cholmod" in listing.stdout else "lm_var"
         results = []
         for kernel in G2O_KERNELS:
             out = self.folder / f"{kernel}.g2o"
+            # g2o leaves a debug.txt where it runs.
             seconds = cpu_seconds(
-                [self.options.g2o, "-solver", "lm_var", "-i", "-1", "-robustKernel", kernel,
-                 "-o", str(out), str(self.folder / f"{seed}.g2o")], self.options.g2o_seconds)
+                [g2o, "-solver", solver, "-i", "-1", "-robustKernel", kernel, "-o", str(out),
+                 str(self.folder / f"{seed}.g2o")], self.options.g2o_seconds, self.folder)
             if math.isfinite(seconds):
                 results.append((self.error(out), seconds, kernel))
         if not results:

@@ -154,7 +154,8 @@ class Benchmark(ScriptTest):
     def test_prints_a_row_for_each_command(self):
         output = self.script("benchmark.py", ROOT / "data" / "loops.g2o", "--runs", 1,
                              "--scaling", "--poses", 10, 20)
-        for row in ("quadopt --jacobians autodiff", "20 poses, odometry and floor", "--covariance"):
+        for row in ("quadopt --jacobians autodiff", "quadopt, in YAML",
+                    "20 poses, odometry and floor", "--covariance"):
             self.assertIn(f"| {row} ", output)
 
 

@@ -24,9 +24,10 @@ inline constexpr int kSmallGraphTerms = 2000;
 inline constexpr int kTinyGraphTerms = 500;
 
 // Against a final result, such a graph's guess must come within this factor of
-// its cost in this many iterations. Those that go on to win come within ten.
-inline constexpr int kTrialIterations = 8;
-inline constexpr double kTrialCostFactor = 100;
+// its cost in this many iterations. Those that go on to win come within a few
+// hundred.
+inline constexpr int kTrialIterations = 4;
+inline constexpr double kTrialCostFactor = 1000;
 
 // From this many on, passes over single variables cost much less than the
 // iterations that they save, and trying every start costs too much.

@@ -107,8 +107,8 @@ void G2oPoseEdges::ApplyLinkTypes() {
     const auto next = ids.upper_bound(std::min(edge.from, edge.to));
     const bool joins_neighbours =
         next != ids.end() && *next == std::max(edge.from, edge.to);
-    const bool is_odometry = entry.link_type == kNeighbourLink ||
-                             entry.link_type == kMergedNeighbourLink;
+    const bool is_odometry = *entry.link_type == kNeighbourLink ||
+                             *entry.link_type == kMergedNeighbourLink;
     if (is_odometry != joins_neighbours || ids.empty())
       edge.noise.trusted = is_odometry;
   }

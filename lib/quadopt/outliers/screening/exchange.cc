@@ -5,6 +5,7 @@
 #include <optional>
 #include <set>
 
+#include "quadopt/outliers/screening/dead_reckoning.h"
 #include "quadopt/outliers/screening/thresholds.h"
 
 namespace quadopt {
@@ -17,12 +18,17 @@ struct Exchange {
   double gain = 0;  // As predicted, in gates.
 };
 
-std::vector<int> ListChallengers(const Consensus& consensus,
+// A short edge that misses narrowly is left out: whichever way that is settled,
+// the map moves by little more than its noise.
+std::vector<int> ListChallengers(const Model& model, const Consensus& consensus,
                                  const RunGate& gate) {
   std::vector<int> challengers;
-  for (const int run : gate.RunsBeyond(kTrialGates / 2)) {
+  for (const int place : gate.RunsBeyond(kTrialGates / 2)) {
     if (challengers.size() == kMaxChallengers) break;
-    if (!consensus.runs[run].ejected_now) challengers.push_back(run);
+    const Run& run = consensus.runs[place];
+    const bool is_slight = IsShortEdge(model.terms[run.test.term]) &&
+                           gate.Excess(run) <= kHopelessGates;
+    if (!run.ejected_now && !is_slight) challengers.push_back(place);
   }
   return challengers;
 }
@@ -32,7 +38,7 @@ std::vector<Exchange> PredictExchanges(const Model& model,
                                        const Consensus& consensus,
                                        const ResidualSampler& sampler,
                                        const RunGate& gate) {
-  const std::vector<int> challengers = ListChallengers(consensus, gate);
+  const std::vector<int> challengers = ListChallengers(model, consensus, gate);
   std::vector<Incumbent> incumbents;
   std::vector<Exchange> exchanges;
   for (int i = 0;

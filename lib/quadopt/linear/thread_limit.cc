@@ -2,7 +2,6 @@
 
 #include <dlfcn.h>
 
-#include <algorithm>
 #include <mutex>
 
 namespace quadopt {
@@ -54,10 +53,7 @@ ThreadLimit::ThreadLimit(int threads)
     : openmp_levels_(OpenMpLevels().Exchange(0)) {
   BlasThreads& blas = Blas();
   const std::lock_guard<std::mutex> lock(blas.mutex);
-  // Two threads of one core share its arithmetic, and BLAS's spin while they
-  // wait.
-  if (blas.users++ == 0)
-    blas.before = blas.setting.Exchange(std::max(threads / 2, 1));
+  if (blas.users++ == 0) blas.before = blas.setting.Exchange(threads);
 }
 
 ThreadLimit::~ThreadLimit() {

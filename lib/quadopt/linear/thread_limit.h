@@ -2,7 +2,7 @@
 
 namespace quadopt {
 
-// While it lives, BLAS uses half of `threads`, and OpenMP regions that the
+// While it lives, BLAS uses at most `threads`, and OpenMP regions that the
 // calling thread enters run in that thread alone. CHOLMOD would otherwise start
 // four OpenMP threads that fight with those of BLAS and Ceres.
 class ThreadLimit {

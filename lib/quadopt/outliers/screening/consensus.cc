@@ -1,8 +1,8 @@
 #include "quadopt/outliers/screening/consensus.h"
 
 #include <algorithm>
-
 #include <tuple>
+
 #include "quadopt/descent/descent.h"
 #include "quadopt/model/submodel.h"
 #include "quadopt/outliers/screening/admission.h"

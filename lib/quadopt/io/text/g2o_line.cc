@@ -43,12 +43,13 @@ Eigen::Matrix3d AnglesByQuaternion(const Eigen::Quaterniond& measured) {
   constexpr double kStep = 1e-7;
   const Eigen::Quaterniond start =
       Eigen::Quaterniond(measured.matrix()).normalized();
+  const Eigen::Vector3d start_angles = AnglesAsInG2o(start);
   Eigen::Matrix3d jacobian;
   for (int col = 0; col < 3; ++col) {
     const auto slope = [&](double step) -> Eigen::Vector3d {
       Eigen::Quaterniond moved = start;
       moved.coeffs()[col] += step;
-      return (AnglesAsInG2o(moved) - AnglesAsInG2o(start)) / step;
+      return (AnglesAsInG2o(moved) - start_angles) / step;
     };
     // The angles jump at some turns, but never on both sides.
     const Eigen::Vector3d up = slope(kStep);

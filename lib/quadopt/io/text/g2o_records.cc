@@ -149,6 +149,7 @@ void G2oRecords::AddPosePrior(const G2oLine& line) {
 
 // g2o's tag is for points, and rtabmap uses it for the GPS fixes of poses.
 void G2oRecords::AddPointPriors() {
+  if (point_priors_.empty()) return;
   const IdIndex poses(graph_.poses);
   const IdIndex landmarks(graph_.landmarks);
   for (const G2oLine& line : point_priors_) {
@@ -168,7 +169,6 @@ void G2oRecords::AddPointPriors() {
     prior.noise.information = PositionInformationOf(line);
   }
   // A report numbers priors in the file's order.
-  if (point_priors_.empty()) return;
   const auto by_line = [](const auto& a, const auto& b) {
     return a.line < b.line;
   };

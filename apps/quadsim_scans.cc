@@ -5,6 +5,7 @@
 #include <set>
 
 #include "command_line.h"
+#include "quadopt/clouds/cloud.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/sim/scan_simulation.h"
 
@@ -26,6 +27,20 @@ void AddScanSimulationFlags(ScanSimulationFlags* flags, OptionTable* table) {
       ->Add("range_noise", &flags->range_noise,
             "sigma of a scan's ranges, in the street 0.02", 0, 1)
       .FlagOnly();
+  table
+      ->Add("clutter", &flags->clutter,
+            "add boxes with round corners, bushes and people to the scene")
+      .FlagOnly();
+  table
+      ->Add("merged", &flags->merged,
+            "also write all scans as one cloud, merged.pcd")
+      .FlagOnly();
+  table->Add("rate", &flags->rate, "scans a second", 0.1, 1000)
+      .FlagOnly()
+      .Advanced();
+  table->Add("speed", &flags->speed, "metres a second along the street", 0, 50)
+      .FlagOnly()
+      .Advanced();
   table->Add("beams", &flags->lidar.beams, "the scanner's beams", 1, 1024)
       .FlagOnly()
       .Advanced();
@@ -38,8 +53,9 @@ void AddScanSimulationFlags(ScanSimulationFlags* flags, OptionTable* table) {
 
 void CheckSimulationMode(const OptionTable& table) {
   const std::set<std::string> for_both = {"seed", "poses", "odometry_noise"};
-  const std::set<std::string> for_scans = {"scans", "scene", "range_noise",
-                                           "beams", "columns"};
+  const std::set<std::string> for_scans = {"scans",  "scene",   "range_noise",
+                                           "beams",  "columns", "clutter",
+                                           "merged", "rate",    "speed"};
   const bool scans = table.Given("scans");
   for (const Option& option : table.options()) {
     if (!option.given || for_both.count(option.name) != 0) continue;
@@ -56,10 +72,16 @@ int SimulateScans(const ScanSimulationFlags& flags,
   if (shared.poses > kMaxScans) {
     throw UsageError(fmt::format("--scans takes at most {} poses", kMaxScans));
   }
+  if (table.Given("speed") && flags.scene != SceneKind::kStreet) {
+    throw UsageError("--speed has no effect without --scene street");
+  }
   const auto seed = static_cast<std::uint64_t>(shared.seed);
-  ScanScene scene = flags.scene == SceneKind::kRoom
-                        ? RoomScene(shared.poses, seed)
-                        : StreetScene(shared.poses, seed);
+  ScanScene scene =
+      flags.scene == SceneKind::kRoom
+          ? RoomScene(shared.poses, seed)
+          : StreetScene(shared.poses, seed, flags.speed / flags.rate);
+  scene.seconds_per_scan = 1 / flags.rate;
+  if (flags.clutter) AddClutter(seed, &scene);
   if (table.Given("range_noise")) scene.range_sigma = flags.range_noise;
   if (table.Given("beams")) scene.lidar.beams = flags.lidar.beams;
   if (table.Given("columns")) scene.lidar.columns = flags.lidar.columns;
@@ -68,6 +90,9 @@ int SimulateScans(const ScanSimulationFlags& flags,
     scene.odometry_translation_sigma = shared.odometry_noise.translation;
   }
   WriteSimulatedScans(scene, seed, flags.folder);
+  if (flags.merged) {
+    WriteCloud(flags.folder + "/merged.pcd", MergedScans(scene, seed));
+  }
   WriteGraph(flags.folder + "/truth.yaml", TruthOf(scene));
   fmt::print(stderr,
              "Wrote {} scans to {}/clouds, beside odometry.tum, truth.tum and "

@@ -15,6 +15,10 @@ enum class SceneKind { kRoom, kStreet };
 struct ScanSimulationFlags {
   std::string folder;
   SceneKind scene = SceneKind::kRoom;
+  double rate = 2;
+  double speed = 5;
+  bool clutter = false;
+  bool merged = false;
   // Each replaces the scene's own value only if it is given.
   double range_noise = 0.01;
   Lidar lidar;

@@ -1,5 +1,7 @@
 #include "quadopt/sim/scan_scene.h"
 
+#include <algorithm>
+
 #include "quadopt/sim/random.h"
 
 namespace quadopt {
@@ -8,6 +10,7 @@ namespace {
 using Eigen::Vector3d;
 
 constexpr std::uint64_t kSceneStream = 100;
+constexpr std::uint64_t kClutterStream = 102;
 
 Shape PlacedShape(ShapeType type, const Vector3d& position,
                   const Vector3d& direction, double size) {
@@ -97,17 +100,17 @@ ScanScene RoomScene(int scans, std::uint64_t seed) {
     scene.world_from_sensor.push_back(SwayingPose(
         {3 * lap.x(), 2 * lap.y(), height}, angle + kPi / 2, 0.04, &random));
   }
+  scene.open_ground = {Eigen::Vector2d(-6, -4.5), Eigen::Vector2d(6, 4.5)};
   scene.range_sigma = 0.01;
   scene.odometry_rotation_sigma = 0.01;
   scene.odometry_translation_sigma = 0.03;
   return scene;
 }
 
-ScanScene StreetScene(int scans, std::uint64_t seed) {
-  constexpr double kStep = 2.5;
+ScanScene StreetScene(int scans, std::uint64_t seed, double step) {
   constexpr double kOverhang = 40;
   Random random(seed, kSceneStream);
-  const double end = kStep * scans + kOverhang;
+  const double end = step * scans + kOverhang;
   ScanScene scene;
   scene.surfaces = {Rectangle({-kOverhang, -25, 0}, {end, 25, 0})};
   for (const double side : {-1, 1}) {
@@ -130,15 +133,65 @@ ScanScene StreetScene(int scans, std::uint64_t seed) {
     }
   }
   for (int i = 0; i < scans; ++i) {
-    const Eigen::Vector2d weave = PortableCosSin(kStep * i / 15);
+    const Eigen::Vector2d weave = PortableCosSin(step * i / 15);
     scene.world_from_sensor.push_back(SwayingPose(
-        {kStep * i, 1.5 * weave.y(), 1.8}, 0.1 * weave.x(), 0.01, &random));
+        {step * i, 1.5 * weave.y(), 1.8}, 0.1 * weave.x(), 0.01, &random));
   }
+  scene.open_ground = {Eigen::Vector2d(-10, -8),
+                       Eigen::Vector2d(step * scans + 10, 8)};
   scene.lidar = {32, 1200, -0.4, 0.2, 60};
   scene.range_sigma = 0.02;
   scene.odometry_rotation_sigma = 0.005;
   scene.odometry_translation_sigma = 0.05;
   return scene;
+}
+
+void AddClutter(std::uint64_t seed, ScanScene* scene) {
+  constexpr double kSquareMetresPerThing = 14;
+  constexpr int kMaxTries = 50;
+  constexpr double kClearance = 0.2;
+  Random random(seed, kClutterStream);
+  std::vector<Eigen::AlignedBox2d> taken;
+  for (const SceneSurface& surface : scene->surfaces) {
+    if (surface.bounds.min().z() < 1.5 && surface.bounds.max().z() > 0.1) {
+      taken.emplace_back(surface.bounds.min().head<2>(),
+                         surface.bounds.max().head<2>());
+    }
+  }
+  const auto take = [&](const Eigen::Vector2d& centre, double radius) {
+    taken.emplace_back(centre.array() - radius, centre.array() + radius);
+  };
+  for (const Rigid3& pose : scene->world_from_sensor) {
+    take(pose.translation.head<2>(), kClearance);
+  }
+  const Eigen::AlignedBox2d& ground = scene->open_ground;
+  const int count = static_cast<int>(ground.volume() / kSquareMetresPerThing);
+  for (int thing = 0; thing < count; ++thing) {
+    const bool is_box = thing % 3 == 0;
+    const bool is_bush = thing % 3 == 1;
+    for (int attempt = 0; attempt < kMaxTries; ++attempt) {
+      const double radius = is_box || is_bush
+                                ? random.Uniform(0.4, ground.sizes().y() / 7)
+                                : kPersonRadius;
+      const Eigen::Vector2d place =
+          ground.min() +
+          ground.sizes().cwiseProduct(random.Uniform3(0, 1).head<2>());
+      if (std::any_of(taken.begin(), taken.end(), [&](const auto& box) {
+            return box.exteriorDistance(place) < radius + kClearance;
+          })) {
+        continue;
+      }
+      take(place, radius);
+      const Rigid3 foot = {PortableExpRotation({0, 0, random.Uniform(0, kPi)}),
+                           {place.x(), place.y(), 0}};
+      const std::vector<ClutterBody> bodies =
+          is_box    ? RoundedBox(foot, radius, &random)
+          : is_bush ? Bush(foot, radius, &random)
+                    : Person(foot, &random);
+      scene->clutter.insert(scene->clutter.end(), bodies.begin(), bodies.end());
+      break;
+    }
+  }
 }
 
 }  // namespace quadopt

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "quadopt/geometry/shape.h"
+#include "quadopt/sim/clutter.h"
 
 namespace quadopt {
 
@@ -33,13 +34,20 @@ struct ScanScene {
   double range_sigma = 0;
   double odometry_rotation_sigma = 0;
   double odometry_translation_sigma = 0;
+  double seconds_per_scan = 0.5;
+  std::vector<ClutterBody> clutter;
+  Eigen::AlignedBox2d open_ground;  // Where clutter may stand, at z = 0.
 };
 
 // One lap of a 12 x 9 m room with two pillars, two pipes, a ball, a cone, and a
 // partition whose faces are 0.1 m apart.
 ScanScene RoomScene(int scans, std::uint64_t seed);
 
-// A drive, at 2.5 m between scans, past poles and stepped facades.
-ScanScene StreetScene(int scans, std::uint64_t seed);
+// A drive, at `step` metres between scans, past poles and stepped facades.
+ScanScene StreetScene(int scans, std::uint64_t seed, double step = 2.5);
+
+// Scatters boxes with round corners, bushes and people over the open ground,
+// clear of the path, the surfaces and each other.
+void AddClutter(std::uint64_t seed, ScanScene* scene);
 
 }  // namespace quadopt

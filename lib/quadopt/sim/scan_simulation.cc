@@ -61,6 +61,40 @@ class RayTarget {
   double c_;
 };
 
+// The clutter within range of one place, with a quick test for a miss.
+class ClutterTargets {
+ public:
+  ClutterTargets(const ScanScene& scene, const Eigen::Vector3d& eye)
+      : eye_(eye) {
+    for (const ClutterBody& body : scene.clutter) {
+      const Eigen::Vector3d sight = body.world_from_body.translation - eye;
+      if (sight.norm() > scene.lidar.max_range + body.Reach()) continue;
+      const double tangent = sight.squaredNorm() - body.Reach() * body.Reach();
+      targets_.push_back(
+          {&body, sight, tangent > 0 ? std::sqrt(tangent) : -HUGE_VAL});
+    }
+  }
+
+  double Range(const Eigen::Vector3d& ray, double limit, Random* random) const {
+    for (const Target& target : targets_) {
+      if (target.sight.dot(ray) > target.tangent_length) {
+        limit = target.body->Range(eye_, ray, limit, random);
+      }
+    }
+    return limit;
+  }
+
+ private:
+  struct Target {
+    const ClutterBody* body;
+    Eigen::Vector3d sight;
+    double tangent_length;  // To the ball that holds the body.
+  };
+
+  Eigen::Vector3d eye_;
+  std::vector<Target> targets_;
+};
+
 Trajectory Drifted(const ScanScene& scene, Trajectory trajectory,
                    std::uint64_t seed) {
   Random random(seed, kDriftStream);
@@ -115,6 +149,7 @@ std::vector<Eigen::Vector3d> CastScan(const ScanScene& scene,
   for (const SceneSurface& surface : scene.absorbers) {
     absorbers.emplace_back(surface, eye);
   }
+  const ClutterTargets clutter(scene, eye);
   std::vector<Eigen::Vector2d> azimuths(lidar.columns);
   for (int column = 0; column < lidar.columns; ++column) {
     azimuths[column] = PortableCosSin(2 * kPi * column / lidar.columns);
@@ -133,6 +168,7 @@ std::vector<Eigen::Vector3d> CastScan(const ScanScene& scene,
       for (const RayTarget& target : targets) {
         range = target.Range(ray_in_world, range);
       }
+      range = clutter.Range(ray_in_world, range, random);
       const auto stops_ray = [&](const RayTarget& absorber) {
         return absorber.Range(ray_in_world, range) < range;
       };
@@ -145,13 +181,25 @@ std::vector<Eigen::Vector3d> CastScan(const ScanScene& scene,
   return points;
 }
 
+std::vector<Eigen::Vector3d> MergedScans(const ScanScene& scene,
+                                         std::uint64_t seed) {
+  std::vector<Eigen::Vector3d> merged;
+  std::uint64_t stream = kFirstScanStream;
+  for (const Rigid3& world_from_sensor : scene.world_from_sensor) {
+    Random random(seed, stream++);
+    for (const auto& point : CastScan(scene, world_from_sensor, &random)) {
+      merged.push_back(world_from_sensor * point);
+    }
+  }
+  return merged;
+}
+
 Graph TruthOf(const ScanScene& scene) {
-  constexpr double kSecondsPerScan = 0.5;
   Graph truth;
   for (const Rigid3& world_from_sensor : scene.world_from_sensor) {
     Pose pose;
     pose.id = static_cast<Id>(truth.poses.size());
-    pose.time = kSecondsPerScan * pose.id;
+    pose.time = scene.seconds_per_scan * pose.id;
     pose.world_from_pose = world_from_sensor;
     truth.poses.push_back(pose);
   }

@@ -14,6 +14,10 @@ std::vector<Eigen::Vector3d> CastScan(const ScanScene& scene,
                                       const Rigid3& world_from_sensor,
                                       Random* random);
 
+// All sweeps as one cloud in the world's frame, which has no one viewpoint.
+std::vector<Eigen::Vector3d> MergedScans(const ScanScene& scene,
+                                         std::uint64_t seed);
+
 // The scene's poses and surfaces.
 Graph TruthOf(const ScanScene& scene);
 

@@ -12,7 +12,7 @@
 
 namespace quadopt {
 
-double DecodeScalar(const char* data, ScalarType type, bool big_endian) {
+double DecodeAnyScalar(const char* data, ScalarType type, bool big_endian) {
   std::uint64_t bits = 0;
   for (int i = 0; i < type.bytes; ++i) {
     const char byte = data[big_endian ? i : type.bytes - 1 - i];
@@ -135,16 +135,12 @@ void CloudParser::CheckPointCount(std::uint64_t count) const {
   }
 }
 
-void CloudParser::AddPoint(const Eigen::Vector3d& point, Cloud* cloud) const {
+void CloudParser::RefuseIfFinite(const Eigen::Vector3d& point) const {
   if (!point.allFinite()) return;
-  const double farthest = point.cwiseAbs().maxCoeff();
-  if (farthest > kMaxCloudCoordinate) {
-    Fail(fmt::format(
-        "a coordinate of {:g} m is past the limit of {:g}; the file is "
-        "damaged, or not laid out as its header or extension says",
-        farthest, kMaxCloudCoordinate));
-  }
-  cloud->points.push_back(point);
+  Fail(fmt::format(
+      "a coordinate of {:g} m is past the limit of {:g}; the file is "
+      "damaged, or not laid out as its header or extension says",
+      point.cwiseAbs().maxCoeff(), kMaxCloudCoordinate));
 }
 
 void CloudParser::Fail(std::string_view cause) const {

@@ -3,6 +3,7 @@
 // What the readers of the cloud formats share.
 
 #include <cstdint>
+#include <cstring>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,7 +18,20 @@ struct ScalarType {
   int bytes = 4;  // 1, 2, 4 or 8; a float has 4 or 8.
 };
 
-double DecodeScalar(const char* data, ScalarType type, bool big_endian = false);
+double DecodeAnyScalar(const char* data, ScalarType type, bool big_endian);
+
+// Nearly all clouds hold floats in the machine's own byte order.
+inline double DecodeScalar(const char* data, ScalarType type,
+                           bool big_endian = false) {
+  constexpr bool kMachineIsBigEndian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
+  if (type.kind != ScalarType::kFloat || type.bytes != sizeof(float) ||
+      big_endian != kMachineIsBigEndian) {
+    return DecodeAnyScalar(data, type, big_endian);
+  }
+  float value = 0;
+  std::memcpy(&value, data, sizeof value);
+  return value;
+}
 
 // A cursor over a file that starts as lines of words and may go on in binary.
 class CloudParser {
@@ -38,7 +52,15 @@ class CloudParser {
   const char* Take(std::uint64_t count, std::uint64_t size);
 
   void CheckPointCount(std::uint64_t count) const;
-  void AddPoint(const Eigen::Vector3d& point, Cloud* cloud) const;
+  void AddPoint(double x, double y, double z, Cloud* cloud) const {
+    if (std::abs(x) <= kMaxCloudCoordinate &&
+        std::abs(y) <= kMaxCloudCoordinate &&
+        std::abs(z) <= kMaxCloudCoordinate) {
+      cloud->points.emplace_back(x, y, z);
+    } else {
+      RefuseIfFinite({x, y, z});
+    }
+  }
 
   [[noreturn]] void Fail(std::string_view cause) const;
   // A word of the file, made short and printable for a message.
@@ -46,6 +68,7 @@ class CloudParser {
 
  private:
   std::string_view Word(std::size_t index) const;
+  void RefuseIfFinite(const Eigen::Vector3d& point) const;
 
   std::string_view rest_;
   std::string file_;

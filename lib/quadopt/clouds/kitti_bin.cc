@@ -23,9 +23,8 @@ Cloud ParseKittiBin(std::string_view bytes, const std::string& file) {
   cloud.points.reserve(count);
   while (parser.remaining() > 0) {
     const char* data = parser.Take(1, kPointBytes);
-    parser.AddPoint({DecodeScalar(data, kFloat), DecodeScalar(data + 4, kFloat),
-                     DecodeScalar(data + 8, kFloat)},
-                    &cloud);
+    parser.AddPoint(DecodeScalar(data, kFloat), DecodeScalar(data + 4, kFloat),
+                    DecodeScalar(data + 8, kFloat), &cloud);
   }
   return cloud;
 }

@@ -156,10 +156,9 @@ void ParsePcdText(const PcdLayout& layout, std::uint64_t count,
       parser->Fail(fmt::format("a point has {} values where the header says {}",
                                parser->words().size(), layout.columns));
     }
-    parser->AddPoint(
-        {parser->Number(layout.column[0]), parser->Number(layout.column[1]),
-         parser->Number(layout.column[2])},
-        cloud);
+    parser->AddPoint(parser->Number(layout.column[0]),
+                     parser->Number(layout.column[1]),
+                     parser->Number(layout.column[2]), cloud);
   }
   if (parser->NextLine()) {
     parser->Fail(fmt::format(
@@ -199,15 +198,14 @@ void DecodePcdPoints(const char* data, bool by_field, const PcdLayout& layout,
                      Cloud* cloud) {
   cloud->points.reserve(count);
   for (std::uint64_t i = 0; i < count; ++i) {
-    Eigen::Vector3d point;
-    for (int axis = 0; axis < 3; ++axis) {
+    const auto coordinate = [&](int axis) {
       const ScalarType type = layout.type[axis];
       const std::uint64_t at =
           by_field ? layout.offset[axis] * count + i * type.bytes
                    : i * layout.bytes + layout.offset[axis];
-      point[axis] = DecodeScalar(data + at, type);
-    }
-    parser.AddPoint(point, cloud);
+      return DecodeScalar(data + at, type);
+    };
+    parser.AddPoint(coordinate(0), coordinate(1), coordinate(2), cloud);
   }
 }
 

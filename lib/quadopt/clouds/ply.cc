@@ -182,7 +182,8 @@ Cloud ParsePly(std::string_view bytes, const std::string& file) {
       const Eigen::Vector3d point =
           text ? ParsePlyTextRecord(element, &parser)
                : DecodePlyRecord(element, big_endian, &parser);
-      if (element.is_vertex) parser.AddPoint(point, &cloud);
+      if (element.is_vertex)
+        parser.AddPoint(point.x(), point.y(), point.z(), &cloud);
     }
   }
   if (text && parser.NextLine()) {

@@ -5,7 +5,8 @@ project(quadopt VERSION 0.1.0 LANGUAGES C CXX
 # As part of another project, only the library is wanted unless it says so.
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
 option(QUADOPT_BUILD_APPS "Build the programs" ${top_level})
-option(QUADOPT_BUILD_QUADMAP "Build quadmap, which links CGAL (GPL)" ${top_level})
+option(QUADOPT_BUILD_QUADMAP "Build quadmap" ${top_level})
+option(QUADOPT_WITH_CGAL "Give quadmap --proposals ransac, from CGAL (GPL)" OFF)
 option(QUADOPT_BUILD_TESTS "Build the tests" ${top_level})
 option(QUADOPT_WERROR "Treat compiler warnings as errors" OFF)
 

@@ -6,7 +6,9 @@
 #include <set>
 
 #include "command_line.h"
+#include "process_tuning.h"
 #include "quadopt/base/output_file.h"
+#include "quadopt/extraction/ransac.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/mapping/build_map.h"
 #include "scan_flags.h"
@@ -17,6 +19,7 @@ namespace {
 struct QuadmapFlags {
   ScanFlags input;
   std::string out = "graph.yaml";
+  std::string cloud;
   bool quiet = false;
   MappingOptions mapping;
 };
@@ -71,12 +74,22 @@ void PrintLandmarks(const Graph& graph) {
 
 void PrintSummary(const MappingSummary& summary, const Graph& graph,
                   const std::string& out) {
-  fmt::print(stderr,
-             "{} of {} scans gave {} segments from {} points; scale {:.3g} m, "
-             "noise {:.2g} m.\n",
-             summary.keyframes, graph.poses.size(), summary.segments,
-             summary.points, summary.scale, summary.noise);
-  if (summary.keyframes > 1) {
+  fmt::print(
+      stderr,
+      "{} of {} scans gave {} segments from {} points; scale {:.3g} m, "
+      "noise {}.\n",
+      summary.keyframes, graph.poses.size(), summary.segments, summary.points,
+      summary.scale,
+      summary.noise > 0 ? fmt::format("{:.2g} m", summary.noise) : "unknown");
+  if (summary.merged_clouds > 0) {
+    fmt::print(stderr, "Clouds with no one viewpoint, taken as merged: {}.\n",
+               summary.merged_clouds);
+  }
+  if (summary.placed_scans > 0) {
+    fmt::print(stderr, "Scans placed on those shapes: {}.\n",
+               summary.placed_scans);
+  }
+  if (graph.poses.size() > 1) {
     fmt::print(
         stderr,
         "Odometry noise {:.2g} rad and {:.2g} m a step; error floor {:.2g} "
@@ -94,14 +107,31 @@ int Run(const QuadmapFlags& flags) {
   if (flags.input.scans.empty()) {
     throw UsageError("give --scans: a folder of clouds, or one cloud");
   }
+  if (flags.mapping.extraction.proposals == Proposals::kRansac &&
+      !HasRansac()) {
+    throw UsageError(
+        "--proposals ransac needs a build with CGAL: install libcgal-dev, and "
+        "configure with -DQUADOPT_WITH_CGAL=ON");
+  }
+  const bool with_cloud = !flags.cloud.empty();
+  if (with_cloud && IsSameOutput(flags.cloud, flags.out)) {
+    throw UsageError("--cloud and --out name the same file");
+  }
   const ScanSequence sequence = OpenScans(flags.input);
   RefuseToOverwriteScans(flags.out, flags.input, sequence);
   CheckWritable(flags.out);
+  if (with_cloud) {
+    RefuseToOverwriteScans(flags.cloud, flags.input, sequence);
+    CheckCloudWritable(flags.cloud);
+  }
   Graph graph;
+  LabelledCloud cloud;
   const MappingSummary summary =
       BuildMap(flags.mapping, sequence, &graph,
-               flags.quiet ? MappingProgress() : ShowProgress);
+               flags.quiet ? MappingProgress() : ShowProgress,
+               with_cloud ? &cloud : nullptr);
   WriteGraph(flags.out, graph);
+  if (with_cloud) WriteLabelledCloud(flags.cloud, cloud);
   if (!flags.quiet) PrintSummary(summary, graph, flags.out);
   for (const std::string& warning : summary.warnings) {
     fmt::print(stderr, "warning: {}\n", warning);
@@ -113,10 +143,17 @@ int Run(const QuadmapFlags& flags) {
 }  // namespace quadopt
 
 int main(int argc, char** argv) {
+  quadopt::TuneProcessForOneSolve();
   quadopt::QuadmapFlags flags;
   quadopt::OptionTable table;
   AddScanFlags(&flags.input, &table);
   table.Add("out", &flags.out, "the graph").FlagOnly().Placeholder("FILE");
+  table
+      .Add("cloud", &flags.cloud,
+           "the merged scans as .ply or .pcd, with each point's landmark and a "
+           "colour")
+      .FlagOnly()
+      .Placeholder("FILE");
   table.Add("quiet", &flags.quiet, "print only warnings and errors").FlagOnly();
   AddMappingOptions(&flags.mapping, &table);
   return RunProgram(

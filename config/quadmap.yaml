@@ -7,13 +7,20 @@ min_views: 7
 # Metres of travel between the scans that shapes are taken from; 0 for no such
 # test.
 keyframe_distance: 0
-# Radians of turn that make a keyframe; with both 0, every scan is one.
+# Radians of turn that make a keyframe; 0 for no such test.
 keyframe_angle: 0
+# Where those two are 0: the share of the scale, or the radians, that make a
+# keyframe; 0 makes every scan one.
+keyframe_share: 0.35
+# How shapes are proposed: growing, or ransac, which needs a build with CGAL.
+proposals: growing
 # Radians for each step; 0 estimates it.
 odometry_rotation_sigma: 0
 # Metres for each step; 0 estimates it.
 odometry_translation_sigma: 0
-# For RANSAC.
+# Metres between the points of the merged cloud; 0 for 0.3% of the scale.
+cloud_spacing: 0
+# For the proposals' random draws.
 seed: 1
 # 0 for every core; the result is the same.
 threads: 0
@@ -22,7 +29,8 @@ threads: 0
 
 # A voxel's size, as a share of its range.
 voxel_share: 0.01
-# Voxels grow until a scan has no more.
+# Voxels grow until a scan has no more, or an eighth of its points. A merged
+# cloud may have 16 times as many.
 max_voxels: 30000
 # Farther points are left out.
 max_range_in_scales: 50
@@ -32,6 +40,8 @@ neighbours: 14
 flatness: 0.3
 # The sine of the lowest angle at which rays may meet a surface.
 min_incidence: 0.03
+# A cloud counts as merged if more of it is hidden from its viewpoint.
+max_hidden_share: 0.25
 
 # --- Segments ---
 
@@ -55,16 +65,23 @@ min_voxels: 15
 # In a curved shape seen from inside, as a sparsely seen corner looks much the
 # same.
 min_concave_voxels: 80
-# A less simple shape must bring the residual down to this share.
+# Each further bend must bring the residual down to this share.
 curved_gain: 0.8
 # Radians that a curved shape must turn through.
 min_arc: 0.6
+# Radians that it must turn through unless it is large.
+min_round_arc: 1.6
+# The width from which it is large, as a share of the scale.
+large_curve_share: 0.3
+# How far its points may lie off it beyond their noise, as a share of its radius.
+max_departure_share: 0.03
 # Radians of half-angle below which a cone is a cylinder.
 min_cone_angle: 0.1
 # A rough plane may widen the tolerance by this factor, and a curved shape by
 # its root.
 max_roughness: 3
-# The share of a curved shape's neighbours that may lie off it.
+# The share of a curved shape's neighbours that may lie off it; twice that for
+# one that is long or fits closely.
 max_contact: 0.12
 # A shape's RMS residual, as a share of the tolerance.
 max_residual_share: 0.45

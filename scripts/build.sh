@@ -4,7 +4,9 @@
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
-"$root/scripts/setup.sh" build
+groups=(build)
+if [[ $* == *QUADOPT_WITH_CGAL=ON* ]]; then groups+=(cgal); fi
+"$root/scripts/setup.sh" "${groups[@]}"
 first=()
 if [[ ! -f $root/build/CMakeCache.txt ]]; then
   # A unity build parses Eigen a few times instead of a hundred.

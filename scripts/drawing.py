@@ -101,7 +101,9 @@ def draw(axes: Any, scene: Scene, is_reference: bool = False) -> None:
     colours = np.full(scene.colours.shape, 0.4) if is_reference else scene.colours / 255
     shaded = colours * (0.65 + 0.35 * np.minimum(facing, 1))[:, None]
     solid = ~scene.has(TYPES["plane"]) & (not is_reference)
-    opacity = np.where(solid, 1, 0.1 if is_reference else 0.25)
+    # Walls stand out from the floors and ceilings, which would hide all else.
+    level = np.abs(normals[:, 2]) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
+    opacity = np.where(solid, 1, 0.1 if is_reference else 0.5 - 0.3 * np.minimum(level, 1))
     if len(scene.triangles):
         # Edges close the seams between solid triangles, but would show on translucent ones.
         axes.add_collection3d(Poly3DCollection(

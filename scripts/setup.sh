@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that are missing, with sudo if not root.
-# Usage: scripts/setup.sh [build] [test] [lint]     (default: build)
+# Usage: scripts/setup.sh [build] [cgal] [test] [lint]     (default: build)
 set -euo pipefail
 
 # Debian's Ceres would otherwise run on ATLAS, which is several times slower.
 build=(g++ cmake ninja-build libceres-dev libsuitesparse-dev libopenblas-dev
   libeigen3-dev libgoogle-glog-dev libgflags-dev libyaml-cpp-dev libfmt-dev
-  nlohmann-json3-dev libcgal-dev liblzf-dev libnanoflann-dev)
+  nlohmann-json3-dev liblzf-dev libnanoflann-dev)
+cgal=(libcgal-dev)
 test=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev parallel time
   python3 python3-matplotlib python3-numpy python3-yaml)
 lint=(clang-format clang-tidy shellcheck flake8 mypy git)
@@ -15,9 +16,10 @@ wanted=()
 for group in "${@:-build}"; do
   case $group in
     build) wanted+=("${build[@]}") ;;
+    cgal) wanted+=("${cgal[@]}") ;;
     test) wanted+=("${test[@]}") ;;
     lint) wanted+=("${lint[@]}") ;;
-    *) echo "usage: $0 [build] [test] [lint]" >&2; exit 1 ;;
+    *) echo "usage: $0 [build] [cgal] [test] [lint]" >&2; exit 1 ;;
   esac
 done
 

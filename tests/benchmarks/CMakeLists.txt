@@ -13,4 +13,8 @@ endfunction()
 
 quadopt_benchmark(read_benchmark SOURCES read_benchmark.cc
   LIBRARIES $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)
+if(TARGET quadopt_mapping)
+  quadopt_benchmark(shape_benchmark SOURCES shape_benchmark.cc
+    LIBRARIES quadopt_mapping quadopt_tools fmt::fmt)
+endif()
 quadopt_benchmark(residual_benchmark SOURCES residual_benchmark.cc LIBRARIES Ceres::ceres)

@@ -1,1 +1,1 @@
-quadopt_test(export_test SOURCES mesh_test.cc LIBRARIES quadopt_tools)
+quadopt_test(export_test SOURCES extent_test.cc mesh_test.cc LIBRARIES quadopt_tools)

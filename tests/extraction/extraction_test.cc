@@ -181,6 +181,74 @@ TEST(ExtractShapes, MeasuresAPoleThinnerThanTheNoiseByItsOutline) {
   EXPECT_EQ(found, 1);
 }
 
+// Four poles of radius 0.08 m in a row, with points all round them.
+TEST(ExtractShapes, MeasuresMergedPolesAndTheirNoise) {
+  Random random(1, 0);
+  for (const double sigma : {0.002, 0.008}) {
+    Cloud cloud;
+    for (int i = 0; i < 6000; ++i) {
+      const Eigen::Vector2d round =
+          0.08 * PortableCosSin(random.Uniform(0, 2 * kPi));
+      const Vector3d point(6 + round.x(), 2 * (i % 4) + round.y(),
+                           random.Uniform(0, 10));
+      cloud.points.emplace_back(point + random.Normal3(sigma));
+    }
+    const ScanShapes shapes = ExtractShapes(cloud, {}, {}, 1);
+    EXPECT_NEAR(shapes.noise, sigma, 0.2 * sigma);
+    EXPECT_EQ(shapes.segments.size(), 4);
+    for (const Segment& segment : shapes.segments) {
+      EXPECT_EQ(segment.fit.surface.type, ShapeType::kCylinder);
+      EXPECT_NEAR(segment.fit.surface.size, 0.08, 0.0015);
+    }
+  }
+}
+
+TEST(ExtractShapes,
+     FindsEachCurvedTypeInSixteenRingsWithATenthOfItsRadiusAsNoise) {
+  for (const Surface& truth :
+       {Surface{ShapeType::kSphere, {3, 0, 1.3}, kUp, 0.3},
+        Surface{ShapeType::kCylinder, {3, 0, 0}, kUp, 0.3},
+        Surface{ShapeType::kCone, {3, 0, 2.2}, -kUp, 0.33}}) {
+    ScanScene scene = RoomScene(1, 1);
+    scene.surfaces.resize(6);
+    scene.absorbers.clear();
+    scene.surfaces.push_back(
+        {ToShape(truth), {Vector3d(2, -1, 0), Vector3d(4, 1, 2.2)}});
+    scene.lidar = {16, 1800, -0.28, 0.28, 60};
+    scene.range_sigma = 0.03;
+    Random random(1, 0);
+    const Rigid3 world_from_sensor = {{1, 0, 0, 0}, {0, 0, 1.3}};
+    std::vector<Surface> curved;
+    for (const Segment& segment :
+         ExtractShapes({CastScan(scene, world_from_sensor, &random)}, {}, {}, 1)
+             .segments) {
+      if (segment.fit.surface.IsCurved()) curved.push_back(segment.fit.surface);
+    }
+    ASSERT_EQ(curved.size(), 1) << Name(truth.type);
+    EXPECT_EQ(curved[0].type, truth.type);
+    EXPECT_NEAR(curved[0].size, truth.size, 0.05 * truth.size);
+  }
+}
+
+TEST(ExtractShapes, ARoundCornerOfABoxIsNoCylinder) {
+  for (const double rounding : {0.1, 0.2, 0.3}) {
+    ScanScene scene = RoomScene(1, 1);
+    scene.surfaces.resize(6);
+    scene.absorbers.clear();
+    scene.clutter = {{{ExpRotation({0, 0, 0.7}), {3, 0, 0.6}},
+                      Vector3d::Constant(0.6 - rounding),
+                      rounding}};
+    scene.lidar = {64, 1500};
+    Random random(1, 0);
+    const Cloud cloud = {CastScan(scene, {{1, 0, 0, 0}, {0, 0, 1.8}}, &random)};
+    const ScanShapes shapes = ExtractShapes(cloud, {}, {}, 1);
+    EXPECT_GE(shapes.segments.size(), 8);  // The room, and two of its faces.
+    for (const Segment& segment : shapes.segments) {
+      EXPECT_EQ(segment.fit.surface.type, ShapeType::kPlane) << rounding;
+    }
+  }
+}
+
 TEST(ExtractShapes, FindsNothingInPointsALineOrAFog) {
   Random random(1, 0);
   std::vector<Cloud> clouds(5);

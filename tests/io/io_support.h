@@ -83,6 +83,7 @@ class GraphDump {
   void One(const RobustKernel& k) { Put(static_cast<Id>(k.type), k.width); }
   void One(const Noise& n) { Put(n.sigma, n.information, n.trusted, n.kernel); }
   void One(const Uncertainty& u) { Put(u.covariance, u.free); }
+  void One(const Extent& e) { Put(e.pose, e.outline, e.ends, e.facing, e.arc); }
   void One(const ShapeRecord& s) {
     Put(s.position, s.direction, s.quaternion, s.size, s.quadric);
   }
@@ -90,7 +91,8 @@ class GraphDump {
     Put(p.id, p.world_from_pose, p.time, p.fixed, p.uncertainty, p.auxiliary);
   }
   void One(const Landmark& l) {
-    Put(l.id, static_cast<Id>(l.type), l.shape, l.fixed, l.uncertainty);
+    Put(l.id, static_cast<Id>(l.type), l.shape, l.fixed, l.uncertainty,
+        l.extent);
   }
   void One(const Observation& o) {
     Put(o.pose, o.landmark, o.shape, o.noise, o.points, o.mount);

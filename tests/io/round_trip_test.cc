@@ -89,6 +89,26 @@ ShapeRecord AnyShape(ShapeClass shape_class) {
   return record;
 }
 
+std::optional<Extent> AnyExtent(ShapeType type, Id pose) {
+  Extent extent;
+  if (Coin()) extent.pose = pose;
+  if (type == ShapeType::kPlane) {
+    do {
+      extent.outline.push_back({AnyVector(), AnyVector(), AnyVector()});
+    } while (Coin());
+    return extent;
+  }
+  const bool has_axis =
+      type == ShapeType::kCylinder || type == ShapeType::kCone;
+  if (!has_axis && type != ShapeType::kSphere) return std::nullopt;
+  if (has_axis) extent.ends = {AnyVector(), AnyVector()};
+  if (!has_axis || Coin()) {
+    extent.facing = AnyVector();
+    extent.arc = 0.1 * (1 + Below(60));
+  }
+  return extent;
+}
+
 Id AnyFirstId() {
   const Id firsts[] = {0,        0, 2, -7, (Id{1} << 53) + 1, INT64_MAX - 20,
                        INT64_MIN};
@@ -107,6 +127,7 @@ void AddAnyLandmarks(Graph* graph) {
       landmark.fixed = Coin();
     }
     landmark.uncertainty = AnyUncertainty();
+    if (Coin()) landmark.extent = AnyExtent(landmark.type, graph->poses[0].id);
     graph->landmarks.push_back(landmark);
     while (Coin()) {
       Observation seen;

@@ -1,7 +1,9 @@
 #include <set>
 
 #include "mapping/scenes.h"
+#include "quadopt/extraction/ransac.h"
 #include "quadopt/sim/scan_simulation.h"
+#include "support/simulated_maps.h"
 #include "support/temporary_folder.h"
 
 namespace quadopt {
@@ -112,29 +114,32 @@ TEST(Pipeline, MapsAStreetByItsPoles) {
   EXPECT_EQ(found.size(), poles.size());
 }
 
+double ErrorAfterASlip(const ScanScene& scene, std::size_t scan) {
+  const TemporaryFolder folder;
+  WriteSimulatedScans(scene, 1, folder.path());
+  ScanSequence scans =
+      OpenScans(folder.Path("clouds"), folder.Path("odometry.tum"));
+  const Rigid3 at = scans.scans[scan].world_from_pose;
+  const Rigid3 slip =
+      at * Rigid3{ExpRotation({0, 0, 0.2}), {0.5, 0.2, 0}} * Inverse(at);
+  for (std::size_t i = scan; i < scans.scans.size(); ++i) {
+    scans.scans[i].world_from_pose = slip * scans.scans[i].world_from_pose;
+  }
+  Graph graph;
+  BuildMap({}, scans, &graph);
+  return PositionError(SolvedScans(scans, &graph), folder.Path("truth.tum"),
+                       false);
+}
+
 TEST(Pipeline, RecoversFromASlipOfTheOdometry) {
   ScanScene scene = RoomScene(14, 3);
   scene.lidar.beams = 16;
   scene.odometry_rotation_sigma = 0.001;
   scene.odometry_translation_sigma = 0.003;
-  const TemporaryFolder folder;
-  WriteSimulatedScans(scene, 1, folder.path());
-  ScanSequence scans =
-      OpenScans(folder.Path("clouds"), folder.Path("odometry.tum"));
-  const Rigid3 at = scans.scans[8].world_from_pose;
-  const Rigid3 slip =
-      at * Rigid3{ExpRotation({0, 0, 0.2}), {0.5, 0.2, 0}} * Inverse(at);
-  for (std::size_t i = 8; i < scans.scans.size(); ++i) {
-    scans.scans[i].world_from_pose = slip * scans.scans[i].world_from_pose;
-  }
-  Graph graph;
-  BuildMap({}, scans, &graph);
-  EXPECT_LT(PositionError(SolvedScans(scans, &graph), folder.Path("truth.tum"),
-                          false),
-            0.005);
+  EXPECT_LT(ErrorAfterASlip(scene, 8), 0.005);
 }
 
-TEST(Pipeline, KeyframesLeaveAPoseForEveryScan) {
+TEST(Pipeline, ScansBetweenKeyframesArePlacedOnTheirShapes) {
   ScanScene scene = RoomScene(40, 1);
   scene.lidar.beams = 16;
   MappingOptions options;
@@ -145,9 +150,102 @@ TEST(Pipeline, KeyframesLeaveAPoseForEveryScan) {
   std::set<Id> observers;
   for (const Observation& observation : run.graph.observations)
     observers.insert(observation.pose);
-  EXPECT_EQ(observers.size(), run.summary.keyframes);
+  EXPECT_EQ(observers.size(), 40);
   EXPECT_EQ(run.graph.odometry.size(), 39);
-  EXPECT_LT(run.error, run.odometry_error / 3);
+  EXPECT_LT(run.error, 0.002);
+}
+
+TEST(Pipeline, AScanThatItsKeyframesDoNotExplainBecomesOne) {
+  ScanScene scene = RoomScene(48, 1);
+  scene.lidar = {16, 400};
+  const TemporaryFolder folder;
+  WriteSimulatedScans(scene, 1, folder.path());
+  ScanSequence scans =
+      OpenScans(folder.Path("clouds"), folder.Path("truth.tum"));
+  MappingOptions options;
+  options.keyframe_angle = 0.45;
+  ASSERT_FALSE(ExtractSequence(options, scans)[21].is_keyframe);
+  WriteCloud(scans.scans[21].path, {});
+  Graph graph;
+  const MappingSummary summary = BuildMap(options, scans, &graph);
+  EXPECT_EQ(summary.placed_scans + summary.keyframes, 48);
+  ASSERT_EQ(summary.warnings.size(), 1);
+  EXPECT_NE(summary.warnings[0].find("000021.pcd: no shape"),
+            std::string::npos);
+}
+
+TEST(Pipeline, ASlipBetweenKeyframesLeavesEveryScanInPlace) {
+  ScanScene scene = RoomScene(64, 2);
+  scene.lidar = {16, 400};
+  scene.odometry_rotation_sigma = 0.001;
+  scene.odometry_translation_sigma = 0.003;
+  EXPECT_LT(ErrorAfterASlip(scene, 29), 0.005);
+}
+
+void ExpectAllRightAndFound(const ShapeScores& scores) {
+  for (const ShapeType type : {ShapeType::kPlane, ShapeType::kCylinder,
+                               ShapeType::kSphere, ShapeType::kCone}) {
+    const ShapeScore& score = scores.at(type);
+    EXPECT_GT(score.visible, 0) << Name(type);
+    EXPECT_EQ(score.right, score.reported) << Name(type);
+    EXPECT_EQ(score.found, score.visible) << Name(type);
+  }
+}
+
+TEST(Pipeline, BoxesBushesAndPeopleAreNoCurvedShapes) {
+  ShapeScores scores;
+  for (const int seed : {11, 12}) {
+    ScanScene scene = RoomScene(20, seed);
+    AddClutter(seed, &scene);
+    ScoreMapOf(scene, MapInput::kSequence, seed, {}, &scores);
+  }
+  ExpectAllRightAndFound(scores);
+}
+
+// Its origin lies on the floor, inside the partition.
+TEST(Pipeline, MapsAMergedCloud) {
+  ShapeScores scores;
+  ScoreMapOf(RoomScene(8, 11), MapInput::kMergedCloud, 1, {}, &scores);
+  ExpectAllRightAndFound(scores);
+}
+
+TEST(Pipeline, RansacFindsTheSameRoom) {
+  if (!HasRansac()) GTEST_SKIP() << "this build has no CGAL";
+  MappingOptions options;
+  options.extraction.proposals = Proposals::kRansac;
+  ShapeScores scores;
+  ScoreMapOf(RoomScene(14, 11), MapInput::kSequence, 1, options, &scores);
+  ExpectAllRightAndFound(scores);
+}
+
+TEST(Pipeline, ExtentsEndWhereTheRoomDoes) {
+  const ScanScene scene = RoomScene(20, 5);
+  const SimulatedRun run(scene);
+  int ends = 0;
+  for (const Landmark& landmark : run.graph.landmarks) {
+    SCOPED_TRACE(landmark.id);
+    if (landmark.type == ShapeType::kSphere) continue;
+    const Extent extent = landmark.extent.value_or(Extent());
+    Points marks = extent.ends;
+    for (const Points& ring : extent.outline) {
+      marks.insert(marks.end(), ring.begin(), ring.end());
+    }
+    ASSERT_FALSE(marks.empty());
+    Transform(scene.world_from_sensor.at(extent.pose.value_or(-1)), &marks);
+    const Eigen::AlignedBox3d& bounds =
+        scene
+            .surfaces[NearestInScene(scene,
+                                     SurfaceOf(landmark.shape, landmark.type))]
+            .bounds;
+    Eigen::AlignedBox3d box;
+    for (const Eigen::Vector3d& mark : marks) {
+      EXPECT_LT(bounds.exteriorDistance(mark), 0.15);
+      box.extend(mark);
+    }
+    EXPECT_GT(box.sizes().maxCoeff(), 0.75 * bounds.sizes().maxCoeff());
+    ends += extent.ends.size();
+  }
+  EXPECT_EQ(ends, 10);  // Of four cylinders and the cone.
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include <cstring>
+#include <map>
 #include <nlohmann/json.hpp>
 
 #include "mapping/scenes.h"
@@ -100,6 +102,44 @@ TEST_F(Quadmap, OneScanNeedsNoPosesAndKeepsEveryShape) {
   EXPECT_EQ(graph.landmarks.size(), graph.observations.size());
 }
 
+TEST_F(Quadmap, TheCloudNamesEachPointsLandmark) {
+  ASSERT_EQ(Map("--cloud map.ply --cloud_spacing 0.05").status, 0);
+  ASSERT_EQ(Map("--cloud map.pcd --cloud_spacing 0.05").status, 0);
+  const Graph graph = ReadGraph(folder_.Path("graph.yaml"));
+  for (const auto& [name, record_bytes] :
+       {std::pair{"map.ply", 19}, std::pair{"map.pcd", 20}}) {
+    const Points points = ReadCloud(folder_.Path(name)).points;
+    const std::string bytes = folder_.Read(name);
+    const char* record =
+        bytes.data() + bytes.size() - record_bytes * points.size();
+    std::map<std::int32_t, std::string> colours;
+    std::size_t labelled = 0;
+    for (const Eigen::Vector3d& point : points) {
+      std::int32_t id = 0;
+      std::memcpy(&id, record + record_bytes - 4, 4);
+      const std::string colour(record + 12, 3);
+      ASSERT_EQ(colours.emplace(id, colour).first->second, colour);
+      record += record_bytes;
+      if (id < 0) continue;
+      ++labelled;
+      const Landmark& landmark = graph.landmarks.at(id);
+      ASSERT_LT(std::abs(TaubinDistance(
+                    SurfaceOf(landmark.shape, landmark.type), point)),
+                0.07);
+    }
+    EXPECT_GT(labelled, 0.85 * points.size());
+    EXPECT_EQ(colours.size(), graph.landmarks.size() + 1);
+  }
+}
+
+TEST_F(Quadmap, ACloudWithNoSurfaceHasNoKnownNoise) {
+  Points line;
+  for (int i = 0; i < 2000; ++i) line.emplace_back(3, 0.002 * i, 1);
+  WriteCloud(folder_.Path("line.pcd"), line);
+  EXPECT_THAT(Shell("quadmap --scans line.pcd").err,
+              HasSubstr("noise unknown"));
+}
+
 TEST_F(Quadmap, AnEmptyScanKeepsItsPoseWithAWarning) {
   WriteCloud(folder_.Path("clouds/000004.pcd"), {});
   const CommandResult result = Map("--quiet");
@@ -119,6 +159,8 @@ TEST_F(Quadmap, BadInputIsNamedAndReplacesNothing) {
   expect_refusal(Shell("quadmap"), 1, "--scans");
   expect_refusal(Map("--mount 1,2"), 1, "--mount");
   expect_refusal(Map("--out odometry.tum"), 1, "is an input");
+  expect_refusal(Map("--cloud clouds/000001.pcd"), 1, "is an input");
+  expect_refusal(Map("--cloud map.xyz"), 2, ".pcd or .ply");
   expect_refusal(Map("--out none/graph.yaml"), 2, "none/graph.yaml");
   expect_refusal(Shell("quadsim --scans . --poses 5"), 2,
                  "would be left among");

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <filesystem>
 
@@ -21,17 +22,39 @@ std::string CloudExtension(const std::string& path) {
   return extension;
 }
 
-std::string CloudHeader(bool ply, std::size_t count, bool doubles) {
+std::string CloudHeader(bool ply, std::size_t count, bool doubles,
+                        bool labels) {
   if (ply) {
+    // CloudCompare shows a property with "scalar" in its name as a field.
     return fmt::format(
         "ply\nformat binary_little_endian 1.0\nelement vertex {0}\n"
-        "property {1} x\nproperty {1} y\nproperty {1} z\nend_header\n",
-        count, doubles ? "double" : "float");
+        "property {1} x\nproperty {1} y\nproperty {1} z\n{2}end_header\n",
+        count, doubles ? "double" : "float",
+        labels
+            ? "property uchar red\nproperty uchar green\nproperty uchar blue\n"
+              "property int scalar_landmark\n"
+            : "");
   }
+  const auto more = [&](const char* words) { return labels ? words : ""; };
   return fmt::format(
-      "VERSION 0.7\nFIELDS x y z\nSIZE {1} {1} {1}\nTYPE F F F\nCOUNT 1 1 1\n"
-      "WIDTH {0}\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\nPOINTS {0}\nDATA binary\n",
-      count, doubles ? 8 : 4);
+      "VERSION 0.7\nFIELDS x y z{2}\nSIZE {1} {1} {1}{3}\nTYPE F F F{4}\n"
+      "COUNT 1 1 1{5}\nWIDTH {0}\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\n"
+      "POINTS {0}\nDATA binary\n",
+      count, doubles ? 8 : 4, more(" rgb landmark"), more(" 4 4"), more(" F I"),
+      more(" 1 1"));
+}
+
+// Red, green and blue. Steps of the golden angle keep near ids apart in hue.
+std::string LandmarkColour(std::int32_t landmark) {
+  constexpr double kGoldenAngle = 2.39996;
+  const double saturation = landmark == LabelledCloud::kNoLandmark ? 0 : 105;
+  std::string colour;
+  for (int channel = 0; channel < 3; ++channel) {
+    const double phase = kGoldenAngle * landmark + 2 * M_PI * channel / 3;
+    colour.push_back(static_cast<char>(
+        static_cast<int>(140 + saturation * std::cos(phase))));
+  }
+  return colour;
 }
 
 template <typename Bits, typename Real>
@@ -41,6 +64,42 @@ void AppendLittleEndian(Real value, std::string* bytes) {
   for (std::size_t i = 0; i < sizeof bits; ++i) {
     bytes->push_back(static_cast<char>(bits >> 8 * i));
   }
+}
+
+void WritePoints(const std::string& path,
+                 const std::vector<Eigen::Vector3d>& points,
+                 const std::vector<std::int32_t>* landmarks) {
+  CheckCloudWritable(path);
+  // Up to here a float is within 0.07 mm.
+  constexpr double kFloatReach = 2048;
+  const bool doubles =
+      std::any_of(points.begin(), points.end(), [](const Eigen::Vector3d& p) {
+        return p.cwiseAbs().maxCoeff() > kFloatReach;
+      });
+  OutputFile file(path);
+  const bool ply = CloudExtension(path) == ".ply";
+  std::string bytes =
+      CloudHeader(ply, points.size(), doubles, landmarks != nullptr);
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    for (const double value : points[i]) {
+      if (doubles) {
+        AppendLittleEndian<std::uint64_t>(value, &bytes);
+      } else {
+        AppendLittleEndian<std::uint32_t>(static_cast<float>(value), &bytes);
+      }
+    }
+    if (landmarks != nullptr) {
+      const std::string rgb = LandmarkColour((*landmarks)[i]);
+      bytes += ply ? rgb : std::string{rgb[2], rgb[1], rgb[0], '\0'};
+      AppendLittleEndian<std::uint32_t>((*landmarks)[i], &bytes);
+    }
+    if (bytes.size() > 1 << 16) {
+      file.Write(bytes);
+      bytes.clear();
+    }
+  }
+  file.Write(bytes);
+  file.Commit();
 }
 
 }  // namespace
@@ -68,31 +127,11 @@ void CheckCloudWritable(const std::string& path) {
 
 void WriteCloud(const std::string& path,
                 const std::vector<Eigen::Vector3d>& points) {
-  CheckCloudWritable(path);
-  // Up to here a float is within 0.07 mm.
-  constexpr double kFloatReach = 2048;
-  const bool doubles =
-      std::any_of(points.begin(), points.end(), [](const Eigen::Vector3d& p) {
-        return p.cwiseAbs().maxCoeff() > kFloatReach;
-      });
-  OutputFile file(path);
-  std::string bytes =
-      CloudHeader(CloudExtension(path) == ".ply", points.size(), doubles);
-  for (const Eigen::Vector3d& point : points) {
-    for (const double value : point) {
-      if (doubles) {
-        AppendLittleEndian<std::uint64_t>(value, &bytes);
-      } else {
-        AppendLittleEndian<std::uint32_t>(static_cast<float>(value), &bytes);
-      }
-    }
-    if (bytes.size() > 1 << 16) {
-      file.Write(bytes);
-      bytes.clear();
-    }
-  }
-  file.Write(bytes);
-  file.Commit();
+  WritePoints(path, points, nullptr);
+}
+
+void WriteLabelledCloud(const std::string& path, const LabelledCloud& cloud) {
+  WritePoints(path, cloud.points, &cloud.landmarks);
 }
 
 }  // namespace quadopt

@@ -19,6 +19,13 @@ struct Cloud {
   Eigen::Vector3d viewpoint = Eigen::Vector3d::Zero();
 };
 
+struct LabelledCloud {
+  static constexpr std::int32_t kNoLandmark = -1;
+
+  std::vector<Eigen::Vector3d> points;
+  std::vector<std::int32_t> landmarks;  // An id for each point.
+};
+
 // A file past one of these limits is refused before memory is set aside for it.
 inline constexpr std::uint64_t kMaxCloudPoints = 500'000'000;
 inline constexpr std::uint64_t kMaxCloudValuesPerPoint = 100'000;
@@ -40,6 +47,9 @@ Cloud ParseKittiBin(std::string_view bytes, const std::string& file);
 // where those keep a tenth of a millimetre, and doubles otherwise.
 void WriteCloud(const std::string& path,
                 const std::vector<Eigen::Vector3d>& points);
+
+// The same with each point's landmark, and a colour for that: grey for none.
+void WriteLabelledCloud(const std::string& path, const LabelledCloud& cloud);
 
 // Refuses, before any work is done, a path that WriteCloud would.
 void CheckCloudWritable(const std::string& path);

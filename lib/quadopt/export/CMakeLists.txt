@@ -1,2 +1,2 @@
 target_sources(quadopt_library PRIVATE
-  mesh.cc mesh_builder.cc)
+  extent_mesh.cc mesh.cc mesh_builder.cc polygon_fill.cc)

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "quadopt/base/quantile.h"
+#include "quadopt/export/extent_mesh.h"
 #include "quadopt/export/mesh_builder.h"
 #include "quadopt/graph/id_index.h"
 #include "quadopt/graph/landmark_shapes.h"
@@ -151,9 +152,20 @@ class GraphMesher {
       if (AddDrifted(*quadric, sightings, colour)) return;
       // An imaginary quadric has no surface, so show what was seen.
       AddShape(shape.value_or(*sightings.first), sightings, colour);
-    } else if (shape) {
+    } else if (shape && !AddExtent(landmark, *shape, colour)) {
       AddShape(*shape, sightings, colour);
     }
+  }
+
+  bool AddExtent(const Landmark& landmark, const Shape& shape,
+                 const Colour& colour) {
+    if (!landmark.extent) return false;
+    const Extent& extent = *landmark.extent;
+    const std::optional<Rigid3> world_from_extent =
+        extent.pose ? Value(*extent.pose) : Rigid3();
+    return world_from_extent &&
+           AddWithinExtent(shape, extent, *world_from_extent, colour, sides_,
+                           &mesh_);
   }
 
   bool AddDrifted(const Quadric& quadric, const Sightings& sightings,

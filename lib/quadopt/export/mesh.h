@@ -6,10 +6,10 @@
 namespace quadopt {
 
 // Writes a valid graph's landmarks as surfaces coloured by type, with its
-// trajectory and loop closures, as binary PLY in double precision. Planes,
-// lines and cylinders are cut to where they were seen. Coefficients that have
-// drifted from their type are drawn as the surface that they now are. What has
-// no value is left out. The caller commits the file.
+// trajectory and loop closures, as binary PLY in double precision. A shape
+// is cut to its extent, or without one to about where it was observed.
+// Coefficients that have drifted from their type are drawn as the surface that
+// they now are. What has no value is left out. The caller commits the file.
 void WriteMesh(const Graph& graph, OutputFile* file);
 
 }  // namespace quadopt

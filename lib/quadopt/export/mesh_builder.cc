@@ -18,32 +18,38 @@ std::int32_t MeshBuilder::AddVertex(const Eigen::Vector3d& point) {
   return static_cast<std::int32_t>(mesh_->vertices.size() - 1);
 }
 
-void MeshBuilder::AddEllipsoid(const Eigen::Vector3d& radii) {
+void MeshBuilder::AddEllipsoid(const Eigen::Vector3d& radii,
+                               double polar_angle) {
   const int bands = sides_ / 2;
   std::vector<Eigen::Vector3d> rings;
   for (int i = 0; i <= bands; ++i) {
-    const double angle = M_PI * i / bands;
-    const double width = i == bands ? 0 : std::sin(angle);
+    const double angle = std::min(polar_angle, M_PI) * i / bands;
+    const double width =
+        i == bands && polar_angle >= M_PI ? 0 : std::sin(angle);
     rings.emplace_back(width * radii.x(), width * radii.y(),
                        -std::cos(angle) * radii.z());
   }
   AddRings(rings);
 }
 
-void MeshBuilder::AddRings(const std::vector<Eigen::Vector3d>& rings) {
+void MeshBuilder::AddRings(const std::vector<Eigen::Vector3d>& rings,
+                           double facing, double arc) {
+  const bool closed = arc >= 2 * M_PI;
+  arc = std::min(arc, 2 * M_PI);
+  const int corners = closed ? sides_ : sides_ + 1;
   std::vector<std::int32_t> below;
   for (const Eigen::Vector3d& ring : rings) {
-    std::vector<std::int32_t> above(sides_);
-    for (int i = 0; i < sides_; ++i) {
-      const double angle = 2 * M_PI * i / sides_;
+    std::vector<std::int32_t> above(corners);
+    for (int i = 0; i < corners; ++i) {
+      const double angle = facing - arc / 2 + arc * i / sides_;
       // A ring of no width is one vertex, so that no triangle lacks an area.
       above[i] = i > 0 && ring.x() == 0
                      ? above[0]
                      : AddVertex({ring.x() * std::cos(angle),
                                   ring.y() * std::sin(angle), ring.z()});
     }
-    for (size_t i = 0; i < below.size(); ++i) {
-      const size_t next = (i + 1) % below.size();
+    for (int i = 0; i < sides_ && !below.empty(); ++i) {
+      const int next = (i + 1) % corners;
       if (below[i] != below[next]) {
         mesh_->triangles.push_back({below[i], below[next], above[next]});
       }
@@ -53,6 +59,12 @@ void MeshBuilder::AddRings(const std::vector<Eigen::Vector3d>& rings) {
     }
     below = above;
   }
+}
+
+void MeshBuilder::AddTriangle(const Eigen::Vector3d& a,
+                              const Eigen::Vector3d& b,
+                              const Eigen::Vector3d& c) {
+  mesh_->triangles.push_back({AddVertex(a), AddVertex(b), AddVertex(c)});
 }
 
 void MeshBuilder::AddRectangle(const Eigen::AlignedBox3d& box) {

@@ -23,9 +23,14 @@ class MeshBuilder {
   MeshBuilder(const Rigid3& world_from_local, const Colour& colour, int sides,
               Mesh* mesh);
 
-  void AddEllipsoid(const Eigen::Vector3d& radii);
-  // About z, through rings whose x and y radii and z are given.
-  void AddRings(const std::vector<Eigen::Vector3d>& rings);
+  // From its pole at -z, as far as `polar_angle`.
+  void AddEllipsoid(const Eigen::Vector3d& radii, double polar_angle = M_PI);
+  // About z, through rings whose x and y radii and z are given, over the arc
+  // whose middle lies at the angle `facing` from x.
+  void AddRings(const std::vector<Eigen::Vector3d>& rings, double facing = M_PI,
+                double arc = 2 * M_PI);
+  void AddTriangle(const Eigen::Vector3d& a, const Eigen::Vector3d& b,
+                   const Eigen::Vector3d& c);
   // In the plane x = 0.
   void AddRectangle(const Eigen::AlignedBox3d& box);
   // The part of any quadric that lies in the box. False if there is none.

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
+#include "quadopt/extraction/extent.h"
+#include "quadopt/extraction/region_joining.h"
 #include "quadopt/extraction/segmentation.h"
 #include "quadopt/extraction/thin_pole.h"
-#include "quadopt/extraction/thinned_scan.h"
+#include "quadopt/extraction/thinning.h"
 
 namespace quadopt {
 namespace {
@@ -26,15 +28,9 @@ Segment SegmentOf(const Measurement& fit, const Points& points,
   return segment;
 }
 
-std::optional<Segment> OutlineSegment(const Points& points,
-                                      const ScanShapes& scan,
-                                      const ExtractionOptions& options) {
-  const std::optional<Measurement> fit =
-      MeasureOutline(points, scan.centre, scan.noise, options);
-  if (!fit) return std::nullopt;
-  Segment segment = SegmentOf(*fit, points, scan);
-  segment.from_outside = true;
-  return segment;
+PointSample FootprintOf(const Points& points, double scale) {
+  const Points spaced = OnePerCell(points, FootprintSpacing(points, scale));
+  return PointSample(spaced, spaced.size());
 }
 
 bool IsWellDetermined(const Measurement& fit, const Eigen::Vector3d& centroid,
@@ -54,30 +50,12 @@ bool IsWellDetermined(const Measurement& fit, const Eigen::Vector3d& centroid,
 
 }  // namespace
 
-PointSample::PointSample(const Points& points) : centroid_(CentroidOf(points)) {
-  const Points chosen = Subsample(points, kMaxPoints);
-  offsets_.reserve(chosen.size());
-  for (const Eigen::Vector3d& point : chosen) {
-    offsets_.emplace_back((point - centroid_).cast<float>());
-  }
-}
-
-Points PointSample::In(const Rigid3& frame_from_pose) const {
-  const Eigen::Matrix3d rotation = frame_from_pose.rotation.matrix();
-  const Eigen::Vector3d centroid = frame_from_pose * centroid_;
-  Points points;
-  points.reserve(offsets_.size());
-  for (const Eigen::Vector3f& offset : offsets_) {
-    points.emplace_back(centroid + rotation * offset.cast<double>());
-  }
-  return points;
-}
-
 std::optional<Segment> MeasureSegment(const Surface& start,
                                       const Points& points, FitSize size,
                                       const ScanShapes& scan,
                                       const ExtractionOptions& options) {
-  Surface surface = FitSurface(start, Subsample(points, 500), size);
+  const Points sample = Subsample(points, 250);
+  Surface surface = FitSurface(start, sample, size);
   const Eigen::Vector3d eye = scan.viewpoint.value_or(Eigen::Vector3d::Zero());
   if (!surface.IsCurved() && OffsetFrom(surface, eye).distance < 0) {
     surface.axis *= -1;
@@ -87,14 +65,26 @@ std::optional<Segment> MeasureSegment(const Surface& start,
   // Exact points on a line would pass for a perfectly known plane.
   constexpr double kRoundingShare = 1e-6;
   if (fit) fit->rms = std::max(fit->rms, kRoundingShare * scan.scale);
-  if (!fit || !IsWellDetermined(*fit, CentroidOf(points), options))
+  if (!fit || !IsWellDetermined(*fit, CentroidOf(sample), options))
     return std::nullopt;
   return SegmentOf(*fit, points, scan);
+}
+
+std::optional<Segment> MeasureOutlineSegment(const Points& points,
+                                             const ScanShapes& scan,
+                                             const ExtractionOptions& options) {
+  const std::optional<Measurement> fit =
+      MeasureOutline(points, scan.centre, scan.noise, options);
+  if (!fit) return std::nullopt;
+  Segment segment = SegmentOf(*fit, points, scan);
+  segment.from_outside = true;
+  return segment;
 }
 
 ScanShapes ExtractShapes(Cloud cloud, const Rigid3& pose_from_sensor,
                          const ExtractionOptions& options, unsigned seed) {
   ScanShapes shapes;
+  shapes.is_keyframe = true;
   shapes.points = cloud.points.size();
   const ThinnedScan scan = Thin(std::move(cloud), options);
   if (scan.voxels.empty()) return shapes;
@@ -102,25 +92,34 @@ ScanShapes ExtractShapes(Cloud cloud, const Rigid3& pose_from_sensor,
   shapes.centre = pose_from_sensor * scan.centre;
   shapes.scale = scan.scale;
   shapes.noise = scan.noise;
-  const auto points_in_pose = [&](const std::vector<int>& voxels) {
-    Points points = scan.PointsOf(voxels);
-    for (Eigen::Vector3d& point : points) point = pose_from_sensor * point;
+  ScanShapes from_all_round = shapes;
+  from_all_round.viewpoint.reset();
+  const auto in_pose = [&](Points points) {
+    Transform(pose_from_sensor, &points);
     return points;
   };
 
   Segmentation segmentation = SegmentScan(scan, options, seed);
-  for (const Region& region : segmentation.regions) {
-    const Points points = points_in_pose(region.voxels);
-    std::optional<Segment> segment =
-        region.by_outline
-            ? OutlineSegment(points, shapes, options)
-            : MeasureSegment(pose_from_sensor * region.surface, points,
-                             FitSize::kFree, shapes, options);
-    if (segment) {
-      shapes.segments.push_back(std::move(*segment));
-    } else {
-      segmentation.leftovers.push_back(region.voxels);
+  const std::vector<VoxelIds> inner =
+      VoxelsOffSeams(scan, segmentation.regions, options);
+  for (std::size_t i = 0; i < inner.size(); ++i) {
+    const Region& region = segmentation.regions[i];
+    const Points points = in_pose(scan.PointsOf(inner[i]));
+    std::optional<Segment> segment;
+    if (region.by_outline) {
+      segment = MeasureOutlineSegment(points, shapes, options);
+    } else if (static_cast<int>(inner[i].size()) >= options.min_voxels) {
+      segment = MeasureSegment(
+          pose_from_sensor * region.surface, points, FitSize::kFree,
+          region.all_round ? from_all_round : shapes, options);
     }
+    if (!segment) {
+      segmentation.leftovers.push_back(inner[i]);
+      continue;
+    }
+    segment->footprint = FootprintOf(
+        in_pose(scan.Gather(region.voxels, &Voxel::centroid)), scan.scale);
+    shapes.segments.push_back(std::move(*segment));
   }
   std::stable_sort(shapes.segments.begin(), shapes.segments.end(),
                    [](const Segment& a, const Segment& b) {
@@ -137,7 +136,7 @@ ScanShapes ExtractShapes(Cloud cloud, const Rigid3& pose_from_sensor,
   for (const std::vector<int>& voxels : leftovers) {
     if (shapes.fragments.size() == limit / 2) break;
     if (2 * static_cast<int>(voxels.size()) < options.min_voxels) break;
-    shapes.fragments.emplace_back(points_in_pose(voxels));
+    shapes.fragments.emplace_back(in_pose(scan.PointsOf(voxels)));
   }
   return shapes;
 }

@@ -5,29 +5,17 @@
 
 #include "quadopt/clouds/cloud.h"
 #include "quadopt/extraction/extraction_options.h"
+#include "quadopt/extraction/point_sample.h"
 #include "quadopt/extraction/surface_fit.h"
 
 namespace quadopt {
 
-// A few points that stand for a part of a scan once the scan is gone.
-class PointSample {
- public:
-  static constexpr std::size_t kMaxPoints = 40;
-
-  PointSample() = default;
-  explicit PointSample(const Points& points);
-
-  const Eigen::Vector3d& centroid() const { return centroid_; }
-  Points In(const Rigid3& frame_from_pose) const;
-
- private:
-  Eigen::Vector3d centroid_ = Eigen::Vector3d::Zero();
-  std::vector<Eigen::Vector3f> offsets_;
-};
-
 struct Segment {
   Measurement fit;  // A plane's outside is the side that was seen.
   PointSample sample;
+  // Evenly spaced over all that was seen of it. Empty unless extraction found
+  // it.
+  PointSample footprint;
   bool from_outside = true;
   double range = 0;
   // What an error floor is a share of: the range, for a segment with 1% of its
@@ -36,6 +24,11 @@ struct Segment {
   double floor_length = 0;
   // How much worse than the usual its scan has proved; multiplies the floor.
   double distortion = 1;
+
+  // What is known of the area that it covers.
+  const PointSample& Area() const {
+    return footprint.empty() ? sample : footprint;
+  }
 };
 
 // All that is kept of a scan, in the frame of its pose. Its size is bounded,
@@ -50,6 +43,7 @@ struct ScanShapes {
   double scale = 0;
   double noise = 0;
   std::size_t points = 0;
+  bool is_keyframe = false;  // Whether its shapes were sought in it alone.
 };
 
 // The same cloud, options and seed give the same shapes.
@@ -62,5 +56,10 @@ std::optional<Segment> MeasureSegment(const Surface& start,
                                       const Points& points, FitSize size,
                                       const ScanShapes& scan,
                                       const ExtractionOptions& options);
+
+// The same for the points of a thin pole.
+std::optional<Segment> MeasureOutlineSegment(const Points& points,
+                                             const ScanShapes& scan,
+                                             const ExtractionOptions& options);
 
 }  // namespace quadopt

@@ -6,6 +6,8 @@
 
 namespace quadopt {
 
+enum class Proposals { kGrowing, kRansac };
+
 struct ExtractionOptions {
   double voxel_share = 0.01;
   int max_voxels = 30000;
@@ -33,6 +35,11 @@ struct ExtractionOptions {
   double thin_pole_sigmas = 5;
   double min_pole_aspect = 12;
   int max_shapes = 100;
+  Proposals proposals = Proposals::kGrowing;
+  double max_hidden_share = 0.25;
+  double min_round_arc = 1.6;
+  double max_departure_share = 0.03;
+  double large_curve_share = 0.3;
 };
 
 }  // namespace quadopt

@@ -1,6 +1,7 @@
 #include "quadopt/extraction/point_set.h"
 
 #include <Eigen/Eigenvalues>
+#include <algorithm>
 
 namespace quadopt {
 
@@ -10,17 +11,63 @@ Eigen::Vector3d CentroidOf(const Points& points) {
   return points[0] + sum / points.size();
 }
 
-Spread SpreadOf(const Points& points) {
-  // Centring first keeps the digits of a cloud far from the origin.
-  const Eigen::Vector3d centroid = CentroidOf(points);
-  Eigen::Matrix3d scatter = Eigen::Matrix3d::Zero();
-  for (const Eigen::Vector3d& point : points) {
-    const Eigen::Vector3d offset = point - centroid;
-    scatter.noalias() += offset * offset.transpose();
-  }
+Spread SpreadSums::ToSpread() const {
+  const Eigen::Vector3d mean = Eigen::Vector3d(x_, y_, z_) / count_;
+  Eigen::Matrix3d scatter;
+  scatter << xx_, xy_, xz_, xy_, yy_, yz_, xz_, yz_, zz_;
   Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver;
-  solver.computeDirect(scatter / points.size());
-  return {centroid, solver.eigenvectors(), solver.eigenvalues().cwiseMax(0)};
+  solver.computeDirect(scatter / count_ - mean * mean.transpose());
+  return {origin_ + mean, solver.eigenvectors(),
+          solver.eigenvalues().cwiseMax(0)};
+}
+
+Spread SpreadOf(const Points& points) {
+  SpreadSums sums(points[0]);
+  for (const Eigen::Vector3d& point : points) sums.Add(point);
+  return sums.ToSpread();
+}
+
+void Transform(const Rigid3& b_from_a, Points* points) {
+  const Eigen::Matrix3d rotation = b_from_a.rotation.matrix();
+  for (Eigen::Vector3d& point : *points) {
+    point = rotation * point + b_from_a.translation;
+  }
+}
+
+void DropMissingReturns(Points* points) {
+  const auto is_missing = [](const Eigen::Vector3d& point) {
+    return point.x() == 0 && point.y() == 0 && point.z() == 0;
+  };
+  points->erase(std::remove_if(points->begin(), points->end(), is_missing),
+                points->end());
+}
+
+void DropPointsBeyond(double range, const Eigen::Vector3d& centre,
+                      Points* points) {
+  const auto is_far = [&](const Eigen::Vector3d& point) {
+    return (point - centre).squaredNorm() > range * range;
+  };
+  points->erase(std::remove_if(points->begin(), points->end(), is_far),
+                points->end());
+}
+
+bool SpacedPoints::Add(const Eigen::Vector3d& point) {
+  const Eigen::Vector3d& origin = points_.empty() ? point : points_[0];
+  const int cell =
+      cells_.Insert(KeyOfPoint(cells_per_metre_ * (point - origin)));
+  if (cell < static_cast<int>(points_.size())) return false;
+  points_.push_back(point);
+  return true;
+}
+
+void SpacedPoints::Add(const Points& points) {
+  for (const Eigen::Vector3d& point : points) Add(point);
+}
+
+Points OnePerCell(const Points& points, double cell_size) {
+  SpacedPoints spaced(cell_size);
+  spaced.Add(points);
+  return std::move(spaced).points();
 }
 
 }  // namespace quadopt

@@ -4,6 +4,8 @@
 #include <vector>
 
 #include "quadopt/base/quantile.h"
+#include "quadopt/clouds/cell_index.h"
+#include "quadopt/geometry/rigid3.h"
 
 namespace quadopt {
 
@@ -16,9 +18,58 @@ struct Spread {
   Eigen::Vector3d variances;
 };
 
+// Running sums over points, for their spread.
+class SpreadSums {
+ public:
+  // `origin` lies near the points, to keep the digits of a far cloud.
+  explicit SpreadSums(const Eigen::Vector3d& origin) : origin_(origin) {}
+
+  void Add(const Eigen::Vector3d& point) {
+    const double x = point.x() - origin_.x();
+    const double y = point.y() - origin_.y();
+    const double z = point.z() - origin_.z();
+    count_ += 1;
+    x_ += x, y_ += y, z_ += z;
+    xx_ += x * x, xy_ += x * y, xz_ += x * z;
+    yy_ += y * y, yz_ += y * z, zz_ += z * z;
+  }
+  Spread ToSpread() const;
+
+ private:
+  Eigen::Vector3d origin_;
+  double count_ = 0, x_ = 0, y_ = 0, z_ = 0;
+  double xx_ = 0, xy_ = 0, xz_ = 0, yy_ = 0, yz_ = 0, zz_ = 0;
+};
+
 // These need at least one point.
 Eigen::Vector3d CentroidOf(const Points& points);
 Spread SpreadOf(const Points& points);
+
+void Transform(const Rigid3& b_from_a, Points* points);
+
+// Many drivers write a missing return as the origin.
+void DropMissingReturns(Points* points);
+void DropPointsBeyond(double range, const Eigen::Vector3d& centre,
+                      Points* points);
+
+// Keeps the first of the points in each cube of a grid.
+class SpacedPoints {
+ public:
+  explicit SpacedPoints(double cell_size) : cells_per_metre_(1 / cell_size) {}
+
+  // Whether it is the first.
+  bool Add(const Eigen::Vector3d& point);
+  void Add(const Points& points);
+  const Points& points() const& { return points_; }
+  Points points() && { return std::move(points_); }
+
+ private:
+  double cells_per_metre_;
+  CellIndex cells_;
+  Points points_;
+};
+
+Points OnePerCell(const Points& points, double cell_size);
 
 // The standard deviation of normal errors, from their magnitudes' median.
 inline double RobustSigma(std::vector<double> magnitudes) {

@@ -58,6 +58,8 @@ RansacShape Describe(const detection::Shape_base<RansacTraits>* found) {
 
 }  // namespace
 
+bool HasRansac() { return true; }
+
 std::vector<RansacShape> DetectShapes(
     const std::vector<Eigen::Vector3d>& points,
     const std::vector<Eigen::Vector3d>& normals, const RansacOptions& options) {

@@ -26,6 +26,9 @@ struct RansacShape {
   std::vector<int> members;
 };
 
+// Whether this build has CGAL, without which DetectShapes throws.
+bool HasRansac();
+
 // Efficient RANSAC (Schnabel, Wahl and Klein) for planes, spheres, cylinders
 // and cones, the largest first. The result depends on the arguments alone, on
 // whichever thread it runs.

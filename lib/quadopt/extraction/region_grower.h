@@ -1,66 +1,71 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <vector>
 
-#include "quadopt/extraction/surface.h"
-#include "quadopt/extraction/thinned_scan.h"
+#include "quadopt/extraction/extraction_options.h"
+#include "quadopt/extraction/region.h"
 
 namespace quadopt {
 
-struct Region {
-  Surface surface;
-  VoxelIds voxels;
-  bool by_outline = false;  // A thin pole.
-  double roughness = 1;     // Multiplies its voxels' tolerance.
+struct Development {
+  std::optional<Region> shape;  // If it came to a real one.
+  // What it came to that was not shown to be real.
+  std::optional<Region> unproven_curve;
+  std::optional<Region> unproven_plane;
 };
 
 // Grows surfaces over the voxels of a scan that no region has claimed.
 class RegionGrower {
  public:
-  using VoxelTest = std::function<bool(const Voxel&)>;
-
   RegionGrower(const ThinnedScan& scan, const ExtractionOptions& options);
 
-  bool IsFree(int id) const { return is_free_[id]; }
+  const std::vector<char>& is_free() const { return is_free_; }
+  bool IsFree(int id) const { return is_free_[id] != 0; }
   bool IsEnough(const VoxelIds& ids) const {
     return static_cast<int>(ids.size()) >= options_.min_voxels;
   }
+  VoxelIds FreeAmong(VoxelIds ids) const;
   void Claim(const VoxelIds& ids);
+  void Release(const VoxelIds& ids);
   // Along an edge the normals blur, and the voxels that neither face took for
   // that reason would pass for a thin cylinder. This claims them.
   void ClaimEdgesOf(const Region& region);
 
-  // The linked sets of free voxels that pass `accepts` and touch `among`.
-  std::vector<VoxelIds> Clusters(
-      const VoxelIds& among,
-      const VoxelTest& accepts = [](const Voxel&) { return true; });
+  // The linked sets of free voxels, or of the slender ones among them.
+  std::vector<VoxelIds> Clusters(const VoxelIds& among);
+  std::vector<VoxelIds> SlenderClusters(const VoxelIds& among);
+
+  // About `count` free voxels around one: any, or those of a like normal.
+  VoxelIds Patch(int seed, std::size_t count);
+  VoxelIds SmoothPatch(int seed, std::size_t count);
 
   // Fits the simplest surface and grows it, in turn, until the region settles.
-  // Empty if the result is not convincing. `surface` is a hint.
-  std::optional<Region> Develop(VoxelIds ids, std::optional<Surface> surface);
-
-  std::optional<Surface> Simplest(const VoxelIds& ids,
-                                  const std::optional<Surface>& hint) const;
-  // In tolerances. A slice through clutter fills them evenly, and gives 0.58.
-  double Misfit(const Surface& surface, const VoxelIds& ids) const;
-  // The share of the region's links that lead off its surface.
-  double Contact(const Region& region) const;
+  // `hint` helps the first fit to start.
+  Development Develop(const VoxelIds& seeds,
+                      const std::optional<Surface>& hint);
 
  private:
-  VoxelIds Flood(const VoxelIds& seeds, const VoxelTest& accepts);
-  VoxelIds Grow(const Surface& surface, double roughness,
-                const VoxelIds& seeds);
-  double Facing(const Voxel& voxel, const Eigen::Vector3d& normal) const;
-  double MeanFacing(const Surface& surface, const VoxelIds& ids) const;
-  bool IsConvincing(const Region& region) const;
+  enum class Type { kChosenEachRound, kKept };
+
+  std::optional<Region> Settle(VoxelIds ids, std::optional<Surface> surface,
+                               Type type);
+  std::optional<Region> WithTypeChosenAgain(Region region);
+  VoxelIds Grow(const Region& region, std::size_t limit);
+  double RoughnessOf(const Region& region) const;
+  void SortOutFarSide(Region* region) const;
 
   const ThinnedScan& scan_;
   const ExtractionOptions& options_;
-  std::vector<bool> is_free_;
-  std::vector<int> visit_;  // Equal to visits_ once a flood has seen the voxel.
-  int visits_ = 0;
+  std::vector<char> is_free_;
+  VoxelFlood flood_;
 };
+
+// SimplestSurface, for voxels.
+std::optional<Surface> SimplestOver(const ThinnedScan& scan,
+                                    const VoxelIds& ids,
+                                    const std::optional<Surface>& hint,
+                                    const ExtractionOptions& options,
+                                    double outlier_distance = HUGE_VAL);
 
 }  // namespace quadopt

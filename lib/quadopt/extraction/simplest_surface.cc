@@ -2,44 +2,21 @@
 
 #include <Eigen/Cholesky>
 #include <algorithm>
+#include <array>
 
-#include "quadopt/extraction/surface_fit.h"
+#include "quadopt/extraction/surface_descent.h"
 
 namespace quadopt {
 namespace {
 
-struct ScoredSurface {
-  Surface surface;
-  double rms = HUGE_VAL;
-};
-
-// The algebraic sphere; or, across `axis`, the algebraic circle.
-Surface GuessRound(ShapeType type, const Points& points,
-                   const Eigen::Vector3d& axis) {
-  const Eigen::Vector3d centroid = CentroidOf(points);
-  const Eigen::Vector3d ignored =
-      type == ShapeType::kSphere ? Eigen::Vector3d::Zero() : axis;
-  Eigen::Matrix3d scatter = ignored * ignored.transpose();
-  Eigen::Vector3d skew = Eigen::Vector3d::Zero();
-  double squares = 0;
-  for (const Eigen::Vector3d& point : points) {
-    Eigen::Vector3d offset = point - centroid;
-    offset -= ignored * ignored.dot(offset);
-    scatter += offset * offset.transpose();
-    skew += offset * offset.squaredNorm() / 2;
-    squares += offset.squaredNorm();
-  }
-  const Eigen::Vector3d centre = scatter.ldlt().solve(skew);
-  return {type, centroid + centre, axis,
-          std::sqrt(centre.squaredNorm() + squares / points.size())};
+int BendsOf(ShapeType type) {
+  return type == ShapeType::kPlane ? 0 : type == ShapeType::kCylinder ? 1 : 2;
 }
 
-// A cylinder's normals all lie across its axis.
-Eigen::Vector3d AxisAcross(const Points& normals) {
-  Points both_signs = normals;
-  for (const Eigen::Vector3d& normal : normals)
-    both_signs.emplace_back(-normal);
-  return SpreadOf(both_signs).axes.col(0);
+// With few points a gain comes by chance, so this asks for a chi2 of 16 as
+// well.
+double GainFor(double count, const ExtractionOptions& options) {
+  return std::min(options.curved_gain, std::exp(-8 / count));
 }
 
 // Every tangent plane of a cone passes through its apex.
@@ -48,148 +25,186 @@ Surface GuessCone(const Points& points, const Points& normals) {
   Eigen::Matrix3d scatter = Eigen::Matrix3d::Zero();
   Eigen::Vector3d pull = Eigen::Vector3d::Zero();
   for (std::size_t i = 0; i < points.size(); ++i) {
-    scatter += normals[i] * normals[i].transpose();
+    scatter.noalias() += normals[i] * normals[i].transpose();
     pull += normals[i] * normals[i].dot(points[i] - centroid);
   }
   const Eigen::Vector3d apex = centroid + scatter.ldlt().solve(pull);
-  Points slants;
+  SpreadSums slants(Eigen::Vector3d::Zero());
   for (const Eigen::Vector3d& point : points) {
-    slants.push_back((point - apex).normalized());
+    slants.Add((point - apex).normalized());
   }
-  const Spread spread = SpreadOf(slants);
+  const Spread spread = slants.ToSpread();
   const double cosine = spread.centroid.dot(spread.axes.col(0));
   return {ShapeType::kCone, apex,
           std::copysign(1.0, cosine) * spread.axes.col(0),
           std::sqrt(1 - cosine * cosine) / std::abs(cosine)};
 }
 
-// The cone about a cylinder's axis whose radius follows that of the points.
-Surface Tapered(const Surface& cylinder, const Points& points) {
-  double covariance = 0;
-  double variance = 0;
-  for (const Eigen::Vector3d& point : points) {
-    const double height = cylinder.axis.dot(point - cylinder.origin);
-    covariance += height * OffsetFrom(cylinder, point).distance;
-    variance += height * height;
-  }
-  // The cylinder's tilt has taken up most of the taper.
-  constexpr double kLeastSlope = 0.15;
-  const double slope = std::max(std::abs(covariance) / variance, kLeastSlope);
-  const Eigen::Vector3d axis = std::copysign(1.0, covariance) * cylinder.axis;
-  return {ShapeType::kCone, cylinder.origin - axis * cylinder.size / slope,
-          axis, slope};
-}
-
-Points NormalsAt(const Surface& surface, const Points& points) {
-  Points normals;
-  normals.reserve(points.size());
-  for (const Eigen::Vector3d& point : points) {
-    normals.push_back(OffsetFrom(surface, point).normal);
-  }
-  return normals;
-}
-
-// The angle of an evenly covered arc whose normals spread as much as these.
-double ArcOf(const Surface& surface, const Points& points) {
-  return std::sqrt(12 * SpreadOf(NormalsAt(surface, points)).variances[2]);
-}
-
-// The best that two planes do, with the points parted somewhere in their order.
-double RmsOfTwoPlanes(const Points& points) {
-  constexpr int kParts = 8;
-  double least = HUGE_VAL;
-  for (int part = 1; part < kParts; ++part) {
-    const auto cut = points.begin() + points.size() * part / kParts;
-    double squares = 0;
-    for (const Points& side :
-         {Points(points.begin(), cut), Points(cut, points.end())}) {
-      if (!side.empty()) squares += side.size() * SpreadOf(side).variances[0];
+// The least sum of squares of two planes, with the points parted somewhere in
+// their order.
+double SquaresOfTwoPlanes(const Points& points) {
+  constexpr std::size_t kParts = 8;
+  std::array<double, kParts> squares = {};
+  const auto add_side = [&](auto point, bool from_the_end) {
+    SpreadSums sums(points[0]);
+    std::size_t taken = 0;
+    for (std::size_t part = 1; part < kParts; ++part) {
+      const std::size_t cut = from_the_end ? kParts - part : part;
+      const std::size_t before = points.size() * cut / kParts;
+      const std::size_t count = from_the_end ? points.size() - before : before;
+      for (; taken < count; ++taken) sums.Add(*point++);
+      if (count > 0) squares[cut] += count * sums.ToSpread().variances[0];
     }
-    least = std::min(least, squares);
-  }
-  // Two planes have six unknowns, and the best of several cuts gains as much.
-  return std::sqrt(least / std::max(points.size() - 12.0, 1.0));
+  };
+  add_side(points.begin(), false);
+  add_side(points.rbegin(), true);
+  return *std::min_element(squares.begin() + 1, squares.end());
 }
 
-// Whether the points show a curve, and not an edge or just three scan lines,
-// through which some circle always passes.
-bool ShowsCurve(const ScoredSurface& curved, Points points, double gain) {
-  const Eigen::Vector3d along_arc =
-      SpreadOf(NormalsAt(curved.surface, points)).axes.col(2);
-  const auto place = [&](const Eigen::Vector3d& point) {
-    return along_arc.dot(OffsetFrom(curved.surface, point).normal);
-  };
-  std::sort(points.begin(), points.end(),
-            [&](const Eigen::Vector3d& a, const Eigen::Vector3d& b) {
-              return place(a) < place(b);
-            });
-  std::vector<double> gaps = {0, 0};
-  for (std::size_t i = 1; i < points.size(); ++i) {
-    gaps.push_back(place(points[i]) - place(points[i - 1]));
+// The fits of each type to one set of points, and the best of them.
+class TypeContest {
+ public:
+  TypeContest(const Points& points, const Spread& spread,
+              const ExtractionOptions& options, double outlier_distance)
+      : points_(points),
+        spread_(spread),
+        options_(options),
+        outlier_distance_(outlier_distance),
+        count_(static_cast<double>(points.size())),
+        best_{ShapeType::kPlane, spread.centroid, spread.axes.col(0), 0},
+        least_(Score(std::sqrt(spread.variances[0]), 3, 0)) {}
+
+  const Surface& best() const { return best_; }
+
+  // Fits from the nearest of the starts, and returns that fit.
+  std::optional<Surface> EnterFrom(const std::vector<Surface>& starts) {
+    const double widest = 4 * std::sqrt(12 * spread_.variances[2]);
+    const Surface* nearest = nullptr;
+    double least = HUGE_VAL;
+    for (const Surface& start : starts) {
+      if (!IsRealSurface(start) ||
+          RadiusAt(start, spread_.centroid) * options_.min_arc > widest) {
+        continue;
+      }
+      const double rms = RmsDistance(start, points_, outlier_distance_);
+      if (rms < least) {
+        least = rms;
+        nearest = &start;
+      }
+    }
+    if (nearest == nullptr) return std::nullopt;
+    const Surface fit =
+        FitSurface(*nearest, points_, FitSize::kFree, outlier_distance_ / 2);
+    Enter(fit);
+    return fit;
   }
-  std::sort(gaps.rbegin(), gaps.rend());
-  // Four even lines leave two thirds of the arc in their two widest gaps.
-  return gaps[0] + gaps[1] < 0.7 * (place(points.back()) - place(points[0])) &&
-         RmsOfTwoPlanes(points) >= std::sqrt(gain) * curved.rms;
-}
+
+  void Enter(const Surface& fit) {
+    if (fit.type == ShapeType::kCone) {
+      const double half_angle = std::atan(fit.size);
+      if (half_angle < options_.min_cone_angle ||
+          half_angle > M_PI / 2 - options_.min_arc) {
+        return;
+      }
+    }
+    const double score = Score(RmsDistance(fit, points_, outlier_distance_),
+                               DegreesOfFreedom(fit), BendsOf(fit.type));
+    if (score < least_ && ArcOf(fit, points_) >= options_.min_arc) {
+      least_ = score;
+      best_ = fit;
+    }
+  }
+
+  // Whether the points show the best fit's curve, and not an edge or just three
+  // scan lines, through which some circle always passes.
+  bool ShowsCurve() const {
+    const Points normals = NormalsAt(best_, points_);
+    const Eigen::Vector3d along_arc = SpreadOf(normals).axes.col(2);
+    std::vector<std::pair<double, std::size_t>> places;
+    places.reserve(points_.size());
+    for (const Eigen::Vector3d& normal : normals) {
+      places.emplace_back(along_arc.dot(normal), places.size());
+    }
+    std::sort(places.begin(), places.end());
+    Points in_order;
+    in_order.reserve(points_.size());
+    double widest = 0;
+    double second_widest = 0;
+    double last = places[0].first;
+    for (const auto& [place, index] : places) {
+      in_order.push_back(points_[index]);
+      second_widest = std::max(second_widest, std::min(widest, place - last));
+      widest = std::max(widest, place - last);
+      last = place;
+    }
+    // Four even lines leave two thirds of the arc in their two widest gaps.
+    if (widest + second_widest >= 0.7 * (last - places[0].first)) return false;
+    // Two planes have six unknowns, and the best of several cuts gains as much.
+    return Score(std::sqrt(SquaresOfTwoPlanes(in_order) / count_), 12, 1) >=
+           least_;
+  }
+
+ private:
+  double Score(double rms, int unknowns, int bends) const {
+    return rms * std::sqrt(count_ / std::max(count_ - unknowns, 1.0)) /
+           std::pow(GainFor(count_, options_), bends);
+  }
+
+  const Points& points_;
+  const Spread& spread_;
+  const ExtractionOptions& options_;
+  double outlier_distance_;
+  double count_;
+  Surface best_;
+  double least_;
+};
 
 }  // namespace
+
+double ArcOf(const Surface& surface, const Points& points) {
+  Surface round = surface;
+  // A cone's arc is about its axis, whatever its slant.
+  if (round.type == ShapeType::kCone) round.type = ShapeType::kCylinder;
+  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+  for (const Eigen::Vector3d& point : points) {
+    sum += OffsetFrom(round, point).normal;
+  }
+  // The mean over an arc of 2x is sin(x) / x. The series inverts that to 1%.
+  const double lack = std::max(1 - sum.norm() / points.size(), 0.0);
+  return 2 * std::sqrt(6 * lack) * (1 + lack * (0.13 + 0.15 * lack));
+}
 
 std::optional<Surface> SimplestSurface(const Points& all_points,
                                        const Points& all_normals,
                                        const std::optional<Surface>& hint,
-                                       const ExtractionOptions& options) {
-  constexpr std::size_t kEnoughPoints = 250;
-  const Points points = Subsample(all_points, kEnoughPoints);
-  const Points normals = Subsample(all_normals, kEnoughPoints);
-  const auto count = static_cast<double>(points.size());
-  const auto score = [&](const Surface& surface) {
-    const double spare = std::max(count - DegreesOfFreedom(surface), 1.0);
-    return ScoredSurface{
-        surface, RmsDistance(surface, points) * std::sqrt(count / spare)};
-  };
-  const ScoredSurface plane = score(FitPlane(points));
+                                       const ExtractionOptions& options,
+                                       double outlier_distance) {
+  const Points points = Subsample(all_points, kPointsForAType);
   const Spread spread = SpreadOf(points);
-  // With few points a gain comes by chance; this asks for a chi2 of 16 as well.
-  const double gain = std::min(options.curved_gain, std::exp(-8 / count));
+  TypeContest contest(points, spread, options, outlier_distance);
+  const Bow bow = BowOf(points, spread);
+  const bool is_sheet = 16 * spread.variances[0] < spread.variances[1];
+  if (is_sheet && bow.rms > std::sqrt(GainFor(points.size(), options) *
+                                      spread.variances[0])) {
+    return contest.best();
+  }
 
-  ScoredSurface cylinder;
-  ScoredSurface sphere;
-  ScoredSurface cone;
-  const auto try_from = [&](const Surface& start) {
-    const double widest = 4 * std::sqrt(12 * spread.variances[2]);
-    const bool promising =
-        start.size > 0 &&
-        RadiusAt(start, spread.centroid) * options.min_arc < widest;
-    if (!promising) return;
-    const ScoredSurface fit = score(FitSurface(start, points));
-    ScoredSurface& best = start.type == ShapeType::kCylinder ? cylinder
-                          : start.type == ShapeType::kSphere ? sphere
-                                                             : cone;
-    if (fit.rms < best.rms && ArcOf(fit.surface, points) >= options.min_arc) {
-      best = fit;
-    }
+  const Points normals = Subsample(all_normals, kPointsForAType);
+  const auto with_hint = [&](std::vector<Surface> starts) {
+    if (hint && hint->type == starts[0].type) starts.push_back(*hint);
+    return starts;
   };
-  if (hint && hint->IsCurved()) try_from(*hint);
-  try_from(GuessRound(ShapeType::kCylinder, points, AxisAcross(normals)));
-  try_from(GuessRound(ShapeType::kCylinder, points, spread.axes.col(2)));
-  try_from(GuessRound(ShapeType::kSphere, points, Eigen::Vector3d::UnitZ()));
-  if (std::min(cylinder.rms, sphere.rms) < plane.rms) {
-    try_from(GuessCone(points, normals));
-  }
-  if (cylinder.rms < plane.rms) try_from(Tapered(cylinder.surface, points));
-
-  // Two scan lines round a cylinder lie on a sphere too, so a tie is no sphere.
-  ScoredSurface curved =
-      sphere.rms < std::sqrt(gain) * cylinder.rms ? sphere : cylinder;
-  const double cone_angle = std::atan(cone.surface.size);
-  if (cone.rms < gain * curved.rms && cone_angle >= options.min_cone_angle &&
-      cone_angle <= M_PI / 2 - options.min_arc) {
-    curved = cone;
-  }
-  if (!(curved.rms < gain * plane.rms)) return plane.surface;
-  if (!ShowsCurve(curved, points, gain)) return std::nullopt;
-  return curved.surface;
+  const std::optional<Surface> cylinder = contest.EnterFrom(with_hint(
+      {GuessRound(ShapeType::kCylinder, points, bow.straightest),
+       GuessRound(ShapeType::kCylinder, points, AxisAcross(normals)),
+       GuessRound(ShapeType::kCylinder, points, spread.axes.col(2))}));
+  contest.EnterFrom(with_hint(
+      {GuessRound(ShapeType::kSphere, points, Eigen::Vector3d::UnitZ())}));
+  std::vector<Surface> cones = with_hint({GuessCone(points, normals)});
+  if (cylinder) cones.push_back(FitTapered(*cylinder, points));
+  contest.EnterFrom(cones);
+  if (contest.best().IsCurved() && !contest.ShowsCurve()) return std::nullopt;
+  return contest.best();
 }
 
 }  // namespace quadopt

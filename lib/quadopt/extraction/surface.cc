@@ -27,10 +27,9 @@ Surface ToSurface(const Shape& shape, const Surface& like) {
   return surface;
 }
 
-Offset OffsetFrom(const Surface& surface, const Eigen::Vector3d& point) {
+Offset OffsetFromCurved(const Surface& surface, const Eigen::Vector3d& point) {
   Eigen::Vector3d radial = point - surface.origin;
   const double height = radial.dot(surface.axis);
-  if (surface.type == ShapeType::kPlane) return {height, surface.axis};
   if (surface.type != ShapeType::kSphere) radial -= height * surface.axis;
   const double radius = radial.norm();
   // On the axis every outward direction is as good as another.

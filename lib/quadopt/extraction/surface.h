@@ -31,7 +31,11 @@ struct Offset {
   double distance;         // Positive outside.
   Eigen::Vector3d normal;  // Outwards, at the nearest point.
 };
-Offset OffsetFrom(const Surface& surface, const Eigen::Vector3d& point);
+Offset OffsetFromCurved(const Surface& surface, const Eigen::Vector3d& point);
+inline Offset OffsetFrom(const Surface& surface, const Eigen::Vector3d& point) {
+  if (surface.IsCurved()) return OffsetFromCurved(surface, point);
+  return {surface.axis.dot(point - surface.origin), surface.axis};
+}
 
 // f / |∇f| for the surface's quadric f, which near the surface is the distance.
 // A plane's f is linear here, as its square would give half the distance.

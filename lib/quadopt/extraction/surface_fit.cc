@@ -6,21 +6,24 @@
 namespace quadopt {
 namespace {
 
-struct NormalEquations {
-  Matrix7d hessian = Matrix7d::Zero();
-  Vector7d gradient = Vector7d::Zero();
-  Matrix7d gradient_scatter = Matrix7d::Zero();  // Filled for inliers only.
+// A grazing ray may miss the surface, and has errors besides its range's.
+constexpr double kGrazingCosineSquared = 0.04;
+constexpr double kSidewaysVarianceShare = 0.2;
+
+template <int kUnknowns>
+struct WeightedSums {
+  using Row = Eigen::Matrix<double, kUnknowns, 1>;
+  using Square = Eigen::Matrix<double, kUnknowns, kUnknowns>;
+
+  Square hessian = Square::Zero();
+  Row gradient = Row::Zero();
+  Square gradient_scatter = Square::Zero();
   double squares = 0;
   double weight = 0;
-
-  void Add(const Vector7d& row, double residual, double row_weight) {
-    const Vector7d weighted = row_weight * row;
-    hessian.noalias() += weighted * row.transpose();
-    gradient += residual * weighted;
-    squares += row_weight * residual * residual;
-    weight += row_weight;
-  }
+  int points = 0;
 };
+
+using NormalEquations = WeightedSums<7>;
 
 struct RayResidual {
   double distance;
@@ -34,9 +37,6 @@ struct RayResidual {
 RayResidual ResidualAlongRay(const Surface& surface,
                              const Eigen::Vector3d& point,
                              const std::optional<Eigen::Vector3d>& viewpoint) {
-  // A grazing ray may miss the surface, and has errors besides its range's.
-  constexpr double kGrazingCosineSquared = 0.04;
-  constexpr double kSidewaysVarianceShare = 0.2;
   const Offset offset = OffsetFrom(surface, point);
   if (!viewpoint) return {offset.distance, 1, point, offset.normal};
   const Eigen::Vector3d ray = (point - *viewpoint).normalized();
@@ -51,35 +51,112 @@ RayResidual ResidualAlongRay(const Surface& surface,
           at_foot.normal};
 }
 
-// Over the points that are not strays; `kept` is their count.
-NormalEquations InlierEquations(const Surface& surface, const Points& points,
-                                const std::optional<Eigen::Vector3d>& viewpoint,
-                                int* kept) {
+// The weighted squared distance beyond which a point is a stray.
+double StrayLimit(const Surface& surface, const Points& sample,
+                  const std::optional<Eigen::Vector3d>& viewpoint) {
   constexpr double kStraySigmas = 4;
-  std::vector<RayResidual> residuals;
   std::vector<double> whitened;
-  residuals.reserve(points.size());
-  whitened.reserve(points.size());
-  for (const Eigen::Vector3d& point : points) {
+  whitened.reserve(sample.size());
+  for (const Eigen::Vector3d& point : sample) {
     const RayResidual residual = ResidualAlongRay(surface, point, viewpoint);
-    residuals.push_back(residual);
     whitened.push_back(std::abs(residual.distance) *
                        std::sqrt(residual.weight));
   }
-  const double limit = kStraySigmas * RobustSigma(whitened) + 1e-9;
+  return std::pow(kStraySigmas * RobustSigma(std::move(whitened)) + 1e-9, 2);
+}
+
+NormalEquations CurvedEquations(const Surface& surface, const Points& points,
+                                const std::optional<Eigen::Vector3d>& viewpoint,
+                                double stray_limit) {
   NormalEquations equations;
-  *kept = 0;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    if (whitened[i] > limit) continue;
-    const RayResidual& residual = residuals[i];
-    const Vector7d row =
-        DistanceGradient(surface, residual.foot, residual.normal);
-    equations.Add(row, residual.distance, residual.weight);
-    const Vector7d pull = residual.weight * residual.distance * row;
+  for (const Eigen::Vector3d& point : points) {
+    const auto [distance, weight, foot, normal] =
+        ResidualAlongRay(surface, point, viewpoint);
+    if (weight * distance * distance > stray_limit) continue;
+    const Vector7d row = DistanceGradient(surface, foot, normal);
+    const Vector7d pull = weight * distance * row;
+    equations.hessian.noalias() += weight * row * row.transpose();
+    equations.gradient += pull;
     equations.gradient_scatter.noalias() += pull * pull.transpose();
-    ++*kept;
+    equations.squares += weight * distance * distance;
+    equations.weight += weight;
+    ++equations.points;
   }
   return equations;
+}
+
+// The same for a plane. Most of a scan's points lie on one, so they are summed
+// over its three unknowns alone, a block at a time in vector instructions.
+NormalEquations PlaneEquations(const Surface& plane, const Points& points,
+                               const std::optional<Eigen::Vector3d>& viewpoint,
+                               double stray_limit) {
+  constexpr std::size_t kBlock = 128;
+  using Column = Eigen::Array<double, Eigen::Dynamic, 1, 0, kBlock, 1>;
+  Eigen::Matrix3d axes;  // Two along the plane, then the normal.
+  axes.col(0) = plane.axis.unitOrthogonal();
+  axes.col(1) = plane.axis.cross(axes.col(0));
+  axes.col(2) = plane.axis;
+  WeightedSums<3> sums;
+  const auto add_products = [](const Column& weight, const Column& u,
+                               const Column& v, Eigen::Matrix3d* square) {
+    const double uv = (weight * u * v).sum();
+    const double wu = (weight * u).sum();
+    const double wv = (weight * v).sum();
+    *square += Eigen::Matrix3d{{weight.sum(), wu, wv},
+                               {wu, (weight * u * u).sum(), uv},
+                               {wv, uv, (weight * v * v).sum()}};
+  };
+  for (std::size_t first = 0; first < points.size(); first += kBlock) {
+    const auto count =
+        static_cast<int>(std::min(kBlock, points.size() - first));
+    Column u(count), v(count), distance(count);
+    for (int i = 0; i < count; ++i) {
+      const Eigen::Vector3d offset = points[first + i] - plane.origin;
+      u[i] = axes.col(0).dot(offset);
+      v[i] = axes.col(1).dot(offset);
+      distance[i] = axes.col(2).dot(offset);
+    }
+    Column weight = Column::Ones(count);
+    if (viewpoint) {
+      const Eigen::Vector3d eye =
+          axes.transpose() * (*viewpoint - plane.origin);
+      const Column drop = distance - eye.z();
+      const Column range_squared =
+          (u - eye.x()).square() + (v - eye.y()).square() + drop.square();
+      const Column overshoot =
+          distance * drop /
+          drop.square().max(kGrazingCosineSquared * range_squared);
+      weight = range_squared /
+               (drop.square() + kSidewaysVarianceShare * range_squared);
+      u -= overshoot * (u - eye.x());
+      v -= overshoot * (v - eye.y());
+    }
+    for (int i = 0; i < count; ++i) {
+      const bool kept = weight[i] * distance[i] * distance[i] <= stray_limit;
+      sums.points += kept;
+      if (!kept) weight[i] = 0;
+    }
+    const Column pull = weight * distance;
+    add_products(weight, u, v, &sums.hessian);
+    add_products(pull.square(), u, v, &sums.gradient_scatter);
+    sums.gradient +=
+        Eigen::Vector3d(pull.sum(), (pull * u).sum(), (pull * v).sum());
+    sums.squares += (pull * distance).sum();
+  }
+  // A point's DistanceGradient is this times (1, u, v).
+  Eigen::Matrix<double, 7, 3> steps = Eigen::Matrix<double, 7, 3>::Zero();
+  steps.block<3, 1>(0, 0) = -plane.axis;
+  steps.block<3, 1>(3, 1) = axes.col(1);
+  steps.block<3, 1>(3, 2) = -axes.col(0);
+  const auto over_steps = [&](const Eigen::Matrix3d& square) -> Matrix7d {
+    return (steps * square).lazyProduct(steps.transpose());
+  };
+  return {over_steps(sums.hessian),
+          steps * sums.gradient,
+          over_steps(sums.gradient_scatter),
+          sums.squares,
+          sums.hessian(0, 0),
+          sums.points};
 }
 
 // The weights only guess how noise varies over the surface. The sandwich
@@ -107,73 +184,23 @@ Matrix7d InverseOverSteps(const Surface& surface, const Matrix7d& hessian,
   return basis.lazyProduct(Matrix7d(reduced.ldlt().solve(basis.transpose())));
 }
 
-Surface FitPlane(const Points& points) {
-  const Spread spread = SpreadOf(points);
-  return {ShapeType::kPlane, spread.centroid, spread.axes.col(0), 0};
-}
-
-double RmsDistance(const Surface& surface, const Points& points) {
-  double squares = 0;
-  for (const Eigen::Vector3d& point : points) {
-    const double distance = OffsetFrom(surface, point).distance;
-    squares += distance * distance;
-  }
-  return std::sqrt(squares / points.size());
-}
-
-Surface FitSurface(const Surface& start, const Points& points, FitSize size) {
-  if (!start.IsCurved()) {
-    Surface plane = FitPlane(points);
-    if (plane.axis.dot(start.axis) < 0) plane.axis *= -1;
-    return plane;
-  }
-  constexpr int kMaxIterations = 20;
-  constexpr double kMaxDamping = 1e3;
-  constexpr double kLeastGain = 1e-4;
-  const Eigen::Vector3d centroid = CentroidOf(points);
-  Surface surface = BesidePoint(start, centroid);
-  double damping = 1e-6;
-  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
-    NormalEquations equations;
-    for (const Eigen::Vector3d& point : points) {
-      const Offset offset = OffsetFrom(surface, point);
-      equations.Add(DistanceGradient(surface, point, offset.normal),
-                    offset.distance, 1);
-    }
-    const double rms = std::sqrt(equations.squares / points.size());
-    double new_rms = rms;
-    while (damping < kMaxDamping) {
-      const Surface trial =
-          Stepped(surface,
-                  -InverseOverSteps(surface, equations.hessian, size, damping) *
-                      equations.gradient);
-      const double trial_rms =
-          IsRealSurface(trial) ? RmsDistance(trial, points) : HUGE_VAL;
-      if (trial_rms <= rms) {
-        surface = BesidePoint(trial, centroid);
-        new_rms = trial_rms;
-        damping /= 10;
-        break;
-      }
-      damping *= 30;
-    }
-    if (new_rms >= (1 - kLeastGain) * rms) break;
-  }
-  return surface;
-}
-
 std::optional<Measurement> Measure(
     const Surface& start, const Points& points,
     const std::optional<Eigen::Vector3d>& viewpoint, FitSize size) {
   constexpr int kMaxSteps = 6;
   const int unknowns = DegreesOfFreedom(start);
   if (static_cast<int>(points.size()) < 2 * unknowns) return std::nullopt;
-  const Eigen::Vector3d centroid = CentroidOf(points);
+  constexpr std::size_t kSample = 400;
+  const Points sample = Subsample(points, kSample);
+  const Eigen::Vector3d centroid = CentroidOf(sample);
+  const auto equations_of = start.IsCurved() ? CurvedEquations : PlaneEquations;
   Measurement result;
   result.surface = BesidePoint(start, centroid);
   for (int steps = 1;; ++steps) {
     const NormalEquations equations =
-        InlierEquations(result.surface, points, viewpoint, &result.points);
+        equations_of(result.surface, points, viewpoint,
+                     StrayLimit(result.surface, sample, viewpoint));
+    result.points = equations.points;
     if (result.points < 2 * unknowns) return std::nullopt;
     result.moment = equations.hessian / equations.weight;
     result.rms = std::sqrt(equations.squares / equations.weight *
@@ -182,11 +209,21 @@ std::optional<Measurement> Measure(
         InverseOverSteps(result.surface, equations.hessian, size, 1e-9);
     result.leverage = LeverageOf(equations, inverse, result.points);
     const Vector7d step = -inverse * equations.gradient;
-    const bool settled =
-        step.dot(result.moment * step) <= 0.01 * result.NoiseVariance();
-    if (settled || steps == kMaxSteps) break;
-    result.surface = BesidePoint(Stepped(result.surface, step), centroid);
+    result.surface = Stepped(result.surface, step);
     if (!IsRealSurface(result.surface)) return std::nullopt;
+    // So far within the noise the problem is linear, and this step the last.
+    const bool settled =
+        step.dot(result.moment * step) <= 0.03 * result.rms * result.rms;
+    if (settled || steps == kMaxSteps) {
+      // The moment turns with the surface, to stay blind to its free steps.
+      Matrix7d turn = Matrix7d::Identity();
+      turn.block<3, 3>(0, 0) = turn.block<3, 3>(3, 3) =
+          ExpRotation(step.segment<3>(3)).matrix();
+      result.moment =
+          turn.lazyProduct(result.moment).eval().lazyProduct(turn.transpose());
+      break;
+    }
+    result.surface = BesidePoint(result.surface, centroid);
   }
   if (size == FitSize::kHeld) {
     result.moment.row(6).setZero();

@@ -1,29 +1,17 @@
 #pragma once
 
-// Fitting a surface to points by their geometric distance.
+// The final fit of a surface to its points, with its uncertainty.
 
 #include <optional>
 
-#include "quadopt/extraction/point_set.h"
-#include "quadopt/extraction/surface.h"
+#include "quadopt/extraction/surface_descent.h"
 
 namespace quadopt {
-
-enum class FitSize { kFree, kHeld };
 
 // Inverts `hessian` over the steps that change the surface, after raising its
 // diagonal by the share `damping`.
 Matrix7d InverseOverSteps(const Surface& surface, const Matrix7d& hessian,
                           FitSize size, double damping);
-
-Surface FitPlane(const Points& points);
-
-// Descends from `start`. A size stays positive, and a plane's or cylinder's
-// origin ends beside the points.
-Surface FitSurface(const Surface& start, const Points& points,
-                   FitSize size = FitSize::kFree);
-
-double RmsDistance(const Surface& surface, const Points& points);
 
 // A fit, with what it can and cannot tell. A step s of the surface moves it by
 // sᵀ · moment · s in the mean square over the points. So if each of the fit's
@@ -39,6 +27,7 @@ struct Measurement {
   double leverage = 1;
   double shared_variance = 0;  // Of an error that all the points have.
 
+  bool IsOutline() const { return shared_variance > 0; }
   bool TellsSize() const { return moment(6, 6) > 0; }
   // The v that the points themselves reveal.
   double NoiseVariance() const {

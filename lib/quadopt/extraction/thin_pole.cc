@@ -10,12 +10,9 @@ Surface LineThrough(const Points& points, double radius) {
   return {ShapeType::kCylinder, spread.centroid, spread.axes.col(2), radius};
 }
 
-Points PointsWithin(const Surface& cylinder, const Points& points) {
-  Points inside;
-  for (const Eigen::Vector3d& point : points) {
-    if (OffsetFrom(cylinder, point).distance <= 0) inside.push_back(point);
-  }
-  return inside;
+bool IsWithin(const Surface& cylinder, const Eigen::Vector3d& point) {
+  return cylinder.axis.cross(point - cylinder.origin).squaredNorm() <=
+         cylinder.size * cylinder.size;
 }
 
 double WidestGap(std::vector<double> values) {
@@ -42,26 +39,68 @@ double BowShare(const Points& local, double length_variance) {
   return product * product / (bow_squares * side_squares);
 }
 
-}  // namespace
-
+// The line that passes within `reach` of most points, as a cylinder of that
+// radius.
 Surface DensestLine(const Points& points, double reach) {
   const Points ends = Subsample(points, 10);
   const Points sample = Subsample(points, 60);
+  const auto count_within = [&](const Surface& line) {
+    return std::count_if(
+        sample.begin(), sample.end(),
+        [&](const Eigen::Vector3d& point) { return IsWithin(line, point); });
+  };
   Surface best = LineThrough(points, reach);
-  std::size_t most = PointsWithin(best, sample).size();
-  for (std::size_t i = 0; i < ends.size(); ++i) {
+  std::ptrdiff_t most = count_within(best);
+  const auto all = static_cast<std::ptrdiff_t>(sample.size());
+  for (std::size_t i = 0; i < ends.size() && most < all; ++i) {
     for (std::size_t j = 0; j < i; ++j) {
       const Surface line = {ShapeType::kCylinder, ends[i],
                             (ends[j] - ends[i]).normalized(), reach};
-      const std::size_t count = PointsWithin(line, sample).size();
+      const std::ptrdiff_t count = count_within(line);
       if (count > most) {
         most = count;
         best = line;
       }
     }
   }
-  const Points inside = PointsWithin(best, points);
+  Points inside;
+  for (const Eigen::Vector3d& point : points) {
+    if (IsWithin(best, point)) inside.push_back(point);
+  }
   return inside.size() < 2 ? best : LineThrough(inside, reach);
+}
+
+}  // namespace
+
+std::optional<Region> ProposeThinPole(const ThinnedScan& scan,
+                                      const VoxelIds& cluster,
+                                      const ExtractionOptions& options) {
+  if (!scan.viewpoint ||
+      2 * static_cast<int>(cluster.size()) < options.min_voxels) {
+    return std::nullopt;
+  }
+  // Past the radius, as range noise scatters a pole's points in depth.
+  const double reach = 1.4 * options.thin_pole_sigmas * scan.noise;
+  Region region = {
+      DensestLine(scan.Gather(cluster, &Voxel::centroid), reach), {}, true};
+  std::size_t just_outside = 0;
+  for (const int id : cluster) {
+    const double distance =
+        OffsetFrom(region.surface, scan.voxels[id].centroid).distance;
+    if (distance <= 0) region.voxels.push_back(id);
+    just_outside += distance > 0 && distance < reach;
+  }
+  if (3 * region.voxels.size() < cluster.size() ||
+      just_outside > options.max_contact * region.voxels.size()) {
+    return std::nullopt;
+  }
+  const std::optional<Measurement> outline = MeasureOutline(
+      scan.PointsOf(region.voxels), *scan.viewpoint, scan.noise, options);
+  if (!outline) return std::nullopt;
+  region.surface = outline->surface;
+  if (Contact(scan, region) > options.max_contact) return std::nullopt;
+  region.box = BoxOf(scan, region.voxels);
+  return region;
 }
 
 std::optional<Measurement> MeasureOutline(const Points& points,

@@ -7,13 +7,15 @@
 #include <optional>
 
 #include "quadopt/extraction/extraction_options.h"
+#include "quadopt/extraction/region.h"
 #include "quadopt/extraction/surface_fit.h"
 
 namespace quadopt {
 
-// The line that passes within `reach` of most points, as a cylinder of that
-// radius. Needs two points or more.
-Surface DensestLine(const Points& points, double reach);
+// The thin pole that makes up much of a cluster and stands clear of the rest.
+std::optional<Region> ProposeThinPole(const ThinnedScan& scan,
+                                      const VoxelIds& cluster,
+                                      const ExtractionOptions& options);
 
 // The cylinder whose outline the points fill. Empty unless they are long,
 // straight, several rays wide, and no deeper than it and the noise explain.

@@ -93,6 +93,23 @@ struct Pose {
   bool auxiliary = false;
 };
 
+// How much of a landmark was seen. It takes no part in a solve. Its points are
+// in the frame of `pose`, or of the world without one, and stand for their
+// projections on the landmark. So it follows the landmark where that is
+// measured, and the pose along the landmark's free directions.
+struct Extent {
+  std::optional<Id> pose;
+  // Of a plane: closed rings. What lies within an odd number of them was seen.
+  std::vector<std::vector<Eigen::Vector3d>> outline;
+  // Of a cylinder or cone: two points on the axis, which also tell a cone's
+  // half.
+  std::vector<Eigen::Vector3d> ends;
+  // Of those or a sphere, unless it was seen all round: the outward direction
+  // at the middle of what was seen, and the whole angle of that.
+  std::optional<Eigen::Vector3d> facing;
+  std::optional<double> arc;
+};
+
 struct Landmark {
   Id id = 0;
   ShapeType type = ShapeType::kPoint;
@@ -102,6 +119,7 @@ struct Landmark {
   Uncertainty uncertainty;
   int line = 0;
   int fixed_line = 0;  // Where it was fixed, if not on `line`.
+  std::optional<Extent> extent = std::nullopt;
 };
 
 // Information is over (tx, ty, tz, rx, ry, rz, sizes as listed): a shift of the

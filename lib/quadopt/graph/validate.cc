@@ -32,6 +32,10 @@ class Validator {
     CheckAll(graph_.poses);
     CheckAll(graph_.landmarks);
     FindMounts();
+    for (const Landmark& landmark : graph_.landmarks) {
+      line_ = landmark.line;
+      if (landmark.extent) CheckExtent(*landmark.extent, landmark.type);
+    }
     CheckAll(graph_.observations);
     CheckAll(graph_.odometry);
     CheckAll(graph_.priors);
@@ -285,6 +289,49 @@ class Validator {
       CheckComplete(landmark.shape, landmark, kMeasuredQuadricSlack);
     }
     CheckUncertainty(landmark.uncertainty);
+  }
+
+  void CheckExtent(const Extent& extent, ShapeType type) const {
+    // A full turn, rounded up to as few as two decimals.
+    constexpr double kMaxArc = 6.29;
+    if (extent.pose) CheckMovingPose(*extent.pose);
+    const bool has_axis =
+        type == ShapeType::kCylinder || type == ShapeType::kCone;
+    const auto allow = [&](bool is_given, bool suits, const char* key) {
+      if (is_given && !suits) Fail("a {}'s extent has no {}", Name(type), key);
+    };
+    allow(!extent.outline.empty(), type == ShapeType::kPlane, "outline");
+    allow(!extent.ends.empty(), has_axis, "ends");
+    allow(extent.arc.has_value(), has_axis || type == ShapeType::kSphere,
+          "arc");
+    if (extent.outline.empty() && extent.ends.empty() &&
+        (has_axis || !extent.arc)) {
+      Fail(
+          "an extent needs a plane's outline, a cylinder's or cone's ends, or "
+          "a sphere's arc");
+    }
+    for (const std::vector<Eigen::Vector3d>& ring : extent.outline) {
+      if (ring.size() < 3) {
+        Fail("a ring of the outline has {} corners, but needs 3 or more",
+             ring.size());
+      }
+      for (const Eigen::Vector3d& corner : ring)
+        CheckPosition(corner, "outline");
+    }
+    if (!extent.ends.empty() && extent.ends.size() != 2) {
+      Fail("ends has {} points, but needs 2", extent.ends.size());
+    }
+    for (const Eigen::Vector3d& end : extent.ends) CheckPosition(end, "ends");
+    if (extent.facing.has_value() != extent.arc.has_value()) {
+      Fail("an extent takes facing and arc together, or neither");
+    }
+    CheckDirection(extent.facing, "facing");
+    if (!extent.arc) return;
+    CheckPositive(*extent.arc, "the arc");
+    if (*extent.arc > kMaxArc) {
+      Fail("the arc is {}, more than a full turn; give it in radians",
+           *extent.arc);
+    }
   }
 
   void Check(const Observation& observation) const {

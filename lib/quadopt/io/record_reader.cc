@@ -234,6 +234,33 @@ Uncertainty RecordReader::TakeUncertainty() {
   return uncertainty;
 }
 
+std::vector<Eigen::Vector3d> RecordReader::Vectors(const Field* field) {
+  const std::vector<double> values = List(field);
+  if (values.size() % 3 != 0) {
+    Fail(field->line,
+         fmt::format("{} has {} numbers, but takes x y z for each point",
+                     Dotted(field->group, field->key), values.size()));
+  }
+  std::vector<Eigen::Vector3d> vectors;
+  for (size_t i = 0; i < values.size(); i += 3)
+    vectors.emplace_back(&values[i]);
+  return vectors;
+}
+
+std::optional<Extent> RecordReader::TakeExtent() {
+  const size_t untaken = untaken_;
+  Extent extent;
+  extent.pose = Integer(Take("pose", "extent"));
+  while (const Field* ring = Take("outline", "extent")) {
+    extent.outline.push_back(Vectors(ring));
+  }
+  extent.ends = Vectors(Take("ends", "extent"));
+  extent.facing = Vector(Take("facing", "extent"));
+  extent.arc = Number(Take("arc", "extent"));
+  if (untaken_ == untaken) return std::nullopt;
+  return extent;
+}
+
 int RecordReader::Choice(const Field* field,
                          const std::vector<std::string_view>& names) const {
   if (field == nullptr) return 0;
@@ -281,6 +308,7 @@ Landmark RecordReader::ReadLandmark() {
   landmark.shape = TakeShape();
   landmark.fixed = Flag(Take("fixed"));
   landmark.uncertainty = TakeUncertainty();
+  landmark.extent = TakeExtent();
   Finish();
   return landmark;
 }

@@ -71,6 +71,7 @@ class RecordReader {
   std::optional<Id> Integer(const Field* field) const;
   bool Flag(const Field* field) const;
   std::optional<Eigen::Vector3d> Vector(const Field* field);
+  std::vector<Eigen::Vector3d> Vectors(const Field* field);
   std::optional<Eigen::Quaterniond> Rotation(const Field* field);
 
   std::optional<Rigid3> TakeTransform(std::string_view group = {});
@@ -78,6 +79,7 @@ class RecordReader {
   Sigma TakeSigma(std::string_view group);
   Noise TakeNoise();
   Uncertainty TakeUncertainty();
+  std::optional<Extent> TakeExtent();
   std::optional<RobustKernel> TakeKernel();
   int Choice(const Field* field,
              const std::vector<std::string_view>& names) const;

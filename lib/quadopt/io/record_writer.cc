@@ -52,6 +52,22 @@ void RecordWriter::List(std::string_view key,
   Values(values.data(), values.size());
 }
 
+void RecordWriter::Rows(std::string_view key,
+                        const std::vector<std::vector<double>>& rows) {
+  if (IsText()) {
+    for (const std::vector<double>& row : rows) List(key, row);
+  } else if (!rows.empty()) {
+    Key(key);
+    const char* separator = "[";
+    for (const std::vector<double>& row : rows) {
+      line_ += separator;
+      separator = ", ";
+      Values(row.data(), row.size());
+    }
+    line_ += ']';
+  }
+}
+
 void RecordWriter::Vector(std::string_view key,
                           const std::optional<Eigen::Vector3d>& vector) {
   if (!vector) return;
@@ -118,18 +134,25 @@ void RecordWriter::Fields(const Rigid3& transform) {
 
 void RecordWriter::Fields(const Uncertainty& uncertainty) {
   List("covariance", uncertainty.covariance);
-  if (IsText()) {
-    for (const auto& direction : uncertainty.free) List("free", direction);
-  } else if (!uncertainty.free.empty()) {
-    Key("free");
-    const char* separator = "[";
-    for (const std::vector<double>& direction : uncertainty.free) {
-      line_ += separator;
-      separator = ", ";
-      Values(direction.data(), direction.size());
+  Rows("free", uncertainty.free);
+}
+
+void RecordWriter::Fields(const Extent& extent) {
+  const auto coordinates = [](const std::vector<Eigen::Vector3d>& points) {
+    std::vector<double> values;
+    for (const Eigen::Vector3d& point : points) {
+      values.insert(values.end(), point.begin(), point.end());
     }
-    line_ += ']';
-  }
+    return values;
+  };
+  Integer("pose", extent.pose);
+  std::vector<std::vector<double>> rings;
+  rings.reserve(extent.outline.size());
+  for (const auto& ring : extent.outline) rings.push_back(coordinates(ring));
+  Rows("outline", rings);
+  List("ends", coordinates(extent.ends));
+  Vector("facing", extent.facing);
+  Number("arc", extent.arc);
 }
 
 void RecordWriter::Fields(const ShapeRecord& shape, bool is_plane) {
@@ -170,6 +193,7 @@ void RecordWriter::Fields(const Landmark& landmark) {
   Fields(landmark.shape, landmark.type == ShapeType::kPlane);
   Flag("fixed", landmark.fixed);
   Fields(landmark.uncertainty);
+  if (landmark.extent) Group("extent", *landmark.extent);
 }
 
 void RecordWriter::Fields(const Observation& observation) {

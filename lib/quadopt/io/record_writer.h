@@ -47,6 +47,7 @@ class RecordWriter {
   void Fields(const Noise& noise);
   void Fields(const Rigid3& transform);
   void Fields(const Uncertainty& uncertainty);
+  void Fields(const Extent& extent);
   void Fields(const ShapeRecord& shape, bool is_plane);
   template <typename Part>
   void Group(std::string_view key, const Part& part);
@@ -56,6 +57,8 @@ class RecordWriter {
   void Integer(std::string_view key, const std::optional<Id>& value);
   void Number(std::string_view key, const std::optional<double>& value);
   void List(std::string_view key, const std::vector<double>& values);
+  // A list of lists; in text, the key again for each.
+  void Rows(std::string_view key, const std::vector<std::vector<double>>& rows);
   void Vector(std::string_view key,
               const std::optional<Eigen::Vector3d>& vector);
   void Rotation(const std::optional<Eigen::Quaterniond>& rotation);

@@ -6,31 +6,16 @@
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/parallel_jobs.h"
+#include "quadopt/mapping/keyframes.h"
+#include "quadopt/mapping/labelled_cloud.h"
 #include "quadopt/mapping/map_graph.h"
 #include "quadopt/mapping/map_repair.h"
 #include "quadopt/mapping/noise_estimation.h"
+#include "quadopt/mapping/scan_placement.h"
 #include "quadopt/mapping/tracking.h"
 
 namespace quadopt {
 namespace {
-
-std::vector<int> KeyframesOf(const MappingOptions& options,
-                             const ScanSequence& sequence) {
-  const double distance = options.keyframe_distance;
-  const double angle = options.keyframe_angle;
-  std::vector<int> keyframes = {0};
-  for (int i = 1; i < static_cast<int>(sequence.scans.size()); ++i) {
-    const Vector6d moved =
-        StepBetween(sequence.scans[keyframes.back()].world_from_pose,
-                    sequence.scans[i].world_from_pose);
-    if ((distance == 0 && angle == 0) ||
-        (distance > 0 && moved.head<3>().norm() >= distance) ||
-        (angle > 0 && moved.tail<3>().norm() >= angle)) {
-      keyframes.push_back(i);
-    }
-  }
-  return keyframes;
-}
 
 // Until it has been estimated, the noise is as wide as the search.
 OdometryModel OdometryOf(const ScanSequence& sequence, double scale,
@@ -52,60 +37,139 @@ OdometryModel OdometryOf(const ScanSequence& sequence, double scale,
   return odometry;
 }
 
-void BuildLandmarks(const MappingOptions& options, int min_scans,
-                    const MappingProgress& progress, LandmarkMap* map,
-                    OdometryModel* odometry) {
-  const AssociationOptions& association = options.association;
-  constexpr int kTrackings = 2;
-  constexpr int kFinalRounds = 2;
-  int solves = 0;
-  const auto solve = [&](int least_scans) {
-    SolveMap(*odometry, least_scans, map);
-    EstimateNoise(least_scans, association, map, odometry);
-    if (progress) {
-      progress("solving", ++solves,
-               kTrackings + association.refinements + kFinalRounds);
-    }
+std::function<void(int, int)> Stage(const char* name,
+                                    const MappingProgress& progress) {
+  return [name, &progress](int done, int total) {
+    if (progress) progress(name, done, total);
   };
-  // While association is in flux, a landmark may yet gain views.
-  const int tentative_scans = std::min(min_scans, 3);
-  // The first pass learns how far the second can trust the odometry.
-  for (int pass = 0; pass < kTrackings; ++pass) {
-    Track(*odometry, association, map);
-    solve(tentative_scans);
-  }
-  for (int round = 0; round < association.refinements; ++round) {
-    Reassign(DetachOutliers(association, map), association, map);
-    MergeDuplicates(association, map);
-    DissolveMistypes(map);
-    AdoptFragments(options, map);
-    solve(tentative_scans);
-  }
-  DropFalseCurves(tentative_scans, options.extraction, map);
-  for (int round = 0; round < kFinalRounds; ++round) {
-    DetachOutliers(association, map);
-    solve(min_scans);
-  }
-  SolveMap(*odometry, min_scans, map);
 }
 
-MappingSummary SummaryOf(const LandmarkMap& map, const ScanSequence& sequence,
-                         const std::vector<int>& keyframes) {
+// Extracts the scans that `indices` lists.
+void ExtractScans(const MappingOptions& options, const ScanSequence& sequence,
+                  const std::vector<int>& indices,
+                  const MappingProgress& progress,
+                  std::vector<ScanShapes>* scans) {
+  const int count = static_cast<int>(indices.size());
+  RunJobs(
+      count, options.threads,
+      [&](int job) {
+        const int index = indices[job];
+        const auto seed =
+            static_cast<unsigned>(GridCellHash()({options.seed, index, 0}));
+        (*scans)[index] =
+            ExtractShapes(ReadCloud(sequence.scans[index].path),
+                          sequence.pose_from_sensor, options.extraction, seed);
+      },
+      [&](int done) {
+        if (progress) progress("extracting", done, count);
+      });
+}
+
+// The stages from the keyframes' shapes to a solved map of all scans. The map
+// is built about its first pose, to keep the digits of UTM positions.
+class MapBuilder {
+ public:
+  MapBuilder(const MappingOptions& options, const ScanSequence& sequence,
+             std::vector<ScanShapes> scans, const MappingProgress& progress)
+      : options_(options),
+        association_(options.association),
+        sequence_(sequence),
+        progress_(progress),
+        map_(std::move(scans), association_),
+        odometry_(OdometryOf(sequence, map_.scale, association_)) {
+    map_.world_from_pose[0].rotation =
+        sequence.scans[0].world_from_pose.rotation;
+  }
+
+  LandmarkMap& map() { return map_; }
+  const OdometryModel& odometry() const { return odometry_; }
+
+  // Returns the scans that could not be placed.
+  std::vector<int> Run(int min_scans) {
+    if (map_.scans.size() == 1) {
+      Track(odometry_, association_, &map_);
+      return {};
+    }
+    const int keyframes = map_.NumKeyframes();
+    const bool has_other_scans =
+        keyframes < static_cast<int>(map_.scans.size());
+    // While association is in flux, a landmark may yet gain views.
+    const int tentative_scans =
+        std::min({min_scans, keyframes, has_other_scans ? 2 : 3});
+    AssociateKeyframes(tentative_scans);
+    std::vector<int> lost;
+    if (has_other_scans) {
+      lost = PlaceScans(sequence_, odometry_, tentative_scans, options_,
+                        Stage("placing", progress_), &map_);
+      Solve(tentative_scans);
+      MergeDuplicates(tentative_scans, association_, &map_);
+    }
+    DropFalseShapes(tentative_scans, options_.extraction, &map_);
+    constexpr int kFinalRounds = 2;
+    for (int round = 1; round <= kFinalRounds; ++round) {
+      DetachOutliers(association_, &map_);
+      Solve(min_scans);
+      Stage("solving", progress_)(round, kFinalRounds);
+    }
+    SolveMap(odometry_, min_scans, &map_);
+    for (MapLandmark& landmark : map_.landmarks) {
+      if (landmark.NumScans() < min_scans) landmark.views.clear();
+    }
+    map_.Reindex();
+    return lost;
+  }
+
+ private:
+  void AssociateKeyframes(int min_scans) {
+    // The first pass learns how far the second can trust the odometry.
+    constexpr int kTrackings = 2;
+    const int rounds = kTrackings + association_.refinements;
+    for (int round = 1; round <= rounds; ++round) {
+      if (round <= kTrackings) {
+        Track(odometry_, association_, &map_);
+      } else {
+        Reassign(DetachOutliers(association_, &map_), association_, &map_);
+        MergeDuplicates(min_scans, association_, &map_);
+        DissolveMistypes(&map_);
+        AdoptFragments(options_, &map_);
+      }
+      Solve(min_scans);
+      Stage("matching", progress_)(round, rounds);
+    }
+  }
+
+  void Solve(int min_scans) {
+    SolveMap(odometry_, min_scans, &map_);
+    EstimateNoise(min_scans, association_, &map_, &odometry_);
+  }
+
+  const MappingOptions& options_;
+  const AssociationOptions& association_;
+  const ScanSequence& sequence_;
+  const MappingProgress& progress_;
+  LandmarkMap map_;
+  OdometryModel odometry_;
+};
+
+MappingSummary SummaryOf(const LandmarkMap& map, const ScanSequence& sequence) {
   MappingSummary summary;
-  summary.keyframes = static_cast<int>(keyframes.size());
+  summary.keyframes = map.NumKeyframes();
   std::vector<double> noises;
   std::vector<int> barren;
-  for (const int index : keyframes) {
+  for (int index = 0; index < static_cast<int>(map.scans.size()); ++index) {
     const ScanShapes& scan = map.scans[index];
+    if (!scan.is_keyframe) {
+      summary.placed_scans += !scan.segments.empty();
+      continue;
+    }
     summary.points += scan.points;
     summary.segments += scan.segments.size();
-    if (scan.scale > 0) noises.push_back(scan.noise);
+    summary.merged_clouds += scan.scale > 0 && !scan.viewpoint;
+    if (scan.scale > 0) summary.scale = map.scale;
+    if (scan.noise > 0) noises.push_back(scan.noise);
     if (scan.segments.empty()) barren.push_back(index);
   }
-  if (!noises.empty()) {
-    summary.scale = map.scale;
-    summary.noise = Median(noises);
-  }
+  summary.noise = Median(noises);
   if (!barren.empty()) {
     summary.warnings.push_back(AtLine(
         sequence.scans[barren[0]].path, 0,
@@ -123,57 +187,43 @@ MappingSummary SummaryOf(const LandmarkMap& map, const ScanSequence& sequence,
 std::vector<ScanShapes> ExtractSequence(const MappingOptions& options,
                                         const ScanSequence& sequence,
                                         const MappingProgress& progress) {
-  const std::vector<int> keyframes = KeyframesOf(options, sequence);
-  const int count = static_cast<int>(keyframes.size());
   std::vector<ScanShapes> scans(sequence.scans.size());
-  RunJobs(
-      count, options.threads,
-      [&](int job) {
-        const int index = keyframes[job];
-        const auto seed =
-            static_cast<unsigned>(GridCellHash()({options.seed, index, 0}));
-        scans[index] =
-            ExtractShapes(ReadCloud(sequence.scans[index].path),
-                          sequence.pose_from_sensor, options.extraction, seed);
-      },
-      [&](int done) {
-        if (progress) progress("extracting", done, count);
-      });
+  ExtractScans(options, sequence, ChooseKeyframes(options, sequence), progress,
+               &scans);
   return scans;
 }
 
 MappingSummary AssociateSequence(const MappingOptions& options,
                                  const ScanSequence& sequence,
                                  std::vector<ScanShapes> scans, Graph* graph,
-                                 const MappingProgress& progress) {
-  LandmarkMap map(std::move(scans), options.association);
-  MappingSummary summary =
-      SummaryOf(map, sequence, KeyframesOf(options, sequence));
-  OdometryModel odometry = OdometryOf(sequence, map.scale, options.association);
-  // The map is built about its first pose, to keep the digits of UTM positions.
+                                 const MappingProgress& progress,
+                                 LabelledCloud* cloud) {
+  const int count = static_cast<int>(scans.size());
+  const bool is_short = count < options.association.min_views;
+  const int min_scans = is_short ? std::min(count, std::max(2, (count + 1) / 2))
+                                 : options.association.min_views;
+  std::optional<MapBuilder> builder;
+  const std::vector<int> lost =
+      builder.emplace(options, sequence, scans, progress).Run(min_scans);
+  // Such a scan sees what no keyframe did, or its odometry is off.
+  if (!lost.empty()) {
+    ExtractScans(options, sequence, lost, progress, &scans);
+    builder.emplace(options, sequence, std::move(scans), progress)
+        .Run(min_scans);
+  }
+  const LandmarkMap& map = builder->map();
+  const OdometryModel& odometry = builder->odometry();
+  MappingSummary summary = SummaryOf(map, sequence);
+  if (is_short && count > 1) {
+    summary.warnings.push_back(
+        fmt::format("{} scans are fewer than min_views, so landmarks with {} "
+                    "views are kept",
+                    count, min_scans));
+  }
+
   const Rigid3& first = sequence.scans[0].world_from_pose;
-  map.world_from_pose[0].rotation = first.rotation;
-
-  int min_scans = options.association.min_views;
-  if (summary.keyframes == 1) {
-    min_scans = 1;
-    Track(odometry, options.association, &map);
-  } else {
-    if (summary.keyframes < min_scans) {
-      min_scans = std::max(2, (summary.keyframes + 1) / 2);
-      summary.warnings.push_back(fmt::format(
-          "{} keyframes are fewer than min_views, so landmarks with {} views "
-          "are kept",
-          summary.keyframes, min_scans));
-    }
-    BuildLandmarks(options, min_scans, progress, &map, &odometry);
-  }
-  for (MapLandmark& landmark : map.landmarks) {
-    if (landmark.NumScans() < min_scans) landmark.views.clear();
-  }
-  map.Reindex();
-
   *graph = GraphOf(map, odometry, min_scans);
+  AddExtents(map, graph);
   for (Pose& pose : graph->poses) {
     pose.time = sequence.scans[pose.id].time;
     if (pose.world_from_pose)
@@ -182,7 +232,11 @@ MappingSummary AssociateSequence(const MappingOptions& options,
   for (Landmark& landmark : graph->landmarks) {
     if (landmark.shape.position) *landmark.shape.position += first.translation;
   }
-  if (graph->landmarks.empty() && summary.keyframes > 1) {
+  if (cloud != nullptr) {
+    *cloud = LabelScans(sequence, map, options, Stage("merging", progress));
+    for (Eigen::Vector3d& point : cloud->points) point += first.translation;
+  }
+  if (graph->landmarks.empty() && count > 1) {
     summary.warnings.push_back(
         fmt::format("no shape was seen from {} scans, so the graph holds the "
                     "odometry alone; "
@@ -199,10 +253,10 @@ MappingSummary AssociateSequence(const MappingOptions& options,
 
 MappingSummary BuildMap(const MappingOptions& options,
                         const ScanSequence& sequence, Graph* graph,
-                        const MappingProgress& progress) {
+                        const MappingProgress& progress, LabelledCloud* cloud) {
   return AssociateSequence(options, sequence,
                            ExtractSequence(options, sequence, progress), graph,
-                           progress);
+                           progress, cloud);
 }
 
 }  // namespace quadopt

@@ -25,29 +25,35 @@ struct MappingSummary {
   std::size_t segments = 0;
   // Medians over the keyframes, in metres.
   double scale = 0;
-  double noise = 0;
+  double noise = 0;  // 0 if no scan had a smooth patch to show it.
   double error_floor_share = 0;
   double odometry_rotation_sigma = 0;
   double odometry_translation_sigma = 0;
   std::vector<std::string> warnings;
+  int placed_scans = 0;   // Between the keyframes, on their landmarks.
+  int merged_clouds = 0;  // Keyframes that no one place could have seen.
 };
 
 // Called by one thread at a time.
 using MappingProgress =
     std::function<void(const char* stage, int done, int total)>;
 
+// `cloud`, if given, gets the merged scans with each point's landmark.
 MappingSummary BuildMap(const MappingOptions& options,
                         const ScanSequence& sequence, Graph* graph,
-                        const MappingProgress& progress = {});
+                        const MappingProgress& progress = {},
+                        LabelledCloud* cloud = nullptr);
 
 // BuildMap's two halves. The first holds one scan for each thread in memory,
-// and leaves the entries of scans that are no keyframes empty.
+// and leaves the entries of scans that are no keyframes empty. The second
+// reads those.
 std::vector<ScanShapes> ExtractSequence(const MappingOptions& options,
                                         const ScanSequence& sequence,
                                         const MappingProgress& progress = {});
 MappingSummary AssociateSequence(const MappingOptions& options,
                                  const ScanSequence& sequence,
                                  std::vector<ScanShapes> scans, Graph* graph,
-                                 const MappingProgress& progress = {});
+                                 const MappingProgress& progress = {},
+                                 LabelledCloud* cloud = nullptr);
 
 }  // namespace quadopt

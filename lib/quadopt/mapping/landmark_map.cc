@@ -48,6 +48,12 @@ LandmarkMap::LandmarkMap(std::vector<ScanShapes> all_scans,
   cell_size_ = scale * std::max(0.5, options.reach_share);
 }
 
+int LandmarkMap::NumKeyframes() const {
+  return static_cast<int>(
+      std::count_if(scans.begin(), scans.end(),
+                    [](const ScanShapes& scan) { return scan.is_keyframe; }));
+}
+
 std::vector<int> LandmarkMap::Near(const Points& points_in_world,
                                    double slack) const {
   Eigen::AlignedBox3d box;

@@ -46,6 +46,8 @@ class LandmarkMap {
     return SegmentOf(view).sample.In(world_from_pose[view.scan]);
   }
 
+  int NumKeyframes() const;
+
   // The landmarks that were seen within reach of the points, plus `slack`.
   std::vector<int> Near(const Points& points_in_world, double slack = 0) const;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "quadopt/extraction/extent.h"
 #include "quadopt/solve/optimize.h"
 
 namespace quadopt {
@@ -9,9 +10,16 @@ namespace {
 
 Observation ObservationOf(const LandmarkMap& map, const View& view, Id id) {
   const Segment& segment = map.SegmentOf(view);
-  const Matrix7d information =
+  Matrix7d information =
       segment.fit.moment /
       (view.inflation * VarianceOf(segment, map.landmarks[id].error_floor));
+  // Rounding alone fills the rows of a shape that lies along an axis.
+  const double least = 1e-24 * information.diagonal().maxCoeff();
+  for (int i = 0; i < 7; ++i) {
+    if (information(i, i) >= least) continue;
+    information.row(i).setZero();
+    information.col(i).setZero();
+  }
   const int rows = segment.fit.surface.IsCurved() ? 7 : 6;
   Observation observation;
   observation.pose = view.scan;
@@ -64,6 +72,40 @@ Graph GraphOf(const LandmarkMap& map, const OdometryModel& odometry,
                      return a.pose < b.pose;
                    });
   return graph;
+}
+
+void AddExtents(const LandmarkMap& map, Graph* graph) {
+  for (Landmark& landmark : graph->landmarks) {
+    const MapLandmark& source = map.landmarks[landmark.id];
+    const int anchor =
+        std::max_element(source.views.begin(), source.views.end(),
+                         [&](const View& a, const View& b) {
+                           return map.SegmentOf(a).fit.points <
+                                  map.SegmentOf(b).fit.points;
+                         })
+            ->scan;
+    const Rigid3 anchor_from_world = Inverse(map.world_from_pose[anchor]);
+    const auto in_anchor = [&](const View& view, const PointSample& sample) {
+      return sample.In(anchor_from_world * map.world_from_pose[view.scan]);
+    };
+    Points points;
+    for (const View& view : source.views) {
+      const Points own = in_anchor(view, map.SegmentOf(view).sample);
+      points.insert(points.end(), own.begin(), own.end());
+    }
+    const double spacing = FootprintSpacing(points, map.scale);
+    SpacedPoints footprint(spacing / 1.5);
+    for (const View& view : source.views) {
+      footprint.Add(in_anchor(view, map.SegmentOf(view).Area()));
+    }
+    Extent extent = ExtentOf(anchor_from_world * source.surface,
+                             footprint.points(), spacing);
+    extent.pose = anchor;
+    // A whole sphere needs none.
+    if (!extent.outline.empty() || !extent.ends.empty() || extent.arc) {
+      landmark.extent = std::move(extent);
+    }
+  }
 }
 
 void SolveMap(const OdometryModel& odometry, int min_scans, LandmarkMap* map) {

@@ -11,6 +11,9 @@ namespace quadopt {
 Graph GraphOf(const LandmarkMap& map, const OdometryModel& odometry,
               int min_scans);
 
+// Gives the landmarks of that graph the extents of all that was seen of them.
+void AddExtents(const LandmarkMap& map, Graph* graph);
+
 // Optimizes that graph and takes its values. The other landmarks follow their
 // views.
 void SolveMap(const OdometryModel& odometry, int min_scans, LandmarkMap* map);

@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "quadopt/extraction/real_shape.h"
 #include "quadopt/extraction/simplest_surface.h"
 
 namespace quadopt {
@@ -147,9 +148,48 @@ bool Adopt(int scan, const PointSample& fragment, int id,
   return true;
 }
 
+bool HoldsInAllViews(const LandmarkMap& map, const MapLandmark& landmark,
+                     int min_keyframes, const ExtractionOptions& options) {
+  const Surface& surface = landmark.surface;
+  std::set<int> finders;
+  Points points;
+  bool by_outline = false;
+  // What a view's points are off by, even where the shape is true.
+  std::vector<double> sigmas;
+  for (const View& view : landmark.views) {
+    const Segment& segment = map.SegmentOf(view);
+    if (!segment.footprint.empty()) finders.insert(view.scan);
+    by_outline |= segment.fit.IsOutline();
+    const Points own = map.PointsInWorld(view);
+    points.insert(points.end(), own.begin(), own.end());
+    sigmas.push_back(std::hypot(map.scans[view.scan].noise,
+                                map.error_floor * segment.floor_length));
+  }
+  if (surface.IsCurved() && static_cast<int>(finders.size()) < min_keyframes) {
+    return false;
+  }
+  if (by_outline) return true;
+  points = Subsample(points, kPointsForAType);
+  const Points normals = NormalsAt(surface, points);
+  // The poses' errors blur these points, which is no evidence against a curve.
+  ExtractionOptions lenient = options;
+  lenient.curved_gain = std::pow(options.curved_gain, 0.25);
+  const auto wins = [&](const ExtractionOptions& criterion) {
+    const std::optional<Surface> simplest =
+        SimplestSurface(points, normals, surface, criterion);
+    return simplest && simplest->type == surface.type;
+  };
+  if (!wins(options) && !(surface.IsCurved() && wins(lenient))) return false;
+  return !surface.IsCurved() ||
+         (ShowsEnoughOfItsRound(surface, points, map.scale, options) &&
+          DepartureBeyond(Median(sigmas), surface, points) <=
+              AllowedDeparture(surface, points, options));
+}
+
 }  // namespace
 
-void MergeDuplicates(const AssociationOptions& options, LandmarkMap* map) {
+void MergeDuplicates(int min_scans, const AssociationOptions& options,
+                     LandmarkMap* map) {
   SortBySupport(map);
   const double limit = options.merge_sigmas * options.merge_sigmas;
   for (int id = 0; id < static_cast<int>(map->landmarks.size()); ++id) {
@@ -161,7 +201,8 @@ void MergeDuplicates(const AssociationOptions& options, LandmarkMap* map) {
       // Two curved surfaces this near each other are one that is not quite
       // round.
       const bool lenient =
-          major.surface.IsCurved() || !SeenTogether(major, minor);
+          major.surface.IsCurved() || !SeenTogether(major, minor) ||
+          std::min(major.NumScans(), minor.NumScans()) < min_scans;
       constexpr double kHopeless = 1e3;
       if (LossFrom(*map, minor, major.surface, true) > kHopeless) continue;
       MapLandmark both = major;
@@ -273,30 +314,10 @@ void AdoptFragments(const MappingOptions& options, LandmarkMap* map) {
   }
 }
 
-void DropFalseCurves(int min_scans, const ExtractionOptions& options,
+void DropFalseShapes(int min_keyframes, const ExtractionOptions& options,
                      LandmarkMap* map) {
   for (MapLandmark& landmark : map->landmarks) {
-    if (!landmark.surface.IsCurved()) continue;
-    std::set<int> telling_scans;
-    Points points;
-    Points normals;
-    bool by_outline = false;
-    for (const View& view : landmark.views) {
-      const Measurement& fit = map->SegmentOf(view).fit;
-      if (fit.TellsSize()) telling_scans.insert(view.scan);
-      by_outline |= fit.shared_variance > 0;
-      for (const Eigen::Vector3d& point : map->PointsInWorld(view)) {
-        points.push_back(point);
-        normals.push_back(OffsetFrom(landmark.surface, point).normal);
-      }
-    }
-    const auto shows_curve = [&] {
-      const std::optional<Surface> simplest =
-          SimplestSurface(points, normals, landmark.surface, options);
-      return simplest && simplest->IsCurved();
-    };
-    if (static_cast<int>(telling_scans.size()) < min_scans ||
-        !(by_outline || shows_curve())) {
+    if (!HoldsInAllViews(*map, landmark, min_keyframes, options)) {
       landmark.views.clear();
     }
   }

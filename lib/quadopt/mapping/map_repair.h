@@ -8,8 +8,10 @@ namespace quadopt {
 
 // Joins landmarks that one surface explains as well as two. Planes
 // that were never seen together need only be as near as a match: the
-// poses that saw each may have been pulled apart with them.
-void MergeDuplicates(const AssociationOptions& options, LandmarkMap* map);
+// poses that saw each may have been pulled apart with them. So need
+// those with fewer than `min_scans`, to which no pose was fitted.
+void MergeDuplicates(int min_scans, const AssociationOptions& options,
+                     LandmarkMap* map);
 
 // Takes from each landmark the views that are too far from it, and returns
 // them.
@@ -29,9 +31,10 @@ void DissolveMistypes(LandmarkMap* map);
 // cannot tell its size, so they take the map's, and give no information on it.
 void AdoptFragments(const MappingOptions& options, LandmarkMap* map);
 
-// Drops a curved landmark whose shape fewer than `min_scans` scans told by
-// themselves, or whose views, taken together, show no curve.
-void DropFalseCurves(int min_scans, const ExtractionOptions& options,
+// Judges each landmark again on the points of all its views, where a car stops
+// looking like a cone. Drops it if another type then wins, or its curve is no
+// real one, or fewer than `min_keyframes` found that curve by themselves.
+void DropFalseShapes(int min_keyframes, const ExtractionOptions& options,
                      LandmarkMap* map);
 
 }  // namespace quadopt

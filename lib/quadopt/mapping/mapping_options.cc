@@ -18,23 +18,35 @@ void AddMappingOptions(MappingOptions* options, OptionTable* table) {
              "metres of travel between the scans that shapes are taken from; 0 "
              "for no such test",
              0, 1e9);
-  table->Add(
-      "keyframe_angle", &options->keyframe_angle,
-      "radians of turn that make a keyframe; with both 0, every scan is one", 0,
-      3.2);
+  table->Add("keyframe_angle", &options->keyframe_angle,
+             "radians of turn that make a keyframe; 0 for no such test", 0,
+             3.2);
+  table->Add("keyframe_share", &options->keyframe_share,
+             "where those two are 0: the share of the scale, or the radians, "
+             "that make a keyframe; 0 makes every scan one",
+             0, 3.2);
+  table->AddChoice(
+      "proposals", &extraction.proposals,
+      {{"growing", Proposals::kGrowing}, {"ransac", Proposals::kRansac}},
+      "how shapes are proposed; ransac needs a build with CGAL");
   table->Add("odometry_rotation_sigma", &association.odometry_rotation_sigma,
              "radians for each step; 0 estimates it", 0, 3.2);
   table->Add("odometry_translation_sigma",
              &association.odometry_translation_sigma,
              "metres for each step; 0 estimates it", 0, 1e6);
-  table->Add("seed", &options->seed, "for RANSAC");
+  table->Add(
+      "cloud_spacing", &options->cloud_spacing,
+      "metres between the points of the merged cloud; 0 for 0.3% of the scale",
+      0, 1e6);
+  table->Add("seed", &options->seed, "for the proposals' random draws");
   table->Add("threads", &options->threads,
              "0 for every core; the result is the same", 0, 1024);
 
   threshold("voxel_share", &extraction.voxel_share,
             "a voxel's size, as a share of its range", 0.0001, 0.2);
   threshold("max_voxels", &extraction.max_voxels,
-            "voxels grow until a scan has no more", 100, 10000000);
+            "voxels grow until a scan has no more, or an eighth of its points",
+            100, 10000000);
   threshold("max_range_in_scales", &extraction.max_range_in_scales,
             "farther points are left out", 1, 10000);
   threshold("neighbours", &extraction.neighbours, "voxels that give a normal",
@@ -46,6 +58,11 @@ void AddMappingOptions(MappingOptions* options, OptionTable* table) {
   threshold("min_incidence", &extraction.min_incidence,
             "the sine of the lowest angle at which rays may meet a surface", 0,
             0.9);
+
+  threshold(
+      "max_hidden_share", &extraction.max_hidden_share,
+      "a cloud counts as merged if more of it is hidden from its viewpoint", 0,
+      1);
 
   threshold("inlier_sigmas", &extraction.inlier_sigmas,
             "the tolerance about a surface, in sigmas of the scan's noise", 0.5,
@@ -71,10 +88,19 @@ void AddMappingOptions(MappingOptions* options, OptionTable* table) {
             "looks much the same",
             1, 1000000);
   threshold("curved_gain", &extraction.curved_gain,
-            "a less simple shape must bring the residual down to this share",
+            "each further bend must bring the residual down to this share",
             0.01, 1);
   threshold("min_arc", &extraction.min_arc,
             "radians that a curved shape must turn through", 0.01, 3);
+  threshold("min_round_arc", &extraction.min_round_arc,
+            "radians that it must turn through unless it is large", 0.01, 6);
+  threshold("large_curve_share", &extraction.large_curve_share,
+            "the width from which it is large, as a share of the scale", 0,
+            100);
+  threshold("max_departure_share", &extraction.max_departure_share,
+            "how far its points may lie off it beyond their noise, as a share "
+            "of its radius",
+            0.0001, 1);
   threshold("min_cone_angle", &extraction.min_cone_angle,
             "radians of half-angle below which a cone is a cylinder", 0.001,
             1.5);

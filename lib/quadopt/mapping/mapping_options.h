@@ -31,13 +31,16 @@ struct AssociationOptions {
 
 struct MappingOptions {
   // Shapes are taken from a scan once the pose has moved this many metres or
-  // radians since the last keyframe. 0 leaves a test out; both 0 take all.
+  // radians since the last keyframe. 0 leaves a test out. With both 0 it is
+  // `keyframe_share` of the scans' scale, or that many radians.
   double keyframe_distance = 0;
   double keyframe_angle = 0;
   std::int64_t seed = 1;
   int threads = 0;  // 0 means every core. The result does not depend on it.
   ExtractionOptions extraction;
   AssociationOptions association;
+  double keyframe_share = 0.35;
+  double cloud_spacing = 0;  // In metres; 0 takes a share of the scale.
 };
 
 void AddMappingOptions(MappingOptions* options, OptionTable* table);

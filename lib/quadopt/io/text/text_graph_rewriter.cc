@@ -150,6 +150,7 @@ class TextGraphRewriter {
   void WriteLandmark(int place, std::string_view line) {
     const Landmark landmark = LandmarkAt(place);
     const Landmark& before = source_.landmarks[place];
+    if (landmark.extent) return WriteOwn(Tag::kOwnLandmark, landmark, line);
     if (SameValue(landmark.shape, before.shape)) {
       out_.Text(line).End();
     } else {

@@ -153,12 +153,6 @@ class YamlGraphReader {
     for (const YamlNode& field : node) {
       if (field.kind == Kind::kMap) {
         for (const YamlNode& inner : field) LoadField(field.key, inner);
-      } else if (field.kind == Kind::kList && field.children > 0 &&
-                 field.key == "free" && (*field.begin()).kind == Kind::kList) {
-        for (const YamlNode& row : field) {
-          record_.AddField({}, field.key, row.line);
-          LoadWords(row, field.key);
-        }
       } else {
         LoadField({}, field);
       }
@@ -166,8 +160,17 @@ class YamlGraphReader {
   }
 
   void LoadField(std::string_view group, const YamlNode& field) {
-    record_.AddField(group, field.key, field.line);
-    LoadWords(field, field.key);
+    const bool has_rows = (field.key == "free" || field.key == "outline") &&
+                          field.kind == Kind::kList && field.children > 0 &&
+                          (*field.begin()).kind == Kind::kList;
+    if (!has_rows) {
+      record_.AddField(group, field.key, field.line);
+      return LoadWords(field, field.key);
+    }
+    for (const YamlNode& row : field) {
+      record_.AddField(group, field.key, row.line);
+      LoadWords(row, field.key);
+    }
   }
 
   void LoadWords(const YamlNode& node, const std::string& key) {

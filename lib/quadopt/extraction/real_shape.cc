@@ -196,7 +196,7 @@ bool IsClearOfClutter(const ThinnedScan& scan, const Region& plane,
                       const std::vector<char>& is_free,
                       const ExtractionOptions& options) {
   return StandsClear(SurroundingsOf(scan, plane, is_free).clutter_share,
-                     2.5 * options.max_contact, plane);
+                     3.5 * options.max_contact, plane);
 }
 
 }  // namespace quadopt

@@ -54,11 +54,15 @@ std::optional<Surface> CommonSurface(const ThinnedScan& scan,
       SimplestOver(scan, BothOf(a, b), base, options);
   // A new type would have passed none of the tests of a real shape.
   if (!common || common->type != base.type) return std::nullopt;
+  // A few points flatter their own fit, so they need not do better than the
+  // large region's do, within the noise.
+  const double usual =
+      std::min(Misfit(scan, large.surface, a), 1 / options.inlier_sigmas);
   const auto suits = [&](const Region& region, const VoxelIds& ids) {
     const double own_slack =
         region.surface.IsCurved() ? std::max(slack, 0.2) : slack;
     return Misfit(scan, *common, ids) <
-           1.2 * Misfit(scan, region.surface, ids) + own_slack;
+           1.2 * std::max(Misfit(scan, region.surface, ids), usual) + own_slack;
   };
   if (!suits(large, a) || !suits(small, b)) return std::nullopt;
   return common;

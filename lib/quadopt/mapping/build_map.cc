@@ -65,6 +65,14 @@ void ExtractScans(const MappingOptions& options, const ScanSequence& sequence,
       });
 }
 
+std::vector<int> ScansBetweenKeyframes(const std::vector<ScanShapes>& scans) {
+  std::vector<int> indices;
+  for (int i = 0; i < static_cast<int>(scans.size()); ++i) {
+    if (!scans[i].is_keyframe) indices.push_back(i);
+  }
+  return indices;
+}
+
 // The stages from the keyframes' shapes to a solved map of all scans. The map
 // is built about its first pose, to keep the digits of UTM positions.
 class MapBuilder {
@@ -84,7 +92,7 @@ class MapBuilder {
   LandmarkMap& map() { return map_; }
   const OdometryModel& odometry() const { return odometry_; }
 
-  // Returns the scans that could not be placed.
+  // Stops early if some scans cannot be placed, and returns those.
   std::vector<int> Run(int min_scans) {
     if (map_.scans.size() == 1) {
       Track(odometry_, association_, &map_);
@@ -97,10 +105,11 @@ class MapBuilder {
     const int tentative_scans =
         std::min({min_scans, keyframes, has_other_scans ? 2 : 3});
     AssociateKeyframes(tentative_scans);
-    std::vector<int> lost;
     if (has_other_scans) {
-      lost = PlaceScans(sequence_, odometry_, tentative_scans, options_,
-                        Stage("placing", progress_), &map_);
+      std::vector<int> lost =
+          PlaceScans(sequence_, odometry_, tentative_scans, options_,
+                     Stage("placing", progress_), &map_);
+      if (!lost.empty()) return lost;
       Solve(tentative_scans);
       MergeDuplicates(tentative_scans, association_, &map_);
     }
@@ -116,7 +125,7 @@ class MapBuilder {
       if (landmark.NumScans() < min_scans) landmark.views.clear();
     }
     map_.Reindex();
-    return lost;
+    return {};
   }
 
  private:
@@ -202,14 +211,17 @@ MappingSummary AssociateSequence(const MappingOptions& options,
   const bool is_short = count < options.association.min_views;
   const int min_scans = is_short ? std::min(count, std::max(2, (count + 1) / 2))
                                  : options.association.min_views;
+  // A scan that cannot be placed sees what no keyframe did, or its odometry is
+  // off. It becomes a keyframe, and the map is built again. If that keeps
+  // happening, all scans do.
+  constexpr int kMaxPartialRounds = 2;
   std::optional<MapBuilder> builder;
-  const std::vector<int> lost =
-      builder.emplace(options, sequence, scans, progress).Run(min_scans);
-  // Such a scan sees what no keyframe did, or its odometry is off.
-  if (!lost.empty()) {
+  for (int round = 0;; ++round) {
+    std::vector<int> lost =
+        builder.emplace(options, sequence, scans, progress).Run(min_scans);
+    if (lost.empty()) break;
+    if (round == kMaxPartialRounds) lost = ScansBetweenKeyframes(scans);
     ExtractScans(options, sequence, lost, progress, &scans);
-    builder.emplace(options, sequence, std::move(scans), progress)
-        .Run(min_scans);
   }
   const LandmarkMap& map = builder->map();
   const OdometryModel& odometry = builder->odometry();

@@ -52,6 +52,11 @@ class StretchPlacer {
         odometry_(odometry),
         stretch_(stretch),
         options_(options),
+        like_(
+            map.scans[map.scans[stretch.keyframe].viewpoint ||
+                              stretch.end == static_cast<int>(map.scans.size())
+                          ? stretch.keyframe
+                          : stretch.end]),
         seen_(map, stretch.first_near, stretch.last_near, min_views),
         gate_(std::pow(options.association.match_sigmas, 2)),
         expected_share_(std::min(ExplainedShare(stretch.keyframe),
@@ -63,11 +68,10 @@ class StretchPlacer {
     ScanShapes& shapes = placed.shapes;
     shapes.points = cloud.points.size();
     shapes.viewpoint = shapes.centre = cloud.viewpoint;
-    shapes.scale = map_.scans[stretch_.keyframe].scale;
-    shapes.noise = map_.scans[stretch_.keyframe].noise;
+    shapes.scale = like_.scale;
+    shapes.noise = like_.noise;
     // A merged cloud has no side from which its points could be told apart.
-    placed.is_lost =
-        cloud.points.empty() || !map_.scans[stretch_.keyframe].viewpoint;
+    placed.is_lost = cloud.points.empty() || !like_.viewpoint;
     if (placed.is_lost) return placed;
     placed.world_from_pose = Locate(scan, cloud);
     placed.is_lost = MeasureViews(cloud, &placed) <=
@@ -77,14 +81,17 @@ class StretchPlacer {
 
  private:
   double ExplainedShare(int keyframe) const {
-    if (keyframe == static_cast<int>(map_.scans.size())) return 1;
+    if (keyframe == static_cast<int>(map_.scans.size()) ||
+        map_.scans[keyframe].points == 0) {
+      return 1;
+    }
     double points = 0;
     for (const SeenSurfaces::Entry& entry : seen_.entries()) {
       for (const View& view : map_.landmarks[entry.landmark].views) {
         if (view.scan == keyframe) points += map_.SegmentOf(view).fit.points;
       }
     }
-    return points / std::max<std::size_t>(map_.scans[keyframe].points, 1);
+    return points / map_.scans[keyframe].points;
   }
 
   // The solve has spread any slip of the odometry over the stretch. Then it is
@@ -235,6 +242,7 @@ class StretchPlacer {
   const OdometryModel& odometry_;
   const Stretch& stretch_;
   const MappingOptions& options_;
+  const ScanShapes& like_;  // A keyframe beside it, not empty if possible.
   const SeenSurfaces seen_;
   const double gate_;
   const double expected_share_;  // Of a scan's points, on the surfaces.

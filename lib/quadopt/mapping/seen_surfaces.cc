@@ -8,6 +8,8 @@ namespace quadopt {
 SeenSurfaces::SeenSurfaces(const LandmarkMap& map, int first, int last,
                            int min_views)
     : cells_per_metre_(1 / (kCellShare * map.scale)) {
+  // A floor is that of the usual sweep, and one made while turning is worse.
+  constexpr double kDistortionMargin = 2;
   std::vector<std::pair<int, int>> pairs;
   std::vector<int> last_entry;  // For each cell.
   const auto add_around = [&](CellKey centre, int entry) {
@@ -43,7 +45,7 @@ SeenSurfaces::SeenSurfaces(const LandmarkMap& map, int first, int last,
     if (sigmas.empty()) continue;
     entries_.push_back({id, landmark.surface, landmark.from_outside,
                         2 * outlines > sigmas.size(), Median(sigmas),
-                        landmark.error_floor});
+                        kDistortionMargin * landmark.error_floor});
   }
   entries_by_cell_ = {last_entry.size(), [&](const auto& add) {
                         for (const auto& [cell, entry] : pairs)

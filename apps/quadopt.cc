@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <memory>
 
@@ -19,7 +20,7 @@ namespace quadopt {
 namespace {
 
 struct Job {
-  std::string graph;
+  std::vector<std::string> graphs;
   std::string out;
   std::string trajectory;
   std::string report;
@@ -34,8 +35,12 @@ void AddJobOptions(Job* job, OptionTable* table) {
                             const char* help) {
     table->Add(name, path, help).FlagOnly().Placeholder("FILE");
   };
-  add_file("graph", &job->graph,
-           "the graph: .yaml, .json, .g2o or .txt; - is standard input");
+  table
+      ->Add("graph", &job->graphs,
+            "the graph: .yaml, .json, .g2o or .txt; - is standard input. "
+            "Repeat it for several recordings")
+      .FlagOnly()
+      .Placeholder("FILE");
   add_file("out", &job->out,
            "format by extension; - is standard output; by default "
            "STEM.optimized.EXT here");
@@ -63,7 +68,12 @@ void CheckOutputs(const Job& job) {
   for (size_t i = 0; i < outputs.size(); ++i) {
     const auto& [flag, path] = outputs[i];
     if (path.empty()) continue;
-    if (i > 0 && job.graph != "-" && IsSameOutput(path, job.graph)) {
+    const auto is_replaced = [&path = path](const std::string& graph) {
+      return graph != "-" && IsSameOutput(path, graph);
+    };
+    // One graph may be solved in place.
+    if ((i > 0 || job.graphs.size() > 1) &&
+        std::any_of(job.graphs.begin(), job.graphs.end(), is_replaced)) {
       throw UsageError(
           fmt::format("--{} would replace the graph; name another file", flag));
     }
@@ -78,7 +88,7 @@ void CheckOutputs(const Job& job) {
 }
 
 void WriteOutputs(const Job& job, const GraphFile& file, const Summary& summary,
-                  double read_seconds) {
+                  const std::vector<IdOffsets>& offsets, double read_seconds) {
   const Stopwatch stopwatch;
   const auto open = [](const std::string& path) {
     return path.empty() ? nullptr : std::make_unique<OutputFile>(path);
@@ -91,21 +101,57 @@ void WriteOutputs(const Job& job, const GraphFile& file, const Summary& summary,
   if (trajectory) WriteTrajectory(TrajectoryOf(file.graph), trajectory.get());
   if (mesh) WriteMesh(file.graph, mesh.get());
   if (report)
-    report->Write(ReportJson(summary, read_seconds, stopwatch.Seconds()));
+    report->Write(
+        ReportJson(summary, read_seconds, stopwatch.Seconds(), offsets));
   OutputFile::CommitTogether(
       {out.get(), trajectory.get(), mesh.get(), report.get()});
 }
 
+GraphFile ReadInputs(const Job& job, std::vector<IdOffsets>* offsets) {
+  if (std::count(job.graphs.begin(), job.graphs.end(), "-") > 1) {
+    throw UsageError("standard input can give only one --graph");
+  }
+  GraphFile first = ReadGraphFile(job.graphs[0], job.read);
+  // The input's lines can no longer be copied to the output.
+  if (job.graphs.size() > 1 || job.solve.associate) first.source.reset();
+  if (job.graphs.size() == 1) {
+    offsets->push_back({first.graph.file});
+    return first;
+  }
+  std::vector<Graph> graphs;
+  graphs.push_back(std::move(first.graph));
+  for (size_t i = 1; i < job.graphs.size(); ++i) {
+    GraphFile file = ReadGraphFile(job.graphs[i], job.read);
+    first.warnings.insert(first.warnings.end(), file.warnings.begin(),
+                          file.warnings.end());
+    graphs.push_back(std::move(file.graph));
+  }
+  first.graph = Concatenate(std::move(graphs), offsets);
+  return first;
+}
+
 int Run(Job job) {
-  if (job.graph.empty())
+  if (job.graphs.empty())
     throw UsageError("--graph FILE is required, or the file alone");
-  if (job.out.empty()) job.out = DefaultOutput(job.graph);
+  if (job.out.empty()) job.out = DefaultOutput(job.graphs[0]);
+  if (job.read.keep_unknown_tags &&
+      (job.graphs.size() > 1 || job.solve.associate)) {
+    throw UsageError(
+        "unknown tags cannot follow new ids, so --keep_unknown_tags goes with "
+        "neither --associate nor a second --graph");
+  }
+  if (job.solve.associate && job.solve.max_iterations == 0) {
+    throw UsageError(
+        "--associate must solve the graph, so it needs --max_iterations above "
+        "0");
+  }
   job.read.strict = job.solve.strict;
   CheckOutputs(job);
   TuneProcessForOneSolve();
 
   const Stopwatch stopwatch;
-  GraphFile file = ReadGraphFile(job.graph, job.read);
+  std::vector<IdOffsets> offsets;
+  GraphFile file = ReadInputs(job, &offsets);
   const double read_seconds = stopwatch.Seconds();
   PrepareHeapFor(file.graph);
 
@@ -115,7 +161,7 @@ int Run(Job job) {
   job.solve.on_progress = [&](const Progress& progress) {
     return console.Show(progress);
   };
-  console.NoteInput(file.graph);
+  console.NoteInput(file.graph, job.solve.associate);
   // Text that comes back as text is copied from the input file.
   const bool rewrites_text =
       file.source &&
@@ -135,7 +181,7 @@ int Run(Job job) {
   for (std::string& warning : WarningsOnWriting(job.out, file))
     summary.warnings.push_back(std::move(warning));
 
-  WriteOutputs(job, file, summary, read_seconds);
+  WriteOutputs(job, file, summary, offsets, read_seconds);
   console.Summarize(summary, job.out);
   const bool done = summary.status == Status::kConverged ||
                     summary.status == Status::kConverted;

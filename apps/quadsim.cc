@@ -8,6 +8,7 @@
 #include "quadopt/base/words.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/trajectory.h"
+#include "quadopt/recognition/merging.h"
 #include "quadopt/sim/simulation_options.h"
 #include "quadsim_scans.h"
 
@@ -19,6 +20,7 @@ struct QuadsimFlags {
   std::string truth;
   std::string clean_truth;
   std::string wrong_list;
+  std::string same_list;
   SimulationOptions simulation;
   ScanSimulationFlags scans;
 };
@@ -33,10 +35,13 @@ void AddFlags(QuadsimFlags* flags, OptionTable* table) {
            "the graph with its true values, or as .tum the true poses "
            "(default <stem>.truth.<ext> beside the graph)");
   add_file("clean_truth", &flags->clean_truth,
-           "the true graph without its wrong measurements")
+           "the true graph with true ids, and without its wrong measurements")
       .Advanced();
   add_file("wrong_list", &flags->wrong_list,
            "the indices of the wrong measurements, as JSON")
+      .Advanced();
+  add_file("same_list", &flags->same_list,
+           "the sets of ids that are one landmark, as JSON")
       .Advanced();
   AddSimulationOptions(&flags->simulation, table);
   AddScanSimulationFlags(&flags->scans, table);
@@ -106,13 +111,19 @@ int Run(const QuadsimFlags& flags, const OptionTable& table) {
       outputs.Open(flags.truth.empty() ? TruthBeside(flags.out) : flags.truth);
   OutputFile* clean_truth = outputs.Open(flags.clean_truth);
   OutputFile* wrong_list = outputs.Open(flags.wrong_list);
+  OutputFile* same_list = outputs.Open(flags.same_list);
   const Simulation simulation = SimulateOrRefuse(flags.simulation);
   const Graph& graph = simulation.graph;
   WriteGraphOrPoses(graph, out);
   if (truth != nullptr) WriteGraphOrPoses(simulation.truth, truth);
-  if (clean_truth != nullptr)
-    WriteGraphOrPoses(CleanTruth(simulation), clean_truth);
+  if (clean_truth != nullptr) {
+    Graph clean = CleanTruth(simulation);
+    MergeLandmarks(SameLandmarks(flags.simulation), &clean);
+    WriteGraphOrPoses(clean, clean_truth);
+  }
   if (wrong_list != nullptr) WriteWrongList(simulation, wrong_list);
+  if (same_list != nullptr)
+    same_list->Write(fmt::format("{}\n", SameLandmarks(flags.simulation)));
   outputs.Commit();
   fmt::print(stderr,
              "Wrote {}{}: {} poses, {} landmarks, {} observations, {} odometry "

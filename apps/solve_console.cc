@@ -60,6 +60,15 @@ std::string RejectionLine(const Summary& summary) {
   return text + "\n";
 }
 
+std::string MergeLine(const Summary& summary) {
+  size_t landmarks = 0;
+  for (const std::vector<Id>& set : summary.merged) landmarks += set.size();
+  return fmt::format("merged    {} into {}; {} closed, {} joined\n",
+                     Count(landmarks, "landmark"), summary.merged.size(),
+                     Count(summary.loops_closed, "loop"),
+                     Count(summary.recordings_joined, "recording"));
+}
+
 }  // namespace
 
 SolveConsole::SolveConsole(std::FILE* stream, bool quiet)
@@ -87,7 +96,8 @@ void SolveConsole::ClearProgress() {
   progress_shown_ = false;
 }
 
-void SolveConsole::NoteInput(const Graph& graph) {
+void SolveConsole::NoteInput(const Graph& graph, bool associates) {
+  associates_ = associates;
   input_line_ = fmt::format("read      {}: {}\n", graph.file, Contents(graph));
 }
 
@@ -95,6 +105,7 @@ void SolveConsole::Summarize(const Summary& summary,
                              const std::string& output) {
   ClearProgress();
   std::string text = input_line_;
+  if (associates_) text += MergeLine(summary);
   if (summary.status == Status::kConverted) {
     text += fmt::format("chi2      {:.8g}; no value was changed\n",
                         summary.final_chi2);

@@ -19,7 +19,7 @@ class SolveConsole {
   // Returns false once the user has interrupted.
   bool Show(const Progress& progress);
   // Call before the solve, which may free some of the graph.
-  void NoteInput(const Graph& graph);
+  void NoteInput(const Graph& graph, bool associates);
   void Summarize(const Summary& summary, const std::string& output);
 
  private:
@@ -27,6 +27,7 @@ class SolveConsole {
 
   std::FILE* stream_;
   std::string input_line_;
+  bool associates_ = false;
   bool quiet_;
   bool on_terminal_;
   bool progress_shown_ = false;

@@ -7,6 +7,7 @@ weighting: sigma        # sigma or paper
 init: auto              # auto or given
 robust: none            # none, huber, cauchy or gnc
 covariance: false
+associate: false        # merge the landmarks that are the same
 
 max_iterations: 1000    # for each descent; 0 only converts the file
 function_tolerance: 1.0e-6

@@ -15,6 +15,9 @@ experiments:
   loops       false loop closures of three kinds in the --pose_graphs, or in a simulated one, over
               a fiftieth as many seeds; with --g2o, beside its best kernel on the first seed
   few_loops   400 poses with noisy odometry and few loop closures, over half as many worlds
+  revisits    --associate where places are seen again under new ids; the error is after a rigid
+              alignment, and best is the solve with true ids
+  refusals    --associate on recordings that are unrelated or ambiguous
 
 Tables go to standard output as Markdown, each followed by its worst worlds with a command that
 reproduces them. The exit status is 1 if a target is missed.
@@ -35,6 +38,7 @@ from typing import Optional
 
 import loop_study
 import programs
+import revisit_study
 from programs import Failure, Position, Report
 
 NO_POINTS = "--classes plane,line,circular_cylinder,elliptic_cylinder"
@@ -273,9 +277,20 @@ def few_loops(study: Study) -> bool:
                       loop_study.few_loops(study.options, study.seeds(one_in=2)))
 
 
+def revisits(study: Study) -> bool:
+    columns = ["revisits", "true merges, or within 1.15 x best", "merges right", "merges found"]
+    return print_rows(study, columns, revisit_study.revisits(study.options, study.seeds(one_in=1)))
+
+
+def refusals(study: Study) -> bool:
+    return print_rows(study, ["to refuse", "joined", "warned", "merges right"],
+                      revisit_study.refusals(study.options, study.seeds(one_in=1)))
+
+
 EXPERIMENTS: dict[str, Callable[[Study], bool]] = {
     experiment.__name__: experiment
-    for experiment in (start, large, outliers, breakdown, covariance, loops, few_loops)}
+    for experiment in (start, large, outliers, breakdown, covariance, loops, few_loops,
+                       revisits, refusals)}
 
 
 def main() -> int:

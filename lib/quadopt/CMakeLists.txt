@@ -21,7 +21,7 @@ endif()
 
 # From the bottom up: a folder includes only those before it.
 foreach(folder base geometry graph factors linear model descent uncertainty start outliers
-    search solve io export)
+    search recognition solve io export)
   add_subdirectory(${folder})
 endforeach()
 if(QUADOPT_BUILD_APPS)

@@ -42,7 +42,7 @@ void PrintRow(const Trial& trial, int seeds) {
 }  // namespace
 }  // namespace quadopt
 
-int main(int argc, char** argv) {
+int main(int argc, char** argv) try {
   using quadopt::MapInput;
   const int seeds = argc > 1 ? std::atoi(argv[1]) : 10;
   fmt::print(
@@ -58,4 +58,7 @@ int main(int argc, char** argv) {
        }) {
     quadopt::PrintRow(trial, seeds);
   }
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
 }

@@ -1,2 +1,2 @@
 target_sources(quadopt_library PRIVATE
-  graph.cc landmark_shapes.cc validate.cc validate_planar.cc)
+  concatenate.cc graph.cc landmark_shapes.cc validate.cc validate_planar.cc)

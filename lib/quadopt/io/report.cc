@@ -25,7 +25,14 @@ const char* Name(Status status) {
 }
 
 std::string ReportJson(const Summary& summary, double read_seconds,
-                       double write_seconds) {
+                       double write_seconds,
+                       const std::vector<IdOffsets>& offsets) {
+  ReportValue inputs = ReportValue::array();
+  for (const IdOffsets& input : offsets) {
+    inputs.push_back({{"file", input.file},
+                      {"pose_offset", input.poses},
+                      {"landmark_offset", input.landmarks}});
+  }
   const ReportValue report = {
       {"status", Name(summary.status)},
       {"stop_reason", summary.stop_reason},
@@ -51,6 +58,10 @@ std::string ReportJson(const Summary& summary, double read_seconds,
       {"free", FreeList("pose", summary.free_poses)},
       {"free_landmarks", FreeList("landmark", summary.free_landmarks)},
       {"drifted", summary.drifted_landmarks},
+      {"inputs", inputs},
+      {"merged", summary.merged},
+      {"loops_closed", summary.loops_closed},
+      {"recordings_joined", summary.recordings_joined},
       {"warnings", summary.warnings}};
   // One key a line. A file's name need not be valid UTF-8.
   std::string text;

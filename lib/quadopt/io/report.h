@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "quadopt/graph/concatenate.h"
 #include "quadopt/model/summary.h"
 
 namespace quadopt {
@@ -11,6 +12,7 @@ const char* Name(Status status);
 
 // The summary as JSON, with the time that reading and writing took.
 std::string ReportJson(const Summary& summary, double read_seconds,
-                       double write_seconds);
+                       double write_seconds,
+                       const std::vector<IdOffsets>& offsets = {});
 
 }  // namespace quadopt

@@ -25,6 +25,9 @@ void AddSolveOptions(Options* options, OptionTable* table) {
              "--robust takes the sigmas to be this many times as large as "
              "stated; 0 estimates it",
              0, 1e12);
+  table->Add("associate", &options->associate,
+             "merge the landmarks that are the same, which closes loops and "
+             "joins recordings");
   table->Add("covariance", &options->covariance,
              "add marginal covariances to the output");
   table->Add("max_iterations", &options->max_iterations,

@@ -65,6 +65,8 @@ struct Options {
   // The robust gate takes every sigma to be this many times as large as stated.
   // 0 estimates that from the data. The measurements' weights do not change.
   double noise_scale = 0;
+  // Finds the landmarks that are the same, and merges them before the solve.
+  bool associate = false;
 };
 
 }  // namespace quadopt

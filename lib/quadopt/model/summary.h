@@ -52,6 +52,11 @@ struct Summary {
   // kind of measurement. 1 for any other solve.
   double noise_scale = 1;
   std::vector<int> rejected_partial_observations = {};
+  // Under Options::associate, the sets of ids that became one landmark, each
+  // rising. The first id is the one that stays.
+  std::vector<std::vector<Id>> merged = {};
+  int loops_closed = 0;
+  int recordings_joined = 0;  // Each to another, which then share a frame.
 };
 
 }  // namespace quadopt

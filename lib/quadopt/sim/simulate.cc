@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "quadopt/graph/landmark_shapes.h"
+#include "quadopt/recognition/merging.h"
 #include "quadopt/sim/measure.h"
 #include "quadopt/sim/nearest.h"
 #include "quadopt/sim/world.h"
@@ -43,8 +44,18 @@ void CheckOptions(const SimulationOptions& options) {
   }
   Require(options.wrong_loop_share == 0 || options.loop_closures > 0,
           "wrong_loop_share needs loop_closures");
-  Require(options.guess != GuessKind::kOdometry || options.odometry,
+  Require(options.guess != GuessKind::kOdometry || options.odometry ||
+              IsRevisited(options.world),
           "a guess from odometry needs odometry; turn that on");
+  if (IsRevisited(options.world)) {
+    Require(!options.floor && options.loop_closures == 0,
+            "a ring or corridor has no floor and no loop closures");
+  } else {
+    Require(!options.new_recording && !options.untracked && !options.upright &&
+                options.changed == 0 && options.period == 0,
+            "new_recording, untracked, upright, changed and period are for the "
+            "worlds ring and corridor");
+  }
   Require(options.decimals >= 0 && options.decimals <= 15,
           "decimals must be between 0 and 15");
 }
@@ -96,6 +107,7 @@ class Simulator {
         ForgetGuess(&result_.graph);
         break;
     }
+    if (world_.second_recording) StartRecordingAt(*world_.second_recording);
     return std::move(result_);
   }
 
@@ -179,8 +191,10 @@ class Simulator {
     for (int pose = 0; pose < options_.poses; ++pose) {
       const Rigid3& world_from_pose = world_.world_from_poses[pose];
       std::vector<int> seen =
-          nearest.Find(world_from_pose.translation,
-                       static_cast<int>(count) - options_.floor);
+          IsRevisited(options_.world)
+              ? world_.seen[pose]
+              : nearest.Find(world_from_pose.translation,
+                             static_cast<int>(count) - options_.floor);
       if (options_.floor) seen.push_back(floor);
       for (const int landmark : seen) {
         Observation& observation = truth_.observations.emplace_back();
@@ -320,6 +334,25 @@ class Simulator {
     }
   }
 
+  // Cuts the odometry, and gives the guesses from there on a frame of their
+  // own.
+  void StartRecordingAt(int first) {
+    if (first == options_.poses) return;
+    Graph& graph = result_.graph;
+    for (Graph* each : {&graph, &result_.truth}) {
+      each->odometry.erase(each->odometry.begin() + first - 1);
+    }
+    Random random(options_.seed, kGuessStream);
+    const Rigid3 move = RandomTransform(&random);
+    std::vector<Rigid3> pose_moves(graph.poses.size(), move);
+    std::fill_n(pose_moves.begin(), first, Rigid3());
+    std::vector<Rigid3> landmark_moves(graph.landmarks.size());
+    for (const Observation& observation : graph.observations) {
+      landmark_moves[observation.landmark] = pose_moves[observation.pose];
+    }
+    MoveValues(pose_moves, landmark_moves, &graph);
+  }
+
   static void ForgetGuess(Graph* graph) {
     for (Pose& pose : graph->poses) {
       if (!pose.fixed) pose.world_from_pose.reset();
@@ -348,7 +381,12 @@ void EraseAt(const std::vector<int>& rising, std::vector<Record>* records) {
 
 Simulation Simulate(const SimulationOptions& options) {
   CheckOptions(options);
-  return Simulator(options).Run();
+  if (!IsRevisited(options.world)) return Simulator(options).Run();
+  SimulationOptions revisited = options;
+  revisited.odometry = true;
+  if (options.guess == GuessKind::kPerturbed)
+    revisited.guess = GuessKind::kOdometry;
+  return Simulator(revisited).Run();
 }
 
 Graph CleanTruth(const Simulation& simulation) {
@@ -356,6 +394,12 @@ Graph CleanTruth(const Simulation& simulation) {
   EraseAt(simulation.wrong_observations, &graph.observations);
   EraseAt(simulation.wrong_loop_closures, &graph.odometry);
   return graph;
+}
+
+std::vector<std::vector<int>> SameLandmarks(const SimulationOptions& options) {
+  CheckOptions(options);
+  Random random(options.seed, kWorldStream);
+  return MakeWorld(options, &random).same;
 }
 
 }  // namespace quadopt

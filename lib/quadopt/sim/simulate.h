@@ -57,7 +57,15 @@ enum class WorldKind {
   kPaper,
   // A grid of rooms, one for each 40 poses, crossed along x and again along y.
   kBuilding,
+  // Round a ring and a quarter of it again, where landmarks have new ids.
+  kRing,
+  // Along a straight path, and in a second recording along a quarter of it.
+  kCorridor,
 };
+
+inline bool IsRevisited(WorldKind world) {
+  return world == WorldKind::kRing || world == WorldKind::kCorridor;
+}
 
 enum class ObservationForm {
   kShapes,        // A position, an orientation and sizes.
@@ -113,6 +121,14 @@ struct SimulationOptions {
 
   // Values are rounded to this many decimals, at most 15; coefficients are not.
   int decimals = 12;
+
+  // For the worlds that are revisited, which always have odometry, and a guess
+  // from that or none.
+  bool new_recording = false;  // A ring's second visit has a frame of its own.
+  bool untracked = false;      // Every observation has a landmark of its own.
+  bool upright = false;  // Axes are vertical, and planes are square walls.
+  double changed = 0;    // The share of landmarks replaced between visits.
+  int period = 0;        // Landmarks repeat after so many; 0 for never.
 };
 
 // Ids count from 0 in list order, and pose 0 is fixed at its true value.
@@ -129,5 +145,8 @@ Simulation Simulate(const SimulationOptions& options);
 // The truth without the wrong measurements. Descent from it finds the best
 // optimum that a solver can hope for.
 Graph CleanTruth(const Simulation& simulation);
+
+// In the world that Simulate makes, the sets of ids that are one landmark.
+std::vector<std::vector<int>> SameLandmarks(const SimulationOptions& options);
 
 }  // namespace quadopt

@@ -129,10 +129,13 @@ void AddClasses(std::vector<ShapeClass>* classes, OptionTable* table) {
 
 void AddWorldOptions(SimulationOptions* options, OptionTable* table) {
   table->Add("seed", &options->seed, "the same seed gives the same bytes");
-  table->AddChoice(
-      "world", &options->world,
-      {{"paper", WorldKind::kPaper}, {"building", WorldKind::kBuilding}},
-      "a ring of poses around the landmarks, or a walk through rooms");
+  table->AddChoice("world", &options->world,
+                   {{"paper", WorldKind::kPaper},
+                    {"building", WorldKind::kBuilding},
+                    {"ring", WorldKind::kRing},
+                    {"corridor", WorldKind::kCorridor}},
+                   "poses around the landmarks, a walk through rooms, or two "
+                   "paths that are partly visited again under new ids");
   table->Add("poses", &options->poses, "how many poses", 1, kLargestCount);
   table->Add("landmarks", &options->landmarks,
              "how many landmarks (default 15; in a building, at least one for "
@@ -150,6 +153,29 @@ void AddWorldOptions(SimulationOptions* options, OptionTable* table) {
   add_length("extent", &options->extent, "side of the paper's box or a room");
   add_length("min_size", &options->min_size, "smallest size of a landmark");
   add_length("max_size", &options->max_size, "largest size of a landmark");
+  table
+      ->Add("new_recording", &options->new_recording,
+            "a ring's second visit is a recording in a frame of its own")
+      .Advanced();
+  table
+      ->Add(
+          "untracked", &options->untracked,
+          "in a ring or corridor, every observation has a landmark of its own")
+      .Advanced();
+  table
+      ->Add("upright", &options->upright,
+            "there, axes are vertical, and planes are square walls")
+      .Advanced();
+  table
+      ->Add("changed", &options->changed,
+            "the share of their landmarks that are replaced between visits", 0,
+            1)
+      .Advanced();
+  table
+      ->Add("period", &options->period,
+            "their landmarks repeat after so many; 0 for never", 0,
+            kLargestCount)
+      .Advanced();
 }
 
 void AddObservationOptions(SimulationOptions* options, OptionTable* table) {

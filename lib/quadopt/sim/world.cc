@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "quadopt/sim/revisited_world.h"
+
 namespace quadopt {
 namespace {
 
@@ -188,6 +190,7 @@ Eigen::Vector3d RandomSizes(ShapeClass shape_class,
 }
 
 World MakeWorld(const SimulationOptions& options, Random* random) {
+  if (IsRevisited(options.world)) return RevisitedWorld(options, random);
   World world = options.world == WorldKind::kPaper
                     ? PaperWorld(options, random)
                     : BuildingWorld(options, random);

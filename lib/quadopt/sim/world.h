@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "quadopt/sim/random.h"
@@ -10,6 +11,11 @@ namespace quadopt {
 struct World {
   std::vector<Rigid3> world_from_poses;
   std::vector<Shape> landmarks;  // The floor, if there is one, is last.
+  // For a world that is visited twice: the landmarks that each pose sees, the
+  // sets of them that are one, and the pose that starts a second recording.
+  std::vector<std::vector<int>> seen = {};
+  std::vector<std::vector<int>> same = {};
+  std::optional<int> second_recording = std::nullopt;
 };
 
 World MakeWorld(const SimulationOptions& options, Random* random);

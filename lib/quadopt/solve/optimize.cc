@@ -14,6 +14,10 @@ void CheckOptions(const Options& options) {
       options.points_scale > 0 && options.inlier_probability > 0 &&
       options.inlier_probability < 1 && options.default_rotation_sigma > 0 &&
       options.default_translation_sigma > 0 && options.default_size_sigma > 0;
+  if (options.associate && options.max_iterations == 0) {
+    throw std::invalid_argument(
+        "quadopt::Options: associate needs max_iterations above 0");
+  }
   if (!valid) {
     throw std::invalid_argument(
         "quadopt::Options: counts, the tolerance and noise_scale must not be "

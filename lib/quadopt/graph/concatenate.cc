@@ -1,0 +1,144 @@
+#include "quadopt/graph/concatenate.h"
+
+#include <algorithm>
+#include <iterator>
+#include <set>
+#include <utility>
+
+#include "quadopt/base/input_error.h"
+
+namespace quadopt {
+namespace {
+
+bool IsTiedToWorld(const Graph& graph) {
+  return std::any_of(graph.priors.begin(), graph.priors.end(),
+                     [](const PosePrior& prior) {
+                       return prior.position.has_value();
+                     }) ||
+         std::any_of(graph.landmarks.begin(), graph.landmarks.end(),
+                     [](const Landmark& landmark) { return landmark.fixed; });
+}
+
+// A mount stays as it is on its pose, wherever that goes.
+void ReleasePoses(Graph* graph) {
+  std::set<Id> mounts;
+  for (const Observation& observation : graph->observations) {
+    if (observation.mount) mounts.insert(*observation.mount);
+  }
+  for (Pose& pose : graph->poses) pose.fixed &= mounts.count(pose.id) > 0;
+}
+
+// What makes the lowest of the later ids follow the highest of the earlier, or
+// 0 if it is higher already.
+template <typename Record>
+Id OffsetAfter(const std::vector<Record>& earlier,
+               const std::vector<Record>& later, const std::string& file) {
+  if (earlier.empty() || later.empty()) return 0;
+  const auto by_id = [](const Record& a, const Record& b) {
+    return a.id < b.id;
+  };
+  const Id last = std::max_element(earlier.begin(), earlier.end(), by_id)->id;
+  const auto [lowest, highest] =
+      std::minmax_element(later.begin(), later.end(), by_id);
+  if (lowest->id > last) return 0;
+  Id offset = 0;
+  Id top = 0;
+  if (__builtin_sub_overflow(last, lowest->id, &offset) ||
+      __builtin_add_overflow(offset, 1, &offset) ||
+      __builtin_add_overflow(highest->id, offset, &top)) {
+    throw InputError(file, highest->line,
+                     "the ids would pass 64 bits after those of the earlier "
+                     "graphs; renumber them");
+  }
+  return offset;
+}
+
+void AddOffsets(const IdOffsets& offsets, Graph* graph) {
+  for (Pose& pose : graph->poses) pose.id += offsets.poses;
+  for (Landmark& landmark : graph->landmarks) {
+    landmark.id += offsets.landmarks;
+    if (landmark.extent && landmark.extent->pose)
+      *landmark.extent->pose += offsets.poses;
+  }
+  for (Observation& observation : graph->observations) {
+    observation.pose += offsets.poses;
+    observation.landmark += offsets.landmarks;
+    if (observation.mount) *observation.mount += offsets.poses;
+  }
+  for (PartialObservation& part : graph->partial_observations) {
+    part.pose += offsets.poses;
+    part.landmark += offsets.landmarks;
+  }
+  for (Odometry& edge : graph->odometry) {
+    edge.from += offsets.poses;
+    edge.to += offsets.poses;
+  }
+  for (PosePrior& prior : graph->priors) prior.pose += offsets.poses;
+  for (LandmarkPrior& prior : graph->landmark_priors)
+    prior.landmark += offsets.landmarks;
+  for (Relation& relation : graph->relations) {
+    relation.first += offsets.landmarks;
+    relation.second += offsets.landmarks;
+  }
+}
+
+void GiveSigmasToObservations(Graph* graph) {
+  const Sigma shared = std::exchange(graph->observation_sigma, {});
+  for (Observation& observation : graph->observations) {
+    if (!observation.noise.information.empty()) continue;
+    for (const auto part :
+         {&Sigma::rotation, &Sigma::translation, &Sigma::size}) {
+      std::optional<double>& own = observation.noise.sigma.*part;
+      if (!own) own = shared.*part;
+    }
+  }
+}
+
+template <typename Record>
+void Append(std::vector<Record> Graph::*list, Graph* from, Graph* to) {
+  (to->*list).insert((to->*list).end(),
+                     std::make_move_iterator((from->*list).begin()),
+                     std::make_move_iterator((from->*list).end()));
+}
+
+}  // namespace
+
+Graph Concatenate(std::vector<Graph> graphs, std::vector<IdOffsets>* offsets) {
+  const bool any_is_tied =
+      std::any_of(graphs.begin(), graphs.end(), IsTiedToWorld);
+  const Sigma first = graphs.at(0).observation_sigma;
+  const bool same_sigmas =
+      std::all_of(graphs.begin(), graphs.end(), [&](const Graph& graph) {
+        const Sigma& own = graph.observation_sigma;
+        return own.rotation == first.rotation &&
+               own.translation == first.translation && own.size == first.size;
+      });
+  Graph whole;
+  whole.planar = graphs[0].planar;
+  if (same_sigmas) whole.observation_sigma = first;
+  for (Graph& graph : graphs) {
+    const bool is_first = &graph == graphs.data();
+    if (graph.planar != whole.planar) {
+      throw InputError(graph.file, 0,
+                       "a planar graph cannot be joined with one in space");
+    }
+    if (any_is_tied ? !IsTiedToWorld(graph) : !is_first) ReleasePoses(&graph);
+    if (!same_sigmas) GiveSigmasToObservations(&graph);
+    offsets->push_back(
+        {graph.file, OffsetAfter(whole.poses, graph.poses, graph.file),
+         OffsetAfter(whole.landmarks, graph.landmarks, graph.file)});
+    AddOffsets(offsets->back(), &graph);
+    whole.file += (is_first ? "" : " + ") + graph.file;
+    Append(&Graph::poses, &graph, &whole);
+    Append(&Graph::landmarks, &graph, &whole);
+    Append(&Graph::observations, &graph, &whole);
+    Append(&Graph::partial_observations, &graph, &whole);
+    Append(&Graph::odometry, &graph, &whole);
+    Append(&Graph::priors, &graph, &whole);
+    Append(&Graph::landmark_priors, &graph, &whole);
+    Append(&Graph::relations, &graph, &whole);
+  }
+  return whole;
+}
+
+}  // namespace quadopt

@@ -1,0 +1,238 @@
+#include "quadopt/solve/association.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "quadopt/base/stopwatch.h"
+#include "quadopt/graph/id_index.h"
+#include "quadopt/recognition/merged_extent.h"
+#include "quadopt/recognition/merging.h"
+#include "quadopt/recognition/recognition.h"
+#include "quadopt/solve/names.h"
+#include "quadopt/solve/stages.h"
+
+namespace quadopt {
+namespace {
+
+// For the solves that only prepare a recognition.
+Options Preparatory(Options options) {
+  options.associate = false;
+  options.parameterization = Parameterization::kDecomposed;
+  options.weighting = Weighting::kSigma;
+  options.covariance = false;
+  options.function_tolerance = std::max(options.function_tolerance, 1e-4);
+  options.max_iterations = Options().max_iterations;
+  return options;
+}
+
+TermMask RejectedTerms(const Model& model, const Summary& solved) {
+  TermMask mask;
+  for (int t = 0; t < model.num_terms(); ++t) {
+    const Term& term = model.terms[t];
+    const std::vector<int>* list =
+        term.kind == TermKind::kObservation ? &solved.rejected
+        : term.kind == TermKind::kOdometry  ? &solved.rejected_odometry
+        : term.kind == TermKind::kPosePrior ? &solved.rejected_priors
+                                            : nullptr;
+    if (list != nullptr &&
+        std::binary_search(list->begin(), list->end(), term.record)) {
+      mask.Set(t, model);
+    }
+  }
+  return mask;
+}
+
+// Empty where too few measurements check each other to show their noise.
+std::optional<VarianceFactors> ScalesShownBy(const Model& model,
+                                             const Summary& solved) {
+  int rows = 0;
+  for (int t = 0; t < model.num_observations; ++t)
+    rows += model.terms[t].rows();
+  if (solved.degrees_of_freedom < std::max(rows / 10, 20)) return std::nullopt;
+  // Exact data would otherwise ask for exact matches.
+  constexpr double kLeastScale = 1e-4;
+  const double scale =
+      std::max(solved.final_chi2 / solved.degrees_of_freedom, kLeastScale);
+  // Odometry has too little say in that for a low scale to be its own.
+  return VarianceFactors{scale, std::max(scale, 1.0)};
+}
+
+std::string Named(const Ambiguity::Place& place) {
+  return NameIds(place.are_poses ? "pose" : "landmark", place.ids);
+}
+
+class Associator {
+ public:
+  Associator(const Options& options, const Graph& graph)
+      : options_(Preparatory(options)), graph_(graph) {}
+
+  void Run() {
+    Summary solved = Solve();
+    std::optional<Model> model = BuildModel(graph_, options_);
+    if (!ScalesShownBy(*model, solved)) {
+      const Recognition tracked =
+          TrackLandmarks(*model, RejectedTerms(*model, solved));
+      model.reset();
+      Apply(tracked);
+      if (!tracked.same.empty()) solved = Solve();
+      model = BuildModel(graph_, options_);
+    }
+    const Recognition recognition =
+        Recognize(*model, RejectedTerms(*model, solved),
+                  ScalesShownBy(*model, solved).value_or(VarianceFactors()),
+                  Scope::kEverywhere, [&] { return KeepsGoing(); });
+    model.reset();
+    Apply(recognition);
+    Warn(recognition.ambiguities);
+  }
+
+  Graph& graph() { return graph_; }
+
+  void AddTo(Summary* summary) const {
+    for (const auto& entry : merged_) summary->merged.push_back(entry.second);
+    summary->loops_closed = loops_closed_;
+    summary->recordings_joined = recordings_joined_;
+    summary->warnings.insert(summary->warnings.begin(), warnings_.begin(),
+                             warnings_.end());
+  }
+
+  // Once the graph is solved, as only then do the extents lie on each other.
+  void MergeExtents(Graph* graph) const {
+    const IdIndex poses(graph->poses);
+    const auto frame_of = [&](const Extent& extent) {
+      if (!extent.pose) return Rigid3();
+      return Normalized(
+          graph->poses[poses[*extent.pose]].world_from_pose.value_or(Rigid3()));
+    };
+    for (Landmark& landmark : graph->landmarks) {
+      const auto set = merged_.find(landmark.id);
+      if (set == merged_.end()) continue;
+      std::vector<Extent> parts;
+      for (const Id id : set->second) {
+        const auto known = extents_.find(id);
+        if (known == extents_.end()) continue;
+        const Extent& frame = parts.empty() ? known->second : parts[0];
+        const std::optional<Id> pose = frame.pose;
+        parts.push_back(Inverse(frame_of(frame)) * frame_of(known->second) *
+                        known->second);
+        parts.back().pose = pose;
+      }
+      if (parts.empty()) continue;
+      landmark.extent = UnionOf(parts);
+      // A sphere that is now seen all round needs none.
+      if (landmark.type == ShapeType::kSphere && !landmark.extent->arc)
+        landmark.extent.reset();
+    }
+  }
+
+ private:
+  Summary Solve() {
+    Summary solved = RunStages(options_, &graph_);
+    stopped_ |= solved.status == Status::kInterrupted;
+    return solved;
+  }
+
+  bool KeepsGoing() {
+    constexpr int kStepsBetweenReports = 256;
+    if (++steps_ % kStepsBetweenReports == 0 && options_.on_progress) {
+      stopped_ |= !options_.on_progress(
+          {"associate", steps_ / kStepsBetweenReports, 0});
+    }
+    return !stopped_;
+  }
+
+  // Where nearly every observation has a landmark of its own, nothing shows
+  // whether the sigmas are true but how well they match: the scale rises for as
+  // long as the evidence does.
+  Recognition TrackLandmarks(const Model& model, const TermMask& rejected) {
+    constexpr double kLargestScale = 100;
+    const auto track_at = [&](double scale) {
+      return Recognize(model, rejected, {scale, scale}, Scope::kTracking,
+                       [&] { return KeepsGoing(); });
+    };
+    Recognition best = track_at(1);
+    for (double scale = 4; scale < kLargestScale && IsMostlyUnmerged(best);
+         scale *= 4) {
+      Recognition wider = track_at(scale);
+      if (wider.evidence > best.evidence) best = std::move(wider);
+    }
+    return best;
+  }
+
+  bool IsMostlyUnmerged(const Recognition& recognition) const {
+    std::size_t absorbed = 0;
+    for (const std::vector<int>& set : recognition.same)
+      absorbed += set.size() - 1;
+    return absorbed < 0.8 * graph_.landmarks.size();
+  }
+
+  void Apply(const Recognition& recognition) {
+    MoveValues(recognition.pose_moves, recognition.landmark_moves, &graph_);
+    for (const Landmark& landmark : graph_.landmarks) {
+      if (landmark.extent) extents_[landmark.id] = *landmark.extent;
+    }
+    for (const std::vector<int>& set : recognition.same) {
+      std::vector<Id> ids;
+      for (const int place : set) {
+        const Id id = graph_.landmarks[place].id;
+        const auto earlier = merged_.extract(id);
+        if (earlier)
+          ids.insert(ids.end(), earlier.mapped().begin(),
+                     earlier.mapped().end());
+        if (!earlier) ids.push_back(id);
+      }
+      std::sort(ids.begin(), ids.end());
+      merged_[ids[0]] = ids;
+    }
+    MergeLandmarks(recognition.same, &graph_);
+    loops_closed_ += recognition.loops_closed;
+    recordings_joined_ += recognition.recordings_joined;
+  }
+
+  void Warn(const std::vector<Ambiguity>& ambiguities) {
+    constexpr std::size_t kMostNamed = 3;
+    for (std::size_t i = 0; i < std::min(ambiguities.size(), kMostNamed); ++i) {
+      const Ambiguity& ambiguity = ambiguities[i];
+      warnings_.push_back(fmt::format(
+          "ambiguous place: what {} saw fits about as well at {} as at {}, so "
+          "nothing there was merged; if you know which it is, give the "
+          "landmarks there the same ids",
+          Named(ambiguity.visit), Named(ambiguity.first),
+          Named(ambiguity.second)));
+    }
+    if (ambiguities.size() > kMostNamed) {
+      warnings_.back() += fmt::format("; {} more places are ambiguous",
+                                      ambiguities.size() - kMostNamed);
+    }
+  }
+
+  const Options options_;
+  Graph graph_;
+  std::map<Id, Extent> extents_;          // Of the input's landmarks.
+  std::map<Id, std::vector<Id>> merged_;  // Each set, under its lowest id.
+  int loops_closed_ = 0;
+  int recordings_joined_ = 0;
+  std::vector<std::string> warnings_;
+  int steps_ = 0;
+  bool stopped_ = false;
+};
+
+}  // namespace
+
+Summary AssociateAndSolve(const Options& options, Graph* graph) {
+  const Stopwatch stopwatch;
+  Associator associator(options, *graph);
+  associator.Run();
+  Options last = options;
+  last.associate = false;
+  Summary summary = RunStages(last, &associator.graph());
+  associator.MergeExtents(&associator.graph());
+  associator.AddTo(&summary);
+  *graph = std::move(associator.graph());
+  summary.solve_seconds = stopwatch.Seconds();
+  return summary;
+}
+
+}  // namespace quadopt

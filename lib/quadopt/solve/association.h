@@ -1,0 +1,13 @@
+#pragma once
+
+#include "quadopt/graph/graph.h"
+#include "quadopt/model/options.h"
+#include "quadopt/model/summary.h"
+
+namespace quadopt {
+
+// RunStages for Options::associate: solves the graph as it is, merges the
+// landmarks that are the same, and solves that.
+Summary AssociateAndSolve(const Options& options, Graph* graph);
+
+}  // namespace quadopt

@@ -1,0 +1,89 @@
+// quadopt --associate, and --graph more than once.
+
+#include <gmock/gmock.h>
+
+#include <nlohmann/json.hpp>
+
+#include "support/reference_data.h"
+#include "support/run_command.h"
+
+namespace quadopt {
+namespace {
+
+using nlohmann::json;
+
+class AssociateCommand : public testing::Test {
+ protected:
+  AssociateCommand() {
+    folder_.Write("in.g2o",
+                  "VERTEX_SE3:QUAT 0 0 0 0 0 0 0 1\n"
+                  "VERTEX_SE3:QUAT 1 5 0 0 0 0 0 1\n"
+                  "EDGE_SE3:QUAT 0 1 1 0 0 0 0 0 1\n");
+  }
+
+  CommandResult Run(const std::string& script) const {
+    return RunShell(script, folder_.path());
+  }
+
+  json Report(const std::string& flags) const {
+    const CommandResult result =
+        Run("quadopt --out out.yaml --report - " + flags);
+    EXPECT_EQ(result.status, 0) << result.err;
+    return json::parse(result.out);
+  }
+
+  json ReportOnReference(const std::string& name) const {
+    return Report("--associate --trajectory out.tum --graph " +
+                  Reference(name + ".yaml"));
+  }
+
+  static std::string Reference(const std::string& file) {
+    return ShellQuoted(ReferencePath("revisits/" + file));
+  }
+
+  TemporaryFolder folder_;
+};
+
+TEST_F(AssociateCommand, LaterIdsAreOffsetAsTheReportStates) {
+  const json report = Report("--graph in.g2o --graph in.g2o --associate");
+  EXPECT_EQ(report["inputs"][0]["pose_offset"], 0);
+  EXPECT_EQ(report["inputs"][1]["pose_offset"], 2);
+  EXPECT_EQ(report["merged"], json::array());
+  EXPECT_THAT(folder_.Read("out.yaml"), testing::HasSubstr("from: 2, to: 3"));
+}
+
+TEST_F(AssociateCommand, RefusesWhatItCannotDo) {
+  for (const std::string flags :
+       {"--associate --max_iterations 0", "--associate --keep_unknown_tags",
+        "--graph in.g2o --out in.g2o"}) {
+    EXPECT_EQ(Run("quadopt --graph in.g2o " + flags).status, 1) << flags;
+  }
+}
+
+TEST_F(AssociateCommand, ReferenceRevisitsComeNearTheErrorWithTrueIds) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  for (const auto& [name, with_true_ids] :
+       std::vector<std::pair<std::string, double>>{{"loop", 0.195},
+                                                   {"two_recordings", 0.195},
+                                                   {"no_tracking", 0.066}}) {
+    ReportOnReference(name);
+    const json errors = json::parse(
+        Run("quadeval --estimate out.tum --align rigid --format json --truth " +
+            Reference(name + ".truth.tum"))
+            .out);
+    EXPECT_LT(errors["ate_translation"].get<double>(), 1.15 * with_true_ids)
+        << name;
+  }
+}
+
+TEST_F(AssociateCommand, ReferenceStrangersAndColonnadeStayApart) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  EXPECT_EQ(ReportOnReference("strangers")["merged"], json::array());
+  const json colonnade = ReportOnReference("colonnade");
+  EXPECT_EQ(colonnade["merged"], json::array());
+  EXPECT_THAT(colonnade["warnings"].dump(),
+              testing::HasSubstr("ambiguous place"));
+}
+
+}  // namespace
+}  // namespace quadopt

@@ -60,6 +60,22 @@ TEST_F(AssociateCommand, RefusesWhatItCannotDo) {
   }
 }
 
+TEST_F(AssociateCommand, NeitherThreeLikeShapesNorARepeatingPatternJoin) {
+  for (const std::string world :
+       {"--classes plane,cylinder,point,plane,cylinder,sphere,line,cone "
+        "--min_size 0.2 --changed 1 --seed 136",
+        "--classes plane --upright --period 6 --seed 113"}) {
+    ASSERT_EQ(
+        Run("quadsim --world corridor --poses 300 --observations_per_pose 6 "
+            "--observation_noise 0.02,0.05,0.02 --out world.g2o " +
+            world)
+            .status,
+        0);
+    EXPECT_EQ(Report("--graph world.g2o --associate")["recordings_joined"], 0)
+        << world;
+  }
+}
+
 TEST_F(AssociateCommand, ReferenceRevisitsComeNearTheErrorWithTrueIds) {
   SKIP_WITHOUT_REFERENCE_DATA();
   for (const auto& [name, with_true_ids] :

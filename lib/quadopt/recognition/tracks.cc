@@ -113,6 +113,11 @@ class TrackFinder {
       return NumTracks(source) >= most_tracks;
     });
     track.needed = needed;
+    // The three of a constellation were chosen for fitting, so something else
+    // must confirm a join.
+    if (track.matches.size() <= 3 &&
+        map_.RecordingOf(start.source()) != map_.RecordingOf(start.target()))
+      return false;
     const bool may_be_rival =
         2 * track.evidence >= needed ||
         (track.evidence > 0 && track.matches.size() >= kMatchesOfARival);

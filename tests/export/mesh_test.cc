@@ -7,6 +7,7 @@
 
 #include "quadopt/graph/landmark_shapes.h"
 #include "quadopt/sim/simulate.h"
+#include "support/mesh_triangles.h"
 #include "support/temporary_folder.h"
 
 namespace quadopt {
@@ -15,11 +16,7 @@ namespace {
 // Writes and reads the mesh, and gives the vertices that are not the red of the
 // trajectory.
 std::vector<Eigen::Vector3d> SurfaceVertices(const Graph& graph) {
-  const TemporaryFolder folder;
-  OutputFile file(folder.Path("mesh.ply"));
-  WriteMesh(graph, &file);
-  file.Commit();
-  const std::string bytes = folder.Read("mesh.ply");
+  const std::string bytes = MeshBytes(graph);
   const auto after = [&](const std::string& text) {
     return bytes.c_str() + bytes.find(text) + text.size();
   };

@@ -12,16 +12,20 @@ namespace quadopt {
 
 using Triangle = std::array<Eigen::Vector3d, 3>;
 
+inline std::string MeshBytes(const Graph& graph) {
+  const TemporaryFolder folder;
+  OutputFile file(folder.Path("mesh.ply"));
+  WriteMesh(graph, &file);
+  file.Commit();
+  return folder.Read("mesh.ply");
+}
+
 // Writes and reads the mesh, and gives the triangles that are not the red of
 // the trajectory.
 inline std::vector<Triangle> SurfaceTriangles(const Graph& graph) {
   constexpr int kVertexBytes = 27;
   constexpr int kFaceBytes = 13;
-  const TemporaryFolder folder;
-  OutputFile file(folder.Path("mesh.ply"));
-  WriteMesh(graph, &file);
-  file.Commit();
-  const std::string bytes = folder.Read("mesh.ply");
+  const std::string bytes = MeshBytes(graph);
   const auto after = [&](const std::string& text) {
     return bytes.c_str() + bytes.find(text) + text.size();
   };

@@ -13,6 +13,7 @@
 #include "quadopt/io/report.h"
 #include "quadopt/io/solve_options.h"
 #include "quadopt/io/trajectory.h"
+#include "quadopt/solve/association.h"
 #include "quadopt/solve/stages.h"
 #include "solve_console.h"
 
@@ -167,10 +168,12 @@ int Run(Job job) {
       file.source &&
       GraphFormatOf(job.out).value_or(file.format) == GraphFormat::kText;
   // The reader has validated the graph, and the flags have their ranges.
-  Summary summary =
-      RunStages(job.solve, &file.graph,
-                rewrites_text && job.mesh.empty() ? ObservationRecords::kFree
-                                                  : ObservationRecords::kKeep);
+  Summary summary = job.solve.associate
+                        ? AssociateAndSolve(job.solve, &file.graph)
+                        : RunStages(job.solve, &file.graph,
+                                    rewrites_text && job.mesh.empty()
+                                        ? ObservationRecords::kFree
+                                        : ObservationRecords::kKeep);
   summary.warnings.insert(summary.warnings.begin(), file.warnings.begin(),
                           file.warnings.end());
   if (job.solve.covariance && rewrites_text) {

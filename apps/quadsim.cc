@@ -6,9 +6,9 @@
 
 #include "command_line.h"
 #include "quadopt/base/words.h"
+#include "quadopt/graph/edit.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/trajectory.h"
-#include "quadopt/recognition/merging.h"
 #include "quadopt/sim/simulation_options.h"
 #include "quadsim_scans.h"
 

@@ -18,6 +18,7 @@ experiments:
   revisits    --associate where places are seen again under new ids; the error is after a rigid
               alignment, and best is the solve with true ids
   refusals    --associate on recordings that are unrelated or ambiguous
+  growth      the CPU time of --associate on rings of 10,000 and 100,000 poses; needs 3 GB
 
 Tables go to standard output as Markdown, each followed by its worst worlds with a command that
 reproduces them. The exit status is 1 if a target is missed.
@@ -287,10 +288,14 @@ def refusals(study: Study) -> bool:
                       revisit_study.refusals(study.options, study.seeds(one_in=1)))
 
 
+def growth(study: Study) -> bool:
+    return print_rows(study, ["ring", "CPU time", "ratio"], revisit_study.growth(study.options))
+
+
 EXPERIMENTS: dict[str, Callable[[Study], bool]] = {
     experiment.__name__: experiment
     for experiment in (start, large, outliers, breakdown, covariance, loops, few_loops,
-                       revisits, refusals)}
+                       revisits, refusals, growth)}
 
 
 def main() -> int:

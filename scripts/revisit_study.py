@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import resource
 import shlex
 import tempfile
 from collections import Counter
@@ -129,3 +130,32 @@ def refusals(options: argparse.Namespace, seeds: Sequence[int]) -> Iterator[Row]
         yield ([name, f"{len(joined)} of {len(seeds)}{seeds_of(joined, options.show)}",
                 str(sum(outcome.warned for outcome in outcomes)),
                 f"{share_right(outcomes):.4f}"], "none joined", not joined)
+
+
+def cpu_seconds(graph: Path, *flags: str) -> float:
+    def spent() -> float:
+        return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
+
+    before = spent()
+    programs.run("quadopt", "--graph", graph, "--out", graph.with_name("out.g2o"),
+                 "--threads", 1, *flags)
+    return spent() - before
+
+
+def growth(options: argparse.Namespace) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as name:
+        graph = Path(name) / "ring.g2o"
+
+        def make_ring(poses: int) -> None:
+            programs.run("quadsim", "--world", "ring", "--poses", poses, "--landmarks", poses // 5,
+                         *shlex.split(f"{NOISE} {MIXED}"), "--seed", options.first_seed,
+                         "--out", graph)
+
+        make_ring(10_000)
+        plain, small = cpu_seconds(graph), cpu_seconds(graph, "--associate")
+        yield (["10,000 poses", f"{small:.1f} s", f"{small / plain:.1f} x the plain solve"],
+               "5 x", small <= 5 * plain)
+        make_ring(100_000)
+        large = cpu_seconds(graph, "--associate")
+        yield (["100,000 poses", f"{large:.1f} s", f"{large / small:.1f} x that"],
+               "15 x", large <= 15 * small)

@@ -5,8 +5,9 @@
 #include <algorithm>
 
 #include "quadopt/graph/concatenate.h"
-#include "quadopt/recognition/merged_extent.h"
-#include "quadopt/recognition/merging.h"
+#include "quadopt/graph/edit.h"
+#include "quadopt/graph/extent_union.h"
+#include "quadopt/recognition/appearance.h"
 #include "quadopt/sim/simulate.h"
 #include "quadopt/solve/optimize.h"
 
@@ -181,6 +182,71 @@ TEST(Association, ARecordingIsPlacedInAFixedMap) {
   EXPECT_LT(LargestDistance(graph, truth), 0.3);
   EXPECT_EQ(graph.landmarks[0].shape.position,
             stored.landmarks[0].shape.position);
+}
+
+TEST(Association, SquareWallsAloneJoinTwoRecordings) {
+  SimulationOptions options = Revisited(WorldKind::kCorridor);
+  options.classes = {ShapeClass::kPlane};
+  options.upright = true;
+  options.seed = 4;  // Its side walls also match at other offsets.
+  Simulation world = Simulate(options);
+  const Summary summary = Associate(&world.graph);
+  EXPECT_EQ(summary.recordings_joined, 1);
+  EXPECT_THAT(summary.merged, testing::IsSubsetOf(TrueSets(options)));
+}
+
+TEST(Association, ARecordingThatStaysApartIsNamed) {
+  SimulationOptions options = Revisited(WorldKind::kCorridor);
+  options.changed = 1;
+  Simulation world = Simulate(options);
+  EXPECT_THAT(
+      Associate(&world.graph).warnings,
+      Contains(StartsWith("no common place was found for poses 240-299")));
+}
+
+TEST(Association, PriorsGiveRecordingsACommonFrame) {
+  const SimulationOptions options = Revisited(WorldKind::kCorridor);
+  Simulation world = Simulate(options);
+  for (int pose = 240; pose < options.poses; pose += 10) {
+    PosePrior& prior = world.graph.pose_priors.emplace_back();
+    prior.pose = pose;
+    prior.position = world.truth.poses[pose].world_from_pose->translation;
+    prior.quaternion = world.truth.poses[pose].world_from_pose->rotation;
+    prior.noise.sigma = {0.02, 0.1, std::nullopt};
+  }
+  const Summary summary = Associate(&world.graph);
+  EXPECT_EQ(summary.merged, TrueSets(options));
+  EXPECT_EQ(summary.recordings_joined, 0);
+}
+
+TEST(Descent, ALongOpenPathAmongPlanesTakesFewIterations) {
+  SimulationOptions options = Revisited(WorldKind::kRing);
+  options.poses = 10000;
+  options.landmarks = 2000;
+  options.classes = {ShapeClass::kPlane};
+  Simulation world = Simulate(options);
+  Options solve;
+  solve.max_iterations = 20;
+  const Summary summary = Optimize(solve, &world.graph);
+  EXPECT_EQ(summary.status, Status::kConverged);
+  const double freedom = summary.degrees_of_freedom;
+  EXPECT_NEAR(summary.final_chi2, freedom, 4 * std::sqrt(2 * freedom));
+}
+
+TEST(Appearance, AnOutlineGivesItsMiddleAndSizeHoweverItsCornersAreSpaced) {
+  Shape floor;
+  floor.shape_class = ShapeClass::kPlane;
+  Extent plain;
+  plain.outline = {{{0, 0, 0}, {4, 0, 0}, {4, 2, 0}, {0, 2, 0}}};
+  Extent doubled;
+  doubled.outline = {
+      {{0, 0, 0}, {1, 0, 0}, {2, 0, 0}, {8, 0, 0}, {8, 4, 0}, {0, 4, 0}}};
+  const Appearance above = AppearanceOf(floor, plain, {}, {{1, 1, 1}});
+  const Appearance below = AppearanceOf(floor, doubled, {}, {{1, 1, -1}});
+  const AppearanceGap gap = AppearanceGapBetween(above, Rigid3(), below);
+  EXPECT_NEAR(gap.place, std::hypot(2, 1), 1e-9);
+  EXPECT_NEAR(gap.size.value(), std::sqrt(2) * std::log(2), 1e-9);
+  EXPECT_TRUE(gap.face_apart);
 }
 
 TEST(Merging, PriorsAndRelationsFollowTheLowestId) {

@@ -1,2 +1,2 @@
 target_sources(quadopt_library PRIVATE
-  descent.cc rigid_links.cc solution.cc)
+  carried_landmarks.cc descent.cc rigid_links.cc solution.cc)

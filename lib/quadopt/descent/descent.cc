@@ -9,6 +9,7 @@
 #include <map>
 
 #include "quadopt/descent/block_manifold.h"
+#include "quadopt/descent/carried_landmarks.h"
 #include "quadopt/descent/descent_monitor.h"
 
 namespace quadopt {
@@ -87,6 +88,7 @@ class DescentProblem {
     solver->linear_solver_ordering = std::move(groups);
   }
 
+  const std::vector<bool>& moves() const { return moves_; }
   double num_rows() const { return num_rows_; }
 
  private:
@@ -185,6 +187,7 @@ class Minimizer {
   // Goes on damped if undamped steps fail. Returns whether it ended damped.
   bool Run(double radius) {
     RunAt(radius);
+    while (monitor_.needs_damping() && LeapAndRun(radius)) continue;
     if (monitor_.needs_damping()) RunAt(kDampedRadius);
     return radius <= kDampedRadius || !solver_.use_nonmonotonic_steps;
   }
@@ -196,11 +199,7 @@ class Minimizer {
   // state as it is.
   double PromisedGain() {
     const State start = state_;
-    ceres::Solver::Options probe = solver_;
-    probe.callbacks.clear();
-    probe.trust_region_strategy_type = ceres::LEVENBERG_MARQUARDT;
-    probe.initial_trust_region_radius = probe.max_trust_region_radius;
-    probe.max_num_iterations = 1;
+    ceres::Solver::Options probe = OneStep(solver_.max_trust_region_radius);
     const ceres::Solver::Summary summary = Solve(&probe);
     std::copy(start.begin(), start.end(), state_.begin());
     if (summary.iterations.size() < 2 ||
@@ -217,6 +216,52 @@ class Minimizer {
     ceres::Solver::Summary summary;
     ceres::Solve(*solver, problem_.get(), &summary);
     return summary;
+  }
+
+  ceres::Solver::Options OneStep(double radius) const {
+    ceres::Solver::Options step = solver_;
+    step.callbacks.clear();
+    step.trust_region_strategy_type = ceres::LEVENBERG_MARQUARDT;
+    step.initial_trust_region_radius = radius;
+    step.max_num_iterations = 1;
+    return step;
+  }
+
+  // However far uphill it lands.
+  void ForceStep(double radius) {
+    ceres::Solver::Options step = OneStep(radius);
+    step.callbacks = {&allowance_};
+    allowance_.chi2 = 1e100;
+    Solve(&step);
+  }
+
+  // Where undamped steps fail because they leave landmarks behind, takes two
+  // that carry them along, and goes on from there. Returns whether that paid.
+  bool LeapAndRun(double radius) {
+    constexpr int kLeaps = 2;
+    const CarriedLandmarks landmarks(model_, problem_.moves(),
+                                     options_.excluded);
+    const int iterations = static_cast<int>(result_.history.size());
+    if (!landmarks.CanBeLeftBehind() ||
+        iterations + kLeaps >= options_.max_iterations) {
+      return false;
+    }
+    const State start = state_;
+    const double start_chi2 = Chi2();
+    ForceStep(radius);
+    const bool leaps = landmarks.AreLeftBehind(start, state_);
+    if (leaps) {
+      landmarks.Carry(start, &state_);
+      const State landed = state_;
+      ForceStep(radius);
+      landmarks.Carry(landed, &state_);
+      result_.history.insert(result_.history.end(), kLeaps, start_chi2);
+      RunAt(radius);
+    }
+    if (leaps && Chi2() < start_chi2) return true;
+    std::copy(start.begin(), start.end(), state_.begin());
+    if (leaps) monitor_.AskForDamping();
+    return false;
   }
 
   void RunAt(double radius) {

@@ -15,7 +15,8 @@ namespace quadopt {
 // A long Gauss-Newton step through a curved valley lands a little uphill, and
 // the next one makes up for it. Ceres lets steps rise, but never above its
 // first cost; so this residual, which depends on nothing, raises that one cost.
-class UphillAllowance final : public ceres::CostFunction {
+class UphillAllowance final : public ceres::CostFunction,
+                              public ceres::IterationCallback {
  public:
   explicit UphillAllowance(int block_size) {
     set_num_residuals(1);
@@ -29,6 +30,13 @@ class UphillAllowance final : public ceres::CostFunction {
       std::fill_n(jacobians[0], parameter_block_sizes()[0], 0.0);
     }
     return true;
+  }
+
+  // Ends it, once Ceres has taken the first cost.
+  ceres::CallbackReturnType operator()(
+      const ceres::IterationSummary& /*step*/) override {
+    chi2 = 0;
+    return ceres::SOLVER_CONTINUE;
   }
 
   double chi2 = 0;
@@ -60,7 +68,7 @@ class DescentMonitor final : public ceres::IterationCallback {
 
   ceres::CallbackReturnType operator()(
       const ceres::IterationSummary& step) override {
-    allowance_->chi2 = 0;
+    (*allowance_)(step);
     const bool moved = step.iteration > 0 && step.step_is_successful;
     const double chi2 = moved ? 2 * step.cost : last_chi2_;
     const double gain = std::exchange(last_chi2_, chi2) - chi2;
@@ -83,6 +91,9 @@ class DescentMonitor final : public ceres::IterationCallback {
     return needs_damping_ ? ceres::SOLVER_TERMINATE_SUCCESSFULLY
                           : ceres::SOLVER_CONTINUE;
   }
+
+  // For a run whose result is thrown away.
+  void AskForDamping() { needs_damping_ = !context_->interrupted(); }
 
   bool stopped() const { return stopped_; }
   bool needs_damping() const { return needs_damping_; }

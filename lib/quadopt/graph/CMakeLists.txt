@@ -1,2 +1,3 @@
 target_sources(quadopt_library PRIVATE
-  concatenate.cc graph.cc landmark_shapes.cc validate.cc validate_planar.cc)
+  concatenate.cc edit.cc extent_union.cc graph.cc
+  landmark_shapes.cc validate.cc validate_planar.cc)

@@ -2,16 +2,9 @@
 
 #include <algorithm>
 
+#include "quadopt/base/sorted.h"
+
 namespace quadopt {
-namespace {
-
-template <typename T>
-void SortUnique(std::vector<T>* values) {
-  std::sort(values->begin(), values->end());
-  values->erase(std::unique(values->begin(), values->end()), values->end());
-}
-
-}  // namespace
 
 int MapLandmark::NumScans() const {
   std::vector<int> scans;

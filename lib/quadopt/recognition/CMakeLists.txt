@@ -1,3 +1,3 @@
 target_sources(quadopt_library PRIVATE
-  chance.cc constellations.cc drift.cc match_filter.cc merged_extent.cc merging.cc
+  appearance.cc chance.cc constellations.cc drift.cc match_filter.cc
   recognition.cc rivalry.cc shape_map.cc track_follower.cc tracks.cc)

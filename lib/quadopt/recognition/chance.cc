@@ -57,7 +57,21 @@ struct ClassTallies {
   std::array<Tally, 3> shifts;  // Along the axes of the viewpoint.
   Tally turns;
   Tally sizes;
+  std::vector<double> place_gaps;
+  std::vector<double> extent_gaps;
 };
+
+// The likelihood ratio of a gap in appearance. It has no sigma, so it is judged
+// by its rank among the gaps of different landmarks, which chance draws evenly.
+// At best it singles one out of its `rivals`.
+double RankOdds(double gap, const std::vector<double>& by_chance,
+                double rivals) {
+  const auto nearer = std::upper_bound(by_chance.begin(), by_chance.end(), gap);
+  const double rank = (static_cast<double>(nearer - by_chance.begin()) + 1) /
+                      (static_cast<double>(by_chance.size()) + 2);
+  return 1 - kSeenAlike +
+         kSeenAlike * (1 + rivals) / std::pow(1 + rivals * rank, 2);
+}
 
 void TallyPair(const ShapeMap& map, int a, int b, ClassTallies* tallies) {
   const ShapeTraits& traits = Traits(map[a].shape.shape_class);
@@ -71,6 +85,9 @@ void TallyPair(const ShapeMap& map, int a, int b, ClassTallies* tallies) {
   tallies->sizes.Add(sizes.Agrees(), sizes.sigma,
                      difference.error.tail(sizes.rows).squaredNorm() /
                          std::max(sizes.rows, 1));
+  if (difference.appearance.size)
+    tallies->extent_gaps.push_back(*difference.appearance.size);
+  tallies->place_gaps.push_back(difference.appearance.place);
   if (!turns.Agrees()) return;
   // A sensor follows the street, so things in a row lie along its axes.
   const Eigen::Matrix3d axes = (map[a].viewpoint.rotation.conjugate() *
@@ -114,6 +131,10 @@ ChanceModel::ChanceModel(const ShapeMap& map) {
     ClassModel& model = classes_[i];
     model.rivals =
         std::max(tallies.pairs / std::max(tallies.landmarks, 1.0), 1.0);
+    model.place_gaps = tallies.place_gaps;
+    model.extent_gaps = tallies.extent_gaps;
+    std::sort(model.place_gaps.begin(), model.place_gaps.end());
+    std::sort(model.extent_gaps.begin(), model.extent_gaps.end());
     model.turns = {tallies.turns.AlikeShare(1, traits.NumTurns()), 1};
     const double size_spread = tallies.sizes.Spread(0);
     model.sizes = {tallies.sizes.AlikeShare(size_spread, traits.num_sizes),
@@ -156,6 +177,11 @@ double ChanceModel::Evidence(ShapeClass shape_class,
                   odds(model.sizes, sizes, sizes.rows);
   for (int i = 0; i < shifts.rows; ++i)
     chance *= odds(model.shifts[i], shifts, 1);
+  const AppearanceGap& gap = difference.appearance;
+  if (shifts.rows < 3)
+    chance /= RankOdds(gap.place, model.place_gaps, model.rivals);
+  if (gap.size) chance /= RankOdds(*gap.size, model.extent_gaps, model.rivals);
+  if (gap.face_apart) chance /= kSeenFromBehind;
   return std::log(kPersistence / chance);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "quadopt/recognition/match_filter.h"
 
@@ -30,6 +31,9 @@ class ChanceModel {
     std::array<Mixture, 3> shifts;  // The likeliest to agree first.
     Mixture turns;
     Mixture sizes;
+    // Rising, between different landmarks.
+    std::vector<double> place_gaps;
+    std::vector<double> extent_gaps;
   };
 
   std::array<ClassModel, kNumShapeClasses> classes_;

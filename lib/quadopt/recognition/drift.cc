@@ -7,6 +7,8 @@
 #include <queue>
 #include <tuple>
 
+#include "quadopt/base/sorted.h"
+
 namespace quadopt {
 namespace {
 
@@ -114,9 +116,7 @@ class LinkFinder {
       }
       observers_[landmark].push_back(pose);
     }
-    std::sort(partners.begin(), partners.end());
-    partners.erase(std::unique(partners.begin(), partners.end()),
-                   partners.end());
+    SortUnique(&partners);
     for (const int partner : partners) {
       if (partner == pose) continue;
       for (const auto& [landmark, seen] : views) {

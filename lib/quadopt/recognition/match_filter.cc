@@ -62,6 +62,11 @@ void MatchFilter::MoveTo(int source) {
   seen_ = FromItsViewpoint(to);
 }
 
+void MatchFilter::LoosenAcrossSource() {
+  covariance_.topLeftCorner<3, 3>() +=
+      std::pow(map_->reach() / 2, 2) * ProjectorOf(seen_.observed);
+}
+
 Matrix6d MatchFilter::CovarianceAt(int target) const {
   return covariance_ + map_->drift().Between((*map_)[target_].home,
                                              (*map_)[target].home, pose_);
@@ -93,6 +98,8 @@ ShapeDifference MatchFilter::Compare(int target) const {
   }
   difference.chi2 = difference.error.dot(
       difference.covariance.ldlt().solve(difference.error));
+  difference.appearance = AppearanceGapBetween(
+      (*map_)[source_].appearance, TargetFromSource(), other.appearance);
   return difference;
 }
 
@@ -117,6 +124,26 @@ void MatchFilter::Accept(int target, const ShapeDifference& difference) {
   pose_ = Retract(pose_, -gain.transpose().lazyProduct(difference.error));
   const Matrix6d lowered = covariance_ - gain.transpose().lazyProduct(spread);
   covariance_ = (lowered + lowered.transpose()) / 2;
+  FollowAppearance();
+}
+
+// Along a direction that the matches leave free, as walls do the height, noise
+// would lead the pose astray. Where they were seen guides it there, but is too
+// rough to make it any surer.
+void MatchFilter::FollowAppearance() {
+  const MappedShape& other = (*map_)[target_];
+  const Eigen::Matrix3d along =
+      (Eigen::Matrix3d::Identity() - ProjectorOf(other.shape)) *
+      pose_.rotation.matrix();
+  const Eigen::Vector3d offset =
+      other.appearance.middle -
+      TargetFromSource() * (*map_)[source_].appearance.middle;
+  const Eigen::Matrix3d spread =
+      covariance_.topLeftCorner<3, 3>() * along.transpose();
+  const Eigen::Matrix3d total =
+      along * spread +
+      std::pow(map_->reach() / 2, 2) * Eigen::Matrix3d::Identity();
+  pose_.translation += pose_.rotation * (spread * total.llt().solve(offset));
 }
 
 bool AreDistinct(const ShapeMap& map, int a, int b) {

@@ -13,6 +13,7 @@ struct ShapeDifference {
   SmallMatrix covariance;
   Eigen::Matrix<double, Eigen::Dynamic, 6, Eigen::RowMajor, 9, 6> by_pose;
   double chi2 = 0;
+  AppearanceGap appearance;
 
   bool IsCompatible() const;
 };
@@ -41,6 +42,8 @@ class MatchFilter {
 
   // To another landmark of the source's recording.
   void MoveTo(int source);
+  // Forgets where it lies in the directions that the source measures.
+  void LoosenAcrossSource();
   // Of the source from one of its class in the target's recording.
   ShapeDifference Compare(int target) const;
   // The same, if they are compatible. It is quick to refuse most others.
@@ -49,6 +52,7 @@ class MatchFilter {
 
  private:
   Matrix6d CovarianceAt(int target) const;
+  void FollowAppearance();
 
   const ShapeMap* map_;
   int source_;

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "quadopt/base/disjoint_sets.h"
+#include "quadopt/base/sorted.h"
 #include "quadopt/recognition/rivalry.h"
 
 namespace quadopt {
@@ -13,7 +14,8 @@ namespace {
 // Sets of landmarks, which never take in two that are known apart.
 class LandmarkSets {
  public:
-  explicit LandmarkSets(const ShapeMap& map) : sets_(map.size()) {
+  explicit LandmarkSets(const ShapeMap& map)
+      : sets_(map.size()), partners_(map.size(), -1), is_taken_(map.size()) {
     for (int i = 0; i < map.size(); ++i) {
       observers_.push_back(map[i].observers);
       if (map[i].fixed) observers_.back().push_back(map.drift().world());
@@ -22,18 +24,36 @@ class LandmarkSets {
 
   int Find(int landmark) { return sets_.Find(landmark); }
 
+  // Returns how many of its matches were news. A track that mostly repeats
+  // stronger ones is the same placement, and does not overrule them.
+  std::size_t Join(const Track& track) {
+    const std::size_t known = std::count_if(
+        track.matches.begin(), track.matches.end(), [&](const Match& match) {
+          return partners_[match.source] == match.target;
+        });
+    const bool repeats = 2 * known > track.matches.size();
+    std::size_t joined = 0;
+    for (const Match& match : track.matches) {
+      if (repeats && (partners_[match.source] >= 0 || is_taken_[match.target]))
+        continue;
+      if (!Join(match.source, match.target)) continue;
+      ++joined;
+      if (partners_[match.source] < 0) partners_[match.source] = match.target;
+      is_taken_[match.target] = true;
+    }
+    return joined;
+  }
+
+ private:
   // False if they were one already, or cannot be.
   bool Join(int a, int b) {
     a = Find(a);
     b = Find(b);
     if (a == b) return false;
+    if (Intersect(observers_[a], observers_[b])) return false;
     std::vector<int>* few = &observers_[a];
     std::vector<int>* many = &observers_[b];
     if (few->size() > many->size()) std::swap(few, many);
-    const auto is_shared = [&](int pose) {
-      return std::binary_search(many->begin(), many->end(), pose);
-    };
-    if (std::any_of(few->begin(), few->end(), is_shared)) return false;
     for (const int pose : *few) {
       many->insert(std::upper_bound(many->begin(), many->end(), pose), pose);
     }
@@ -43,8 +63,9 @@ class LandmarkSets {
     return true;
   }
 
- private:
   DisjointSets sets_;
+  std::vector<int> partners_;  // Each source's first target, or -1.
+  std::vector<bool> is_taken_;
   // Of each set, rising. The world counts as one, of all that are fixed.
   std::vector<std::vector<int>> observers_;
 };
@@ -92,6 +113,7 @@ class RecordingFrames {
     }
   }
 
+  int LeaderOf(int recording) const { return leaders_[recording]; }
   const Rigid3& MoveOf(int recording) const { return moves_[recording]; }
 
   // False if they have one frame already. The world's stays, or else that of
@@ -127,16 +149,29 @@ Ambiguity::Place PlaceOf(const Model& model, const ShapeMap& map,
   place.are_poses = !map[track.matches[0].*side].observers.empty();
   for (const Match& match : track.matches) {
     const MappedShape& mapped = map[match.*side];
-    if (!place.are_poses)
+    if (place.are_poses) {
+      for (const int pose : mapped.observers)
+        place.ids.push_back(model.IdOf(pose));
+    } else {
       place.ids.push_back(model.graph->landmarks[mapped.record].id);
-    if (!place.are_poses) continue;
-    for (const int pose : mapped.observers)
-      place.ids.push_back(model.IdOf(pose));
+    }
   }
-  std::sort(place.ids.begin(), place.ids.end());
-  place.ids.erase(std::unique(place.ids.begin(), place.ids.end()),
-                  place.ids.end());
+  SortUnique(&place.ids);
   return place;
+}
+
+std::vector<Id> PosesLeftApart(const Model& model, const ShapeMap& map,
+                               const RecordingFrames& frames) {
+  std::vector<Id> poses;
+  for (int i = 0; i < map.size(); ++i) {
+    if (frames.LeaderOf(map.RecordingOf(i)) ==
+        frames.LeaderOf(map.RecordingOf(0))) {
+      continue;
+    }
+    for (const int pose : map[i].observers) poses.push_back(model.IdOf(pose));
+  }
+  SortUnique(&poses);
+  return poses;
 }
 
 void ListMoves(const Model& model, const ShapeMap& map,
@@ -175,9 +210,7 @@ Recognition Recognize(const Model& model, const TermMask& rejected,
   LandmarkSets sets(map);
   RecordingFrames frames(map.drift());
   for (const Track* track : verdict.accepted) {
-    std::size_t joined = 0;
-    for (const Match& match : track->matches)
-      joined += sets.Join(match.source, match.target);
+    const std::size_t joined = sets.Join(*track);
     if (joined == 0) continue;
     result.evidence += track->evidence * joined / track->matches.size();
     const MatchFilter& anchor = track->anchor;
@@ -205,6 +238,7 @@ Recognition Recognize(const Model& model, const TermMask& rejected,
                  same_visit ? &Match::target : &Match::source)});
   }
   ListMoves(model, map, frames, &result);
+  result.apart = PosesLeftApart(model, map, frames);
   return result;
 }
 

@@ -37,6 +37,8 @@ struct Recognition {
   int loops_closed = 0;
   int recordings_joined = 0;
   std::vector<Ambiguity> ambiguities;
+  // The poses of the recordings with landmarks that stay apart from the first.
+  std::vector<Id> apart;
   double evidence = 0;  // Of all that was accepted.
 };
 

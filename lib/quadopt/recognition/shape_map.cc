@@ -6,6 +6,9 @@
 #include <numeric>
 
 #include "quadopt/base/quantile.h"
+#include "quadopt/base/sorted.h"
+#include "quadopt/graph/extent_union.h"
+#include "quadopt/graph/id_index.h"
 #include "quadopt/recognition/thresholds.h"
 
 namespace quadopt {
@@ -49,29 +52,23 @@ ShapeCovariance CovarianceFrom(const Model& model,
   return information.llt().solve(ShapeCovariance::Identity());
 }
 
-// The corners or ends of its extent, if it has one in a known frame.
-std::vector<Eigen::Vector3d> ExtentMarks(const Model& model, int variable) {
-  const std::optional<Extent>& extent =
-      model.graph->landmarks[model.variables[variable].record].extent;
-  if (!extent) return {};
-  Rigid3 local_from_extent = {Eigen::Quaterniond::Identity(), -model.origin};
-  if (extent->pose) {
-    // Poses are in id order.
-    int pose = 0;
-    for (int step = 1 << 30; step > 0; step /= 2) {
-      if (step < model.num_poses - pose &&
-          model.IdOf(pose + step) <= *extent->pose) {
-        pose += step;
-      }
-    }
-    local_from_extent = PoseOf(model, pose);
+// In the model's frame. One for each of the graph's landmarks.
+std::vector<std::optional<Extent>> LocalExtents(const Model& model) {
+  const IdIndex records(model.graph->poses);
+  std::vector<int> variables(model.graph->poses.size());
+  for (int v = 0; v < model.num_poses; ++v)
+    variables[model.variables[v].record] = v;
+  const Rigid3 local_from_world = {Eigen::Quaterniond::Identity(),
+                                   -model.origin};
+  std::vector<std::optional<Extent>> extents;
+  for (const Landmark& landmark : model.graph->landmarks) {
+    std::optional<Extent>& extent = extents.emplace_back(landmark.extent);
+    if (!extent) continue;
+    extent = (extent->pose ? PoseOf(model, variables[records[*extent->pose]])
+                           : local_from_world) *
+             *extent;
   }
-  std::vector<Eigen::Vector3d> marks = extent->ends;
-  for (const auto& ring : extent->outline) {
-    marks.insert(marks.end(), ring.begin(), ring.end());
-  }
-  for (Eigen::Vector3d& mark : marks) mark = local_from_extent * mark;
-  return marks;
+  return extents;
 }
 
 // The mean of those in the middle of the list.
@@ -95,6 +92,7 @@ void AddSpaced(const std::vector<Eigen::Vector3d>& places, double reach,
 
 // Empty for a landmark that is neither seen whole nor fixed.
 std::optional<MappedShape> Describe(const Model& model, int variable,
+                                    const std::optional<Extent>& extent,
                                     const TermMask& rejected,
                                     const VarianceFactors& scales,
                                     double reach) {
@@ -115,7 +113,9 @@ std::optional<MappedShape> Describe(const Model& model, int variable,
                      return a->variables[0] < b->variables[0];
                    });
   std::vector<Eigen::Vector3d> places;
+  std::vector<Eigen::Vector3d> eyes;
   for (const Term* view : views) {
+    eyes.emplace_back(PositionOf(model.guess[view->variables[0]].data()));
     mapped.observers.push_back(view->variables[0]);
     places.push_back(PoseOf(model, view->variables[0]) * model.SeenAt(*view));
   }
@@ -131,7 +131,12 @@ std::optional<MappedShape> Describe(const Model& model, int variable,
   mapped.block = ToBlock(mapped.shape);
   mapped.seen_at = {mapped.shape.frame_from_shape.translation};
   AddSpaced(places, reach, &mapped.seen_at);
-  AddSpaced(ExtentMarks(model, variable), reach, &mapped.seen_at);
+  if (extent) {
+    AddSpaced(extent->ends, reach, &mapped.seen_at);
+    for (const std::vector<Eigen::Vector3d>& ring : extent->outline)
+      AddSpaced(ring, reach, &mapped.seen_at);
+  }
+  mapped.appearance = AppearanceOf(mapped.shape, extent, places, eyes);
   if (!views.empty()) {
     mapped.covariance = kLandmarkVarianceFactor * scales.observations *
                         CovarianceFrom(model, views, mapped.block, reach);
@@ -156,10 +161,12 @@ ShapeMap::ShapeMap(const Model& model, const TermMask& rejected,
     : reach_(UsualRange(model)),
       planar_(model.IsPlanar()),
       drift_(model, rejected, scales, reach_) {
+  const std::vector<std::optional<Extent>> extents = LocalExtents(model);
   std::vector<MappedShape> found;
   std::vector<std::pair<int, int>> order;
   for (int v = model.num_poses; v < model.num_variables(); ++v) {
-    if (auto mapped = Describe(model, v, rejected, scales, reach_)) {
+    if (auto mapped = Describe(model, v, extents[model.variables[v].record],
+                               rejected, scales, reach_)) {
       // A stored map comes before all that is seen.
       order.emplace_back(mapped->observers.empty() ? -1 : mapped->home,
                          found.size());
@@ -185,12 +192,7 @@ ShapeMap::ShapeMap(const Model& model, const TermMask& rejected,
 
 bool ShapeMap::AreKnownApart(int a, int b) const {
   if (shapes_[a].fixed && shapes_[b].fixed) return true;
-  const std::vector<int>* few = &shapes_[a].observers;
-  const std::vector<int>* many = &shapes_[b].observers;
-  if (few->size() > many->size()) std::swap(few, many);
-  return std::any_of(few->begin(), few->end(), [&](int pose) {
-    return std::binary_search(many->begin(), many->end(), pose);
-  });
+  return Intersect(shapes_[a].observers, shapes_[b].observers);
 }
 
 bool ShapeMap::AreOfOneVisit(int a, int b) const {
@@ -234,8 +236,7 @@ std::vector<int> ShapeMap::InCells(int recording, int shape_class,
         found.push_back(i);
     }
   }
-  std::sort(found.begin(), found.end());
-  found.erase(std::unique(found.begin(), found.end()), found.end());
+  SortUnique(&found);
   return found;
 }
 
@@ -282,8 +283,7 @@ void ShapeMap::FindNeighbours() {
           (beside.frame_from_shape.translation + shapes_[other].seen_at[0]) / 2;
       ranked.emplace_back((middle - place).norm(), other);
     }
-    std::sort(ranked.begin(), ranked.end());
-    ranked.erase(std::unique(ranked.begin(), ranked.end()), ranked.end());
+    SortUnique(&ranked);
     ranked.resize(std::min(ranked.size(), kNeighbours));
     for (const auto& entry : ranked) mapped.neighbours.push_back(entry.second);
   }

@@ -3,6 +3,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "quadopt/recognition/appearance.h"
 #include "quadopt/recognition/drift.h"
 
 namespace quadopt {
@@ -17,6 +18,7 @@ struct MappedShape {
   Shape shape;     // With its origin where it was seen.
   Block block = {};
   ShapeCovariance covariance = ShapeCovariance::Zero();
+  Appearance appearance;
   bool fixed = false;
   // The middle one of the poses that saw it, or the world if none did.
   int home = 0;

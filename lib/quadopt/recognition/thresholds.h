@@ -10,6 +10,10 @@ namespace quadopt {
 inline constexpr double kMatchTail = 1e-5;
 // The share of a place's landmarks that two visits are taken to have in common.
 inline constexpr double kPersistence = 0.65;
+// The share of those of which both see the same part, and of the planes that
+// one sees from behind.
+inline constexpr double kSeenAlike = 0.75;
+inline constexpr double kSeenFromBehind = 0.05;
 // A place that has less in common than this is another place, built alike.
 inline constexpr double kLeastCommonShare = 0.3;
 
@@ -22,10 +26,15 @@ inline constexpr double kDriftSigmaFactor = 3;
 // What matches need that the drift alone proposes.
 inline constexpr double kNearEvidence = 6;
 // What a constellation needs besides the log of the count of places that it
-// could have been tried at. Its first three shapes were chosen for fitting.
-inline constexpr double kFarEvidence = 20;
+// could have been tried at.
+inline constexpr double kFarEvidence = 8;
+// Its first three shapes were chosen for fitting, so it needs their evidence on
+// top of that, but for what they prove beyond fixing the placement.
+inline constexpr double kMostSpentOnPlacing = 12;
 // A track ends once it has fallen this far below its best.
 inline constexpr double kTrackPatience = 10;
+// Beyond the end of a common place, matches that add less are mostly chance.
+inline constexpr double kLeastToExtend = 1;
 // A track with this many matches is a rival however little they prove, as in a
 // colonnade, where each is to be expected.
 inline constexpr std::size_t kMatchesOfARival = 8;
@@ -42,8 +51,8 @@ inline constexpr double kEqualShare = 0.5;
 // What a track needs from the landmarks that no rival explains.
 inline constexpr double kUncontestedEvidence = 12;
 
-// A landmark in this many tracks starts no more, and in this many it ends one.
-// They bound the work where a place repeats itself.
+// A landmark that tracks take for this many others starts no more of them, and
+// with this many it ends one. They bound the work where a place repeats itself.
 inline constexpr int kEnoughTracks = 4;
 inline constexpr int kMostTracks = 12;
 

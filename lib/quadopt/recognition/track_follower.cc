@@ -5,6 +5,7 @@
 #include <unordered_set>
 #include <utility>
 
+#include "quadopt/base/sorted.h"
 #include "quadopt/recognition/thresholds.h"
 
 namespace quadopt {
@@ -98,8 +99,7 @@ class Follower {
         if (other < filter.source()) near.push_back(other);
       }
     }
-    std::sort(near.begin(), near.end());
-    near.erase(std::unique(near.begin(), near.end()), near.end());
+    SortUnique(&near);
     return near;
   }
 
@@ -212,7 +212,7 @@ class Follower {
         filter.MoveTo(earlier);
         TryMatch(&filter, &pass);
       }
-      if (pass.evidence > best || is_bound) {
+      if (pass.evidence > best + kLeastToExtend || is_bound) {
         best = pass.evidence;
         kept = pass.matches.size();
         pass.places.push_back(here);

@@ -9,6 +9,14 @@
 namespace quadopt {
 namespace {
 
+double SpentOnPlacing(const Track& track) {
+  double evidence = 0;
+  for (const Match& match : track.matches) evidence += match.evidence;
+  const auto matches = static_cast<double>(track.matches.size());
+  return std::clamp(3 * evidence / std::max(matches, 1.0), 0.0,
+                    kMostSpentOnPlacing);
+}
+
 class TrackFinder {
  public:
   TrackFinder(const ShapeMap& map, const ChanceModel& chance)
@@ -83,20 +91,65 @@ class TrackFinder {
 
   // `start` has the drift's covariance, and `chi2` is how far from the drift's
   // mean it lies.
-  bool FollowNear(const MatchFilter& start, double chi2, int most_tracks) {
+  void FollowNear(const MatchFilter& start, double chi2, int most_tracks) {
     // A drift that reaches beyond the place gives more places to match by
     // chance.
     const Eigen::Array3d reaches =
         start.covariance().diagonal().head<3>().array().sqrt() / map_.reach();
-    return Follow(start, kNearEvidence + chi2 / 2 + reaches.max(1).log().sum(),
-                  most_tracks);
+    Track track = Follow(start, most_tracks);
+    track.needed = kNearEvidence + chi2 / 2 + reaches.max(1).log().sum();
+    Keep(std::move(track));
+  }
+
+  Track FollowFromAfar(const MatchFilter& placement) const {
+    Track track = Follow(placement, kMostTracks);
+    track.needed = kFarEvidence + std::log(map_.size()) + SpentOnPlacing(track);
+    return track;
+  }
+
+  // The walls along a corridor still match after a wrong match of a wall across
+  // it. So a plane that the track has passed over is tried on its neighbours.
+  Track AtBestOffset(const Track& track) const {
+    constexpr int kPlanesToTry = 3;
+    Track best = track;
+    int tried = 0;
+    for (const int source : map_[track.anchor.source()].neighbours) {
+      const MappedShape& plane = map_[source];
+      const auto is_its = [&](const Match& match) {
+        return match.source == source;
+      };
+      if (plane.shape.shape_class != ShapeClass::kPlane ||
+          map_.RecordingOf(source) != map_.RecordingOf(track.anchor.source()) ||
+          std::any_of(track.matches.begin(), track.matches.end(), is_its)) {
+        continue;
+      }
+      if (++tried > kPlanesToTry) break;
+      MatchFilter loose = track.anchor;
+      loose.MoveTo(source);
+      loose.LoosenAcrossSource();
+      for (const int target :
+           map_.Near(map_.RecordingOf(loose.target()),
+                     loose.TargetFromSource() * plane.seen_at[0],
+                     ShapeClass::kPlane)) {
+        if (target >= source || map_.AreKnownApart(source, target)) continue;
+        const std::optional<ShapeDifference> difference = loose.Test(target);
+        if (!difference) continue;
+        MatchFilter placement = loose;
+        placement.Accept(target, *difference);
+        Track other = FollowFromAfar(placement);
+        if (other.evidence > best.evidence) best = std::move(other);
+      }
+    }
+    return best;
   }
 
   // Within a recording the drift is evidence too, unless it speaks against.
   void FollowFar(const MatchFilter& placement) {
     const int source = placement.source();
     const int target = placement.target();
-    if (Follow(placement, kFarEvidence + std::log(map_.size()), kMostTracks) ||
+    Track track = FollowFromAfar(placement);
+    if (2 * track.evidence >= track.needed) track = AtBestOffset(track);
+    if (Keep(std::move(track)) ||
         map_.RecordingOf(source) != map_.RecordingOf(target)) {
       return;
     }
@@ -107,23 +160,29 @@ class TrackFinder {
                kMostTracks);
   }
 
-  // Returns whether the track has the evidence that it needs.
-  bool Follow(const MatchFilter& start, double needed, int most_tracks) {
-    Track track = FollowTrack(map_, chance_, start, [&](int source) {
+  Track Follow(const MatchFilter& start, int most_tracks) const {
+    return FollowTrack(map_, chance_, start, [&](int source) {
       return NumTracks(source) >= most_tracks;
     });
-    track.needed = needed;
+  }
+
+  // If it may matter. Returns whether it has the evidence that it needs.
+  bool Keep(Track track) {
     // The three of a constellation were chosen for fitting, so something else
     // must confirm a join.
     if (track.matches.size() <= 3 &&
-        map_.RecordingOf(start.source()) != map_.RecordingOf(start.target()))
+        map_.RecordingOf(track.anchor.source()) !=
+            map_.RecordingOf(track.anchor.target()))
       return false;
+    const double needed = track.needed;
     const bool may_be_rival =
         2 * track.evidence >= needed ||
         (track.evidence > 0 && track.matches.size() >= kMatchesOfARival);
     if (!may_be_rival || !IsCredibleDrift(track.anchor)) return false;
-    for (const Match& match : track.matches)
-      targets_[match.source].push_back(match.target);
+    for (const Match& match : track.matches) {
+      if (!IsTracked(match.source, match.target))
+        targets_[match.source].push_back(match.target);
+    }
     tracks_.push_back(std::move(track));
     return tracks_.back().evidence >= needed;
   }

@@ -9,8 +9,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "quadopt/graph/edit.h"
 #include "quadopt/graph/landmark_shapes.h"
-#include "quadopt/recognition/merging.h"
 #include "quadopt/sim/measure.h"
 #include "quadopt/sim/nearest.h"
 #include "quadopt/sim/world.h"

@@ -6,9 +6,9 @@
 #include <map>
 
 #include "quadopt/base/stopwatch.h"
+#include "quadopt/graph/edit.h"
+#include "quadopt/graph/extent_union.h"
 #include "quadopt/graph/id_index.h"
-#include "quadopt/recognition/merged_extent.h"
-#include "quadopt/recognition/merging.h"
 #include "quadopt/recognition/recognition.h"
 #include "quadopt/solve/names.h"
 #include "quadopt/solve/stages.h"
@@ -18,7 +18,6 @@ namespace {
 
 // For the solves that only prepare a recognition.
 Options Preparatory(Options options) {
-  options.associate = false;
   options.parameterization = Parameterization::kDecomposed;
   options.weighting = Weighting::kSigma;
   options.covariance = false;
@@ -86,6 +85,7 @@ class Associator {
     model.reset();
     Apply(recognition);
     Warn(recognition.ambiguities);
+    if (recognition.ambiguities.empty()) WarnOfStrangers(recognition.apart);
   }
 
   Graph& graph() { return graph_; }
@@ -177,11 +177,12 @@ class Associator {
       std::vector<Id> ids;
       for (const int place : set) {
         const Id id = graph_.landmarks[place].id;
-        const auto earlier = merged_.extract(id);
-        if (earlier)
+        if (const auto earlier = merged_.extract(id)) {
           ids.insert(ids.end(), earlier.mapped().begin(),
                      earlier.mapped().end());
-        if (!earlier) ids.push_back(id);
+        } else {
+          ids.push_back(id);
+        }
       }
       std::sort(ids.begin(), ids.end());
       merged_[ids[0]] = ids;
@@ -208,6 +209,15 @@ class Associator {
     }
   }
 
+  void WarnOfStrangers(const std::vector<Id>& poses) {
+    if (poses.empty()) return;
+    warnings_.push_back(fmt::format(
+        "no common place was found for {}; a recording is joined only where it "
+        "shares four landmarks or more with another, and more if they are "
+        "plain walls",
+        NameIds("pose", poses)));
+  }
+
   const Options options_;
   Graph graph_;
   std::map<Id, Extent> extents_;          // Of the input's landmarks.
@@ -225,9 +235,7 @@ Summary AssociateAndSolve(const Options& options, Graph* graph) {
   const Stopwatch stopwatch;
   Associator associator(options, *graph);
   associator.Run();
-  Options last = options;
-  last.associate = false;
-  Summary summary = RunStages(last, &associator.graph());
+  Summary summary = RunStages(options, &associator.graph());
   associator.MergeExtents(&associator.graph());
   associator.AddTo(&summary);
   *graph = std::move(associator.graph());

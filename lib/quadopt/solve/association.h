@@ -6,7 +6,7 @@
 
 namespace quadopt {
 
-// RunStages for Options::associate: solves the graph as it is, merges the
+// For Options::associate: solves the graph as it is, merges the
 // landmarks that are the same, and solves that.
 Summary AssociateAndSolve(const Options& options, Graph* graph);
 

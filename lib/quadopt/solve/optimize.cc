@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "quadopt/solve/association.h"
 #include "quadopt/solve/stages.h"
 
 namespace quadopt {
@@ -33,7 +34,8 @@ void CheckOptions(const Options& options) {
 Summary Optimize(const Options& options, Graph* graph) {
   CheckOptions(options);
   Validate(*graph);
-  return RunStages(options, graph);
+  return options.associate ? AssociateAndSolve(options, graph)
+                           : RunStages(options, graph);
 }
 
 }  // namespace quadopt

@@ -14,7 +14,6 @@
 #include "quadopt/linear/thread_limit.h"
 #include "quadopt/model/ordering.h"
 #include "quadopt/model/submodel.h"
-#include "quadopt/solve/association.h"
 #include "quadopt/solve/baseline.h"
 #include "quadopt/solve/fit_warnings.h"
 #include "quadopt/solve/freedom_warnings.h"
@@ -242,7 +241,6 @@ void SolveInStages(const Model& whole, std::optional<Model> baseline,
 
 Summary RunStages(const Options& options, Graph* graph,
                   ObservationRecords records) {
-  if (options.associate) return AssociateAndSolve(options, graph);
   const Stopwatch stopwatch;
   Context context(options, ResolveThreads(options.threads, *graph));
   const ThreadLimit limit(context.threads());

@@ -11,8 +11,9 @@ namespace quadopt {
 // freed, but for those that name a mount.
 enum class ObservationRecords { kKeep, kFree };
 
-// Optimize() without its checks, for options that are in range and a graph that
-// has passed Validate(), as one that was just read has.
+// Optimize() without its checks and with no association, for options that are
+// in range and a graph that has passed Validate(), as one that was just read
+// has.
 Summary RunStages(const Options& options, Graph* graph,
                   ObservationRecords records = ObservationRecords::kKeep);
 

@@ -1,9 +1,9 @@
-#include "quadopt/recognition/merging.h"
+#include "quadopt/graph/edit.h"
 
 #include <algorithm>
 #include <unordered_map>
 
-#include "quadopt/recognition/merged_extent.h"
+#include "quadopt/graph/extent_union.h"
 
 namespace quadopt {
 namespace {

@@ -1,4 +1,4 @@
-#include "quadopt/recognition/merged_extent.h"
+#include "quadopt/graph/extent_union.h"
 
 #include <algorithm>
 

@@ -3,14 +3,21 @@
 #include <unistd.h>
 
 #include <map>
+#include <memory>
 #include <set>
 
 #include "command_line.h"
+#include "output_flags.h"
 #include "process_tuning.h"
 #include "quadopt/base/output_file.h"
+#include "quadopt/export/mesh.h"
 #include "quadopt/extraction/ransac.h"
 #include "quadopt/io/graph_file.h"
+#include "quadopt/io/trajectory.h"
 #include "quadopt/mapping/build_map.h"
+#include "quadopt/mapping/mapping_report.h"
+#include "quadopt/mapping/rounded_graph.h"
+#include "quadopt/mapping/stored_map.h"
 #include "scan_flags.h"
 
 namespace quadopt {
@@ -20,6 +27,11 @@ struct QuadmapFlags {
   ScanFlags input;
   std::string out = "graph.yaml";
   std::string cloud;
+  std::string trajectory;
+  std::string mesh;
+  std::string report;
+  std::string map;
+  bool map_only = false;
   bool quiet = false;
   MappingOptions mapping;
 };
@@ -72,8 +84,7 @@ void PrintLandmarks(const Graph& graph) {
   }
 }
 
-void PrintSummary(const MappingSummary& summary, const Graph& graph,
-                  const std::string& out) {
+void PrintSummary(const MappingSummary& summary, const Graph& graph) {
   fmt::print(
       stderr,
       "{} of {} scans gave {} segments from {} points; scale {:.3g} m, "
@@ -89,7 +100,15 @@ void PrintSummary(const MappingSummary& summary, const Graph& graph,
     fmt::print(stderr, "Scans placed on those shapes: {}.\n",
                summary.placed_scans);
   }
-  if (graph.poses.size() > 1) {
+  if (summary.deskewed_scans > 0) {
+    fmt::print(stderr, "Scans deskewed by their points' times: {}.\n",
+               summary.deskewed_scans);
+  }
+  if (summary.loops_closed + summary.parts_joined > 0) {
+    fmt::print(stderr, "Loops closed: {}. Parts joined: {}.\n",
+               summary.loops_closed, summary.parts_joined);
+  }
+  if (summary.odometry_rotation_sigma > 0) {
     fmt::print(
         stderr,
         "Odometry noise {:.2g} rad and {:.2g} m a step; error floor {:.2g} "
@@ -98,14 +117,55 @@ void PrintSummary(const MappingSummary& summary, const Graph& graph,
         summary.error_floor_share);
   }
   PrintLandmarks(graph);
+}
+
+// Before the work, so that none is lost to a typing error.
+void CheckOutputs(const QuadmapFlags& flags,
+                  const std::vector<ScanSequence>& recordings) {
+  const std::vector<NamedOutput> outputs = {{"cloud", flags.cloud},
+                                            {"out", flags.out},
+                                            {"trajectory", flags.trajectory},
+                                            {"mesh", flags.mesh},
+                                            {"report", flags.report}};
+  for (const auto& [flag, path] : outputs) {
+    if (path.empty()) continue;
+    for (const ScanSequence& recording : recordings)
+      RefuseToOverwriteScans(path, flags.input, recording);
+    if (!flags.map.empty() && IsSameOutput(path, flags.map)) {
+      throw UsageError(fmt::format(
+          "--{} would replace the stored map; name another file", flag));
+    }
+  }
+  CheckOutputFiles(outputs);
+  if (!flags.cloud.empty()) CheckCloudWritable(flags.cloud);
+}
+
+void WriteOutputs(const QuadmapFlags& flags, const MappingSummary& summary,
+                  Graph graph) {
+  const auto out = OpenIfNamed(flags.out);
+  const auto trajectory = OpenIfNamed(flags.trajectory);
+  const auto mesh = OpenIfNamed(flags.mesh);
+  const auto report = OpenIfNamed(flags.report);
+  RoundToNoise(summary.noise, summary.scale, &graph);
+  if (trajectory) WriteTrajectory(TrajectoryOf(graph), trajectory.get());
+  if (mesh) WriteMesh(graph, mesh.get());
+  if (report) report->Write(MappingReportJson(summary, graph));
+  if (flags.map_only) {
+    graph = LandmarksAlone(graph);
+    RoundToNoise(summary.noise, summary.scale, &graph);
+  }
+  if (out) WriteGraph(graph, out.get());
+  OutputFile::CommitTogether(
+      {out.get(), trajectory.get(), mesh.get(), report.get()});
+  if (flags.quiet) return;
   fmt::print(stderr, "Wrote {}: {} poses, {} landmarks, {} observations.\n",
-             out, graph.poses.size(), graph.landmarks.size(),
+             flags.out, graph.poses.size(), graph.landmarks.size(),
              graph.observations.size());
 }
 
 int Run(const QuadmapFlags& flags) {
   if (flags.input.scans.empty()) {
-    throw UsageError("give --scans: a folder of clouds, or one cloud");
+    throw UsageError("give --scans: a bag, a folder of clouds, or one cloud");
   }
   if (flags.mapping.extraction.proposals == Proposals::kRansac &&
       !HasRansac()) {
@@ -113,27 +173,28 @@ int Run(const QuadmapFlags& flags) {
         "--proposals ransac needs a build with CGAL: install libcgal-dev, and "
         "configure with -DQUADOPT_WITH_CGAL=ON");
   }
-  const bool with_cloud = !flags.cloud.empty();
-  if (with_cloud && IsSameOutput(flags.cloud, flags.out)) {
-    throw UsageError("--cloud and --out name the same file");
+  if (!flags.map.empty() && !flags.mapping.register_points) {
+    throw UsageError(
+        "--map places scans by their points, so it needs --register_points");
   }
-  const ScanSequence sequence = OpenScans(flags.input);
-  RefuseToOverwriteScans(flags.out, flags.input, sequence);
-  CheckWritable(flags.out);
-  if (with_cloud) {
-    RefuseToOverwriteScans(flags.cloud, flags.input, sequence);
-    CheckCloudWritable(flags.cloud);
-  }
+  const std::vector<ScanSequence> recordings = OpenRecordings(flags.input);
+  CheckOutputs(flags, recordings);
+  const Graph stored_map = flags.map.empty() ? Graph() : ReadGraph(flags.map);
   Graph graph;
   LabelledCloud cloud;
-  const MappingSummary summary =
-      BuildMap(flags.mapping, sequence, &graph,
-               flags.quiet ? MappingProgress() : ShowProgress,
-               with_cloud ? &cloud : nullptr);
-  WriteGraph(flags.out, graph);
-  if (with_cloud) WriteLabelledCloud(flags.cloud, cloud);
-  if (!flags.quiet) PrintSummary(summary, graph, flags.out);
-  for (const std::string& warning : summary.warnings) {
+  MappingSummary summary = MapRecordings(
+      flags.mapping, recordings, flags.map.empty() ? nullptr : &stored_map,
+      &graph, flags.quiet ? MappingProgress() : ShowProgress,
+      flags.cloud.empty() ? nullptr : &cloud);
+  if (!flags.quiet) PrintSummary(summary, graph);
+  const std::vector<std::string> unprinted = summary.warnings;
+  for (const ScanSequence& recording : recordings) {
+    summary.warnings.insert(summary.warnings.end(), recording.warnings.begin(),
+                            recording.warnings.end());
+  }
+  WriteOutputs(flags, summary, std::move(graph));
+  if (!flags.cloud.empty()) WriteLabelledCloud(flags.cloud, cloud);
+  for (const std::string& warning : unprinted) {
     fmt::print(stderr, "warning: {}\n", warning);
   }
   return kExitDone;
@@ -147,19 +208,30 @@ int main(int argc, char** argv) {
   quadopt::QuadmapFlags flags;
   quadopt::OptionTable table;
   AddScanFlags(&flags.input, &table);
-  table.Add("out", &flags.out, "the graph").FlagOnly().Placeholder("FILE");
+  const auto add_file = [&](const char* name, std::string* path,
+                            const char* help) {
+    table.Add(name, path, help).FlagOnly().Placeholder("FILE");
+  };
+  add_file("map", &flags.map,
+           "place the scans in this stored map, which stays as it is");
+  add_file("out", &flags.out, "the graph");
   table
-      .Add("cloud", &flags.cloud,
+      .Add("map_only", &flags.map_only,
+           "write the landmarks alone to --out, with no poses or observations")
+      .FlagOnly();
+  add_file("trajectory", &flags.trajectory,
+           "also write the poses as TUM lines");
+  add_file("mesh", &flags.mesh, "also write the shapes and trajectory as PLY");
+  add_file("report", &flags.report, "also write a JSON report on each scan");
+  add_file("cloud", &flags.cloud,
            "the merged scans as .ply or .pcd, with each point's landmark and a "
-           "colour")
-      .FlagOnly()
-      .Placeholder("FILE");
+           "colour");
   table.Add("quiet", &flags.quiet, "print only warnings and errors").FlagOnly();
   AddMappingOptions(&flags.mapping, &table);
   return RunProgram(
       argc, argv,
-      {"quadmap", "turns scans and odometry into a graph of shapes",
-       "quadmap --scans clouds/ --poses odometry.tum --out graph.yaml\n"
-       "quadopt --graph graph.yaml --trajectory out.tum --mesh map.ply"},
+      {"quadmap", "turns a recording of scans into a map of shapes",
+       "quadmap --scans drive.bag --trajectory out.tum --mesh map.ply\n"
+       "quadmap --scans clouds/ --poses odometry.tum --out graph.yaml"},
       &table, [&] { return Run(flags); });
 }

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "command_line.h"
+#include "output_flags.h"
 #include "process_tuning.h"
 #include "quadopt/base/stopwatch.h"
 #include "quadopt/export/mesh.h"
@@ -61,11 +62,10 @@ std::string DefaultOutput(const std::string& graph) {
 
 // Before the solve, so that no work is lost to a typing error.
 void CheckOutputs(const Job& job) {
-  const std::vector<std::pair<const char*, std::string>> outputs = {
-      {"out", job.out},
-      {"trajectory", job.trajectory},
-      {"report", job.report},
-      {"mesh", job.mesh}};
+  const std::vector<NamedOutput> outputs = {{"out", job.out},
+                                            {"trajectory", job.trajectory},
+                                            {"report", job.report},
+                                            {"mesh", job.mesh}};
   for (size_t i = 0; i < outputs.size(); ++i) {
     const auto& [flag, path] = outputs[i];
     if (path.empty()) continue;
@@ -78,26 +78,17 @@ void CheckOutputs(const Job& job) {
       throw UsageError(
           fmt::format("--{} would replace the graph; name another file", flag));
     }
-    for (size_t j = 0; j < i; ++j) {
-      if (outputs[j].second.empty() || !IsSameOutput(path, outputs[j].second))
-        continue;
-      throw UsageError(fmt::format("--{} and --{} name the same file",
-                                   outputs[j].first, flag));
-    }
-    CheckWritable(path);
   }
+  CheckOutputFiles(outputs);
 }
 
 void WriteOutputs(const Job& job, const GraphFile& file, const Summary& summary,
                   const std::vector<IdOffsets>& offsets, double read_seconds) {
   const Stopwatch stopwatch;
-  const auto open = [](const std::string& path) {
-    return path.empty() ? nullptr : std::make_unique<OutputFile>(path);
-  };
-  const auto out = open(job.out);
-  const auto trajectory = open(job.trajectory);
-  const auto mesh = open(job.mesh);
-  const auto report = open(job.report);
+  const auto out = OpenIfNamed(job.out);
+  const auto trajectory = OpenIfNamed(job.trajectory);
+  const auto mesh = OpenIfNamed(job.mesh);
+  const auto report = OpenIfNamed(job.report);
   WriteGraph(file, out.get());
   if (trajectory) WriteTrajectory(TrajectoryOf(file.graph), trajectory.get());
   if (mesh) WriteMesh(file.graph, mesh.get());

@@ -208,7 +208,7 @@ TEST(Association, PriorsGiveRecordingsACommonFrame) {
   const SimulationOptions options = Revisited(WorldKind::kCorridor);
   Simulation world = Simulate(options);
   for (int pose = 240; pose < options.poses; pose += 10) {
-    PosePrior& prior = world.graph.pose_priors.emplace_back();
+    PosePrior& prior = world.graph.priors.emplace_back();
     prior.pose = pose;
     prior.position = world.truth.poses[pose].world_from_pose->translation;
     prior.quaternion = world.truth.poses[pose].world_from_pose->rotation;

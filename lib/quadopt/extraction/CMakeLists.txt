@@ -5,7 +5,7 @@ if(NOT QUADOPT_NANOFLANN_INCLUDE_DIR)
 endif()
 
 add_library(quadopt_extraction STATIC
-  extent.cc extraction.cc nearest_voxels.cc plane_outline.cc point_sample.cc point_set.cc
+  extent.cc extraction.cc nearest_points.cc plane_outline.cc point_sample.cc point_set.cc
   real_shape.cc region.cc region_grower.cc
   region_joining.cc scan_noise.cc segmentation.cc simplest_surface.cc surface.cc
   surface_descent.cc surface_fit.cc thin_pole.cc thinned_scan.cc thinning.cc

@@ -1,274 +1,268 @@
 #include "quadopt/mapping/build_map.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
+#include <map>
 
-#include "quadopt/base/input_error.h"
-#include "quadopt/base/parallel_jobs.h"
-#include "quadopt/mapping/keyframes.h"
-#include "quadopt/mapping/labelled_cloud.h"
-#include "quadopt/mapping/map_graph.h"
-#include "quadopt/mapping/map_repair.h"
-#include "quadopt/mapping/noise_estimation.h"
-#include "quadopt/mapping/scan_placement.h"
-#include "quadopt/mapping/tracking.h"
+#include "quadopt/mapping/path_warnings.h"
+#include "quadopt/mapping/stored_map.h"
+#include "quadopt/path/deskew.h"
+#include "quadopt/path/find_path.h"
 
 namespace quadopt {
 namespace {
 
-// Until it has been estimated, the noise is as wide as the search.
-OdometryModel OdometryOf(const ScanSequence& sequence, double scale,
-                         const AssociationOptions& options) {
-  OdometryModel odometry;
-  for (std::size_t i = 1; i < sequence.scans.size(); ++i) {
-    const Rigid3& from = sequence.scans[i - 1].world_from_pose;
-    const Rigid3& to = sequence.scans[i].world_from_pose;
-    const Eigen::Quaterniond back = from.rotation.conjugate();
-    odometry.steps.push_back(
-        {{back * to.rotation, back * (to.translation - from.translation)}});
+struct ScanSource {
+  int recording;
+  const ScanSequence* sequence;
+  const PosedScan* scan;
+};
+
+std::vector<ScanSource> SourcesOf(const std::vector<ScanSequence>& recordings) {
+  std::vector<ScanSource> sources;
+  for (int i = 0; i < static_cast<int>(recordings.size()); ++i) {
+    for (const PosedScan& scan : recordings[i].scans)
+      sources.push_back({i, &recordings[i], &scan});
   }
-  odometry.rotation_sigma = options.odometry_rotation_sigma > 0
-                                ? options.odometry_rotation_sigma
-                                : options.search_rotation;
-  odometry.translation_sigma = options.odometry_translation_sigma > 0
-                                   ? options.odometry_translation_sigma
-                                   : options.search_translation_share * scale;
-  return odometry;
+  return sources;
 }
 
-std::function<void(int, int)> Stage(const char* name,
-                                    const MappingProgress& progress) {
-  return [name, &progress](int done, int total) {
-    if (progress) progress(name, done, total);
+// The scans of one part, numbered from 0.
+struct MapPart {
+  std::vector<int> scans;  // Their numbers on the path.
+  ScanSequence sequence;
+  PartTies ties;
+};
+
+// Reads it deskewed, and as a sensor with the part's one mount would have it.
+PosedScan ScanOfPart(const ScanSource& source, const PathScan& state,
+                     const Rigid3& mount) {
+  PosedScan scan = *source.scan;
+  scan.world_from_pose = state.world_from_pose;
+  const Rigid3 remount = Inverse(mount) * source.sequence->pose_from_sensor;
+  const bool is_remounted = !StepBetween(Rigid3(), remount).isZero(1e-12);
+  scan.read = [own = source.scan, velocity = state.velocity, remount,
+               is_remounted] {
+    Cloud cloud = ReadScan(*own);
+    if (!velocity.isZero(0)) Deskew(velocity, &cloud);
+    cloud.times = {};
+    if (is_remounted) {
+      DropMissingReturns(&cloud.points);
+      Transform(remount, &cloud.points);
+      cloud.viewpoint = remount * cloud.viewpoint;
+    }
+    return cloud;
   };
+  return scan;
 }
 
-// Extracts the scans that `indices` lists.
-void ExtractScans(const MappingOptions& options, const ScanSequence& sequence,
-                  const std::vector<int>& indices,
-                  const MappingProgress& progress,
-                  std::vector<ScanShapes>* scans) {
-  const int count = static_cast<int>(indices.size());
-  RunJobs(
-      count, options.threads,
-      [&](int job) {
-        const int index = indices[job];
-        const auto seed =
-            static_cast<unsigned>(GridCellHash()({options.seed, index, 0}));
-        (*scans)[index] =
-            ExtractShapes(ReadScan(sequence.scans[index]),
-                          sequence.pose_from_sensor, options.extraction, seed);
-      },
-      [&](int done) {
-        if (progress) progress("extracting", done, count);
-      });
-}
-
-std::vector<int> ScansBetweenKeyframes(const std::vector<ScanShapes>& scans) {
-  std::vector<int> indices;
-  for (int i = 0; i < static_cast<int>(scans.size()); ++i) {
-    if (!scans[i].is_keyframe) indices.push_back(i);
+std::map<int, MapPart> PartsOf(const Path& path,
+                               const std::vector<ScanSource>& sources) {
+  std::map<int, MapPart> parts;
+  std::vector<int> places;  // Of each scan, in its part.
+  for (int i = 0; i < static_cast<int>(sources.size()); ++i) {
+    const PathScan& state = path.scans[i];
+    MapPart& part = parts[state.part];
+    if (part.scans.empty())
+      part.sequence.pose_from_sensor = sources[i].sequence->pose_from_sensor;
+    places.push_back(static_cast<int>(part.scans.size()));
+    part.scans.push_back(i);
+    part.sequence.scans.push_back(
+        ScanOfPart(sources[i], state, part.sequence.pose_from_sensor));
+    part.ties.odometry.push_back(state.odometry);
   }
-  return indices;
+  for (const PointLink& link : path.links) {
+    if (link.from == Path::kStoredMap) continue;
+    parts[path.scans[link.to].part].ties.links.push_back(
+        {places[link.from], places[link.to], link.from_from_to,
+         link.information});
+  }
+  return parts;
 }
 
-// The stages from the keyframes' shapes to a solved map of all scans. The map
-// is built about its first pose, to keep the digits of UTM positions.
-class MapBuilder {
+// Gives the poses their numbers on the path, and the landmarks ids from
+// `first`.
+void Renumber(const std::vector<int>& scans, Id first, Graph* graph) {
+  for (Pose& pose : graph->poses) pose.id = scans[pose.id];
+  for (Odometry& edge : graph->odometry) {
+    edge.from = scans[edge.from];
+    edge.to = scans[edge.to];
+  }
+  for (Observation& observation : graph->observations) {
+    observation.pose = scans[observation.pose];
+    observation.landmark += first;
+  }
+  for (Landmark& landmark : graph->landmarks) {
+    landmark.id += first;
+    if (landmark.extent && landmark.extent->pose)
+      landmark.extent->pose = scans[*landmark.extent->pose];
+  }
+}
+
+Id NextLandmarkId(const Graph& graph) {
+  Id next = 0;
+  for (const Landmark& landmark : graph.landmarks)
+    next = std::max(next, landmark.id + 1);
+  return next;
+}
+
+template <typename T>
+void AppendAll(std::vector<T>* more, std::vector<T>* all) {
+  all->insert(all->end(), std::make_move_iterator(more->begin()),
+              std::make_move_iterator(more->end()));
+}
+
+// The maps of the parts, as one.
+class PartCollector {
  public:
-  MapBuilder(const MappingOptions& options, const ScanSequence& sequence,
-             std::vector<ScanShapes> scans, const MappingProgress& progress)
-      : options_(options),
-        association_(options.association),
-        sequence_(sequence),
-        progress_(progress),
-        map_(std::move(scans), association_),
-        odometry_(OdometryOf(sequence, map_.scale, association_)) {
-    map_.world_from_pose[0].rotation =
-        sequence.scans[0].world_from_pose.rotation;
+  PartCollector(std::size_t scans, Graph* graph, LabelledCloud* cloud)
+      : graph_(*graph), cloud_(cloud) {
+    summary_.scans.resize(scans);
+    summary_.parts = 0;
   }
 
-  LandmarkMap& map() { return map_; }
-  const OdometryModel& odometry() const { return odometry_; }
+  void AddGraph(Graph part) {
+    AppendAll(&part.poses, &graph_.poses);
+    AppendAll(&part.landmarks, &graph_.landmarks);
+    AppendAll(&part.observations, &graph_.observations);
+    AppendAll(&part.odometry, &graph_.odometry);
+  }
 
-  // Stops early if some scans cannot be placed, and returns those.
-  std::vector<int> Run(int min_scans) {
-    if (map_.scans.size() == 1) {
-      Track(odometry_, association_, &map_);
-      return {};
+  void AddCloud(LabelledCloud part, Id first_landmark) {
+    if (cloud_ == nullptr) return;
+    for (std::int32_t& landmark : part.landmarks) {
+      if (landmark != LabelledCloud::kNoLandmark)
+        landmark += static_cast<std::int32_t>(first_landmark);
     }
-    const int keyframes = map_.NumKeyframes();
-    const bool has_other_scans =
-        keyframes < static_cast<int>(map_.scans.size());
-    // While association is in flux, a landmark may yet gain views.
-    const int tentative_scans =
-        std::min({min_scans, keyframes, has_other_scans ? 2 : 3});
-    AssociateKeyframes(tentative_scans);
-    if (has_other_scans) {
-      std::vector<int> lost =
-          PlaceScans(sequence_, odometry_, tentative_scans, options_,
-                     Stage("placing", progress_), &map_);
-      if (!lost.empty()) return lost;
-      Solve(tentative_scans);
-      MergeDuplicates(tentative_scans, association_, &map_);
-    }
-    DropFalseShapes(tentative_scans, options_.extraction, &map_);
-    constexpr int kFinalRounds = 2;
-    for (int round = 1; round <= kFinalRounds; ++round) {
-      DetachOutliers(association_, &map_);
-      Solve(min_scans);
-      Stage("solving", progress_)(round, kFinalRounds);
-    }
-    SolveMap(odometry_, min_scans, &map_);
-    for (MapLandmark& landmark : map_.landmarks) {
-      if (landmark.NumScans() < min_scans) landmark.views.clear();
-    }
-    map_.Reindex();
-    return {};
+    AppendAll(&part.points, &cloud_->points);
+    AppendAll(&part.landmarks, &cloud_->landmarks);
+  }
+
+  void AddSummary(MappingSummary part, const std::vector<int>& scans) {
+    for (std::size_t i = 0; i < scans.size(); ++i)
+      summary_.scans[scans[i]] = part.scans[i];
+    ++summary_.parts;
+    summary_.keyframes += part.keyframes;
+    summary_.points += part.points;
+    summary_.segments += part.segments;
+    summary_.placed_scans += part.placed_scans;
+    summary_.merged_clouds += part.merged_clouds;
+    if (scans.size() <= largest_) return;
+    largest_ = scans.size();
+    summary_.scale = part.scale;
+    summary_.noise = part.noise;
+    summary_.error_floor_share = part.error_floor_share;
+    summary_.odometry_rotation_sigma = part.odometry_rotation_sigma;
+    summary_.odometry_translation_sigma = part.odometry_translation_sigma;
+    // What the smaller parts lack follows from their being apart.
+    summary_.warnings = std::move(part.warnings);
+  }
+
+  MappingSummary Finish() && {
+    std::sort(graph_.poses.begin(), graph_.poses.end(),
+              [](const Pose& a, const Pose& b) { return a.id < b.id; });
+    return std::move(summary_);
   }
 
  private:
-  void AssociateKeyframes(int min_scans) {
-    // The first pass learns how far the second can trust the odometry.
-    constexpr int kTrackings = 2;
-    const int rounds = kTrackings + association_.refinements;
-    for (int round = 1; round <= rounds; ++round) {
-      if (round <= kTrackings) {
-        Track(odometry_, association_, &map_);
-      } else {
-        Reassign(DetachOutliers(association_, &map_), association_, &map_);
-        MergeDuplicates(min_scans, association_, &map_);
-        DissolveMistypes(&map_);
-        AdoptFragments(options_, &map_);
-      }
-      Solve(min_scans);
-      Stage("matching", progress_)(round, rounds);
-    }
-  }
-
-  void Solve(int min_scans) {
-    SolveMap(odometry_, min_scans, &map_);
-    EstimateNoise(min_scans, association_, &map_, &odometry_);
-  }
-
-  const MappingOptions& options_;
-  const AssociationOptions& association_;
-  const ScanSequence& sequence_;
-  const MappingProgress& progress_;
-  LandmarkMap map_;
-  OdometryModel odometry_;
+  Graph& graph_;
+  LabelledCloud* cloud_;
+  MappingSummary summary_;
+  std::size_t largest_ = 0;
 };
 
-MappingSummary SummaryOf(const LandmarkMap& map, const ScanSequence& sequence) {
-  MappingSummary summary;
-  summary.keyframes = map.NumKeyframes();
-  std::vector<double> noises;
-  std::vector<int> barren;
-  for (int index = 0; index < static_cast<int>(map.scans.size()); ++index) {
-    const ScanShapes& scan = map.scans[index];
-    if (!scan.is_keyframe) {
-      summary.placed_scans += !scan.segments.empty();
-      continue;
+// Each recording's odometry as it stands, and each a part of its own.
+Path PathOfOdometry(const std::vector<ScanSource>& sources) {
+  Path path;
+  for (int i = 0; i < static_cast<int>(sources.size()); ++i) {
+    PathScan& state = path.scans.emplace_back();
+    state.world_from_pose = sources[i].scan->world_from_pose;
+    state.part = i;
+    if (i == 0 || sources[i].recording != sources[i - 1].recording) {
+      path.faults.emplace_back();
+    } else if (sources[i].sequence->has_poses) {
+      state.odometry =
+          Inverse(sources[i - 1].scan->world_from_pose) * state.world_from_pose;
+      state.part = path.scans[i - 1].part;
+      state.tie = Tie::kUnchecked;
     }
-    summary.points += scan.points;
-    summary.segments += scan.segments.size();
-    summary.merged_clouds += scan.scale > 0 && !scan.viewpoint;
-    if (scan.scale > 0) summary.scale = map.scale;
-    if (scan.noise > 0) noises.push_back(scan.noise);
-    if (scan.segments.empty()) barren.push_back(index);
   }
-  summary.noise = Median(noises);
-  if (!barren.empty()) {
-    summary.warnings.push_back(AtLine(
-        sequence.scans[barren[0]].path, 0,
-        fmt::format("no shape was found among its {} points{}",
-                    map.scans[barren[0]].points,
-                    barren.size() == 1 ? ""
-                                       : fmt::format(", nor in {} more scans",
-                                                     barren.size() - 1))));
+  return path;
+}
+
+void DescribePath(const Path& path, const std::vector<ScanSource>& sources,
+                  MappingSummary* summary) {
+  bool has_odometry = false;
+  for (std::size_t i = 0; i < sources.size(); ++i) {
+    const PathScan& state = path.scans[i];
+    ScanFit& fit = summary->scans[i];
+    fit.file = sources[i].scan->path;
+    fit.recording = sources[i].recording;
+    fit.part = state.part;
+    fit.tie = state.tie;
+    fit.overlap = state.overlap;
+    fit.conflict = state.conflict;
+    summary->deskewed_scans += !state.velocity.isZero(0);
+    has_odometry |= state.odometry.has_value();
   }
-  return summary;
+  if (!has_odometry)
+    summary->odometry_rotation_sigma = summary->odometry_translation_sigma = 0;
+  summary->loops_closed = path.loops_closed;
+  summary->parts_joined = path.parts_joined;
+  summary->odometry_faults = path.faults;
 }
 
 }  // namespace
 
-std::vector<ScanShapes> ExtractSequence(const MappingOptions& options,
-                                        const ScanSequence& sequence,
-                                        const MappingProgress& progress) {
-  std::vector<ScanShapes> scans(sequence.scans.size());
-  ExtractScans(options, sequence, ChooseKeyframes(options, sequence), progress,
-               &scans);
-  return scans;
-}
+MappingSummary MapRecordings(const MappingOptions& options,
+                             const std::vector<ScanSequence>& recordings,
+                             const Graph* stored_map, Graph* graph,
+                             const MappingProgress& progress,
+                             LabelledCloud* cloud) {
+  const std::vector<ScanSource> sources = SourcesOf(recordings);
+  std::optional<StoredMap> stored;
+  PathOptions path_options = {options.extraction, options.deskew,
+                              options.threads, nullptr, progress};
+  if (stored_map != nullptr) {
+    stored.emplace(*stored_map);
+    path_options.stored_map = [&](double spacing) {
+      return stored->Tiles(spacing);
+    };
+  }
+  const bool registers =
+      options.register_points && (stored || sources.size() > 1);
+  const Path path =
+      registers ? FindPath(path_options, recordings) : PathOfOdometry(sources);
 
-MappingSummary AssociateSequence(const MappingOptions& options,
-                                 const ScanSequence& sequence,
-                                 std::vector<ScanShapes> scans, Graph* graph,
-                                 const MappingProgress& progress,
-                                 LabelledCloud* cloud) {
-  const int count = static_cast<int>(scans.size());
-  const bool is_short = count < options.association.min_views;
-  const int min_scans = is_short ? std::min(count, std::max(2, (count + 1) / 2))
-                                 : options.association.min_views;
-  // A scan that cannot be placed sees what no keyframe did, or its odometry is
-  // off. It becomes a keyframe, and the map is built again. If that keeps
-  // happening, all scans do.
-  constexpr int kMaxPartialRounds = 2;
-  std::optional<MapBuilder> builder;
-  for (int round = 0;; ++round) {
-    std::vector<int> lost =
-        builder.emplace(options, sequence, scans, progress).Run(min_scans);
-    if (lost.empty()) break;
-    if (round == kMaxPartialRounds) lost = ScansBetweenKeyframes(scans);
-    ExtractScans(options, sequence, lost, progress, &scans);
+  *graph = stored ? stored->graph() : Graph();
+  if (cloud != nullptr) *cloud = {};
+  PartCollector collector(sources.size(), graph, cloud);
+  for (const auto& [number, part] : PartsOf(path, sources)) {
+    Graph own;
+    LabelledCloud own_cloud;
+    collector.AddSummary(
+        AssociateSequence(options, part.sequence,
+                          ExtractSequence(options, part.sequence, progress),
+                          &own, progress,
+                          cloud != nullptr ? &own_cloud : nullptr, &part.ties),
+        part.scans);
+    const Id first_landmark = NextLandmarkId(*graph);
+    // Only one frame is the world's.
+    own.poses[0].fixed = !stored && number == 0;
+    Renumber(part.scans, first_landmark, &own);
+    collector.AddGraph(std::move(own));
+    collector.AddCloud(std::move(own_cloud), first_landmark);
+    if (stored && number == Path::kStoredMap) stored->TieTo(path, graph, cloud);
   }
-  const LandmarkMap& map = builder->map();
-  const OdometryModel& odometry = builder->odometry();
-  MappingSummary summary = SummaryOf(map, sequence);
-  if (is_short && count > 1) {
-    summary.warnings.push_back(
-        fmt::format("{} scans are fewer than min_views, so landmarks with {} "
-                    "views are kept",
-                    count, min_scans));
-  }
-
-  const Rigid3& first = sequence.scans[0].world_from_pose;
-  *graph = GraphOf(map, odometry, min_scans);
-  AddExtents(map, graph);
-  for (Pose& pose : graph->poses) {
-    pose.time = sequence.scans[pose.id].time;
-    if (pose.world_from_pose)
-      pose.world_from_pose->translation += first.translation;
-  }
-  for (Landmark& landmark : graph->landmarks) {
-    if (landmark.shape.position) *landmark.shape.position += first.translation;
-  }
-  if (cloud != nullptr) {
-    *cloud = LabelScans(sequence, map, options, Stage("merging", progress));
-    for (Eigen::Vector3d& point : cloud->points) point += first.translation;
-  }
-  if (graph->landmarks.empty() && count > 1) {
-    summary.warnings.push_back(
-        fmt::format("no shape was seen from {} scans, so the graph holds the "
-                    "odometry alone; "
-                    "check that the poses are world-from-sensor and in the "
-                    "clouds' unit, or "
-                    "lower --min_views",
-                    min_scans));
-  }
-  summary.error_floor_share = map.error_floor;
-  summary.odometry_rotation_sigma = odometry.rotation_sigma;
-  summary.odometry_translation_sigma = odometry.translation_sigma;
+  MappingSummary summary = std::move(collector).Finish();
+  DescribePath(path, sources, &summary);
+  if (registers) WarnOfPath(path, stored.has_value(), *graph, &summary);
   return summary;
 }
 
 MappingSummary BuildMap(const MappingOptions& options,
                         const ScanSequence& sequence, Graph* graph,
                         const MappingProgress& progress, LabelledCloud* cloud) {
-  return AssociateSequence(options, sequence,
-                           ExtractSequence(options, sequence, progress), graph,
-                           progress, cloud);
+  return MapRecordings(options, {sequence}, nullptr, graph, progress, cloud);
 }
 
 }  // namespace quadopt

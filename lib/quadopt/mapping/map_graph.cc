@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "quadopt/extraction/extent.h"
+#include "quadopt/path/pose_graph.h"
 #include "quadopt/solve/optimize.h"
 
 namespace quadopt {
@@ -43,9 +44,11 @@ Graph GraphOf(const LandmarkMap& map, const OdometryModel& odometry,
     pose.fixed = pose.id == 0;
     graph.poses.push_back(pose);
   }
-  for (const OdometryStep& step : odometry.steps) {
+  for (Id from = 0; from < static_cast<Id>(odometry.steps.size()); ++from) {
+    const OdometryStep& step = odometry.steps[from];
+    if (!step.is_measured) continue;
     Odometry edge;
-    edge.from = static_cast<Id>(graph.odometry.size());
+    edge.from = from;
     edge.to = edge.from + 1;
     edge.from_from_to = step.previous_from_pose;
     edge.noise.sigma.rotation =
@@ -54,6 +57,8 @@ Graph GraphOf(const LandmarkMap& map, const OdometryModel& odometry,
         std::sqrt(step.inflation) * odometry.translation_sigma;
     graph.odometry.push_back(edge);
   }
+  for (const PointLink& link : odometry.links)
+    graph.odometry.push_back(EdgeOf(link));
   for (Id id = 0; id < static_cast<Id>(map.landmarks.size()); ++id) {
     const MapLandmark& source = map.landmarks[id];
     if (source.NumScans() < min_scans) continue;

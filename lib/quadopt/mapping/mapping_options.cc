@@ -38,6 +38,15 @@ void AddMappingOptions(MappingOptions* options, OptionTable* table) {
       "cloud_spacing", &options->cloud_spacing,
       "metres between the points of the merged cloud; 0 for 0.3% of the scale",
       0, 1e6);
+  table
+      ->Add("register_points", &options->register_points,
+            "track the scans and close loops by their points; without it the "
+            "shapes alone correct the poses")
+      .Advanced();
+  table
+      ->Add("deskew", &options->deskew,
+            "take the sensor's motion out of points that carry their own times")
+      .Advanced();
   table->Add("seed", &options->seed, "for the proposals' random draws");
   table->Add("threads", &options->threads,
              "0 for every core; the result is the same", 0, 1024);

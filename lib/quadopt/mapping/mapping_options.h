@@ -41,6 +41,8 @@ struct MappingOptions {
   AssociationOptions association;
   double keyframe_share = 0.35;
   double cloud_spacing = 0;  // In metres; 0 takes a share of the scale.
+  bool register_points = true;
+  bool deskew = true;
 };
 
 void AddMappingOptions(MappingOptions* options, OptionTable* table);

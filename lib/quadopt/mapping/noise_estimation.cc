@@ -26,6 +26,14 @@ Vector6d VariancesOf(const OdometryModel& odometry, const OdometryStep& step) {
          StepVariances(odometry.translation_sigma, odometry.rotation_sigma);
 }
 
+// Of all that ties a step's two poses directly.
+Vector6d WeightsOf(const OdometryModel& odometry, const OdometryStep& step) {
+  Vector6d weights = Vector6d::Constant(1e-6);
+  if (step.is_measured) weights += VariancesOf(odometry, step).cwiseInverse();
+  if (step.link_variances) weights += step.link_variances->cwiseInverse();
+  return weights;
+}
+
 struct ChainCovariances {
   std::vector<Matrix6d> poses;
   std::vector<Vector6d> steps;  // The diagonal alone.
@@ -33,17 +41,23 @@ struct ChainCovariances {
 
 // With the landmarks taken as known, the poses form a chain, whose information
 // is block tridiagonal.
-ChainCovariances CovariancesOf(std::vector<Matrix6d> information,
+ChainCovariances CovariancesOf(int min_scans, const LandmarkMap& map,
                                const OdometryModel& odometry) {
+  std::vector<Matrix6d> information(map.scans.size(), Matrix6d::Zero());
+  for (const MapLandmark& landmark : map.landmarks) {
+    if (landmark.NumScans() < min_scans) continue;
+    for (const View& view : landmark.views) {
+      information[view.scan] += PoseInformation(map, landmark, view);
+    }
+  }
   const std::size_t steps = odometry.steps.size();
   // Keeps a direction that no landmark fixes finite.
   information[0] += Matrix6d::Identity();
   std::vector<Matrix6d> alone(steps);
   std::vector<Matrix6d> gain(steps);
   for (std::size_t i = 0; i < steps; ++i) {
-    const Matrix6d carry = CarriedStep(odometry.steps[i].previous_from_pose);
-    const Matrix6d weight =
-        VariancesOf(odometry, odometry.steps[i]).cwiseInverse().asDiagonal();
+    const Matrix6d carry = StepTransfer(odometry.steps[i].previous_from_pose);
+    const Matrix6d weight = WeightsOf(odometry, odometry.steps[i]).asDiagonal();
     const Matrix6d coupling = carry.transpose() * weight;
     alone[i] = InverseOf(information[i] + coupling * carry);
     gain[i] = alone[i] * coupling;
@@ -53,7 +67,7 @@ ChainCovariances CovariancesOf(std::vector<Matrix6d> information,
                             std::vector<Vector6d>(steps)};
   chain.poses[steps] = InverseOf(information[steps]);
   for (std::size_t i = steps; i-- > 0;) {
-    const Matrix6d carry = CarriedStep(odometry.steps[i].previous_from_pose);
+    const Matrix6d carry = StepTransfer(odometry.steps[i].previous_from_pose);
     const Matrix6d& next = chain.poses[i + 1];
     const Matrix6d lag = Matrix6d::Identity() - carry * gain[i];
     chain.poses[i] = alone[i] + gain[i] * next * gain[i].transpose();
@@ -84,6 +98,7 @@ void EstimateOdometryNoise(const LandmarkMap& map,
         StepBetween(map.world_from_pose[i] * step.previous_from_pose,
                     map.world_from_pose[i + 1])
             .cwiseAbs2());
+    if (!step.is_measured) continue;
     total += squares[i] / inflation(squares[i], usual);
     redundancy += (Vector6d::Ones() -
                    chain.steps[i].cwiseQuotient(VariancesOf(*odometry, step)))
@@ -215,16 +230,14 @@ void EstimateMatchShare(int min_scans, const AssociationOptions& options,
 
 }  // namespace
 
+std::vector<Vector6d> StepVariancesOf(const LandmarkMap& map,
+                                      const OdometryModel& odometry) {
+  return CovariancesOf(1, map, odometry).steps;
+}
+
 void EstimateNoise(int min_scans, const AssociationOptions& options,
                    LandmarkMap* map, OdometryModel* odometry) {
-  std::vector<Matrix6d> information(map->scans.size(), Matrix6d::Zero());
-  for (const MapLandmark& landmark : map->landmarks) {
-    if (landmark.NumScans() < min_scans) continue;
-    for (const View& view : landmark.views) {
-      information[view.scan] += PoseInformation(*map, landmark, view);
-    }
-  }
-  const ChainCovariances chain = CovariancesOf(information, *odometry);
+  const ChainCovariances chain = CovariancesOf(min_scans, *map, *odometry);
   EstimateOdometryNoise(*map, chain, options, odometry);
   EstimateErrorFloors(min_scans, chain, options, map);
   InflateTails(map);

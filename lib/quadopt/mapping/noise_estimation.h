@@ -14,4 +14,9 @@ namespace quadopt {
 void EstimateNoise(int min_scans, const AssociationOptions& options,
                    LandmarkMap* map, OdometryModel* odometry);
 
+// Of each step from pose to pose, by all that measures it, with the landmarks
+// taken as known.
+std::vector<Vector6d> StepVariancesOf(const LandmarkMap& map,
+                                      const OdometryModel& odometry);
+
 }  // namespace quadopt

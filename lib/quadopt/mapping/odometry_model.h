@@ -1,14 +1,19 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
-#include "quadopt/geometry/rigid3.h"
+#include "quadopt/factors/block.h"
+#include "quadopt/path/path.h"
 
 namespace quadopt {
 
 struct OdometryStep {
   Rigid3 previous_from_pose;
-  double inflation = 1;  // Of its variance, for a step that slipped.
+  double inflation = 1;     // Of its variance, for a step that slipped.
+  bool is_measured = true;  // By odometry. If not, it makes no edge.
+  // Of the link between its two scans, if their points were registered.
+  std::optional<Vector6d> link_variances = std::nullopt;
 };
 
 // The odometry, and what is believed of its noise.
@@ -16,6 +21,7 @@ struct OdometryModel {
   std::vector<OdometryStep> steps;  // steps[i] leads from pose i to pose i + 1.
   double rotation_sigma = 0;
   double translation_sigma = 0;
+  std::vector<PointLink> links;
 };
 
 inline Vector6d StepVariances(double translation_sigma, double rotation_sigma) {
@@ -23,15 +29,6 @@ inline Vector6d StepVariances(double translation_sigma, double rotation_sigma) {
   sigmas << Eigen::Vector3d::Constant(translation_sigma),
       Eigen::Vector3d::Constant(rotation_sigma);
   return sigmas.cwiseAbs2();
-}
-
-// How a step of one pose moves a second pose that is rigidly tied to it.
-inline Matrix6d CarriedStep(const Rigid3& first_from_second) {
-  const Eigen::Matrix3d back = first_from_second.rotation.conjugate().matrix();
-  Matrix6d jacobian;
-  jacobian << back, -back * Skew(first_from_second.translation),
-      Eigen::Matrix3d::Zero(), back;
-  return jacobian;
 }
 
 // Of a positive definite matrix.

@@ -98,6 +98,8 @@ class StretchPlacer {
   // the odometry from one of the two keyframes that is right.
   std::vector<Rigid3> GuessesFor(int scan) const {
     std::vector<Rigid3> guesses = {map_.world_from_pose[scan]};
+    const OdometryStep& step = odometry_.steps[scan - 1];
+    if (step.link_variances || !step.is_measured) return guesses;
     Rigid3 forwards = map_.world_from_pose[stretch_.keyframe];
     for (int i = stretch_.keyframe; i < scan; ++i) {
       forwards = forwards * odometry_.steps[i].previous_from_pose;

@@ -38,8 +38,15 @@ class Tracker {
   void Run() {
     map_.landmarks.clear();
     map_.Reindex();
+    const std::vector<Rigid3> path = map_.world_from_pose;
     for (int scan = 0; scan < static_cast<int>(map_.scans.size()); ++scan) {
-      if (scan > 0) Locate(scan);
+      if (scan > 0 && odometry_.steps[scan - 1].link_variances) {
+        map_.world_from_pose[scan] =
+            Normalized(map_.world_from_pose[scan - 1] *
+                       (Inverse(path[scan - 1]) * path[scan]));
+      } else if (scan > 0 && odometry_.steps[scan - 1].is_measured) {
+        Locate(scan);
+      }
       Associate(scan);
     }
   }
@@ -48,7 +55,7 @@ class Tracker {
   void Locate(int scan) {
     const Rigid3& step = odometry_.steps[scan - 1].previous_from_pose;
     const Rigid3 predicted = Normalized(map_.world_from_pose[scan - 1] * step);
-    const Matrix6d carry = CarriedStep(step);
+    const Matrix6d carry = StepTransfer(step);
     covariance_ = carry * covariance_ * carry.transpose();
     covariance_.diagonal() +=
         StepVariances(odometry_.translation_sigma, odometry_.rotation_sigma);

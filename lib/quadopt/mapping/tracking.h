@@ -5,10 +5,11 @@
 
 namespace quadopt {
 
-// Builds the map afresh, scan by scan from the first pose. Odometry predicts a
-// pose from the one corrected before it. A search over the ways to match the
-// scan's segments corrects the prediction; each segment then joins the landmark
-// at the least Taubin distance, or founds one.
+// Builds the map afresh, scan by scan from the first pose. A scan whose points
+// were registered keeps its place after the one before it. For any other the
+// odometry predicts a pose, and a search over the ways to match its segments
+// corrects that. Each segment then joins the landmark at the least Taubin
+// distance, or founds one.
 void Track(const OdometryModel& odometry, const AssociationOptions& options,
            LandmarkMap* map);
 

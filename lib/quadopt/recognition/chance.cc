@@ -178,7 +178,8 @@ double ChanceModel::Evidence(ShapeClass shape_class,
   for (int i = 0; i < shifts.rows; ++i)
     chance *= odds(model.shifts[i], shifts, 1);
   const AppearanceGap& gap = difference.appearance;
-  if (shifts.rows < 3)
+  // Any other shape's own rows have said where it is.
+  if (shape_class == ShapeClass::kPlane)
     chance /= RankOdds(gap.place, model.place_gaps, model.rivals);
   if (gap.size) chance /= RankOdds(*gap.size, model.extent_gaps, model.rivals);
   if (gap.face_apart) chance /= kSeenFromBehind;

@@ -1,0 +1,55 @@
+#include "quadopt/mapping/mapping_report.h"
+
+#include <array>
+#include <nlohmann/json.hpp>
+
+namespace quadopt {
+
+std::string MappingReportJson(const MappingSummary& summary,
+                              const Graph& graph) {
+  using Json = nlohmann::ordered_json;
+  // In the order of their enums.
+  constexpr std::array<const char*, 6> kTies = {
+      "first", "registered", "slipped", "unchecked", "contradicted", "lost"};
+  constexpr std::array<const char*, 6> kFaults = {
+      "none", "inverted", "other_unit", "at_rest", "other_frame", "unrelated"};
+  const auto or_null = [](const std::optional<double>& value) {
+    return value ? Json(*value) : Json();
+  };
+  Json report = {
+      {"warnings", summary.warnings},
+      {"parts", summary.parts},
+      {"loops_closed", summary.loops_closed},
+      {"parts_joined", summary.parts_joined},
+      {"keyframes", summary.keyframes},
+      {"deskewed_scans", summary.deskewed_scans},
+      {"landmarks", graph.landmarks.size()},
+      {"observations", graph.observations.size()},
+      {"scale", summary.scale},
+      {"noise", summary.noise},
+      {"odometry_rotation_sigma", summary.odometry_rotation_sigma},
+      {"odometry_translation_sigma", summary.odometry_translation_sigma},
+      {"recordings", Json::array()},
+      {"scans", Json::array()}};
+  for (const OdometryFault& fault : summary.odometry_faults)
+    report["recordings"].push_back({{"odometry_fault", kFaults[fault.kind]},
+                                    {"unit_factor", fault.factor}});
+  Json& scans = report["scans"];
+  for (const ScanFit& fit : summary.scans) {
+    scans.push_back({{"id", scans.size()},
+                     {"file", fit.file},
+                     {"recording", fit.recording},
+                     {"part", fit.part},
+                     {"tie", kTies[static_cast<int>(fit.tie)]},
+                     {"overlap", fit.overlap},
+                     {"conflict", fit.conflict},
+                     {"views", fit.views},
+                     {"explained", fit.explained},
+                     {"translation_sigma", or_null(fit.translation_sigma)},
+                     {"rotation_sigma", or_null(fit.rotation_sigma)}});
+  }
+  // A file's name need not be UTF-8.
+  return report.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace quadopt

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "quadopt/path/path.h"
+
+namespace quadopt {
+
+// How well the map explains a scan, and how firmly it is held.
+struct ScanFit {
+  std::string file;
+  int recording = 0;
+  int part = 0;
+  Tie tie = Tie::kFirst;
+  double overlap = 0;
+  double conflict = 0;
+  int views = 0;
+  double explained = 0;  // The share of its points in those.
+  // Of its step from the scan before, along the weakest axis. Empty for none.
+  std::optional<double> translation_sigma;
+  std::optional<double> rotation_sigma;
+};
+
+struct MappingSummary {
+  int keyframes = 0;
+  std::size_t points = 0;
+  std::size_t segments = 0;
+  // Medians over the keyframes of the largest part, in metres.
+  double scale = 0;
+  double noise = 0;  // 0 if no scan had a smooth patch to show it.
+  double error_floor_share = 0;
+  // 0 without odometry.
+  double odometry_rotation_sigma = 0;
+  double odometry_translation_sigma = 0;
+  std::vector<std::string> warnings;
+  int placed_scans = 0;   // Between the keyframes, on their landmarks.
+  int merged_clouds = 0;  // Keyframes that no one place could have seen.
+  std::vector<ScanFit> scans;
+  int parts = 1;
+  int loops_closed = 0;
+  int parts_joined = 0;
+  int deskewed_scans = 0;
+  std::vector<OdometryFault> odometry_faults;  // One for each recording.
+};
+
+// Called by one thread at a time.
+using MappingProgress =
+    std::function<void(const char* stage, int done, int total)>;
+
+}  // namespace quadopt

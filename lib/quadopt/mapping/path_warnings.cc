@@ -1,0 +1,177 @@
+#include "quadopt/mapping/path_warnings.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "quadopt/base/sorted.h"
+#include "quadopt/solve/names.h"
+
+namespace quadopt {
+namespace {
+
+std::string CauseOf(const OdometryFault& fault) {
+  switch (fault.kind) {
+    case OdometryFault::kInverted:
+      return "are inverted: they are sensor-from-world, and were used as their "
+             "inverses";
+    case OdometryFault::kOtherUnit:
+      return fmt::format(
+          "are in another unit than the clouds, and their positions were "
+          "multiplied by {:.4g}; "
+          "the map is in the clouds' unit",
+          fault.factor);
+    case OdometryFault::kAtRest:
+      return "stand still while the scans move, and were not used";
+    case OdometryFault::kOtherFrame:
+      return "move as far as the scans but in other directions, and were not "
+             "used; if they "
+             "are a body's or a camera's, give --mount";
+    case OdometryFault::kUnrelated:
+      return "do not move as the scans do, and were not used; check their "
+             "clock, their order "
+             "and --mount";
+    case OdometryFault::kNone:
+      break;
+  }
+  return "";
+}
+
+class PathWarner {
+ public:
+  PathWarner(const Path& path, MappingSummary* summary)
+      : path_(path), summary_(*summary) {}
+
+  void WarnOfOdometry() {
+    for (int recording = 0; recording < static_cast<int>(path_.faults.size());
+         ++recording) {
+      if (path_.faults[recording].kind == OdometryFault::kNone) continue;
+      Warn(ScansWith(
+               [&](const ScanFit& fit) { return fit.recording == recording; }),
+           "the poses of {} {}", CauseOf(path_.faults[recording]));
+    }
+    Warn(ScansTied(Tie::kSlipped),
+         "the odometry jumps at {}; the points say otherwise, and were "
+         "followed");
+    Warn(ScansTied(Tie::kContradicted),
+         "at {} the points contradict the odometry and fit nowhere else, so "
+         "the map may be "
+         "wrong or doubled from there on; look for a jump in the poses, a "
+         "wrong --mount or "
+         "scans of another place");
+    Warn(ScansTied(Tie::kUnchecked),
+         "only the odometry places {}: too few points are shared with the "
+         "scans before");
+  }
+
+  void WarnOfParts(bool has_stored_map) {
+    constexpr int kMostNamed = 5;
+    std::map<int, std::vector<Id>> parts;
+    for (Id i = 0; i < static_cast<Id>(path_.scans.size()); ++i)
+      parts[path_.scans[i].part].push_back(i);
+    const auto is_smaller = [](const auto& a, const auto& b) {
+      return a.second.size() < b.second.size();
+    };
+    parts.erase(
+        has_stored_map
+            ? Path::kStoredMap
+            : std::max_element(parts.begin(), parts.end(), is_smaller)->first);
+    const char* rest = has_stored_map ? "the stored map" : "the rest";
+    std::vector<Id> unnamed;
+    int named = 0;
+    for (const auto& [part, scans] : parts) {
+      if (++named > kMostNamed) {
+        unnamed.insert(unnamed.end(), scans.begin(), scans.end());
+        continue;
+      }
+      const std::vector<int>& ambiguous = path_.ambiguous_parts;
+      Warn(scans,
+           "{} could not be tied to {}, as {}; that part of the map is in a "
+           "frame of its own",
+           rest,
+           std::count(ambiguous.begin(), ambiguous.end(), part) > 0
+               ? "several places fit about equally well"
+               : "no common place was found");
+    }
+    SortUnique(&unnamed);
+    Warn(unnamed, "{} could not be tied to {} either", rest);
+  }
+
+  void WarnOfWeakHold() {
+    const auto is_loose = [&](const ScanFit& fit) {
+      return fit.translation_sigma > path_.spacing ||
+             fit.rotation_sigma.value_or(0) * summary_.scale > path_.spacing;
+    };
+    Warn(ScansWith(is_loose),
+         "little holds {} in some direction, as along a corridor or on open "
+         "ground, so the "
+         "motion there is a guess; give odometry with --poses");
+  }
+
+  // The graph's poses are in the scans' order.
+  void WarnOfStrain(const Graph& graph) {
+    // It must also be far beyond the link's sigmas, as the link may leave it
+    // free.
+    constexpr double kLeastChi2 = 100;
+    std::vector<Id> scans;
+    for (const PointLink& link : path_.links) {
+      if (link.from == Path::kStoredMap) continue;
+      const Vector6d error = StepBetween(
+          graph.poses[link.from].world_from_pose.value_or(Rigid3()) *
+              link.from_from_to,
+          graph.poses[link.to].world_from_pose.value_or(Rigid3()));
+      if (error.head<3>().norm() + summary_.scale * error.tail<3>().norm() >
+              path_.spacing &&
+          error.dot(link.information * error) > kLeastChi2) {
+        scans.push_back(link.to);
+      }
+    }
+    SortUnique(&scans);
+    Warn(scans,
+         "the shapes or a loop pull {} away from where the points fit, so the "
+         "map may be "
+         "wrong there; look for things that moved, or for places that look "
+         "alike");
+  }
+
+ private:
+  template <typename Test>
+  std::vector<Id> ScansWith(const Test& holds) const {
+    std::vector<Id> scans;
+    for (Id i = 0; i < static_cast<Id>(summary_.scans.size()); ++i) {
+      if (holds(summary_.scans[i])) scans.push_back(i);
+    }
+    return scans;
+  }
+  std::vector<Id> ScansTied(Tie tie) const {
+    return ScansWith([&](const ScanFit& fit) { return fit.tie == tie; });
+  }
+
+  template <typename... Words>
+  void Warn(const std::vector<Id>& scans, const char* pattern,
+            const Words&... words) {
+    if (scans.empty()) return;
+    const std::string name = fmt::format("{} ({}{})", NameIds("scan", scans),
+                                         scans.size() > 1 ? "from " : "",
+                                         summary_.scans[scans[0]].file);
+    summary_.warnings.push_back(
+        fmt::format(fmt::runtime(pattern), name, words...));
+  }
+
+  const Path& path_;
+  MappingSummary& summary_;
+};
+
+}  // namespace
+
+void WarnOfPath(const Path& path, bool has_stored_map, const Graph& graph,
+                MappingSummary* summary) {
+  PathWarner warner(path, summary);
+  warner.WarnOfOdometry();
+  warner.WarnOfParts(has_stored_map);
+  warner.WarnOfWeakHold();
+  warner.WarnOfStrain(graph);
+}
+
+}  // namespace quadopt

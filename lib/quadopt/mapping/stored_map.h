@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "quadopt/clouds/cloud.h"
+#include "quadopt/graph/graph.h"
+#include "quadopt/path/loop_closing.h"
+
+namespace quadopt {
+
+// A graph's landmarks alone, with their extents in the world's frame.
+Graph LandmarksAlone(const Graph& graph);
+
+// A map of shapes that new scans are placed in. It has no points, so its
+// surfaces are sampled within their extents.
+class StoredMap {
+ public:
+  // Throws InputError if no landmark has an extent.
+  explicit StoredMap(const Graph& graph);
+
+  // Its landmarks, fixed.
+  const Graph& graph() const { return graph_; }
+
+  std::vector<MapTile> Tiles(double spacing) const;
+
+  // `graph` is this one's, followed by the map of the scans that `path` has
+  // placed in it. Merges the landmarks that lie on stored ones, and solves.
+  // `cloud` may be null.
+  void TieTo(const Path& path, Graph* graph, LabelledCloud* cloud) const;
+
+ private:
+  Graph graph_;
+};
+
+}  // namespace quadopt

@@ -1,0 +1,86 @@
+#pragma once
+
+// Follows one recording, registering each scan to the keyframes before it.
+
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "quadopt/path/path.h"
+#include "quadopt/registration/location.h"
+
+namespace quadopt {
+
+// A stretch of keyframes, in the frame of one scan's sample.
+struct Place {
+  int scan = 0;
+  Submap submap;
+};
+
+// Until the path is done, a scan's pose is that of its sample at the middle of
+// its sweep, and so are its links.
+struct Tracking {
+  std::vector<PathScan> scans;
+  std::vector<PointLink> links;
+  std::vector<Place> places;
+  std::vector<Rigid3> pose_from_samples;
+  std::vector<double> middles_of_sweeps;
+};
+
+struct ScanToTrack {
+  ScanSample sample;
+  std::optional<double> time;
+  Rigid3 pose_from_sensor;
+  // Only the first is used without odometry.
+  Rigid3 world_from_pose;
+};
+
+class PointTracker {
+ public:
+  PointTracker(double spacing, bool has_odometry)
+      : spacing_(spacing), has_odometry_(has_odometry) {}
+
+  void Add(ScanToTrack scan);
+  Tracking Finish() &&;
+
+  const Tracking& tracking() const { return tracking_; }
+
+ private:
+  struct Keyframe {
+    int scan;
+    PosedSample posed;
+  };
+  struct Guesses;
+
+  Guesses GuessesFor(int scan) const;
+  bool IsAsUsual(const Alignment& alignment) const;
+  Candidates Look(const Submap& source, const Guesses& guesses) const;
+  std::optional<Alignment> Choose(const Submap& source, const Guesses& guesses,
+                                  const Candidates& candidates) const;
+  std::optional<Vector6d> VelocityTo(int scan,
+                                     const Rigid3& world_from_sample) const;
+  Alignment AlignDeskewed(int scan, Alignment alignment, ScanSample* sample);
+  void Register(int scan, ScanSample sample);
+  void Link(int scan, const Submap& source, const Guesses& guesses,
+            const Alignment& alignment);
+  void AddKeyframe(int scan, ScanSample sample);
+  void ClosePlace();
+  const Rigid3& PoseOf(int scan) const {
+    return tracking_.scans[scan].world_from_pose;
+  }
+
+  const double spacing_;
+  const bool has_odometry_;
+  Tracking tracking_;
+  Rigid3 last_given_;  // The odometry's pose of the latest sample.
+  std::vector<std::optional<double>> times_;  // Of the sweeps' middles.
+  int last_ = -1;                             // The latest scan with points.
+  std::optional<Rigid3> last_step_;           // The one that led to it.
+  bool last_was_expected_ = false;
+  std::deque<Alignment> recent_;
+  std::deque<Keyframe> keyframes_;  // Of the local map.
+  std::vector<Keyframe> open_place_;
+  Submap local_map_;  // In the frame of the latest keyframe.
+};
+
+}  // namespace quadopt

@@ -1,0 +1,35 @@
+#pragma once
+
+// The thresholds of finding a path. Lengths are in the samples' spacings, or in
+// reaches: how far from the sensor a probe usually lies.
+
+#include <cstddef>
+
+namespace quadopt {
+
+// A scan with fewer cannot be registered.
+inline constexpr std::size_t kFewestProbes = 100;
+
+// --- Tracking ---
+
+// A scan becomes a keyframe once its probes have moved this many reaches.
+inline constexpr double kReachesBetweenKeyframes = 0.15;
+inline constexpr std::size_t kKeyframesInLocalMap = 12;
+// A scan that lies this many spacings from its guess has surprised it.
+inline constexpr double kSpacingsOfASlip = 3;
+// With less than this share of the recent overlap, it is searched for.
+inline constexpr double kUsualOverlapShare = 0.8;
+// A guess stands unless another placement beats it by more than this share.
+inline constexpr double kGuessScoreShare = 0.85;
+// The motion between scans farther apart says little of that within a sweep.
+inline constexpr double kLongestSecondsToDeskew = 0.55;
+
+// --- Loops ---
+
+inline constexpr std::size_t kKeyframesInAPlace = 8;
+// The drift that a path may have, as a share of its length.
+inline constexpr double kMostDriftShare = 0.1;
+// Shapes close a loop by themselves if it is off by less than these spacings.
+inline constexpr double kSpacingsOfAClosedLoop = 0.1;
+
+}  // namespace quadopt

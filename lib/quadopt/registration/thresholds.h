@@ -1,0 +1,39 @@
+#pragma once
+
+// The thresholds of registration. Lengths are in spacings of the samples.
+
+namespace quadopt {
+
+// A probe this near to a surface lies on it.
+inline constexpr float kMatchSpacings = 0.3F;
+// A direction with less than this share of the probes' weight is free: the
+// noise of the normals alone gives that much.
+inline constexpr double kFreeShare = 0.004;
+// Neighbouring probes share their errors, so a scan counts as this many.
+inline constexpr double kIndependentProbes = 50;
+// So many probes may conflict by chance, however little is shared.
+inline constexpr double kProbesOfChance = 20;
+// In matches. A wrong placement of a like room has many of those, and only its
+// few conflicts give it away.
+inline constexpr double kCostOfAConflict = 5;
+
+// Two placements farther apart than this are different ones.
+inline constexpr double kDistinctSpacings = 3;
+
+// What two views of one place show. Passers-by and doors give right placements
+// a few conflicts, but never many against so little overlap.
+inline constexpr double kLeastOverlap = 0.17;
+inline constexpr double kMostConflict = 0.03;
+inline constexpr double kMostConflictForOverlap = 0.1;
+inline constexpr double kLeastHold = 0.0008;
+// A placement that a guess has led to needs less, as it is not the best of
+// many.
+inline constexpr double kLeastOverlapFromAGuess = 0.12;
+inline constexpr double kMostConflictFromAGuess = 0.1;
+
+// A rival has this share of the best's score, and at most this much more
+// conflict.
+inline constexpr double kRivalScoreShare = 0.8;
+inline constexpr double kRivalConflict = 0.015;
+
+}  // namespace quadopt

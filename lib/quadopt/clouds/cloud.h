@@ -17,6 +17,8 @@ struct Cloud {
   // Where the sensor stood: the origin, unless a PCD's VIEWPOINT says
   // otherwise.
   Eigen::Vector3d viewpoint = Eigen::Vector3d::Zero();
+  // Empty, or when each point was measured, in seconds after the scan's time.
+  std::vector<float> times = {};
 };
 
 struct LabelledCloud {

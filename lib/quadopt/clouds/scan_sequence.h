@@ -1,10 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "quadopt/clouds/cloud.h"
 #include "quadopt/geometry/rigid3.h"
 
 namespace quadopt {
@@ -19,13 +21,21 @@ struct PosedScan {
   std::string path;
   Rigid3 world_from_pose;
   std::optional<double> time;
+  // For a scan that is no cloud file. Any thread may call it, in any order.
+  std::function<Cloud()> read = nullptr;
 };
+
+// In the sensor's frame.
+inline Cloud ReadScan(const PosedScan& scan) {
+  return scan.read ? scan.read() : ReadCloud(scan.path);
+}
 
 // Scans that are still on disk, each with its pose.
 struct ScanSequence {
   std::vector<PosedScan> scans;
   Rigid3 pose_from_sensor;
   std::vector<std::string> warnings;
+  bool has_poses = true;  // Otherwise all are the identity.
 };
 
 // Orders runs of digits by their value, so that 9.pcd comes before 10.pcd.

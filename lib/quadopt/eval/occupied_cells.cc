@@ -46,7 +46,7 @@ void AddScans(const ScanSequence& sequence,
   for (const PosedScan& scan : sequence.scans) {
     const Rigid3 world_from_sensor =
         scan.world_from_pose * sequence.pose_from_sensor;
-    for (const Eigen::Vector3d& point : ReadCloud(scan.path).points) {
+    for (const Eigen::Vector3d& point : ReadScan(scan).points) {
       const Eigen::Vector3d point_in_world = world_from_sensor * point;
       for (OccupiedCells* grid : grids) grid->Add(point_in_world);
     }

@@ -57,7 +57,7 @@ void ExtractScans(const MappingOptions& options, const ScanSequence& sequence,
         const auto seed =
             static_cast<unsigned>(GridCellHash()({options.seed, index, 0}));
         (*scans)[index] =
-            ExtractShapes(ReadCloud(sequence.scans[index].path),
+            ExtractShapes(ReadScan(sequence.scans[index]),
                           sequence.pose_from_sensor, options.extraction, seed);
       },
       [&](int done) {

@@ -251,7 +251,7 @@ class StretchPlacer {
 }  // namespace
 
 Cloud ReadScanPoints(const ScanSequence& sequence, int scan) {
-  Cloud cloud = ReadCloud(sequence.scans[scan].path);
+  Cloud cloud = ReadScan(sequence.scans[scan]);
   DropMissingReturns(&cloud.points);
   Transform(sequence.pose_from_sensor, &cloud.points);
   cloud.viewpoint = sequence.pose_from_sensor * cloud.viewpoint;

@@ -21,8 +21,8 @@ quadopt_app(quadopt SOURCES quadopt.cc process_tuning.cc solve_console.cc
   LIBRARIES ${CMAKE_DL_LIBS})
 quadopt_app(quadsim SOURCES quadsim.cc quadsim_scans.cc LIBRARIES quadopt_tools)
 quadopt_app(quadeval SOURCES quadeval.cc quadeval_scans.cc scan_flags.cc
-  LIBRARIES quadopt_tools)
+  LIBRARIES quadopt_recordings quadopt_tools)
 if(QUADOPT_BUILD_QUADMAP)
   quadopt_app(quadmap SOURCES quadmap.cc process_tuning.cc scan_flags.cc
-    LIBRARIES quadopt_mapping ${CMAKE_DL_LIBS})
+    LIBRARIES quadopt_mapping quadopt_recordings ${CMAKE_DL_LIBS})
 endif()

@@ -32,8 +32,9 @@ void AddSharpnessFlags(SharpnessFlags* flags, OptionTable* table) {
 void CheckEvaluationMode(const OptionTable& table) {
   const std::set<std::string> for_both = {"format", "out"};
   const std::set<std::string> for_scans = {
-      "scans",    "poses",     "mount", "pairing",
-      "baseline", "cell_size", "cloud", "cloud_spacing"};
+      "scans",    "poses",      "mount",      "pairing",
+      "topic",    "pose_topic", "intrinsics", "depth_scale",
+      "baseline", "cell_size",  "cloud",      "cloud_spacing"};
   const bool scans = table.Given("scans");
   for (const Option& option : table.options()) {
     if (!option.given || for_both.count(option.name) != 0) continue;
@@ -53,7 +54,8 @@ int EvaluateScans(const SharpnessFlags& flags, FigureFormat format,
                   const std::string& out) {
   const ScanSequence sequence = OpenScans(flags.input);
   ScanFlags baseline = flags.input;
-  baseline.poses = flags.baseline;
+  baseline.poses.clear();
+  if (!flags.baseline.empty()) baseline.poses = {flags.baseline};
   for (const std::string& output : {out, flags.cloud}) {
     if (output.empty()) continue;
     RefuseToOverwriteScans(output, flags.input, sequence);
@@ -78,7 +80,7 @@ int EvaluateScans(const SharpnessFlags& flags, FigureFormat format,
     OccupiedCells baseline_cells(flags.cell_size);
     AddScans(OpenScans(baseline), {&baseline_cells});
     if (baseline_cells.points() != cells.points()) {
-      throw InputError(baseline.poses, 0,
+      throw InputError(flags.baseline, 0,
                        "these poses cover other scans than --poses does, so "
                        "their cells cannot be compared");
     }

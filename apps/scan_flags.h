@@ -3,22 +3,28 @@
 // The flags that name scans and their poses, for quadmap and quadeval.
 
 #include <string>
+#include <vector>
 
 #include "quadopt/base/option_table.h"
-#include "quadopt/clouds/scan_sequence.h"
+#include "quadopt/recordings/recording.h"
 
 namespace quadopt {
 
 struct ScanFlags {
-  std::string scans;
-  std::string poses;
+  std::vector<std::string> scans;  // One for each recording.
+  std::vector<std::string> poses;  // As many, or none at all.
   std::string mount;
-  Pairing pairing = Pairing::kAuto;
+  std::string intrinsics;
+  // Its mount and intrinsics are set from the texts above.
+  RecordingOptions recording;
 };
 
 void AddScanFlags(ScanFlags* flags, OptionTable* table);
 
-// Prints the sequence's warnings.
+// A sequence for each --scans, with poses or without. Prints their warnings.
+std::vector<ScanSequence> OpenRecordings(const ScanFlags& flags);
+
+// The same for exactly one recording, which needs poses unless it is one scan.
 ScanSequence OpenScans(const ScanFlags& flags);
 
 // Throws UsageError if `out` is one of the inputs.

@@ -6,7 +6,8 @@ set -euo pipefail
 # Debian's Ceres would otherwise run on ATLAS, which is several times slower.
 build=(g++ cmake ninja-build libceres-dev libsuitesparse-dev libopenblas-dev
   libeigen3-dev libgoogle-glog-dev libgflags-dev libyaml-cpp-dev libfmt-dev
-  nlohmann-json3-dev liblzf-dev libnanoflann-dev)
+  nlohmann-json3-dev liblzf-dev libnanoflann-dev libbz2-dev liblz4-dev libzstd-dev
+  libsqlite3-dev libpng-dev zlib1g-dev)
 cgal=(libcgal-dev)
 test=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev parallel time
   python3 python3-matplotlib python3-numpy python3-yaml)

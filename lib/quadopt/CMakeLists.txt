@@ -25,7 +25,7 @@ foreach(folder base geometry graph factors linear model descent uncertainty star
   add_subdirectory(${folder})
 endforeach()
 if(QUADOPT_BUILD_APPS)
-  foreach(folder clouds sim eval)
+  foreach(folder clouds recordings sim eval)
     add_subdirectory(${folder})
   endforeach()
   if(QUADOPT_BUILD_QUADMAP)

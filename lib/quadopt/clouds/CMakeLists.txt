@@ -8,7 +8,8 @@ endif()
 
 # Apart from the main library, so that the library needs no liblzf.
 add_library(quadopt_clouds STATIC
-  cloud.cc cloud_parser.cc kitti_bin.cc pcd.cc ply.cc scan_sequence.cc)
+  cloud.cc cloud_parser.cc kitti_bin.cc las.cc pcd.cc ply.cc point_times.cc pose_matrices.cc
+  ray_origin.cc scan_names.cc scan_sequence.cc xyz.cc)
 target_include_directories(quadopt_clouds SYSTEM PRIVATE "${QUADOPT_LZF_INCLUDE_DIR}")
 target_link_libraries(quadopt_clouds
   PUBLIC quadopt::quadopt

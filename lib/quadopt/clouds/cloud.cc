@@ -5,22 +5,16 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <filesystem>
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/input_file.h"
+#include "quadopt/base/numbers.h"
 #include "quadopt/base/output_file.h"
+#include "quadopt/base/words.h"
+#include "quadopt/clouds/cloud_parser.h"
 
 namespace quadopt {
 namespace {
-
-std::string CloudExtension(const std::string& path) {
-  std::string extension = std::filesystem::path(path).extension().string();
-  for (char& c : extension) {
-    if (c >= 'A' && c <= 'Z') c += 'a' - 'A';
-  }
-  return extension;
-}
 
 std::string CloudHeader(bool ply, std::size_t count, bool doubles,
                         bool labels) {
@@ -39,9 +33,10 @@ std::string CloudHeader(bool ply, std::size_t count, bool doubles,
   return fmt::format(
       "VERSION 0.7\nFIELDS x y z{2}\nSIZE {1} {1} {1}{3}\nTYPE F F F{4}\n"
       "COUNT 1 1 1{5}\nWIDTH {0}\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\n"
-      "POINTS {0}\nDATA binary\n",
-      count, doubles ? 8 : 4, more(" rgb landmark"), more(" 4 4"), more(" F I"),
-      more(" 1 1"));
+      "POINTS {0}\nDATA {6}\n",
+      count, doubles ? 8 : 4, more(" rgb landmark"), more(" 4 4"),
+      more(doubles ? " U I" : " F I"), more(" 1 1"),
+      doubles ? "ascii" : "binary");
 }
 
 // Red, green and blue. Steps of the golden angle keep near ids apart in hue.
@@ -66,6 +61,38 @@ void AppendLittleEndian(Real value, std::string* bytes) {
   }
 }
 
+void AppendBinaryPoint(const Eigen::Vector3d& point,
+                       const std::int32_t* landmark, bool ply, bool doubles,
+                       std::string* bytes) {
+  for (const double value : point) {
+    if (doubles) {
+      AppendLittleEndian<std::uint64_t>(value, bytes);
+    } else {
+      AppendLittleEndian<std::uint32_t>(static_cast<float>(value), bytes);
+    }
+  }
+  if (landmark == nullptr) return;
+  const std::string rgb = LandmarkColour(*landmark);
+  *bytes += ply ? rgb : std::string{rgb[2], rgb[1], rgb[0], '\0'};
+  AppendLittleEndian<std::uint32_t>(*landmark, bytes);
+}
+
+void AppendTextPoint(const Eigen::Vector3d& point, const std::int32_t* landmark,
+                     std::string* text) {
+  for (const double value : point) {
+    AppendNumber(value, text);
+    text->push_back(' ');
+  }
+  if (landmark != nullptr) {
+    std::uint32_t rgb = 0;
+    for (const char channel : LandmarkColour(*landmark)) {
+      rgb = rgb << 8 | static_cast<unsigned char>(channel);
+    }
+    *text += fmt::format("{} {} ", rgb, *landmark);
+  }
+  text->back() = '\n';
+}
+
 void WritePoints(const std::string& path,
                  const std::vector<Eigen::Vector3d>& points,
                  const std::vector<std::int32_t>* landmarks) {
@@ -77,21 +104,16 @@ void WritePoints(const std::string& path,
         return p.cwiseAbs().maxCoeff() > kFloatReach;
       });
   OutputFile file(path);
-  const bool ply = CloudExtension(path) == ".ply";
+  const bool ply = ExtensionOf(path) == ".ply";
   std::string bytes =
       CloudHeader(ply, points.size(), doubles, landmarks != nullptr);
   for (std::size_t i = 0; i < points.size(); ++i) {
-    for (const double value : points[i]) {
-      if (doubles) {
-        AppendLittleEndian<std::uint64_t>(value, &bytes);
-      } else {
-        AppendLittleEndian<std::uint32_t>(static_cast<float>(value), &bytes);
-      }
-    }
-    if (landmarks != nullptr) {
-      const std::string rgb = LandmarkColour((*landmarks)[i]);
-      bytes += ply ? rgb : std::string{rgb[2], rgb[1], rgb[0], '\0'};
-      AppendLittleEndian<std::uint32_t>((*landmarks)[i], &bytes);
+    const std::int32_t* landmark =
+        landmarks == nullptr ? nullptr : &(*landmarks)[i];
+    if (doubles && !ply) {
+      AppendTextPoint(points[i], landmark, &bytes);
+    } else {
+      AppendBinaryPoint(points[i], landmark, ply, doubles, &bytes);
     }
     if (bytes.size() > 1 << 16) {
       file.Write(bytes);
@@ -105,20 +127,28 @@ void WritePoints(const std::string& path,
 }  // namespace
 
 bool IsCloudFile(const std::string& path) {
-  const std::string extension = CloudExtension(path);
-  return extension == ".pcd" || extension == ".ply" || extension == ".bin";
+  const std::string extension = ExtensionOf(path);
+  return extension == ".pcd" || extension == ".ply" || extension == ".bin" ||
+         extension == ".las" || extension == ".xyz";
 }
 
 Cloud ReadCloud(const std::string& path) {
-  const std::string extension = CloudExtension(path);
+  const std::string extension = ExtensionOf(path);
   if (extension == ".pcd") return ParsePcd(ReadBytes(path), path);
   if (extension == ".ply") return ParsePly(ReadBytes(path), path);
   if (extension == ".bin") return ParseKittiBin(ReadBytes(path), path);
-  throw InputError(path, 0, "a cloud must be a .pcd, .ply or KITTI .bin file");
+  if (extension == ".las") return ParseLas(ReadBytes(path), path);
+  if (extension == ".xyz") return ParseXyz(ReadBytes(path), path);
+  if (extension == ".laz" || extension == ".e57") {
+    throw InputError(
+        path, 0, ConversionAdvice(extension == ".laz" ? "LAZ" : "E57", path));
+  }
+  throw InputError(path, 0,
+                   "a cloud must be a .pcd, .ply, .bin, .las or .xyz file");
 }
 
 void CheckCloudWritable(const std::string& path) {
-  const std::string extension = CloudExtension(path);
+  const std::string extension = ExtensionOf(path);
   if (extension != ".pcd" && extension != ".ply") {
     throw InputError(path, 0, "a cloud is written as .pcd or .ply");
   }

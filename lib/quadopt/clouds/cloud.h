@@ -1,11 +1,12 @@
 #pragma once
 
-// Point cloud files. Only the coordinates are read; other fields are skipped,
+// Point cloud files. Coordinates and times are read; other fields are skipped,
 // and so are points with a NaN or an infinity, which mark a missing return.
 // Every function here throws InputError, naming the file.
 
 #include <Eigen/Core>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,10 +16,12 @@ namespace quadopt {
 struct Cloud {
   std::vector<Eigen::Vector3d> points;
   // Where the sensor stood: the origin, unless a PCD's VIEWPOINT says
-  // otherwise.
+  // otherwise and the points bear that out.
   Eigen::Vector3d viewpoint = Eigen::Vector3d::Zero();
   // Empty, or when each point was measured, in seconds after the scan's time.
   std::vector<float> times = {};
+  // What `times` count from, where the points carry a clock's time.
+  std::optional<double> start_time = std::nullopt;
 };
 
 struct LabelledCloud {
@@ -34,7 +37,7 @@ inline constexpr std::uint64_t kMaxCloudValuesPerPoint = 100'000;
 // Beyond this many metres a coordinate is damage, not a place.
 inline constexpr double kMaxCloudCoordinate = 1e9;
 
-// Whether the extension is .pcd, .ply or .bin, in either case.
+// Whether the extension is .pcd, .ply, .bin, .las or .xyz, in either case.
 bool IsCloudFile(const std::string& path);
 
 // Reads the format that the extension names.
@@ -43,10 +46,14 @@ Cloud ReadCloud(const std::string& path);
 // `file` is for messages.
 Cloud ParsePcd(std::string_view bytes, const std::string& file);
 Cloud ParsePly(std::string_view bytes, const std::string& file);
+// Also nuScenes's, told by the name .pcd.bin or by the content.
 Cloud ParseKittiBin(std::string_view bytes, const std::string& file);
+Cloud ParseLas(std::string_view bytes, const std::string& file);
+Cloud ParseXyz(std::string_view bytes, const std::string& file);
 
 // Writes a binary .pcd or .ply, whole or not at all. Coordinates are floats
-// where those keep a tenth of a millimetre, and doubles otherwise.
+// where those keep a tenth of a millimetre, and doubles otherwise. A PCD of
+// doubles is text, since Open3D reads binary ones as zeros.
 void WriteCloud(const std::string& path,
                 const std::vector<Eigen::Vector3d>& points);
 

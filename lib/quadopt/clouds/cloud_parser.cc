@@ -6,9 +6,11 @@
 #include <charconv>
 #include <climits>
 #include <cstring>
+#include <filesystem>
 #include <utility>
 
 #include "quadopt/base/input_error.h"
+#include "quadopt/base/words.h"
 
 namespace quadopt {
 
@@ -34,6 +36,18 @@ double DecodeAnyScalar(const char* data, ScalarType type, bool big_endian) {
   return value;
 }
 
+std::string ConversionAdvice(std::string_view format, const std::string& file) {
+  std::filesystem::path las(file);
+  las.replace_extension(ExtensionOf(file) == ".las" ? ".plain.las" : ".las");
+  // PDAL would otherwise round to centimetres.
+  return fmt::format(
+      "{} is not read; convert it with: pdal translate '{}' '{}' {}", format,
+      file, las.string(),
+      format == "LAZ" ? "--writers.las.forward=all"
+                      : "--writers.las.scale_{x,y,z}=0.0001 "
+                        "--writers.las.offset_{x,y,z}=auto");
+}
+
 CloudParser::CloudParser(std::string_view bytes, std::string file)
     : rest_(bytes), file_(std::move(file)) {}
 
@@ -53,15 +67,29 @@ bool CloudParser::NextLine() {
       std::size_t end = start;
       while (end < line.size() && !is_blank(line[end])) ++end;
       if (end == start) continue;
-      if (words_.size() == kMaxCloudValuesPerPoint) {
-        Fail(fmt::format("a line holds more than {} values, which is the limit",
-                         kMaxCloudValuesPerPoint));
-      }
-      words_.push_back(line.substr(start, end - start));
+      AddWord(line.substr(start, end - start));
       start = end;
     }
   }
   return !words_.empty();
+}
+
+void CloudParser::SplitWordsAt(char separator) {
+  for (std::string_view rest : std::exchange(words_, {})) {
+    while (!rest.empty()) {
+      const std::string_view word = rest.substr(0, rest.find(separator));
+      if (!word.empty()) AddWord(word);
+      rest.remove_prefix(std::min(word.size() + 1, rest.size()));
+    }
+  }
+}
+
+void CloudParser::AddWord(std::string_view word) {
+  if (words_.size() == kMaxCloudValuesPerPoint) {
+    Fail(fmt::format("a line holds more than {} values, which is the limit",
+                     kMaxCloudValuesPerPoint));
+  }
+  words_.push_back(word);
 }
 
 std::string_view CloudParser::Word(std::size_t index) const {

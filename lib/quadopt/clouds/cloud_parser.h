@@ -33,6 +33,9 @@ inline double DecodeScalar(const char* data, ScalarType type,
   return value;
 }
 
+// For a format that is not read: the command that makes a LAS file of it.
+std::string ConversionAdvice(std::string_view format, const std::string& file);
+
 // A cursor over a file that starts as lines of words and may go on in binary.
 class CloudParser {
  public:
@@ -41,6 +44,8 @@ class CloudParser {
   // Moves to the next line that is not blank. False at the end of the file.
   bool NextLine();
   const std::vector<std::string_view>& words() const { return words_; }
+  // Splits the line's words further, dropping the empty ones.
+  void SplitWordsAt(char separator);
   std::string LowercaseWord(std::size_t index) const;
   double Number(std::size_t index) const;
   std::uint64_t Count(std::size_t index) const;
@@ -52,14 +57,16 @@ class CloudParser {
   const char* Take(std::uint64_t count, std::uint64_t size);
 
   void CheckPointCount(std::uint64_t count) const;
-  void AddPoint(double x, double y, double z, Cloud* cloud) const {
+  // False for a missing return, which is left out.
+  bool AddPoint(double x, double y, double z, Cloud* cloud) const {
     if (std::abs(x) <= kMaxCloudCoordinate &&
         std::abs(y) <= kMaxCloudCoordinate &&
         std::abs(z) <= kMaxCloudCoordinate) {
       cloud->points.emplace_back(x, y, z);
-    } else {
-      RefuseIfFinite({x, y, z});
+      return true;
     }
+    RefuseIfFinite({x, y, z});
+    return false;
   }
 
   [[noreturn]] void Fail(std::string_view cause) const;
@@ -67,6 +74,7 @@ class CloudParser {
   std::string Quoted(std::size_t index) const;
 
  private:
+  void AddWord(std::string_view word);
   std::string_view Word(std::size_t index) const;
   void RefuseIfFinite(const Eigen::Vector3d& point) const;
 

@@ -9,6 +9,8 @@
 
 #include "quadopt/clouds/cloud.h"
 #include "quadopt/clouds/cloud_parser.h"
+#include "quadopt/clouds/point_times.h"
+#include "quadopt/clouds/ray_origin.h"
 
 namespace quadopt {
 namespace {
@@ -26,11 +28,14 @@ struct PcdHeader {
   std::string encoding;
 };
 
-// Where x, y and z stand in a point's record.
+// Where x, y, z and the time stand in a point's record.
 struct PcdLayout {
-  std::array<ScalarType, 3> type;
-  std::array<std::uint64_t, 3> column = {};
-  std::array<std::uint64_t, 3> offset = {};
+  static constexpr int kTime = 3;
+
+  std::array<ScalarType, 4> type;
+  std::array<std::uint64_t, 4> column = {};
+  std::array<std::uint64_t, 4> offset = {};
+  bool has_time = false;
   std::uint64_t columns = 0;
   std::uint64_t bytes = 0;
 };
@@ -119,17 +124,24 @@ PcdLayout LayOutPcd(const CloudParser& parser, const PcdHeader& header) {
   PcdLayout layout;
   std::array<int, 3> found = {};
   for (const PcdField& field : header.fields) {
+    const bool is_one_number =
+        field.count == 1 &&
+        (field.type.kind != ScalarType::kFloat || field.type.bytes >= 4);
+    const auto place = [&](int value) {
+      layout.type[value] = field.type;
+      layout.column[value] = layout.columns;
+      layout.offset[value] = layout.bytes;
+    };
     if (field.name == "x" || field.name == "y" || field.name == "z") {
-      if (field.count != 1 ||
-          (field.type.kind == ScalarType::kFloat && field.type.bytes < 4)) {
+      if (!is_one_number) {
         parser.Fail("field " + field.name +
                     " must be one integer, or one float of SIZE 4 or 8");
       }
-      const int axis = field.name[0] - 'x';
-      ++found[axis];
-      layout.type[axis] = field.type;
-      layout.column[axis] = layout.columns;
-      layout.offset[axis] = layout.bytes;
+      ++found[field.name[0] - 'x'];
+      place(field.name[0] - 'x');
+    } else if (is_one_number && !layout.has_time && IsTimeField(field.name)) {
+      layout.has_time = true;
+      place(PcdLayout::kTime);
     }
     layout.columns += field.count;
     layout.bytes += field.count * field.type.bytes;
@@ -147,6 +159,7 @@ PcdLayout LayOutPcd(const CloudParser& parser, const PcdHeader& header) {
 
 void ParsePcdText(const PcdLayout& layout, std::uint64_t count,
                   CloudParser* parser, Cloud* cloud) {
+  std::vector<double> ticks;
   for (std::uint64_t i = 0; i < count; ++i) {
     if (!parser->NextLine()) {
       parser->Fail(fmt::format(
@@ -156,10 +169,14 @@ void ParsePcdText(const PcdLayout& layout, std::uint64_t count,
       parser->Fail(fmt::format("a point has {} values where the header says {}",
                                parser->words().size(), layout.columns));
     }
-    parser->AddPoint(parser->Number(layout.column[0]),
-                     parser->Number(layout.column[1]),
-                     parser->Number(layout.column[2]), cloud);
+    if (parser->AddPoint(parser->Number(layout.column[0]),
+                         parser->Number(layout.column[1]),
+                         parser->Number(layout.column[2]), cloud) &&
+        layout.has_time) {
+      ticks.push_back(parser->Number(layout.column[PcdLayout::kTime]));
+    }
   }
+  SetPointTimes(ticks, cloud);
   if (parser->NextLine()) {
     parser->Fail(fmt::format(
         "there are more than the header's {} points; correct POINTS and WIDTH",
@@ -197,16 +214,21 @@ void DecodePcdPoints(const char* data, bool by_field, const PcdLayout& layout,
                      std::uint64_t count, const CloudParser& parser,
                      Cloud* cloud) {
   cloud->points.reserve(count);
+  std::vector<double> ticks;
   for (std::uint64_t i = 0; i < count; ++i) {
-    const auto coordinate = [&](int axis) {
-      const ScalarType type = layout.type[axis];
+    const auto value = [&](int index) {
+      const ScalarType type = layout.type[index];
       const std::uint64_t at =
-          by_field ? layout.offset[axis] * count + i * type.bytes
-                   : i * layout.bytes + layout.offset[axis];
+          by_field ? layout.offset[index] * count + i * type.bytes
+                   : i * layout.bytes + layout.offset[index];
       return DecodeScalar(data + at, type);
     };
-    parser.AddPoint(coordinate(0), coordinate(1), coordinate(2), cloud);
+    if (parser.AddPoint(value(0), value(1), value(2), cloud) &&
+        layout.has_time) {
+      ticks.push_back(value(PcdLayout::kTime));
+    }
   }
+  SetPointTimes(ticks, cloud);
 }
 
 }  // namespace
@@ -232,6 +254,11 @@ Cloud ParsePcd(std::string_view bytes, const std::string& file) {
   } else {
     parser.Fail("DATA is ascii, binary or binary_compressed, not " +
                 parser.Quoted(1));
+  }
+  // pcl_ros writes the sensor's pose in the world there, but leaves the points
+  // in the sensor's frame.
+  if (RaysStartAtOriginRatherThan(cloud.viewpoint, cloud.points)) {
+    cloud.viewpoint.setZero();
   }
   return cloud;
 }

@@ -2,21 +2,26 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <optional>
 
 #include "quadopt/clouds/cloud.h"
 #include "quadopt/clouds/cloud_parser.h"
+#include "quadopt/clouds/point_times.h"
 
 namespace quadopt {
 namespace {
 
 enum class PlyFormat { kAscii, kLittleEndian, kBigEndian };
 
+// A vertex is read as x, y, z and the time.
+constexpr int kPlyTime = 3;
+
 struct PlyProperty {
   ScalarType type;
   std::optional<ScalarType> list_length;
-  int axis = -1;  // For a vertex's x, y and z.
+  int axis = -1;  // Its place among those, if it is one of them.
 };
 
 struct PlyElement {
@@ -64,8 +69,8 @@ PlyProperty ParsePlyProperty(const CloudParser& parser, bool of_vertex) {
   }
   const std::string name = parser.LowercaseWord(2);
   const bool is_axis = name == "x" || name == "y" || name == "z";
-  return {ParsePlyType(parser, 1), std::nullopt,
-          of_vertex && is_axis ? name[0] - 'x' : -1};
+  const int axis = is_axis ? name[0] - 'x' : IsTimeField(name) ? kPlyTime : -1;
+  return {ParsePlyType(parser, 1), std::nullopt, of_vertex ? axis : -1};
 }
 
 PlyFormat ParsePlyFormat(const CloudParser& parser) {
@@ -85,7 +90,8 @@ void CheckPlyVertices(const CloudParser& parser,
   for (const PlyElement& element : elements) {
     vertex_elements += element.is_vertex;
     for (const PlyProperty& property : element.properties) {
-      if (property.axis >= 0) ++found[property.axis];
+      if (property.axis >= 0 && property.axis != kPlyTime)
+        ++found[property.axis];
     }
   }
   if (vertex_elements != 1 || found != std::array<int, 3>{1, 1, 1}) {
@@ -124,14 +130,14 @@ PlyHeader ParsePlyHeader(CloudParser* parser) {
   parser->Fail("the PLY header has no end_header; the file is cut short");
 }
 
-Eigen::Vector3d ParsePlyTextRecord(const PlyElement& element,
+Eigen::Vector4d ParsePlyTextRecord(const PlyElement& element,
                                    CloudParser* parser) {
   if (!parser->NextLine()) {
     parser->Fail(fmt::format(
         "the file is cut short: it ends within an element of {} records",
         element.count));
   }
-  Eigen::Vector3d point = Eigen::Vector3d::Zero();
+  Eigen::Vector4d point = Eigen::Vector4d::Zero();
   const std::size_t words = parser->words().size();
   std::size_t word = 0;
   for (const PlyProperty& property : element.properties) {
@@ -148,9 +154,9 @@ Eigen::Vector3d ParsePlyTextRecord(const PlyElement& element,
   return point;
 }
 
-Eigen::Vector3d DecodePlyRecord(const PlyElement& element, bool big_endian,
+Eigen::Vector4d DecodePlyRecord(const PlyElement& element, bool big_endian,
                                 CloudParser* parser) {
-  Eigen::Vector3d point = Eigen::Vector3d::Zero();
+  Eigen::Vector4d point = Eigen::Vector4d::Zero();
   for (const PlyProperty& property : element.properties) {
     double length = 1;
     if (const std::optional<ScalarType>& type = property.list_length) {
@@ -175,17 +181,25 @@ Cloud ParsePly(std::string_view bytes, const std::string& file) {
   const bool big_endian = header.format == PlyFormat::kBigEndian;
   if (!text) parser.StartBinary();
   Cloud cloud;
+  std::vector<double> ticks;
   for (const PlyElement& element : header.elements) {
     // Every other record takes a byte or more, so the file bounds this loop.
     if (element.properties.empty()) continue;
+    const bool has_time = std::any_of(
+        element.properties.begin(), element.properties.end(),
+        [](const PlyProperty& property) { return property.axis == kPlyTime; });
     for (std::uint64_t i = 0; i < element.count; ++i) {
-      const Eigen::Vector3d point =
+      const Eigen::Vector4d point =
           text ? ParsePlyTextRecord(element, &parser)
                : DecodePlyRecord(element, big_endian, &parser);
-      if (element.is_vertex)
-        parser.AddPoint(point.x(), point.y(), point.z(), &cloud);
+      if (element.is_vertex &&
+          parser.AddPoint(point.x(), point.y(), point.z(), &cloud) &&
+          has_time) {
+        ticks.push_back(point[kPlyTime]);
+      }
     }
   }
+  SetPointTimes(ticks, &cloud);
   if (text && parser.NextLine()) {
     parser.Fail("there are more records than the header counts");
   }

@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "quadopt/clouds/cloud.h"
+#include "quadopt/clouds/scan_names.h"
 #include "quadopt/geometry/rigid3.h"
+#include "quadopt/io/trajectory.h"
 
 namespace quadopt {
 
@@ -25,10 +27,8 @@ struct PosedScan {
   std::function<Cloud()> read = nullptr;
 };
 
-// In the sensor's frame.
-inline Cloud ReadScan(const PosedScan& scan) {
-  return scan.read ? scan.read() : ReadCloud(scan.path);
-}
+// In the sensor's frame, with its points' times counted from the scan's.
+Cloud ReadScan(const PosedScan& scan);
 
 // Scans that are still on disk, each with its pose.
 struct ScanSequence {
@@ -38,13 +38,30 @@ struct ScanSequence {
   bool has_poses = true;  // Otherwise all are the identity.
 };
 
-// Orders runs of digits by their value, so that 9.pcd comes before 10.pcd.
-bool NaturalLess(std::string_view a, std::string_view b);
-
-// `scans` is a folder of clouds or one cloud. `poses` is a trajectory file, and
-// may be empty for a single scan. Throws InputError.
+// `scans` is a folder of clouds or one cloud. `poses` is a trajectory file, or
+// a file or folder of 4 × 4 matrices, and may be empty for a single scan.
+// Throws InputError.
 ScanSequence OpenScans(const std::string& scans, const std::string& poses,
                        Pairing pairing = Pairing::kAuto);
+
+// Which of a folder's files are its scans: the PCD, PLY and .bin files; failing
+// those the LAS files; failing those the .xyz files.
+std::vector<std::string> CloudsAmong(const std::vector<std::string>& paths);
+
+// Gives the scans, of which there is at least one, their poses and times.
+// Either all have a stamp already, or their names may be times. `poses` may be
+// empty, and `scans` is for messages. Throws InputError.
+void PairWithPoses(const std::string& scans, const std::string& poses,
+                   Pairing pairing, ScanSequence* sequence);
+
+// Throws InputError if there are several scans and no poses.
+void RequirePoses(const std::string& scans, const ScanSequence& sequence);
+
+// Interpolates between `poses`, which rise in time and are not empty. A time
+// just beyond either end counts as that end, since stamps are rounded
+// differently.
+std::optional<Rigid3> PoseAtTime(const std::vector<TimedPose>& poses,
+                                 double time);
 
 // Pose-from-sensor from "x y z qx qy qz qw", with blanks or commas between the
 // numbers; the identity from "". Empty if the text is neither.

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <vector>
+
+namespace quadopt {
+
+// Whether the points look scanned from 0 0 0 and not from `claimed`. Within
+// about a third of the scan's range the two look alike, and either answer may
+// come. False for a few points.
+bool RaysStartAtOriginRatherThan(const Eigen::Vector3d& claimed,
+                                 const std::vector<Eigen::Vector3d>& points);
+
+}  // namespace quadopt

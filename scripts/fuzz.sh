@@ -9,7 +9,8 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 seconds="${1:-600}"
 readers=("${@:2}")
 if [[ ${#readers[@]} -eq 0 ]]; then
-  readers=(yaml plain text kernels config trajectory pcd ply kitti)
+  readers=(yaml plain text kernels config trajectory pcd ply kitti las xyz matrices png intrinsics
+    cdr ros1 mcap sqlite)
 fi
 
 sanitizers=fuzzer-no-link,address,undefined,float-cast-overflow

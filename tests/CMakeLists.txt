@@ -26,8 +26,8 @@ function(quadopt_script_test name)
     ENVIRONMENT "QUADOPT_BIN=${PROJECT_BINARY_DIR}/bin")
 endfunction()
 
-foreach(folder base geometry graph factors solve recognition io export clouds sim eval extraction
-    mapping cli compatibility layout scripts install)
+foreach(folder base geometry graph factors solve recognition io export clouds recordings sim
+    eval extraction mapping cli compatibility layout scripts install)
   add_subdirectory(${folder})
 endforeach()
 add_subdirectory(benchmarks)

@@ -102,6 +102,86 @@ TEST(KittiBin, HasFourFloatsAPoint) {
               ThrowsMessage<InputError>(HasSubstr("a.bin: 29 bytes")));
 }
 
+// 80 points take a multiple of 16 and of 20 bytes, so only content can tell.
+TEST(KittiBin, TellsNuScenesFiveFloatsByNameOrContent) {
+  std::string four, five;
+  Vertices points;
+  for (int i = 0; i < 80; ++i) {
+    const Eigen::Vector3f p(10 + 0.25F * (i % 32), -20 + 0.5F * i, -1.5F);
+    points.emplace_back(p.cast<double>());
+    four += Packed(false, p.x(), p.y(), p.z(), 0.5F);
+    five +=
+        Packed(false, p.x(), p.y(), p.z(), 12.F, static_cast<float>(i % 32));
+  }
+  for (const char* name : {"a.bin", "a.pcd.bin"}) {
+    EXPECT_EQ(ParseKittiBin(four, name).points, points) << name;
+    EXPECT_EQ(ParseKittiBin(five, name).points, points) << name;
+    EXPECT_THAT([&] { ParseKittiBin(five.substr(0, 1584), name); },
+                ThrowsMessage<InputError>(HasSubstr("nuScenes points")));
+  }
+  EXPECT_EQ(ParseKittiBin(five.substr(0, 80), "a.PCD.bin").points.size(), 4);
+}
+
+// Version 1.2 or 1.4, with points of 21 bytes after a gap.
+std::string TwoPointLas(char minor) {
+  std::string bytes(400, '\0');
+  const auto put = [&](std::size_t at, const std::string& value) {
+    bytes.replace(at, value.size(), value);
+  };
+  put(0, "LASF");
+  put(24, {1, minor});
+  put(96, Packed(false, 400U));
+  put(105, Packed(false, std::uint16_t{21}));
+  put(minor == 4 ? 247 : 107, Packed(false, 2U));
+  put(131, Packed(false, 0.25, 0.5, 1.0, 1.0, 0.0, -1.0));
+  const std::string rest(9, 'r');
+  return bytes + Packed(false, 2, -4, 4) + rest + Packed(false, -3, 10, -5) +
+         rest;
+}
+
+TEST(Las, ScalesAndShiftsItsIntegers) {
+  EXPECT_EQ(ParseLas(TwoPointLas(2), "f").points, kTwoPoints);
+  EXPECT_EQ(ParseLas(TwoPointLas(4), "f").points, kTwoPoints);
+}
+
+TEST(Las, SaysWhatIsWrong) {
+  const std::vector<std::tuple<std::size_t, char, std::string>> cases = {
+      {0, 'X', "is this a LAS file?"}, {24, 2, "LAS 2.2"},
+      {104, '\x83', "pdal translate"}, {105, 12, "header is damaged"},
+      {97, 0, "header is damaged"},    {110, 0x10, "cut short"},
+      {110, 0x7F, "past the limit"},   {138, 0x7F, "a coordinate of"}};
+  for (const auto& [at, byte, words] : cases) {
+    std::string bytes = TwoPointLas(2);
+    bytes[at] = byte;
+    EXPECT_THAT([&] { ParseLas(bytes, "f"); },
+                ThrowsMessage<InputError>(HasSubstr(words)));
+  }
+}
+
+TEST(Xyz, EveryDialectGivesTheSamePoints) {
+  for (const char* text :
+       {"1.5 -2 3\r\nnan nan nan\n# end\n0.25\t5 -6",
+        "2\n1.5,-2,3,9\n.25,5,-6,9\n",
+        "//X Y Z R\n1.5, -2, 3, 0\n0.25, 5, -6, 0\n", "1,5;-2;3\n0,25;5;-6\n",
+        "1,5 -2 3\n0,25 5 -6\n", "id,z,x,y\n0,3,1.5,-2\n1,-6,0.25,5\n",
+        "# these are x y z\n1.5 -2 3\n0.25 5 -6\n"}) {
+    EXPECT_EQ(ParseXyz(text, "f").points, kTwoPoints) << text;
+  }
+}
+
+TEST(Xyz, SaysWhatIsWrong) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"x y z\n", "no line holds a point"},
+      {"1 2\n", "f:1: the line ends early"},
+      {"1 2 3 4\n1 2 3", "f:2: the line has 3 values"},
+      {"1 2 3\na 2 3\n", "f:2: 'a' is not a number"},
+      {"1 2 3e20\n", "f:1: a coordinate of"}};
+  for (const auto& test : cases) {
+    EXPECT_THAT([&] { ParseXyz(test.first, "f"); },
+                ThrowsMessage<InputError>(HasSubstr(test.second)));
+  }
+}
+
 TEST(Cloud, ABinaryFileCutAnywhereIsRefusedByName) {
   const auto expect_refused = [](const std::string& bytes, auto parse) {
     for (std::size_t length = 0; length < bytes.size(); ++length) {
@@ -113,6 +193,7 @@ TEST(Cloud, ABinaryFileCutAnywhereIsRefusedByName) {
   expect_refused(MixedPcd("binary"), ParsePcd);
   expect_refused(MixedPcd("binary_compressed"), ParsePcd);
   expect_refused(FacesFirstPly("binary_big_endian"), ParsePly);
+  expect_refused(TwoPointLas(4), ParseLas);
 }
 
 TEST(Pcd, SaysWhatIsWrong) {
@@ -175,6 +256,18 @@ TEST(Cloud, WrittenPointsComeBackEvenAtUtmCoordinates) {
     }
   }
   EXPECT_THROW(WriteCloud(folder.Path("a.las"), utm), InputError);
+}
+
+// Open3D reads a binary PCD's doubles as zeros.
+TEST(Cloud, APcdOfDoublesIsText) {
+  const TemporaryFolder folder;
+  WriteLabelledCloud(
+      folder.Path("a.pcd"),
+      {{{456789.0123, 5412345.6789, 312.5}}, {LabelledCloud::kNoLandmark}});
+  // The colour is 0x8C8C8C.
+  EXPECT_THAT(folder.Read("a.pcd"),
+              ::testing::EndsWith(
+                  "DATA ascii\n456789.0123 5412345.6789 312.5 9211020 -1\n"));
 }
 
 // The counts are those of the files' headers.

@@ -95,6 +95,26 @@ TEST(ScanSequence, OnlyASingleScanNeedsNoPoses) {
               ThrowsMessage<InputError>(HasSubstr("has no .pcd")));
 }
 
+TEST(ScanSequence, NamesGiveTimesWhereThePosesHaveNone) {
+  const std::string kitti =
+      "1 0 0 0 0 1 0 0 0 0 1 0\n1 0 0 1 0 1 0 0 0 0 1 0\n";
+  const std::vector<std::pair<std::vector<std::string>, double>> cases = {
+      {{"top__1532402927500000.pcd.bin", "top__1532402928000000.pcd.bin"},
+       1532402928},
+      {{"7.5.pcd", "7.25.pcd"}, 7.5},
+      {{"2400000000.pcd", "2500000000.pcd"}, 2.5}};
+  for (const auto& [names, time] : cases) {
+    EXPECT_EQ(OpenNamed(names, kitti).scans.at(1).time, time) << names[0];
+  }
+  EXPECT_FALSE(OpenNamed({"1.pcd", "2.pcd"}, kitti).scans.at(1).time);
+}
+
+TEST(ScanSequence, ExportsBesideTheScansAreIgnored) {
+  EXPECT_EQ(OpenNamed({"a.pcd", "b.las", "c.xyz"}, "").scans.at(0).path,
+            "a.pcd");
+  EXPECT_EQ(OpenNamed({"b.las", "c.xyz"}, "").scans.at(0).path, "b.las");
+}
+
 TEST(ScanSequence, ParsesAMount) {
   const Rigid3 mount = ParseMount("1, 2, +3 0 0 2 2").value_or(Rigid3());
   EXPECT_LT(

@@ -7,9 +7,12 @@
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/clouds/cloud.h"
+#include "quadopt/clouds/pose_matrices.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/read_options.h"
 #include "quadopt/io/trajectory.h"
+#include "quadopt/recordings/point_cloud2.h"
+#include "quadopt/recordings/recording.h"
 #include "quadopt/solve/optimize.h"
 #include "support/temporary_folder.h"
 #include "support/yaml_outcome.h"
@@ -121,12 +124,65 @@ void FuzzTrajectory(std::string_view bytes) {
   });
 }
 
-template <Cloud (*Parse)(std::string_view, const std::string&)>
-void FuzzCloud(std::string_view bytes) {
-  const Cloud cloud = Parse(bytes, "cloud");
+void RequireSound(const Cloud& cloud) {
   Require(cloud.viewpoint.allFinite(), "the viewpoint is finite");
   for (const Eigen::Vector3d& point : cloud.points) {
     Require(point.allFinite(), "points are finite");
+  }
+  Require(cloud.times.empty() || cloud.times.size() == cloud.points.size(),
+          "each point has a time, or none has");
+  for (const float time : cloud.times) {
+    Require(std::abs(time) < 10, "times are those of one sweep");
+  }
+}
+
+void RequireSound(const Rigid3& pose) {
+  Require(
+      pose.translation.allFinite() && std::abs(pose.rotation.norm() - 1) < 1e-6,
+      "poses are rigid");
+}
+
+template <Cloud (*Parse)(std::string_view, const std::string&)>
+void FuzzCloud(std::string_view bytes) {
+  RequireSound(Parse(bytes, "cloud"));
+}
+
+void FuzzMatrices(std::string_view bytes) {
+  const std::string path = Scratch().Write("poses.txt", bytes);
+  if (!HoldsPoseMatrices(path)) return;
+  for (const std::optional<Rigid3>& pose : ReadPoseMatrices(path)) {
+    if (pose) RequireSound(*pose);
+  }
+}
+
+void FuzzDepthImage(std::string_view bytes) {
+  RequireSound(ParseDepthPng(bytes, "image", {4, 4, 1.5, 1.5}, 1000));
+}
+
+void FuzzIntrinsics(std::string_view bytes) {
+  const Intrinsics camera = ReadIntrinsics(Scratch().Write("camera", bytes));
+  Require(std::isfinite(camera.cx / camera.fx + camera.cy / camera.fy),
+          "rays are finite");
+}
+
+void FuzzMessage(std::string_view bytes) {
+  RequireSound(ParsePointCloud2(bytes, MessageEncoding::kCdr, "message"));
+}
+
+// The content tells the format, so the kinds of bag differ only in their seeds.
+void FuzzBag(std::string_view bytes) {
+  const std::string path = Scratch().Write("in.bag", bytes);
+  for (const char* pose_topic : {"", "tf"}) {
+    RecordingOptions options;
+    options.pose_topic = pose_topic;
+    const ScanSequence sequence = OpenRecording(path, "", options);
+    Require(!sequence.scans.empty(), "there are scans");
+    RequireSound(sequence.pose_from_sensor);
+    for (const PosedScan& scan : sequence.scans) {
+      Require(std::isfinite(scan.time.value_or(NAN)), "scans have times");
+      RequireSound(scan.world_from_pose);
+      RequireSound(ReadScan(scan));
+    }
   }
 }
 
@@ -142,7 +198,16 @@ Target ChosenTarget() {
       {"trajectory", FuzzTrajectory},
       {"pcd", FuzzCloud<ParsePcd>},
       {"ply", FuzzCloud<ParsePly>},
-      {"kitti", FuzzCloud<ParseKittiBin>}};
+      {"kitti", FuzzCloud<ParseKittiBin>},
+      {"las", FuzzCloud<ParseLas>},
+      {"xyz", FuzzCloud<ParseXyz>},
+      {"matrices", FuzzMatrices},
+      {"png", FuzzDepthImage},
+      {"intrinsics", FuzzIntrinsics},
+      {"cdr", FuzzMessage},
+      {"ros1", FuzzBag},
+      {"mcap", FuzzBag},
+      {"sqlite", FuzzBag}};
   const char* name = std::getenv("QUADOPT_FUZZ_READER");
   Require(name != nullptr && targets.count(name) == 1,
           "QUADOPT_FUZZ_READER names a reader");

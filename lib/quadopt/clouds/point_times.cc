@@ -10,8 +10,12 @@ namespace {
 
 // The units are a thousand apart, so a date or a sweep fits only one of them.
 std::optional<double> TicksPerSecondOfSweep(double first, double last) {
-  if (const std::optional<double> unit = TicksPerSecondOfDate(first)) {
-    return (last - first) / *unit <= kMaxSweepDuration ? unit : std::nullopt;
+  // The microseconds since a sensor started can pass for a date in seconds, but
+  // a sweep would then last for hours.
+  constexpr double kLongestRecording = 1e4;
+  const std::optional<double> date = TicksPerSecondOfDate(first);
+  if (date && (last - first) / *date < kLongestRecording) {
+    return (last - first) / *date <= kMaxSweepDuration ? date : std::nullopt;
   }
   for (const double unit : {1.0, 1e3, 1e6, 1e9}) {
     if ((last - first) / unit <= kMaxSweepDuration) return unit;

@@ -104,15 +104,17 @@ bool HoldsPoseMatrices(const std::string& path) {
   }
   CloudParser parser(head, path);
   const auto next_width = [&] {
-    const bool has_numbers =
-        NextMatrixLine(&parser) && ParseDouble(parser.words()[0]);
-    return has_numbers ? parser.words().size() : 0;
+    return NextMatrixLine(&parser) ? parser.words().size() : 0;
   };
   const std::size_t width = next_width();
-  if (width != 16) return (width == 3 || width == 4) && next_width() == 4;
+  if (width != 16) {
+    // The lines may also be a trajectory's title.
+    return (width == 3 || width == 4) && next_width() == 4 &&
+           (ParseDouble(parser.words()[0]) || parser.words()[0] == "-inf");
+  }
   // A trajectory may have sixteen columns too, but they do not end like this.
   return ParseDouble(parser.words()[15]) == 1.0 &&
-         std::abs(parser.Number(0)) < 2;
+         std::abs(ParseDouble(parser.words()[0]).value_or(2)) < 2;
 }
 
 PoseMatrices ReadPoseMatrices(const std::string& file) {

@@ -71,8 +71,8 @@ std::vector<double> TimesOfScans(const std::vector<PosedScan>& scans,
 double TicksPerSecondOfNames(const std::vector<double>& times) {
   constexpr double kLongestStep = 50;  // In seconds, between scans.
   if (const std::optional<double> unit = TicksPerSecondOfDate(times[0])) {
-    // A clock that counts from its start passes the dates' range too.
-    if (*unit > 1 || times.back() - times[0] < 1e6) return *unit;
+    // Nanoseconds since a clock's start pass through the dates' range too.
+    if (times.back() - times[0] < 1e7 * *unit) return *unit;
   }
   std::vector<double> steps;
   for (std::size_t i = 1; i < times.size(); ++i) {

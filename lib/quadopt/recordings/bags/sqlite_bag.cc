@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <map>
 #include <memory>
+#include <vector>
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/recordings/bags/bag_file.h"
@@ -42,6 +43,32 @@ bool LacksPages(const std::string& path) {
   return file.size() < pages * (page_bytes == 1 ? 65536 : page_bytes);
 }
 
+// sqlite fills up a page that is cut off with zeros, which would pass for data.
+// This makes reading such a page fail instead. It outlives the connection.
+class WholePagesOnly {
+ public:
+  void Guard(sqlite3* database) {
+    sqlite3_file* file = nullptr;
+    sqlite3_file_control(database, "main", SQLITE_FCNTL_FILE_POINTER, &file);
+    if (file == nullptr || file->pMethods == nullptr) return;
+    original_ = file->pMethods;
+    methods_ = *original_;
+    methods_.xRead = Read;
+    file->pMethods = &methods_;
+  }
+
+ private:
+  static int Read(sqlite3_file* file, void* data, int count,
+                  sqlite3_int64 offset) {
+    const auto* guard = reinterpret_cast<const WholePagesOnly*>(file->pMethods);
+    const int status = guard->original_->xRead(file, data, count, offset);
+    return status == SQLITE_IOERR_SHORT_READ ? SQLITE_CORRUPT : status;
+  }
+
+  sqlite3_io_methods methods_ = {};  // First, so that Read can find the rest.
+  const sqlite3_io_methods* original_ = nullptr;
+};
+
 // One query on a connection of its own, so that threads share nothing.
 class SqliteQuery {
  public:
@@ -52,6 +79,7 @@ class SqliteQuery {
                         SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr);
     database_.reset(database);
     if (status != SQLITE_OK) Fail();
+    whole_pages_.Guard(database);
     sqlite3_limit(database, SQLITE_LIMIT_LENGTH, kMaxBagRecordBytes);
     // A bag has no views, and one could compute for ever.
     sqlite3_db_config(database, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
@@ -91,6 +119,7 @@ class SqliteQuery {
   }
 
   const std::string& path_;
+  WholePagesOnly whole_pages_;
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> database_{nullptr, sqlite3_close};
   std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> statement_{
       nullptr, sqlite3_finalize};
@@ -118,31 +147,19 @@ BagEnd WalkSqliteBag(const std::string& path, const BagVisitor& visitor) {
   const bool is_cut_off = LacksPages(path);
   SqliteHandlers handlers = VisitSqliteTopics(path, visitor);
   std::vector<std::int64_t> wanted;
+  wanted.reserve(handlers.size());
   for (const auto& [id, handler] : handlers) wanted.push_back(id);
   SqliteQuery rows(
       path, fmt::format("SELECT rowid, topic_id, timestamp, data FROM messages "
                         "WHERE topic_id IN ({})",
                         fmt::join(wanted, ",")));
-  // sqlite fills up half a page with zeros. So in a file that is cut off, a row
-  // counts only once the next has been read.
-  std::function<void()> deliver_previous;
   try {
     while (rows.NextRow()) {
-      if (deliver_previous) deliver_previous();
-      deliver_previous = nullptr;
       const auto handler = handlers.find(rows.Integer(1));
       if (handler == handlers.end()) continue;
       BagMessage message = {rows.Integer(2) * 1e-9, rows.Bytes(3), {}};
       message.place.offset = rows.Integer(0);
-      if (!is_cut_off) {
-        handler->second(message);
-        continue;
-      }
-      deliver_previous = [handler, message,
-                          copy = std::string(message.bytes)]() mutable {
-        message.bytes = copy;
-        handler->second(message);
-      };
+      handler->second(message);
     }
   } catch (const InputError&) {
     if (!is_cut_off) throw;

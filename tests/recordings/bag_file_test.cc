@@ -170,6 +170,17 @@ TEST(BagFolder, WarnsOfAPartThatTheMetadataListsInVain) {
   }
 }
 
+TEST(BagFolder, WithCloudFilesIsReadAsABagOnlyOnRequest) {
+  const TemporaryFolder folder;
+  Drive({".bag", "none"}, 0, 4).Write(folder.Path("a"));
+  folder.Write("map.ply", "");
+  EXPECT_THAT(OpenRecording(folder.path(), "").warnings,
+              ElementsAre(HasSubstr("not its bags")));
+  RecordingOptions options;
+  options.topic = "/points";
+  ExpectTheWorld(OpenRecording(folder.path(), "", options), 4);
+}
+
 TEST(BagFolder, IgnoresRosbagsBackup) {
   const TemporaryFolder folder;
   Drive({".bag", "lz4"}, 0, 4).Write(folder.Path("a"));

@@ -44,6 +44,7 @@ TEST(DepthImage, AFolderMayAlsoHoldColourImagesAndPoses) {
   }
   EXPECT_THAT([&] { OpenRecording(folder.path(), ""); },
               ThrowsMessage<InputError>(HasSubstr("--intrinsics")));
+  folder.Write("mesh.ply", "");
   RecordingOptions options;
   options.intrinsics = ReadIntrinsics(folder.Path("camera-intrinsics.txt"));
   const ScanSequence sequence =

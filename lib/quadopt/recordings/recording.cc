@@ -46,11 +46,15 @@ void TimeByPoints(std::vector<PosedScan>* scans) {
   for (std::size_t i = 0; i < times.size(); ++i) (*scans)[i].time = times[i];
 }
 
-// The scans among a folder's files, if it holds no bag.
+// The scans among a folder's files, if it is not read as a bag.
 std::vector<std::string> ScanFilesAmong(const std::string& folder,
-                                        const std::vector<std::string>& files) {
+                                        const std::vector<std::string>& files,
+                                        const RecordingOptions& options) {
   std::vector<std::string> scans = CloudsAmong(files);
-  if (scans.empty()) scans = DepthImagesAmong(files);
+  if (scans.empty() || options.intrinsics) {
+    std::vector<std::string> images = DepthImagesAmong(files);
+    if (!images.empty()) scans = std::move(images);
+  }
   const std::vector<std::string> unread =
       WithExtension(files, {".laz", ".e57"});
   // Reading one fails, with the command that converts it.
@@ -80,12 +84,19 @@ ScanSequence OpenRecording(const std::string& scans, const std::string& poses,
   // A map that was written beside a ROS 2 bag's files must not hide them.
   const bool is_ros2_folder =
       std::count(files.begin(), files.end(), named / "metadata.yaml") > 0;
-  if (!bags.empty() && (is_ros2_folder || CloudsAmong(files).empty())) {
+  if (!bags.empty() && (is_ros2_folder || !options.topic.empty() ||
+                        CloudsAmong(files).empty())) {
     return OpenBag(scans, bags, poses, options);
   }
-  if (is_folder) files = ScanFilesAmong(scans, files);
+  if (is_folder) files = ScanFilesAmong(scans, files, options);
 
   ScanSequence sequence;
+  if (!bags.empty()) {
+    sequence.warnings.push_back(
+        AtLine(scans, 0,
+               "the folder's cloud files are read, and not its bags; for "
+               "those, name one or give --topic"));
+  }
   if (ExtensionOf(files[0]) == ".png") {
     sequence.scans = DepthScans(scans, files, options);
   } else {

@@ -141,7 +141,9 @@ class Ros1Walker {
                       CompressionNamed(fields.Text("compression"))};
     // A chunk's sizes are 0 until it is closed. Plain records then follow as if
     // they stood outside it.
-    if (chunk.packed_bytes == 0 && chunk.compression != Compression::kNone) {
+    const bool is_open =
+        chunk.packed_bytes == 0 && chunk.compression != Compression::kNone;
+    if (is_open) {
       chunk.bytes = kMaxBagRecordBytes;
       chunk.packed_bytes =
           std::min(file_.size() - chunk.offset, kMaxBagRecordBytes);
@@ -154,7 +156,7 @@ class Ros1Walker {
           fmt::format("the chunk at byte {} cannot be unpacked", chunk.offset));
     };
     if (!unpacked.is_whole && !ends_the_file) fail();
-    if (chunk.bytes == kMaxBagRecordBytes) chunk.bytes = unpacked.bytes.size();
+    if (is_open) chunk.bytes = unpacked.bytes.size();
     for (ByteReader reader(unpacked.bytes, file_.path());
          reader.remaining() > 0;) {
       const Ros1Fields inner(reader.Counted(), file_.path());

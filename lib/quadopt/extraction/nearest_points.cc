@@ -3,25 +3,22 @@
 #include <nanoflann.hpp>
 
 namespace quadopt {
-namespace {
-
-// What nanoflann asks of its data.
-struct PointList {
-  std::vector<Eigen::Vector3f> points;
-
-  std::size_t kdtree_get_point_count() const { return points.size(); }
-  float kdtree_get_pt(std::size_t index, std::size_t axis) const {
-    return points[index].data()[axis];
-  }
-  template <typename Box>
-  bool kdtree_get_bbox(Box& /*box*/) const {
-    return false;
-  }
-};
-
-}  // namespace
 
 struct NearestPoints::Tree {
+  // What nanoflann asks of its data.
+  struct PointList {
+    std::vector<Eigen::Vector3f> points;
+
+    std::size_t kdtree_get_point_count() const { return points.size(); }
+    float kdtree_get_pt(std::size_t index, std::size_t axis) const {
+      return points[index].data()[axis];
+    }
+    template <typename Box>
+    bool kdtree_get_bbox(Box& /*box*/) const {
+      return false;
+    }
+  };
+
   static constexpr std::size_t kPointsInALeaf = 24;
 
   explicit Tree(std::vector<Eigen::Vector3f> points)

@@ -23,9 +23,9 @@ inline constexpr double kDistinctSpacings = 3;
 // What two views of one place show. Passers-by and doors give right placements
 // a few conflicts, but never many against so little overlap.
 inline constexpr double kLeastOverlap = 0.17;
-inline constexpr double kMostConflict = 0.03;
+inline constexpr double kMostConflict = 0.05;
 inline constexpr double kMostConflictForOverlap = 0.1;
-inline constexpr double kLeastHold = 0.0008;
+inline constexpr double kLeastHold = 0.0005;
 // A placement that a guess has led to needs less, as it is not the best of
 // many.
 inline constexpr double kLeastOverlapFromAGuess = 0.12;

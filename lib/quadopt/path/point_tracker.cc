@@ -7,6 +7,17 @@
 
 namespace quadopt {
 
+namespace {
+
+// More overlap alone does not refute a guess: a like place may have that.
+bool Overrules(const Alignment& best, const Alignment& guessed) {
+  return guessed.score <
+             best.score - (1 - kGuessScoreShare) * std::abs(best.score) &&
+         best.conflict <= guessed.conflict + kConflictOfNoise;
+}
+
+}  // namespace
+
 // All are map-from-sample, for the local map.
 struct PointTracker::Guesses {
   Rigid3 world_from_map;
@@ -119,8 +130,7 @@ std::optional<Alignment> PointTracker::Choose(
       const double apart =
           SpacingsApart(source, *guess, candidate.target_from_source);
       if (apart < spacings && BearsOutAGuess(candidate) &&
-          candidate.score >=
-              best.score - (1 - kGuessScoreShare) * std::abs(best.score)) {
+          !Overrules(best, candidate)) {
         spacings = apart;
         nearest = candidate;
       }

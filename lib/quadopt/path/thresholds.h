@@ -19,8 +19,10 @@ inline constexpr std::size_t kKeyframesInLocalMap = 12;
 inline constexpr double kSpacingsOfASlip = 3;
 // With less than this share of the recent overlap, it is searched for.
 inline constexpr double kUsualOverlapShare = 0.8;
-// A guess stands unless another placement beats it by more than this share.
+// A guess stands unless another placement beats it by more than this share,
+// with no more conflict than noise explains.
 inline constexpr double kGuessScoreShare = 0.85;
+inline constexpr double kConflictOfNoise = 0.003;
 // The motion between scans farther apart says little of that within a sweep.
 inline constexpr double kLongestSecondsToDeskew = 0.55;
 

@@ -70,8 +70,10 @@ bool IsContradicted(const Alignment& alignment) {
 }
 
 bool IsRivalOf(const Alignment& best, const Alignment& other) {
-  return other.score >= kRivalScoreShare * best.score &&
-         other.conflict <= best.conflict + kRivalConflict;
+  if (other.conflict > best.conflict + kRivalConflict) return false;
+  const bool is_cleaner = other.conflict < best.conflict - kRivalConflict;
+  return other.score >=
+         (is_cleaner ? kCleanRivalScoreShare : kRivalScoreShare) * best.score;
 }
 
 bool IsCertain(const Candidates& candidates) {

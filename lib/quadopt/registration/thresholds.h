@@ -10,7 +10,7 @@ inline constexpr float kMatchSpacings = 0.3F;
 // noise of the normals alone gives that much.
 inline constexpr double kFreeShare = 0.004;
 // Neighbouring probes share their errors, so a scan counts as this many.
-inline constexpr double kIndependentProbes = 50;
+inline constexpr double kIndependentProbes = 12;
 // So many probes may conflict by chance, however little is shared.
 inline constexpr double kProbesOfChance = 20;
 // In matches. A wrong placement of a like room has many of those, and only its
@@ -35,5 +35,7 @@ inline constexpr double kMostConflictFromAGuess = 0.1;
 // conflict.
 inline constexpr double kRivalScoreShare = 0.8;
 inline constexpr double kRivalConflict = 0.015;
+// One with that much less conflict needs only this share.
+inline constexpr double kCleanRivalScoreShare = 0.6;
 
 }  // namespace quadopt

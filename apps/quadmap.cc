@@ -153,6 +153,7 @@ void WriteOutputs(const QuadmapFlags& flags, const MappingSummary& summary,
   if (flags.map_only) {
     graph = LandmarksAlone(graph);
     RoundToNoise(summary.noise, summary.scale, &graph);
+    for (Landmark& landmark : graph.landmarks) landmark.fixed = true;
   }
   if (out) WriteGraph(graph, out.get());
   OutputFile::CommitTogether(
@@ -217,7 +218,8 @@ int main(int argc, char** argv) {
   add_file("out", &flags.out, "the graph");
   table
       .Add("map_only", &flags.map_only,
-           "write the landmarks alone to --out, with no poses or observations")
+           "write the landmarks alone, fixed, to --out, with no poses or "
+           "observations")
       .FlagOnly();
   add_file("trajectory", &flags.trajectory,
            "also write the poses as TUM lines");

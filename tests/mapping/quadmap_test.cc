@@ -55,6 +55,49 @@ TEST_F(Quadmap, TheDemoSharpensTheMap) {
   EXPECT_LT((box.sizes() - Eigen::Vector3d(12, 9, 3.2)).norm(), 0.2);
 }
 
+TEST_F(Quadmap, OneCommandGivesTheTrajectoryTheMeshAndAReport) {
+  const CommandResult mapped = Shell(
+      "quadmap --scans clouds --trajectory out.tum --mesh map.ply --report -");
+  ASSERT_EQ(mapped.status, 0) << mapped.err;
+  const nlohmann::json report = nlohmann::json::parse(mapped.out);
+  EXPECT_EQ(report.at("parts"), 1);
+  ASSERT_EQ(report.at("scans").size(), 9);
+  EXPECT_EQ(report["scans"][4].at("tie"), "registered");
+  EXPECT_GT(report["scans"][4].at("explained"), 0.5);
+  EXPECT_LT(report["scans"][4].at("translation_sigma"), 0.01);
+  const CommandResult errors = Shell(
+      "quadeval --truth truth.tum --estimate out.tum --align rigid --format "
+      "json");
+  EXPECT_LT(nlohmann::json::parse(errors.out).at("ate_translation"), 0.003)
+      << errors.err;
+  EXPECT_EQ(Shell("test -s map.ply").status, 0);
+}
+
+TEST_F(Quadmap, AScanIsPlacedInAStoredMapThatStaysAsItIs) {
+  ASSERT_EQ(Map("--map_only --out stored.yaml").status, 0);
+  const Graph stored = ReadGraph(folder_.Path("stored.yaml"));
+  EXPECT_TRUE(stored.poses.empty());
+  const CommandResult placed = Shell(
+      "quadmap --scans clouds/000004.pcd --map stored.yaml --out placed.yaml");
+  ASSERT_EQ(placed.status, 0) << placed.err;
+  const Graph graph = ReadGraph(folder_.Path("placed.yaml"));
+  const Rigid3 truth =
+      ReadTrajectory(folder_.Path("truth.tum")).poses[4].world_from_pose;
+  EXPECT_LT(
+      StepBetween(truth, graph.poses.at(0).world_from_pose.value()).norm(),
+      0.01)
+      << placed.err;
+  for (std::size_t i = 0; i < stored.landmarks.size(); ++i) {
+    EXPECT_EQ(graph.landmarks.at(i).shape.position,
+              stored.landmarks[i].shape.position);
+  }
+  EXPECT_EQ(Shell("quadopt placed.yaml --strict").status, 0);
+  EXPECT_EQ(Shell("quadopt stored.yaml --mesh stored.ply").status, 0);
+  EXPECT_THAT(
+      Shell("quadmap --scans clouds --map stored.yaml --out stored.yaml").err,
+      HasSubstr("would replace the stored map"));
+}
+
 TEST_F(Quadmap, ASeedGivesTheSameBytesOnAnyCountOfThreads) {
   for (const std::string flags :
        {"--threads 1 --out a.yaml", "--threads 3 --out b.yaml",

@@ -26,7 +26,11 @@ class Validator {
       : graph_(graph), poses_(graph.poses), landmarks_(graph.landmarks) {}
 
   void Run() {
-    if (graph_.poses.empty()) Fail("the graph has no poses");
+    // Fixed landmarks alone are a stored map.
+    const bool is_map =
+        std::any_of(graph_.landmarks.begin(), graph_.landmarks.end(),
+                    [](const Landmark& landmark) { return landmark.fixed; });
+    if (graph_.poses.empty() && !is_map) Fail("the graph has no poses");
     line_ = graph_.observation_sigma_line;
     CheckSigma(graph_.observation_sigma);
     CheckAll(graph_.poses);

@@ -32,6 +32,55 @@ Observation ObservationOf(const LandmarkMap& map, const View& view, Id id) {
   return observation;
 }
 
+Odometry EdgeOfStep(const OdometryModel& odometry, int from) {
+  const OdometryStep& step = odometry.steps[from];
+  Odometry edge;
+  edge.from = from;
+  edge.to = from + 1;
+  edge.from_from_to = step.previous_from_pose;
+  edge.noise.sigma.rotation =
+      std::sqrt(step.inflation) * odometry.rotation_sigma;
+  edge.noise.sigma.translation =
+      std::sqrt(step.inflation) * odometry.translation_sigma;
+  return edge;
+}
+
+// Two measurements of one step, as one.
+PointLink WithOdometry(const OdometryModel& odometry, PointLink link) {
+  const OdometryStep& step = odometry.steps[link.from];
+  const Vector6d weights = VariancesOf(odometry, step).cwiseInverse();
+  link.information.diagonal() += weights;
+  const Vector6d pull = weights.cwiseProduct(
+      StepBetween(link.from_from_to, step.previous_from_pose));
+  link.from_from_to =
+      Retract(link.from_from_to, InverseOf(link.information) * pull);
+  return link;
+}
+
+// One for each step that is measured, in order, and then the loop closures.
+std::vector<Odometry> EdgesOf(const OdometryModel& odometry) {
+  std::vector<const PointLink*> step_links(odometry.steps.size(), nullptr);
+  std::vector<const PointLink*> loops;
+  for (const PointLink& link : odometry.links) {
+    const bool is_step =
+        link.from + 1 == link.to && step_links[link.from] == nullptr;
+    (is_step ? step_links[link.from] : loops.emplace_back()) = &link;
+  }
+  std::vector<Odometry> edges;
+  for (int from = 0; from < static_cast<int>(step_links.size()); ++from) {
+    const PointLink* link = step_links[from];
+    const bool is_measured = odometry.steps[from].is_measured;
+    if (link != nullptr) {
+      edges.push_back(
+          EdgeOf(is_measured ? WithOdometry(odometry, *link) : *link));
+    } else if (is_measured) {
+      edges.push_back(EdgeOfStep(odometry, from));
+    }
+  }
+  for (const PointLink* link : loops) edges.push_back(EdgeOf(*link));
+  return edges;
+}
+
 }  // namespace
 
 Graph GraphOf(const LandmarkMap& map, const OdometryModel& odometry,
@@ -44,21 +93,7 @@ Graph GraphOf(const LandmarkMap& map, const OdometryModel& odometry,
     pose.fixed = pose.id == 0;
     graph.poses.push_back(pose);
   }
-  for (Id from = 0; from < static_cast<Id>(odometry.steps.size()); ++from) {
-    const OdometryStep& step = odometry.steps[from];
-    if (!step.is_measured) continue;
-    Odometry edge;
-    edge.from = from;
-    edge.to = edge.from + 1;
-    edge.from_from_to = step.previous_from_pose;
-    edge.noise.sigma.rotation =
-        std::sqrt(step.inflation) * odometry.rotation_sigma;
-    edge.noise.sigma.translation =
-        std::sqrt(step.inflation) * odometry.translation_sigma;
-    graph.odometry.push_back(edge);
-  }
-  for (const PointLink& link : odometry.links)
-    graph.odometry.push_back(EdgeOf(link));
+  graph.odometry = EdgesOf(odometry);
   for (Id id = 0; id < static_cast<Id>(map.landmarks.size()); ++id) {
     const MapLandmark& source = map.landmarks[id];
     if (source.NumScans() < min_scans) continue;

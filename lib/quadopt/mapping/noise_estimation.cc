@@ -21,11 +21,6 @@ Matrix6d PoseInformation(const LandmarkMap& map, const MapLandmark& landmark,
          (view.inflation * VarianceOf(segment, landmark.error_floor));
 }
 
-Vector6d VariancesOf(const OdometryModel& odometry, const OdometryStep& step) {
-  return step.inflation *
-         StepVariances(odometry.translation_sigma, odometry.rotation_sigma);
-}
-
 // Of all that ties a step's two poses directly.
 Vector6d WeightsOf(const OdometryModel& odometry, const OdometryStep& step) {
   Vector6d weights = Vector6d::Constant(1e-6);

@@ -31,6 +31,12 @@ inline Vector6d StepVariances(double translation_sigma, double rotation_sigma) {
   return sigmas.cwiseAbs2();
 }
 
+inline Vector6d VariancesOf(const OdometryModel& odometry,
+                            const OdometryStep& step) {
+  return step.inflation *
+         StepVariances(odometry.translation_sigma, odometry.rotation_sigma);
+}
+
 // Of a positive definite matrix.
 Matrix6d InverseOf(const Matrix6d& matrix);
 

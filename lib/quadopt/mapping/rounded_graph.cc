@@ -19,6 +19,7 @@ class GraphRounder {
  public:
   GraphRounder(double noise, double scale)
       : per_metre_(StepsIn(noise / 1000)),
+        per_outline_metre_(StepsIn(noise / 2)),
         per_radian_(StepsIn(noise / scale / 1000)) {}
 
   void Round(Rigid3* pose) const {
@@ -32,9 +33,9 @@ class GraphRounder {
   }
   void Round(Extent* extent) const {
     for (std::vector<Eigen::Vector3d>& ring : extent->outline) {
-      for (Eigen::Vector3d& corner : ring) Round(per_metre_ / 100, &corner);
+      for (Eigen::Vector3d& corner : ring) Round(per_outline_metre_, &corner);
     }
-    for (Eigen::Vector3d& end : extent->ends) Round(per_metre_ / 100, &end);
+    for (Eigen::Vector3d& end : extent->ends) Round(per_outline_metre_, &end);
     if (extent->facing) Round(1e4, &*extent->facing);
   }
   // A short arc's radius and centre are so closely tied that their information
@@ -58,6 +59,7 @@ class GraphRounder {
   }
 
   double per_metre_;
+  double per_outline_metre_;
   double per_radian_;
 };
 
@@ -71,9 +73,8 @@ void RoundToNoise(double noise, double scale, Graph* graph) {
       rounder.Round(&*pose.world_from_pose);
   }
   for (Landmark& landmark : graph->landmarks) {
-    if (landmark.fixed) continue;
-    rounder.Round(&landmark.shape);
-    if (landmark.extent) rounder.Round(&*landmark.extent);
+    if (!landmark.fixed) rounder.Round(&landmark.shape);
+    if (landmark.extent && !landmark.fixed) rounder.Round(&*landmark.extent);
   }
   for (Observation& observation : graph->observations) {
     rounder.Round(&observation.shape);

@@ -25,6 +25,7 @@ enum class Tie {
   kRegistered,    // Its points agree with those before.
   kSlipped,       // The same, but far from where the odometry has it.
   kUnchecked,     // By the odometry; it shares too little with those before.
+  kEmpty,         // By the odometry; it has too few points to tell.
   kContradicted,  // By the odometry, though its points speak against that.
   kLost,          // By nothing: it begins a part.
 };

@@ -42,19 +42,20 @@ void PointTracker::Add(ScanToTrack scan) {
   times_.push_back(
       scan.time ? std::optional(*scan.time + tracking_.middles_of_sweeps.back())
                 : std::nullopt);
+  const bool has_points = scan.sample.surfels.size() >= kFewestProbes;
   PathScan state;
   state.world_from_pose = given;
   if (index > 0 && has_odometry_) {
     state.odometry = Inverse(last_given_) * given;
     state.world_from_pose = Normalized(PoseOf(index - 1) * *state.odometry);
-    state.tie = Tie::kUnchecked;
+    state.tie = has_points ? Tie::kUnchecked : Tie::kEmpty;
   } else if (index > 0) {
     state.world_from_pose = PoseOf(std::max(last_, 0));
     state.tie = Tie::kLost;
   }
   last_given_ = given;
   tracking_.scans.push_back(state);
-  if (scan.sample.surfels.size() < kFewestProbes) return;
+  if (!has_points) return;
   if (last_ < 0) {
     tracking_.scans[index].tie = Tie::kFirst;
     AddKeyframe(index, std::move(scan.sample));

@@ -1,0 +1,215 @@
+// Scans with faulty odometry or none, in simulated scenes.
+
+#include <gmock/gmock.h>
+
+#include "mapping/scenes.h"
+#include "quadopt/sim/scan_simulation.h"
+
+namespace quadopt {
+namespace {
+
+using ::testing::Contains;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+
+ScanScene SmallRoom(int scans) {
+  ScanScene scene = RoomScene(scans, 3);
+  scene.lidar = {16, 400};
+  return scene;
+}
+
+ScanScene SmallStreet(int scans, double step) {
+  ScanScene scene = StreetScene(scans, 2, step);
+  scene.lidar.beams = 24;
+  scene.lidar.columns = 600;
+  return scene;
+}
+
+// At the true poses.
+ScanSequence ScansOf(const ScanScene& scene) {
+  ScanSequence sequence;
+  Random random(1);
+  for (const Rigid3& pose : scene.world_from_sensor) {
+    const Cloud cloud = {CastScan(scene, pose, &random)};
+    sequence.scans.push_back(
+        {"scan", pose, 0.1 * sequence.scans.size(), [cloud] { return cloud; }});
+  }
+  return sequence;
+}
+
+ScanSequence WithoutPoses(ScanSequence sequence) {
+  sequence.has_poses = false;
+  for (PosedScan& scan : sequence.scans) scan.world_from_pose = {};
+  return sequence;
+}
+
+struct MappedRun {
+  explicit MappedRun(const std::vector<ScanSequence>& recordings,
+                     const MappingOptions& options = {})
+      : summary(MapRecordings(options, recordings, nullptr, &graph)) {}
+
+  // The largest distance from the truth, as seen from the first pose.
+  double ErrorFrom(const std::vector<Rigid3>& truth) const {
+    const auto pose = [&](std::size_t i) {
+      return graph.poses.at(i).world_from_pose.value_or(Rigid3());
+    };
+    double largest = 0;
+    for (std::size_t i = 0; i < truth.size(); ++i) {
+      largest = std::max(largest, ((Inverse(pose(0)) * pose(i)).translation -
+                                   (Inverse(truth[0]) * truth[i]).translation)
+                                      .norm());
+    }
+    return largest;
+  }
+
+  Graph graph;
+  MappingSummary summary;
+};
+
+TEST(PointPath, AStreetNeedsNoOdometry) {
+  const ScanScene scene = SmallStreet(16, 2.5);
+  const MappedRun run({WithoutPoses(ScansOf(scene))});
+  EXPECT_LT(run.ErrorFrom(scene.world_from_sensor), 0.02);
+  EXPECT_THAT(run.summary.warnings, IsEmpty());
+}
+
+TEST(PointPath, StationsMayComeInAnyOrder) {
+  ScanScene scene = SmallRoom(5);
+  std::swap(scene.world_from_sensor[1], scene.world_from_sensor[3]);
+  const MappedRun run({WithoutPoses(ScansOf(scene))});
+  EXPECT_EQ(run.summary.parts, 1);
+  EXPECT_LT(run.ErrorFrom(scene.world_from_sensor), 0.01);
+}
+
+TEST(PointPath, AJumpOfTheOdometryIsMendedAndNamed) {
+  const ScanScene scene = SmallRoom(16);
+  ScanSequence scans = ScansOf(scene);
+  for (std::size_t i = 9; i < scans.scans.size(); ++i) {
+    Rigid3& pose = scans.scans[i].world_from_pose;
+    pose = Rigid3{ExpRotation({0, 0, 0.8}), {3, 0, 0}} * pose;
+  }
+  const MappedRun run({scans});
+  EXPECT_LT(run.ErrorFrom(scene.world_from_sensor), 0.01);
+  EXPECT_THAT(run.summary.warnings,
+              Contains(HasSubstr("the odometry jumps at scan 9 ")));
+}
+
+TEST(PointPath, FaultsOfTheWholeOdometryAreMendedAndNamed) {
+  const ScanScene scene = SmallRoom(16);
+  const std::vector<std::pair<const char*, Rigid3 (*)(const Rigid3&)>> faults =
+      {{"are inverted", [](const Rigid3& pose) { return Inverse(pose); }},
+       {"multiplied by 0.001;",
+        [](const Rigid3& pose) {
+          return Rigid3{pose.rotation, 1000 * pose.translation};
+        }},
+       {"stand still", [](const Rigid3& /*pose*/) { return Rigid3(); }},
+       {"give --mount", [](const Rigid3& pose) {
+          return pose * Rigid3{{0.5, 0.5, -0.5, 0.5}, {0, 0, 0}};
+        }}};
+  for (const auto& [words, spoil] : faults) {
+    ScanSequence scans = ScansOf(scene);
+    for (PosedScan& scan : scans.scans)
+      scan.world_from_pose = spoil(scan.world_from_pose);
+    const MappedRun run({scans});
+    EXPECT_LT(run.ErrorFrom(scene.world_from_sensor), 0.01) << words;
+    EXPECT_THAT(run.summary.warnings, Contains(HasSubstr(words)));
+  }
+}
+
+TEST(PointPath, RecordingsAreJoinedWhateverTheirFramesAndMounts) {
+  const ScanScene scene = SmallRoom(16);
+  ScanSequence first = ScansOf(scene);
+  ScanSequence second;
+  second.pose_from_sensor = {ExpRotation({0.3, 0, 1}), {0.2, 0, 0.5}};
+  second.scans.assign(first.scans.begin() + 8, first.scans.end());
+  first.scans.resize(8);
+  std::vector<Rigid3> truth = scene.world_from_sensor;
+  for (std::size_t i = 0; i < 8; ++i) {
+    truth[8 + i] = truth[8 + i] * Inverse(second.pose_from_sensor);
+    second.scans[i].world_from_pose =
+        Rigid3{ExpRotation({1, 0, 2}), {5e5, 4e6, 0}} * truth[8 + i];
+  }
+  const MappedRun run({first, second});
+  EXPECT_EQ(run.summary.parts_joined, 1);
+  EXPECT_LT(run.ErrorFrom(truth), 0.01);
+  EXPECT_LE(run.graph.landmarks.size(), scene.surfaces.size());
+}
+
+TEST(PointPath, ScansOfAnotherPlaceStayApartWithNoEdge) {
+  ScanSequence scans = ScansOf(SmallRoom(6));
+  for (const PosedScan& scan : ScansOf(SmallStreet(3, 2.5)).scans)
+    scans.scans.push_back(scan);
+  const MappedRun run({WithoutPoses(scans)});
+  EXPECT_EQ(run.summary.parts, 2);
+  EXPECT_THAT(run.summary.warnings,
+              Contains(testing::AllOf(HasSubstr("scans 6-8"),
+                                      HasSubstr("could not be tied"))));
+  for (const Odometry& edge : run.graph.odometry)
+    EXPECT_EQ(edge.from < 6, edge.to < 6);
+}
+
+TEST(PointPath, ABareCorridorIsNoSuccess) {
+  ScanScene scene = SmallStreet(10, 1);
+  scene.surfaces.clear();
+  scene.absorbers.clear();
+  const Eigen::AlignedBox3d all(Eigen::Vector3d::Constant(-1e3),
+                                Eigen::Vector3d::Constant(1e3));
+  for (const Eigen::Vector3d& offset :
+       {Eigen::Vector3d(0, 4, 0), {0, -3, 0}, {0, 0, -0.1}, {0, 0, 5}}) {
+    scene.surfaces.push_back(
+        {ToShape(Surface{ShapeType::kPlane, offset, offset.normalized()}),
+         all});
+  }
+  EXPECT_THAT(MappedRun({WithoutPoses(ScansOf(scene))}).summary.warnings,
+              Contains(testing::AnyOf(HasSubstr("little holds"),
+                                      HasSubstr("could not be tied"))));
+  const MappedRun with_odometry({ScansOf(scene)});
+  EXPECT_LT(with_odometry.ErrorFrom(scene.world_from_sensor), 0.05);
+}
+
+// Each sector of a sweep is cast from where the sensor is by then.
+Cloud SweepBetween(const ScanScene& scene, const Rigid3& from, const Rigid3& to,
+                   Random* random) {
+  constexpr int kSectors = 24;
+  Cloud cloud;
+  for (int sector = 0; sector < kSectors; ++sector) {
+    const double share = (sector + 0.5) / kSectors;
+    for (const Eigen::Vector3d& point : CastScan(
+             scene, Retract(from, share * StepBetween(from, to)), random)) {
+      if (static_cast<int>((std::atan2(point.y(), point.x()) / M_PI + 1) / 2 *
+                           kSectors) != sector)
+        continue;
+      cloud.points.push_back(point);
+      cloud.times.push_back(static_cast<float>(0.1 * share));
+    }
+  }
+  return cloud;
+}
+
+TEST(PointPath, PointsWithTheirOwnTimesAreDeskewed) {
+  ScanScene scene = SmallRoom(2);
+  // A brisk walk round a bend, at 1.5 m/s and 1 rad/s.
+  std::vector<Rigid3> poses = {scene.world_from_sensor[0]};
+  for (int i = 0; i < 10; ++i)
+    poses.push_back(poses.back() *
+                    Rigid3{ExpRotation({0, 0, 0.1}), {0.15, 0, 0}});
+  ScanSequence scans;
+  scans.has_poses = false;
+  Random random(1);
+  for (int i = 0; i < 10; ++i) {
+    const Cloud cloud = SweepBetween(scene, poses[i], poses[i + 1], &random);
+    scans.scans.push_back(
+        {"sweep", Rigid3(), 0.1 * i, [cloud] { return cloud; }});
+  }
+  poses.pop_back();
+  const MappedRun run({scans});
+  EXPECT_EQ(run.summary.deskewed_scans, 10);
+  EXPECT_LT(run.ErrorFrom(poses), 0.015);
+  MappingOptions rigid;
+  rigid.deskew = false;
+  EXPECT_GT(MappedRun({scans}, rigid).ErrorFrom(poses),
+            3 * run.ErrorFrom(poses));
+}
+
+}  // namespace
+}  // namespace quadopt

@@ -20,6 +20,11 @@ odometry_rotation_sigma: 0
 odometry_translation_sigma: 0
 # Metres between the points of the merged cloud; 0 for 0.3% of the scale.
 cloud_spacing: 0
+# Track the scans and close loops by their points; without it the shapes alone
+# correct the poses.
+register_points: true
+# Take the sensor's motion out of points that carry their own times.
+deskew: true
 # For the proposals' random draws.
 seed: 1
 # 0 for every core; the result is the same.

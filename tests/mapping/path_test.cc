@@ -28,7 +28,7 @@ ScanScene SmallStreet(int scans, double step) {
 // At the true poses.
 ScanSequence ScansOf(const ScanScene& scene) {
   ScanSequence sequence;
-  Random random(1);
+  Random random(1, 0);
   for (const Rigid3& pose : scene.world_from_sensor) {
     const Cloud cloud = {CastScan(scene, pose, &random)};
     sequence.scans.push_back(
@@ -195,7 +195,7 @@ TEST(PointPath, PointsWithTheirOwnTimesAreDeskewed) {
                     Rigid3{ExpRotation({0, 0, 0.1}), {0.15, 0, 0}});
   ScanSequence scans;
   scans.has_poses = false;
-  Random random(1);
+  Random random(1, 0);
   for (int i = 0; i < 10; ++i) {
     const Cloud cloud = SweepBetween(scene, poses[i], poses[i + 1], &random);
     scans.scans.push_back(

@@ -98,6 +98,12 @@ TEST_F(Quadmap, AScanIsPlacedInAStoredMapThatStaysAsItIs) {
       HasSubstr("would replace the stored map"));
 }
 
+TEST_F(Quadmap, EachRecordingNeedsItsOwnPoses) {
+  const CommandResult result = Map("--scans clouds");
+  EXPECT_EQ(result.status, 1);
+  EXPECT_THAT(result.err, HasSubstr("as many --poses"));
+}
+
 TEST_F(Quadmap, ASeedGivesTheSameBytesOnAnyCountOfThreads) {
   for (const std::string flags :
        {"--threads 1 --out a.yaml", "--threads 3 --out b.yaml",

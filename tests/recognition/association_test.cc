@@ -236,6 +236,8 @@ TEST(Descent, ALongOpenPathAmongPlanesTakesFewIterations) {
 TEST(Appearance, AnOutlineGivesItsMiddleAndSizeHoweverItsCornersAreSpaced) {
   Shape floor;
   floor.shape_class = ShapeClass::kPlane;
+  floor.frame_from_shape.rotation =
+      RotationWithDirection(ShapeType::kPlane, Eigen::Vector3d::UnitZ());
   Extent plain;
   plain.outline = {{{0, 0, 0}, {4, 0, 0}, {4, 2, 0}, {0, 2, 0}}};
   Extent doubled;

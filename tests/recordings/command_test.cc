@@ -26,7 +26,6 @@ TEST_F(ScanFlagsOfQuadeval, ABagNeedsNoOtherFlag) {
          "\"occupied_cells\": 3,");
   Expect("--scans a.bag --pose_topic none", 2, "10 scans need their poses");
   Expect("--scans a.bag --out a.bag", 1, "is an input");
-  Expect("--scans a.bag --poses none --poses none", 1, "as many --poses");
   Expect("--scans missing.bag --scans a.bag", 0, "\"occupied_cells\": 3,");
 }
 

@@ -8,7 +8,9 @@ CarriedLandmarks::CarriedLandmarks(const Model& model,
                                    const std::vector<bool>& moves,
                                    const TermMask& excluded)
     : model_(model) {
-  if (!model.is_likelihood) return;
+  // On a short path a step so long is a wrong one, which damping serves better.
+  constexpr int kLongPathPoses = 200;
+  if (!model.is_likelihood || model.num_poses < kLongPathPoses) return;
   for (int v = model.num_poses; v < model.num_variables(); ++v) {
     if (!moves[v]) continue;
     std::vector<const Term*> views;

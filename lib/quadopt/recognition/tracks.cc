@@ -20,7 +20,10 @@ double SpentOnPlacing(const Track& track) {
 class TrackFinder {
  public:
   TrackFinder(const ShapeMap& map, const ChanceModel& chance)
-      : map_(map), chance_(chance), targets_(map.size()) {}
+      : map_(map),
+        chance_(chance),
+        targets_(map.size()),
+        is_joined_(map.size()) {}
 
   // From the landmark before it that fits best where the two lie.
   void StartNear(int source, Scope scope) {
@@ -46,8 +49,10 @@ class TrackFinder {
   }
 
   void StartFar(int source, const ConstellationIndex& index) {
-    constexpr int kMostPlacements = 3;
-    constexpr int kMostProposals = 12;
+    // Nothing else checks a join, so its rivals are sought with more care.
+    const int care = is_joined_[source] ? 6 : 1;
+    const int most_placements = 3 * care;
+    const int most_proposals = 12 * care;
     int placements = 0;
     int proposals = 0;
     if (NumTracks(source) >= kEnoughTracks) return;
@@ -55,7 +60,7 @@ class TrackFinder {
       if (IsTracked(source, match.targets[0]) ||
           AreDistinct(map_, source, match.targets[0]))
         continue;
-      if (placements >= kMostPlacements || ++proposals > kMostProposals ||
+      if (placements >= most_placements || ++proposals > most_proposals ||
           NumTracks(source) >= kEnoughTracks) {
         break;
       }
@@ -170,16 +175,16 @@ class TrackFinder {
   bool Keep(Track track) {
     // The three of a constellation were chosen for fitting, so something else
     // must confirm a join.
-    if (track.matches.size() <= 3 &&
-        map_.RecordingOf(track.anchor.source()) !=
-            map_.RecordingOf(track.anchor.target()))
-      return false;
+    const bool joins = map_.RecordingOf(track.anchor.source()) !=
+                       map_.RecordingOf(track.anchor.target());
+    if (joins && track.matches.size() <= 3) return false;
     const double needed = track.needed;
     const bool may_be_rival =
         2 * track.evidence >= needed ||
         (track.evidence > 0 && track.matches.size() >= kMatchesOfARival);
     if (!may_be_rival || !IsCredibleDrift(track.anchor)) return false;
     for (const Match& match : track.matches) {
+      if (joins && track.evidence >= needed) is_joined_[match.source] = true;
       if (!IsTracked(match.source, match.target))
         targets_[match.source].push_back(match.target);
     }
@@ -191,6 +196,7 @@ class TrackFinder {
   const ChanceModel& chance_;
   std::vector<Track> tracks_;
   std::vector<std::vector<int>> targets_;  // Of each source, in those.
+  std::vector<bool> is_joined_;  // By one that suffices, to another recording.
 };
 
 }  // namespace

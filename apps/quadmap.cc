@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <map>
 #include <memory>
 #include <set>
@@ -151,7 +152,7 @@ void WriteOutputs(const QuadmapFlags& flags, const MappingSummary& summary,
   if (mesh) WriteMesh(graph, mesh.get());
   if (report) report->Write(MappingReportJson(summary, graph));
   if (flags.map_only) {
-    graph = LandmarksAlone(graph);
+    graph = LandmarksOfMainPart(graph, summary);
     RoundToNoise(summary.noise, summary.scale, &graph);
     for (Landmark& landmark : graph.landmarks) landmark.fixed = true;
   }
@@ -188,6 +189,14 @@ int Run(const QuadmapFlags& flags) {
       &graph, flags.quiet ? MappingProgress() : ShowProgress,
       flags.cloud.empty() ? nullptr : &cloud);
   if (!flags.quiet) PrintSummary(summary, graph);
+  if (flags.map_only && std::any_of(summary.scans.begin(), summary.scans.end(),
+                                    [&](const ScanFit& scan) {
+                                      return scan.part != summary.main_part;
+                                    })) {
+    summary.warnings.emplace_back(
+        "--map_only leaves out the landmarks of the scans that could not be "
+        "tied");
+  }
   const std::vector<std::string> unprinted = summary.warnings;
   for (const ScanSequence& recording : recordings) {
     summary.warnings.insert(summary.warnings.end(), recording.warnings.begin(),

@@ -74,7 +74,7 @@ TEST(PointPath, AStreetNeedsNoOdometry) {
 }
 
 TEST(PointPath, StationsMayComeInAnyOrder) {
-  ScanScene scene = SmallRoom(5);
+  ScanScene scene = RoomScene(5, 3);
   std::swap(scene.world_from_sensor[1], scene.world_from_sensor[3]);
   const MappedRun run({WithoutPoses(ScansOf(scene))});
   EXPECT_EQ(run.summary.parts, 1);
@@ -165,6 +165,7 @@ TEST(PointPath, ABareCorridorIsNoSuccess) {
                                       HasSubstr("could not be tied"))));
   const MappedRun with_odometry({ScansOf(scene)});
   EXPECT_LT(with_odometry.ErrorFrom(scene.world_from_sensor), 0.05);
+  EXPECT_THAT(with_odometry.summary.warnings, IsEmpty());
 }
 
 // Each sector of a sweep is cast from where the sensor is by then.

@@ -90,6 +90,20 @@ TEST_F(RealRecordings, PairsAreRightOrLeftApart) {
   EXPECT_GE(joined, 7);
 }
 
+TEST_F(RealRecordings, AStoredMapTakesItsOwnScansAndNoOthers) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  const std::string courtyard = "scans/courtyard/first";
+  Map(Scans(courtyard, "reference.tum") + " --map_only --out stored.yaml");
+  Map(Scans("scans/courtyard/second", "odometry.tum") + " --map stored.yaml");
+  EXPECT_LT(
+      AbsoluteErrors(PairsWith({"scans/courtyard/second"})).translation.rms,
+      0.2);
+  EXPECT_THAT(Map(Scans("scans/office_stations") + " --map stored.yaml")
+                  .at("warnings")
+                  .dump(),
+              testing::HasSubstr("could not be tied to the stored map"));
+}
+
 TEST_F(RealRecordings, DifferentStreetsAreNotJoined) {
   SKIP_WITHOUT_REFERENCE_DATA();
   EXPECT_EQ(Map(Scans("pairs/qreg_vlp64") + Scans("pairs/kitti08_reverse"))

@@ -146,8 +146,11 @@ class PartCollector {
     summary_.segments += part.segments;
     summary_.placed_scans += part.placed_scans;
     summary_.merged_clouds += part.merged_clouds;
-    if (scans.size() <= largest_) return;
-    largest_ = scans.size();
+    // A lone scan with no points comes last.
+    const std::size_t size = scans.size() + (part.points > 0);
+    if (size <= largest_) return;
+    largest_ = size;
+    summary_.main_part = scans[0];
     summary_.scale = part.scale;
     summary_.noise = part.noise;
     summary_.error_floor_share = part.error_floor_share;
@@ -246,14 +249,19 @@ MappingSummary MapRecordings(const MappingOptions& options,
                           cloud != nullptr ? &own_cloud : nullptr, &part.ties),
         part.scans);
     const Id first_landmark = NextLandmarkId(*graph);
-    // Only one frame is the world's.
-    own.poses[0].fixed = !stored && number == 0;
+    own.poses[0].fixed = false;
     Renumber(part.scans, first_landmark, &own);
     collector.AddGraph(std::move(own));
     collector.AddCloud(std::move(own_cloud), first_landmark);
     if (stored && number == Path::kStoredMap) stored->TieTo(path, graph, cloud);
   }
   MappingSummary summary = std::move(collector).Finish();
+  // Only one frame is the world's.
+  if (stored) {
+    summary.main_part = Path::kStoredMap;
+  } else {
+    graph->poses[summary.main_part].fixed = true;
+  }
   DescribePath(path, sources, &summary);
   if (registers) WarnOfPath(path, stored.has_value(), *graph, &summary);
   return summary;

@@ -9,9 +9,9 @@ std::string MappingReportJson(const MappingSummary& summary,
                               const Graph& graph) {
   using Json = nlohmann::ordered_json;
   // In the order of their enums.
-  constexpr std::array<const char*, 7> kTies = {
-      "first", "registered",   "slipped", "unchecked",
-      "empty", "contradicted", "lost"};
+  constexpr std::array<const char*, 8> kTies = {
+      "first",     "registered", "guessed",      "slipped",
+      "unchecked", "empty",      "contradicted", "lost"};
   constexpr std::array<const char*, 6> kFaults = {
       "none", "inverted", "other_unit", "at_rest", "other_frame", "unrelated"};
   const auto or_null = [](const std::optional<double>& value) {

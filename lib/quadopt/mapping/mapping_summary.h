@@ -40,6 +40,7 @@ struct MappingSummary {
   int merged_clouds = 0;  // Keyframes that no one place could have seen.
   std::vector<ScanFit> scans;
   int parts = 1;
+  int main_part = 0;  // The stored map's, or else the largest.
   int loops_closed = 0;
   int parts_joined = 0;
   int deskewed_scans = 0;

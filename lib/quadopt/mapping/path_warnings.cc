@@ -60,6 +60,10 @@ class PathWarner {
          "wrong or doubled from there on; look for a jump in the poses, a "
          "wrong --mount or "
          "scans of another place");
+    Warn(ScansTied(Tie::kGuessed),
+         "the points fit several steps to {} about equally well, as where a "
+         "building repeats itself, so the path may be wrong from there on; "
+         "give odometry with --poses");
     Warn(ScansTied(Tie::kUnchecked),
          "only the odometry places {}: too few points are shared with the "
          "scans before");
@@ -70,13 +74,7 @@ class PathWarner {
     std::map<int, std::vector<Id>> parts;
     for (Id i = 0; i < static_cast<Id>(path_.scans.size()); ++i)
       parts[path_.scans[i].part].push_back(i);
-    const auto is_smaller = [](const auto& a, const auto& b) {
-      return a.second.size() < b.second.size();
-    };
-    parts.erase(
-        has_stored_map
-            ? Path::kStoredMap
-            : std::max_element(parts.begin(), parts.end(), is_smaller)->first);
+    parts.erase(summary_.main_part);
     const char* rest = has_stored_map ? "the stored map" : "the rest";
     std::vector<Id> unnamed;
     int named = 0;
@@ -92,6 +90,8 @@ class PathWarner {
            rest,
            std::count(ambiguous.begin(), ambiguous.end(), part) > 0
                ? "several places fit about equally well"
+           : path_.scans[part].tie == Tie::kEmpty && scans.size() == 1
+               ? "it has too few points"
                : "no common place was found");
     }
     SortUnique(&unnamed);

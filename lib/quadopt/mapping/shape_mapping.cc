@@ -198,11 +198,14 @@ std::vector<ScanFit> FitsOf(const LandmarkMap& map,
   }
   const std::vector<Vector6d> variances = StepVariancesOf(map, odometry);
   for (std::size_t i = 0; i < variances.size(); ++i) {
-    if (!odometry.steps[i].is_measured && !odometry.steps[i].link_variances)
-      continue;
-    fits[i + 1].translation_sigma =
-        std::sqrt(variances[i].head<3>().maxCoeff());
-    fits[i + 1].rotation_sigma = std::sqrt(variances[i].tail<3>().maxCoeff());
+    const OdometryStep& step = odometry.steps[i];
+    if (!step.is_measured && !step.link_variances) continue;
+    // Shapes are matched where the points put them, so they cannot vouch for a
+    // step that only the points have measured.
+    const Vector6d variance =
+        step.is_measured ? variances[i] : *step.link_variances;
+    fits[i + 1].translation_sigma = std::sqrt(variance.head<3>().maxCoeff());
+    fits[i + 1].rotation_sigma = std::sqrt(variance.tail<3>().maxCoeff());
   }
   return fits;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/clouds/grid_cell.h"
@@ -140,18 +141,22 @@ Surfel SurfelAt(const Surface& surface, const Eigen::Vector3d& point,
   surfel.position = (point - origin).cast<float>();
   surfel.direction = OffsetFrom(surface, point).normal.cast<float>();
   if (!surface.IsCurved()) return surfel;
-  // A map does not say from which side a curved surface was seen.
-  surfel.kind =
-      RadiusAt(surface, point) < spacing ? Surfel::kRod : Surfel::kRough;
-  if (surfel.kind == Surfel::kRod)
+  // A map does not say from which side a curved surface was seen. A narrow one
+  // can only have been seen from outside.
+  constexpr double kNarrowRadius = 6;
+  const double radius = RadiusAt(surface, point) / spacing;
+  if (radius > kNarrowRadius) surfel.kind = Surfel::kRough;
+  if (radius < 1) {
+    surfel.kind = Surfel::kRod;
     surfel.direction = surface.axis.cast<float>();
+  }
   return surfel;
 }
 
-// Null if it lies on none of them.
-const SeenPatch* PatchUnder(const SeenPatch& seen,
-                            const std::vector<SeenPatch>& stored,
-                            double spacing) {
+// Null if it lies on none of them. Also returns their mean squared distance.
+std::pair<const SeenPatch*, double> PatchUnder(
+    const SeenPatch& seen, const std::vector<SeenPatch>& stored,
+    double spacing) {
   constexpr double kToleranceInSpacings = 0.25;
   const Points points = Subsample(seen.points, 100);
   const SeenPatch* nearest = nullptr;
@@ -171,11 +176,29 @@ const SeenPatch* PatchUnder(const SeenPatch& seen,
     least = mean_square;
     nearest = &patch;
   }
-  return nearest;
+  return {nearest, least};
 }
 
-}  // namespace
+// A stored landmark is held though it is a little off, and all views of it
+// share that error.
+void AllowForStoredErrors(const std::map<Id, double>& mean_squares,
+                          Graph* graph) {
+  std::map<Id, int> views;
+  for (const Observation& observation : graph->observations)
+    ++views[observation.landmark];
+  for (Observation& observation : graph->observations) {
+    const auto gap = mean_squares.find(observation.landmark);
+    if (gap == mean_squares.end()) continue;
+    UpperTriangle& information = observation.noise.information;
+    const double weight =
+        FromUpperTriangle(information).topLeftCorner(3, 3).trace();
+    const double inflation =
+        1 + views[observation.landmark] * gap->second * weight;
+    for (double& entry : information) entry /= inflation;
+  }
+}
 
+// With their extents in the world's frame.
 Graph LandmarksAlone(const Graph& graph) {
   const IdIndex poses(graph.poses);
   Graph alone;
@@ -193,6 +216,23 @@ Graph LandmarksAlone(const Graph& graph) {
     alone.landmarks.push_back(std::move(landmark));
   }
   return alone;
+}
+
+}  // namespace
+
+Graph LandmarksOfMainPart(const Graph& graph, const MappingSummary& summary) {
+  std::set<Id> apart;
+  for (const Observation& observation : graph.observations) {
+    if (summary.scans[observation.pose].part != summary.main_part)
+      apart.insert(observation.landmark);
+  }
+  Graph map = LandmarksAlone(graph);
+  map.landmarks.erase(std::remove_if(map.landmarks.begin(), map.landmarks.end(),
+                                     [&](const Landmark& landmark) {
+                                       return apart.count(landmark.id) > 0;
+                                     }),
+                      map.landmarks.end());
+  return map;
 }
 
 StoredMap::StoredMap(const Graph& graph) {
@@ -257,11 +297,13 @@ void StoredMap::TieTo(const Path& path, Graph* graph,
   const std::vector<SeenPatch> stored = PatchesOf(graph_, path.spacing);
   std::map<int, std::vector<int>> sets;
   std::map<Id, Id> renamed;
+  std::map<Id, double> mean_squares;
   for (const SeenPatch& seen :
        PatchesOf(LandmarksAlone(*graph), path.spacing)) {
     if (graph->landmarks[seen.record].fixed) continue;
-    const SeenPatch* under = PatchUnder(seen, stored, path.spacing);
+    const auto [under, mean_square] = PatchUnder(seen, stored, path.spacing);
     if (under == nullptr) continue;
+    mean_squares[graph->landmarks[seen.record].id] = mean_square;
     sets.try_emplace(under->record, 1, under->record)
         .first->second.push_back(seen.record);
     renamed[graph->landmarks[seen.record].id] =
@@ -270,6 +312,7 @@ void StoredMap::TieTo(const Path& path, Graph* graph,
   std::vector<std::vector<int>> same;
   same.reserve(sets.size());
   for (auto& entry : sets) same.push_back(std::move(entry.second));
+  AllowForStoredErrors(mean_squares, graph);
   MergeLandmarks(same, graph);
   for (const PointLink& link : path.links) {
     if (link.from != Path::kStoredMap) continue;

@@ -4,12 +4,15 @@
 
 #include "quadopt/clouds/cloud.h"
 #include "quadopt/graph/graph.h"
+#include "quadopt/mapping/mapping_summary.h"
 #include "quadopt/path/loop_closing.h"
 
 namespace quadopt {
 
-// A graph's landmarks alone, with their extents in the world's frame.
-Graph LandmarksAlone(const Graph& graph);
+// A map to store: landmarks alone, with their extents in the world's frame.
+// Those of the other parts are left out, as nothing could tell them apart
+// again.
+Graph LandmarksOfMainPart(const Graph& graph, const MappingSummary& summary);
 
 // A map of shapes that new scans are placed in. It has no points, so its
 // surfaces are sampled within their extents.

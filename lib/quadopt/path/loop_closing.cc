@@ -29,6 +29,15 @@ struct Join {
   double support = 0;
 };
 
+// For a placement in a stored map.
+bool ExplainsEnough(const Candidates& candidates, const Alignment& placement) {
+  const bool is_alone =
+      candidates.size() == 1 ||
+      candidates[1].score < kScoreShareOfARunnerUp * placement.score;
+  return placement.overlap >=
+         (is_alone ? kOverlapOfALonePlacement : kOverlapWithAStoredMap);
+}
+
 class LoopCloser {
  public:
   LoopCloser(const std::vector<Place>& places,
@@ -288,6 +297,7 @@ class LoopCloser {
       for (const Alignment& candidate : candidates) {
         if (!IsCredible(candidate) || !IsRivalOf(candidates[0], candidate))
           continue;
+        if (IsTile(target) && !ExplainsEnough(candidates, candidate)) continue;
         Join join = {source, target, candidate,
                      PoseOf(target) * candidate.target_from_source *
                          Inverse(PoseOf(source))};
@@ -321,16 +331,20 @@ class LoopCloser {
     const auto is_rival = [&](const Join& other) {
       return PartOf(other.target) == PartOf(best.target) &&
              other.support >= kRivalScoreShare * best.support &&
-             other.alignment.conflict <=
-                 best.alignment.conflict + kRivalConflict;
+             !HasClearlyMoreConflict(other.alignment, best.alignment);
     };
-    if (!IsCertain({best.alignment}) ||
+    if (best.alignment.hold < kLeastHoldOfAJoin ||
         std::any_of(joins.begin() + 1, joins.end(), is_rival)) {
       path_.ambiguous_parts.push_back(part);
       return;
     }
     AddLink(best.source, best.target, best.alignment);
     tied_.insert({best.target, best.source});
+    PathScan& joint = path_.scans[sites_[best.source].scan];
+    if (joint.overlap == 0) {
+      joint.overlap = best.alignment.overlap;
+      joint.conflict = best.alignment.conflict;
+    }
     const int other = PartOf(best.target);
     const Rigid3 move = other < part ? best.move : Inverse(best.move);
     for (PathScan& scan : path_.scans) {

@@ -21,11 +21,12 @@ struct PointLink {
 
 // How a scan came to its place after the one before it.
 enum class Tie {
-  kFirst,         // Of its recording, or of those with points.
-  kRegistered,    // Its points agree with those before.
-  kSlipped,       // The same, but far from where the odometry has it.
-  kUnchecked,     // By the odometry; it shares too little with those before.
-  kEmpty,         // By the odometry; it has too few points to tell.
+  kFirst,       // Of its recording, or of those with points.
+  kRegistered,  // Its points agree with those before.
+  kGuessed,    // The same, but as well after another step; it took the shorter.
+  kSlipped,    // They agree, but far from where the odometry has it.
+  kUnchecked,  // By the odometry; it shares too little with those before.
+  kEmpty,      // By the odometry or nothing; it has too few points.
   kContradicted,  // By the odometry, though its points speak against that.
   kLost,          // By nothing: it begins a part.
 };

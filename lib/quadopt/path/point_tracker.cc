@@ -9,11 +9,29 @@ namespace quadopt {
 
 namespace {
 
-// More overlap alone does not refute a guess: a like place may have that.
+// More overlap alone does not refute a guess. A like place may have that, and
+// so has a sensor at rest in a corridor, whose rays all fall where they fell
+// before.
 bool Overrules(const Alignment& best, const Alignment& guessed) {
-  return guessed.score <
+  return best.hold >= kFirmHold &&
+         guessed.score <
              best.score - (1 - kGuessScoreShare) * std::abs(best.score) &&
          best.conflict <= guessed.conflict + kConflictOfNoise;
+}
+
+// Whether the sensor could as well have made another step, as among equal
+// pillars.
+bool HasRivalNearby(const Submap& source, const Candidates& candidates,
+                    const Alignment& chosen) {
+  return std::any_of(
+      candidates.begin(), candidates.end(), [&](const Alignment& other) {
+        const double apart = SpacingsApart(source, chosen.target_from_source,
+                                           other.target_from_source);
+        const double turn = chosen.target_from_source.rotation.angularDistance(
+            other.target_from_source.rotation);
+        return apart > kSpacingsOfASlip && turn < M_PI / 4 &&
+               IsRivalOf(chosen, other);
+      });
 }
 
 }  // namespace
@@ -48,11 +66,12 @@ void PointTracker::Add(ScanToTrack scan) {
   if (index > 0 && has_odometry_) {
     state.odometry = Inverse(last_given_) * given;
     state.world_from_pose = Normalized(PoseOf(index - 1) * *state.odometry);
-    state.tie = has_points ? Tie::kUnchecked : Tie::kEmpty;
+    state.tie = Tie::kUnchecked;
   } else if (index > 0) {
     state.world_from_pose = PoseOf(std::max(last_, 0));
     state.tie = Tie::kLost;
   }
+  if (!has_points) state.tie = Tie::kEmpty;
   last_given_ = given;
   tracking_.scans.push_back(state);
   if (!has_points) return;
@@ -143,7 +162,7 @@ std::optional<Alignment> PointTracker::Choose(
   if (auto near = nearest_to(guesses.by_motion, 2 * kSpacingsOfASlip))
     return near;
   if (IsCertain(candidates)) return best;
-  if (has_odometry_) return std::nullopt;
+  if (has_odometry_ || !IsCredible(best)) return std::nullopt;
   return nearest_to(guesses.at_rest, source.reach() / spacing_ / 2);
 }
 
@@ -186,6 +205,8 @@ void PointTracker::Register(int scan, ScanSample sample) {
   if (std::optional<Alignment> chosen = Choose(source, guesses, candidates)) {
     if (sample.middle_of_sweep) chosen = AlignDeskewed(scan, *chosen, &sample);
     Link(scan, source, guesses, *chosen);
+    if (!guesses.Expected() && HasRivalNearby(source, candidates, *chosen))
+      tracking_.scans[scan].tie = Tie::kGuessed;
     const double moved =
         SpacingsApart(source, Rigid3(), chosen->target_from_source);
     if (moved * spacing_ > kReachesBetweenKeyframes * source.reach())

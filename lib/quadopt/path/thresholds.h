@@ -23,6 +23,8 @@ inline constexpr double kUsualOverlapShare = 0.8;
 // with no more conflict than noise explains.
 inline constexpr double kGuessScoreShare = 0.85;
 inline constexpr double kConflictOfNoise = 0.003;
+// And that one must be held this firmly in every direction.
+inline constexpr double kFirmHold = 0.002;
 // The motion between scans farther apart says little of that within a sweep.
 inline constexpr double kLongestSecondsToDeskew = 0.55;
 
@@ -31,6 +33,14 @@ inline constexpr double kLongestSecondsToDeskew = 0.55;
 inline constexpr std::size_t kKeyframesInAPlace = 8;
 // The drift that a path may have, as a share of its length.
 inline constexpr double kMostDriftShare = 0.1;
+// No motion vouches for a join, as it does for a step.
+inline constexpr double kLeastHoldOfAJoin = 0.001;
+// A stored map does not know where space is empty, so a scan of any room fits
+// into a corner of it. The map must explain this share of the scan; or the
+// smaller share, where no other placement has this share of its score.
+inline constexpr double kOverlapWithAStoredMap = 0.5;
+inline constexpr double kOverlapOfALonePlacement = 0.3;
+inline constexpr double kScoreShareOfARunnerUp = 0.7;
 // Shapes close a loop by themselves if it is off by less than these spacings.
 inline constexpr double kSpacingsOfAClosedLoop = 0.1;
 

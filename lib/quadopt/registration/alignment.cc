@@ -2,17 +2,22 @@
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
+#include <array>
 
 #include "quadopt/registration/thresholds.h"
 
 namespace quadopt {
 namespace {
 
+// In a flat, a rod and a rough surfel.
+constexpr std::array<double, 3> kTrust = {1, 0.3, 0.2};
+
 // A probe's offset from a surfel, along the direction that the surfel measures.
 struct Gap {
   Eigen::Vector3f normal;
   float distance;
-  float trust;
+  Surfel::Kind kind;
+  bool is_doubtful;
 };
 
 std::optional<Gap> GapTo(const Submap& target, const Surfel& probe,
@@ -24,7 +29,8 @@ std::optional<Gap> GapTo(const Submap& target, const Surfel& probe,
   if (surfel->kind == Surfel::kRod) {
     const Eigen::Vector3f across =
         offset - offset.dot(surfel->direction) * surfel->direction;
-    return Gap{across.normalized(), across.norm(), 0.3F};
+    return Gap{across.normalized(), across.norm(), surfel->kind,
+               surfel->is_doubtful};
   }
   const bool is_flat = surfel->kind == Surfel::kFlat;
   if (is_flat && probe.kind == Surfel::kFlat) {
@@ -32,8 +38,8 @@ std::optional<Gap> GapTo(const Submap& target, const Surfel& probe,
     if ((has_sides ? cosine : std::abs(cosine)) < kLeastCosine)
       return std::nullopt;
   }
-  return Gap{surfel->direction, offset.dot(surfel->direction),
-             is_flat ? 1 : 0.2F};
+  return Gap{surfel->direction, offset.dot(surfel->direction), surfel->kind,
+             surfel->is_doubtful};
 }
 
 // The normal equations over the source's steps, with turns as arcs at its
@@ -114,10 +120,10 @@ class Aligner {
     const Surfels& probes = source_.probes();
     for (std::size_t i = 0; i < std::min(probes_, probes.size()); ++i) {
       const auto gap = GapTo(target_, move(probes[i]), radius, has_sides_);
-      if (!gap) continue;
+      if (!gap || gap->is_doubtful) continue;
       const float square = gap->distance * gap->distance;
       const float damping = width * width / (width * width + square);
-      const double weight = gap->trust * damping * damping;
+      const double weight = kTrust[gap->kind] * damping * damping;
       const Eigen::Vector3f normal = back * gap->normal;
       Vector6d row;
       row << normal.cast<double>(),
@@ -133,7 +139,7 @@ class Aligner {
   bool IsSeenThrough(const Submap& other, const Surfel& probe) const {
     // Rays pass through foliage and beside poles, and skim a surface edge-on.
     constexpr float kLeastIncidence = 0.2F;
-    if (probe.kind != Surfel::kFlat) return false;
+    if (probe.kind != Surfel::kFlat || probe.is_doubtful) return false;
     return std::any_of(
         other.eyes().begin(), other.eyes().end(), [&](const Eye& eye) {
           const Surfel seen = SurfelMover(eye.eye_from_submap)(probe);
@@ -153,7 +159,7 @@ class Aligner {
       ++tally.probes;
       if (gap && std::abs(gap->distance) < kMatchSpacings * spacing_) {
         // Any foliage lies on any other.
-        tally.matches += gap->trust < 0.25F ? 0.5 : 1;
+        tally.matches += gap->kind == Surfel::kRough ? 0.5 : 1;
       } else {
         tally.conflicts += IsSeenThrough(other, probe);
       }

@@ -50,7 +50,11 @@ void AddSearch(const Submap& source, const Submap& target,
   for (const AxisPair& axes : pairs) {
     AddGuesses(source, target, VotedPlacements(source, target, axes),
                candidates);
-    if (IsCertain(*candidates)) return;
+    // A room turned over may be certain among the turns about one axis.
+    if (IsCertain(*candidates) &&
+        candidates->front().conflict < kConflictOfAFlawlessFit &&
+        !source.eyes().empty() && !target.eyes().empty())
+      return;
   }
 }
 
@@ -69,9 +73,14 @@ bool IsContradicted(const Alignment& alignment) {
   return alignment.conflict > kMostConflictFromAGuess;
 }
 
+bool HasClearlyMoreConflict(const Alignment& a, const Alignment& b) {
+  return a.conflict >
+         kClearConflictFactor * b.conflict + kConflictOfAFlawlessFit;
+}
+
 bool IsRivalOf(const Alignment& best, const Alignment& other) {
-  if (other.conflict > best.conflict + kRivalConflict) return false;
-  const bool is_cleaner = other.conflict < best.conflict - kRivalConflict;
+  if (HasClearlyMoreConflict(other, best)) return false;
+  const bool is_cleaner = HasClearlyMoreConflict(best, other);
   return other.score >=
          (is_cleaner ? kCleanRivalScoreShare : kRivalScoreShare) * best.score;
 }

@@ -31,6 +31,8 @@ bool BearsOutAGuess(const Alignment& alignment);
 // Whether so much lies in empty space that it cannot be right.
 bool IsContradicted(const Alignment& alignment);
 
+bool HasClearlyMoreConflict(const Alignment& a, const Alignment& b);
+
 // Whether it explains the points about as well as the best.
 bool IsRivalOf(const Alignment& best, const Alignment& other);
 

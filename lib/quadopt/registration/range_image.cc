@@ -11,7 +11,7 @@ constexpr int kImagePixels = 6 * kImageSide * kImageSide;
 
 struct Pixel {
   int index = 0;
-  float depth = 0;
+  float range = 0;
 };
 
 // The origin gets a pixel that stays empty.
@@ -27,33 +27,37 @@ Pixel PixelOf(const Eigen::Vector3f& point) {
   };
   const int face = 2 * axis + (point[axis] > 0 ? 1 : 0);
   return {(face * kImageSide + place(axis + 1)) * kImageSide + place(axis + 2),
-          depth};
+          point.norm()};
 }
 
 }  // namespace
 
-RangeImage::RangeImage(const Points& points) : depths_(kImagePixels, 0) {
+RangeImage::RangeImage(const Points& points) : ranges_(kImagePixels, 0) {
   std::vector<float> nearest(kImagePixels, HUGE_VALF);
   for (const Eigen::Vector3d& point : points) {
     const Pixel pixel = PixelOf(point.cast<float>());
-    if (pixel.depth > 0)
-      nearest[pixel.index] = std::min(nearest[pixel.index], pixel.depth);
+    if (pixel.range > 0)
+      nearest[pixel.index] = std::min(nearest[pixel.index], pixel.range);
   }
   for (int i = 0; i < kImagePixels; ++i) {
     if (nearest[i] == HUGE_VALF) continue;
-    depths_[i] = nearest[i];
+    ranges_[i] = nearest[i];
     for (const int row : {i - kImageSide, i, i + kImageSide}) {
-      depths_[i] = std::min(
-          {depths_[i], nearest[row - 1], nearest[row], nearest[row + 1]});
+      ranges_[i] = std::min(
+          {ranges_[i], nearest[row - 1], nearest[row], nearest[row + 1]});
     }
   }
+}
+
+float RangeImage::NearestAround(const Eigen::Vector3f& point) const {
+  return ranges_[PixelOf(point).index];
 }
 
 bool RangeImage::SeesThrough(const Eigen::Vector3f& point, float margin) const {
   constexpr float kMarginForEachMetre = 0.03F;
   const Pixel pixel = PixelOf(point);
-  return depths_[pixel.index] >
-         (1 + kMarginForEachMetre) * pixel.depth + margin;
+  return ranges_[pixel.index] >
+         (1 + kMarginForEachMetre) * pixel.range + margin;
 }
 
 }  // namespace quadopt

@@ -12,13 +12,18 @@ class RangeImage {
  public:
   explicit RangeImage(const Points& points);
 
+  // In radians, how far from a point the rays around it may lie.
+  static constexpr float kAround = 0.07F;
+
+  // The least range of those.
+  float NearestAround(const Eigen::Vector3f& point) const;
   // Whether all the rays around a point went on for `margin` beyond it.
   bool SeesThrough(const Eigen::Vector3f& point, float margin) const;
 
  private:
-  // On the faces of a cube, the least depth of a pixel and its neighbours; 0
+  // On the faces of a cube, the least range of a pixel and its neighbours; 0
   // where it had no return.
-  std::vector<float> depths_;
+  std::vector<float> ranges_;
 };
 
 }  // namespace quadopt

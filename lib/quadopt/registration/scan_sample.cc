@@ -61,8 +61,22 @@ Surfels CentroidsOfCubes(const Cloud& cloud, double spacing, double middle,
   return surfels;
 }
 
-void Classify(const NearestPoints& nearest, const Surfels& all,
-              std::vector<int>* found, Surfel* surfel) {
+// Where rays graze a surface far off, its points fall into lines. One looks
+// like a pole, and two that meet like a wall across the way; but both travel
+// with the sensor. The rays beside them give them away, by ending much sooner.
+bool IsPatternOfRays(const RangeImage& image, const Surfel& surfel) {
+  const float range = surfel.position.norm();
+  const float cosine = std::abs(surfel.direction.dot(surfel.position)) / range;
+  const float sine = std::sqrt(std::max(1 - cosine * cosine, 0.0F));
+  const float slope =
+      surfel.kind == Surfel::kRod ? cosine / sine : sine / cosine;
+  return image.NearestAround(surfel.position) <
+         range * (0.97F - RangeImage::kAround * slope);
+}
+
+// Returns how far its farthest neighbour lies.
+float Classify(const NearestPoints& nearest, const Surfels& all,
+               std::vector<int>* found, Surfel* surfel) {
   // Of the variances along the neighbours' axes.
   constexpr double kLineRatio = 0.1;
   constexpr double kFlatRatio = 0.08;
@@ -75,13 +89,16 @@ void Classify(const NearestPoints& nearest, const Surfels& all,
   const auto is_line = [](const Spread& spread) {
     return spread.variances[1] <= kLineRatio * spread.variances[2];
   };
+  const auto radius = [&] {
+    return (all[found->back()].position - surfel->position).norm();
+  };
   Spread spread = spread_of(9);
   if (is_line(spread)) {
     // A scanner's lines run round its z axis, so what runs along that is real.
     if (std::abs(spread.axes(2, 2)) > M_SQRT1_2) {
       surfel->kind = Surfel::kRod;
       surfel->direction = spread.axes.col(2).cast<float>();
-      return;
+      return radius();
     }
     spread = spread_of(24);
   }
@@ -92,6 +109,7 @@ void Classify(const NearestPoints& nearest, const Surfels& all,
                      ? Surfel::kScanLine
                  : is_flat ? Surfel::kFlat
                            : Surfel::kRough;
+  return radius();
 }
 
 }  // namespace
@@ -135,8 +153,13 @@ ScanSample SampleScan(Cloud cloud, double spacing,
     positions.push_back(surfel.position);
   const NearestPoints nearest(std::move(positions));
   std::vector<int> found;
-  for (Surfel& surfel : sample.surfels)
-    Classify(nearest, sample.surfels, &found, &surfel);
+  for (Surfel& surfel : sample.surfels) {
+    constexpr double kSpacingsOfADensePatch = 2;
+    const bool is_dense = Classify(nearest, sample.surfels, &found, &surfel) <
+                          kSpacingsOfADensePatch * spacing;
+    surfel.is_doubtful =
+        !is_dense && sample.image && IsPatternOfRays(*sample.image, surfel);
+  }
   return sample;
 }
 

@@ -26,6 +26,8 @@ struct Surfel {
   Eigen::Vector3f direction = Eigen::Vector3f::UnitZ();
   float time = 0;  // In seconds after the middle of the sweep.
   Kind kind = kFlat;
+  // Its shape may be only the pattern of the rays, so it holds no pose.
+  bool is_doubtful = false;
 };
 
 using Surfels = std::vector<Surfel>;

@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <numeric>
+#include <tuple>
 
 namespace quadopt {
 namespace {
@@ -12,7 +13,7 @@ std::vector<double> LeveragesOf(const Surfels& surfels) {
   constexpr float kRarestShare = 0.02F;
   Eigen::Matrix3f moment = Eigen::Matrix3f::Zero();
   for (const Surfel& surfel : surfels) {
-    if (surfel.kind == Surfel::kFlat)
+    if (surfel.kind == Surfel::kFlat && !surfel.is_doubtful)
       moment += surfel.direction * surfel.direction.transpose();
   }
   const Eigen::Matrix3f inverse = (moment / (moment.trace() + 1) +
@@ -22,11 +23,11 @@ std::vector<double> LeveragesOf(const Surfels& surfels) {
   leverages.reserve(surfels.size());
   for (const Surfel& surfel : surfels) {
     const double along = surfel.direction.dot(inverse * surfel.direction);
-    leverages.push_back(surfel.kind == Surfel::kFlat ? along
-                        : surfel.kind == Surfel::kRod
-                            ? (inverse.trace() - along) / 2
-                        : surfel.kind == Surfel::kRough ? 1.5
-                                                        : 0.5);
+    const Surfel::Kind kind = surfel.is_doubtful ? Surfel::kRough : surfel.kind;
+    leverages.push_back(kind == Surfel::kFlat    ? along
+                        : kind == Surfel::kRod   ? (inverse.trace() - along) / 2
+                        : kind == Surfel::kRough ? 1.5
+                                                 : 0.5);
   }
   return leverages;
 }
@@ -105,7 +106,8 @@ Submap MergeSamples(const std::vector<PosedSample>& samples,
           cubes.Insert(KeyOfPoint(surfel.position.cast<double>() / spacing));
       if (cube == surfels.size()) {
         surfels.push_back(surfel);
-      } else if (surfel.kind < surfels[cube].kind) {
+      } else if (std::tie(surfel.is_doubtful, surfel.kind) <
+                 std::tie(surfels[cube].is_doubtful, surfels[cube].kind)) {
         surfels[cube] = surfel;
       }
     }

@@ -67,7 +67,7 @@ class SurfelMover {
 
   Surfel operator()(const Surfel& in_a) const {
     return {rotation_ * in_a.position + translation_,
-            rotation_ * in_a.direction, in_a.time, in_a.kind};
+            rotation_ * in_a.direction, in_a.time, in_a.kind, in_a.is_doubtful};
   }
 
  private:

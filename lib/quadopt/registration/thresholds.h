@@ -22,20 +22,22 @@ inline constexpr double kDistinctSpacings = 3;
 
 // What two views of one place show. Passers-by and doors give right placements
 // a few conflicts, but never many against so little overlap.
-inline constexpr double kLeastOverlap = 0.17;
+inline constexpr double kLeastOverlap = 0.15;
 inline constexpr double kMostConflict = 0.05;
 inline constexpr double kMostConflictForOverlap = 0.1;
-inline constexpr double kLeastHold = 0.0005;
+inline constexpr double kLeastHold = 0.0003;
+// With less, no better placement is sought.
+inline constexpr double kConflictOfAFlawlessFit = 0.004;
 // A placement that a guess has led to needs less, as it is not the best of
 // many.
 inline constexpr double kLeastOverlapFromAGuess = 0.12;
 inline constexpr double kMostConflictFromAGuess = 0.1;
 
-// A rival has this share of the best's score, and at most this much more
-// conflict.
+// A placement with this many times another's conflict is clearly worse.
+inline constexpr double kClearConflictFactor = 1.75;
+// Any other is a rival if it has this share of the best's score.
 inline constexpr double kRivalScoreShare = 0.8;
-inline constexpr double kRivalConflict = 0.015;
-// One with that much less conflict needs only this share.
+// One with clearly less conflict needs only this share.
 inline constexpr double kCleanRivalScoreShare = 0.6;
 
 }  // namespace quadopt

@@ -65,11 +65,10 @@ TEST_F(Quadmap, OneCommandGivesTheTrajectoryTheMeshAndAReport) {
   EXPECT_EQ(report["scans"][4].at("tie"), "registered");
   EXPECT_GT(report["scans"][4].at("explained"), 0.5);
   EXPECT_LT(report["scans"][4].at("translation_sigma"), 0.01);
-  const CommandResult errors = Shell(
-      "quadeval --truth truth.tum --estimate out.tum --align rigid --format "
-      "json");
-  EXPECT_LT(nlohmann::json::parse(errors.out).at("ate_translation"), 0.003)
-      << errors.err;
+  EXPECT_LT(
+      PositionError(OpenScans(folder_.Path("clouds"), folder_.Path("out.tum")),
+                    folder_.Path("truth.tum"), true),
+      0.003);
   EXPECT_EQ(Shell("test -s map.ply").status, 0);
 }
 

@@ -7,7 +7,6 @@
 #include "quadopt/path/place_signature.h"
 #include "quadopt/path/pose_graph.h"
 #include "quadopt/path/thresholds.h"
-#include "quadopt/registration/thresholds.h"
 
 namespace quadopt {
 namespace {
@@ -26,7 +25,9 @@ struct Join {
   int target;
   Alignment alignment;
   Rigid3 move;  // Of the source's part.
-  double support = 0;
+  // Over the sites that it lays on each other: the sum of their scores, and
+  // their mean conflict.
+  Alignment support = {};
 };
 
 // For a placement in a stored map.
@@ -213,8 +214,8 @@ class LoopCloser {
     SolvePoses(path_.links, path_.spacing, &path_.scans);
   }
 
-  // The scores of the part's sites on their nearest of the other, after a move.
-  double SupportOf(const Join& join) const {
+  // From the part's sites, each on its nearest of the other.
+  Alignment SupportOf(const Join& join) const {
     constexpr std::size_t kEnoughSites = 12;
     std::vector<std::pair<int, int>> pairs;
     for (int source = first_place_; source < num_sites(); ++source) {
@@ -232,15 +233,21 @@ class LoopCloser {
     }
     const std::vector<std::pair<int, int>> asked =
         Subsample(pairs, kEnoughSites);
-    double sum = 0;
+    const auto count = static_cast<double>(asked.size());
+    Alignment support;
+    support.score = 0;
     for (const auto& [source, target] : asked) {
-      const Alignment alignment = Align(
-          SubmapOf(source), SubmapOf(target),
-          Inverse(PoseOf(target)) * join.move * PoseOf(source), Effort::kRough);
-      sum += std::max(alignment.score, -1.0);
+      Alignment alignment;
+      alignment.target_from_source =
+          Inverse(PoseOf(target)) * join.move * PoseOf(source);
+      for (const Effort effort : {Effort::kRough, Effort::kFine})
+        alignment = Align(SubmapOf(source), SubmapOf(target),
+                          alignment.target_from_source, effort);
+      support.score +=
+          alignment.score * static_cast<double>(pairs.size()) / count;
+      support.conflict += alignment.conflict / count;
     }
-    return sum * static_cast<double>(pairs.size()) /
-           static_cast<double>(asked.size());
+    return support;
   }
 
   bool AreAlike(const Join& a, const Join& b) const {
@@ -249,8 +256,13 @@ class LoopCloser {
     const Rigid3 by_b = b.move * here;
     const double apart =
         (PoseOf(a.source).translation - here.translation).norm();
+    // One that is held weakly may have slid.
+    const bool is_weak =
+        std::min(a.alignment.hold, b.alignment.hold) < kLeastHoldOfAJoin;
+    const double slack = kMostDriftShare * apart +
+                         (is_weak ? SubmapOf(b.source).reach() / 2 : 0);
     return SpacingsApart(SubmapOf(b.source), by_a, by_b) <
-           kSpacingsOfASlip + kMostDriftShare * apart / path_.spacing;
+           kSpacingsOfASlip + slack / path_.spacing;
   }
 
   // Pairs of sites, those with the nearest signatures first, and each of the
@@ -317,21 +329,21 @@ class LoopCloser {
       }
       if (confirmations >= kEnoughConfirmations) break;
     }
-    std::stable_sort(
-        joins.begin(), joins.end(),
-        [](const Join& a, const Join& b) { return a.support > b.support; });
+    std::stable_sort(joins.begin(), joins.end(),
+                     [](const Join& a, const Join& b) {
+                       return a.support.score > b.support.score;
+                     });
     return joins;
   }
 
   void JoinPart(int part) {
     const std::vector<Join> joins = JoinsOf(part);
-    if (joins.empty() || joins[0].support < joins[0].alignment.score / 2)
+    if (joins.empty() || joins[0].support.score < joins[0].alignment.score / 2)
       return;
     const Join& best = joins[0];
     const auto is_rival = [&](const Join& other) {
       return PartOf(other.target) == PartOf(best.target) &&
-             other.support >= kRivalScoreShare * best.support &&
-             !HasClearlyMoreConflict(other.alignment, best.alignment);
+             IsRivalOf(best.support, other.support);
     };
     if (best.alignment.hold < kLeastHoldOfAJoin ||
         std::any_of(joins.begin() + 1, joins.end(), is_rival)) {

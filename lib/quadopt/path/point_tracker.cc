@@ -161,7 +161,10 @@ std::optional<Alignment> PointTracker::Choose(
     return near;
   if (auto near = nearest_to(guesses.by_motion, 2 * kSpacingsOfASlip))
     return near;
-  if (IsCertain(candidates)) return best;
+  // Far from all guesses, it is as much as a join.
+  if (IsCertain(candidates) &&
+      (!guesses.Expected() || best.hold >= kLeastHoldOfAJoin))
+    return best;
   if (has_odometry_ || !IsCredible(best)) return std::nullopt;
   return nearest_to(guesses.at_rest, source.reach() / spacing_ / 2);
 }

@@ -9,6 +9,9 @@ target_compile_definitions(quadopt_command_line PRIVATE
 target_link_libraries(quadopt_command_line
   PUBLIC quadopt::quadopt fmt::fmt PRIVATE gflags glog::glog)
 
+add_library(quadopt_view_flags STATIC view_flags.cc)
+target_link_libraries(quadopt_view_flags PUBLIC quadopt_command_line quadopt_page)
+
 # quadopt_app(NAME SOURCES file... [LIBRARIES target...])
 function(quadopt_app name)
   cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
@@ -18,11 +21,11 @@ function(quadopt_app name)
 endfunction()
 
 quadopt_app(quadopt SOURCES quadopt.cc process_tuning.cc solve_console.cc
-  LIBRARIES ${CMAKE_DL_LIBS})
+  LIBRARIES quadopt_view_flags ${CMAKE_DL_LIBS})
 quadopt_app(quadsim SOURCES quadsim.cc quadsim_scans.cc LIBRARIES quadopt_tools)
 quadopt_app(quadeval SOURCES quadeval.cc quadeval_scans.cc scan_flags.cc
   LIBRARIES quadopt_recordings quadopt_tools)
 if(QUADOPT_BUILD_QUADMAP)
   quadopt_app(quadmap SOURCES quadmap.cc process_tuning.cc scan_flags.cc
-    LIBRARIES quadopt_mapping quadopt_recordings ${CMAKE_DL_LIBS})
+    LIBRARIES quadopt_mapping quadopt_recordings quadopt_view_flags ${CMAKE_DL_LIBS})
 endif()

@@ -10,7 +10,6 @@
 #include "output_flags.h"
 #include "process_tuning.h"
 #include "quadopt/base/output_file.h"
-#include "quadopt/export/mesh.h"
 #include "quadopt/extraction/ransac.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/trajectory.h"
@@ -19,6 +18,7 @@
 #include "quadopt/mapping/rounded_graph.h"
 #include "quadopt/mapping/stored_map.h"
 #include "scan_flags.h"
+#include "view_flags.h"
 
 namespace quadopt {
 namespace {
@@ -28,7 +28,7 @@ struct QuadmapFlags {
   std::string out = "graph.yaml";
   std::string cloud;
   std::string trajectory;
-  std::string mesh;
+  ViewFlags views;
   std::string report;
   std::string map;
   bool map_only = false;
@@ -122,11 +122,13 @@ void PrintSummary(const MappingSummary& summary, const Graph& graph) {
 // Before the work, so that none is lost to a typing error.
 void CheckOutputs(const QuadmapFlags& flags,
                   const std::vector<ScanSequence>& recordings) {
-  const std::vector<NamedOutput> outputs = {{"cloud", flags.cloud},
-                                            {"out", flags.out},
-                                            {"trajectory", flags.trajectory},
-                                            {"mesh", flags.mesh},
-                                            {"report", flags.report}};
+  const std::vector<NamedOutput> outputs =
+      WithViewOutputs({{"cloud", flags.cloud},
+                       {"out", flags.out},
+                       {"trajectory", flags.trajectory},
+
+                       {"report", flags.report}},
+                      flags.views);
   for (const auto& [flag, path] : outputs) {
     if (path.empty()) continue;
     for (const ScanSequence& recording : recordings)
@@ -140,15 +142,34 @@ void CheckOutputs(const QuadmapFlags& flags,
   if (!flags.cloud.empty()) CheckCloudWritable(flags.cloud);
 }
 
+// The path as the recordings' own poses had it.
+Scenery OdometryScenery(const std::vector<ScanSequence>& recordings) {
+  Scenery scenery;
+  Id id = 0;
+  for (const ScanSequence& recording : recordings) {
+    for (size_t i = 0; i < recording.scans.size(); ++i, ++id) {
+      if (recording.has_poses)
+        scenery.path.push_back(
+            {id, recording.scans[i].world_from_pose, i == 0});
+    }
+  }
+  return scenery;
+}
+
 void WriteOutputs(const QuadmapFlags& flags, const MappingSummary& summary,
-                  Graph graph) {
+                  Graph graph, PageExtras page) {
   const auto out = OpenIfNamed(flags.out);
   const auto trajectory = OpenIfNamed(flags.trajectory);
-  const auto mesh = OpenIfNamed(flags.mesh);
   const auto report = OpenIfNamed(flags.report);
   RoundToNoise(summary.noise, summary.scale, &graph);
   if (trajectory) WriteTrajectory(TrajectoryOf(graph), trajectory.get());
-  if (mesh) WriteMesh(graph, mesh.get());
+  page.title = fmt::format("{}", fmt::join(flags.input.scans, " + "));
+  page.outcome = "mapped";
+  page.warnings = summary.warnings;
+  for (const ScanFit& scan : summary.scans)
+    page.scan_files.push_back(scan.file);
+  const ViewFiles views =
+      WriteViews(flags.views, graph, Options(), Summary(), std::move(page));
   if (report) report->Write(MappingReportJson(summary, graph));
   if (flags.map_only) {
     graph = LandmarksAlone(graph);
@@ -156,8 +177,9 @@ void WriteOutputs(const QuadmapFlags& flags, const MappingSummary& summary,
     for (Landmark& landmark : graph.landmarks) landmark.fixed = true;
   }
   if (out) WriteGraph(graph, out.get());
-  OutputFile::CommitTogether(
-      {out.get(), trajectory.get(), mesh.get(), report.get()});
+  OutputFile::CommitTogether({out.get(), trajectory.get(), views.mesh.get(),
+                              views.html.get(), views.landmarks.get(),
+                              report.get()});
   if (flags.quiet) return;
   fmt::print(stderr, "Wrote {}: {} poses, {} landmarks, {} observations.\n",
              flags.out, graph.poses.size(), graph.landmarks.size(),
@@ -186,14 +208,17 @@ int Run(const QuadmapFlags& flags) {
   MappingSummary summary = MapRecordings(
       flags.mapping, recordings, flags.map.empty() ? nullptr : &stored_map,
       &graph, flags.quiet ? MappingProgress() : ShowProgress,
-      flags.cloud.empty() ? nullptr : &cloud);
+      flags.cloud.empty() && flags.views.html.empty() ? nullptr : &cloud);
   if (!flags.quiet) PrintSummary(summary, graph);
   const std::vector<std::string> unprinted = summary.warnings;
   for (const ScanSequence& recording : recordings) {
     summary.warnings.insert(summary.warnings.end(), recording.warnings.begin(),
                             recording.warnings.end());
   }
-  WriteOutputs(flags, summary, std::move(graph));
+  PageExtras page;
+  page.before = OdometryScenery(recordings);
+  page.cloud = &cloud.points;
+  WriteOutputs(flags, summary, std::move(graph), std::move(page));
   if (!flags.cloud.empty()) WriteLabelledCloud(flags.cloud, cloud);
   for (const std::string& warning : unprinted) {
     fmt::print(stderr, "warning: {}\n", warning);
@@ -223,7 +248,7 @@ int main(int argc, char** argv) {
       .FlagOnly();
   add_file("trajectory", &flags.trajectory,
            "also write the poses as TUM lines");
-  add_file("mesh", &flags.mesh, "also write the shapes and trajectory as PLY");
+  AddViewFlags(&flags.views, &table);
   add_file("report", &flags.report, "also write a JSON report on each scan");
   add_file("cloud", &flags.cloud,
            "the merged scans as .ply or .pcd, with each point's landmark and a "

@@ -8,7 +8,6 @@
 #include "output_flags.h"
 #include "process_tuning.h"
 #include "quadopt/base/stopwatch.h"
-#include "quadopt/export/mesh.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/read_options.h"
 #include "quadopt/io/report.h"
@@ -17,6 +16,7 @@
 #include "quadopt/solve/association.h"
 #include "quadopt/solve/stages.h"
 #include "solve_console.h"
+#include "view_flags.h"
 
 namespace quadopt {
 namespace {
@@ -26,7 +26,7 @@ struct Job {
   std::string out;
   std::string trajectory;
   std::string report;
-  std::string mesh;
+  ViewFlags views;
   bool quiet = false;
   ReadOptions read;
   Options solve;
@@ -48,7 +48,7 @@ void AddJobOptions(Job* job, OptionTable* table) {
            "STEM.optimized.EXT here");
   add_file("trajectory", &job->trajectory, "also write the poses as TUM lines");
   add_file("report", &job->report, "also write a JSON report");
-  add_file("mesh", &job->mesh, "also write the shapes and trajectory as PLY");
+  AddViewFlags(&job->views, table);
   AddSolveOptions(&job->solve, table);
   AddReadOptions(&job->read, table);
   table->Add("quiet", &job->quiet, "print only warnings and errors");
@@ -60,12 +60,23 @@ std::string DefaultOutput(const std::string& graph) {
   return path.stem().string() + ".optimized" + path.extension().string();
 }
 
+std::vector<NamedOutput> OutputsOf(const Job& job) {
+  return WithViewOutputs({{"out", job.out},
+                          {"trajectory", job.trajectory},
+                          {"report", job.report}},
+                         job.views);
+}
+
+bool WritesToStandardOutput(const Job& job) {
+  const std::vector<NamedOutput> outputs = OutputsOf(job);
+  return std::any_of(
+      outputs.begin(), outputs.end(),
+      [](const NamedOutput& output) { return output.path == "-"; });
+}
+
 // Before the solve, so that no work is lost to a typing error.
 void CheckOutputs(const Job& job) {
-  const std::vector<NamedOutput> outputs = {{"out", job.out},
-                                            {"trajectory", job.trajectory},
-                                            {"report", job.report},
-                                            {"mesh", job.mesh}};
+  const std::vector<NamedOutput> outputs = OutputsOf(job);
   for (size_t i = 0; i < outputs.size(); ++i) {
     const auto& [flag, path] = outputs[i];
     if (path.empty()) continue;
@@ -83,23 +94,30 @@ void CheckOutputs(const Job& job) {
 }
 
 void WriteOutputs(const Job& job, const GraphFile& file, const Summary& summary,
-                  const std::vector<IdOffsets>& offsets, double read_seconds) {
+                  const std::vector<IdOffsets>& offsets, double read_seconds,
+                  PageExtras page) {
   const Stopwatch stopwatch;
   const auto out = OpenIfNamed(job.out);
   const auto trajectory = OpenIfNamed(job.trajectory);
-  const auto mesh = OpenIfNamed(job.mesh);
   const auto report = OpenIfNamed(job.report);
   WriteGraph(file, out.get());
   if (trajectory) WriteTrajectory(TrajectoryOf(file.graph), trajectory.get());
-  if (mesh) WriteMesh(file.graph, mesh.get());
+  page.title = file.graph.file;
+  page.outcome = Name(summary.status);
+  page.warnings = summary.warnings;
+  page.merged = summary.merged;
+  const ViewFiles views =
+      WriteViews(job.views, file.graph, job.solve, summary, std::move(page));
   if (report)
     report->Write(
         ReportJson(summary, read_seconds, stopwatch.Seconds(), offsets));
-  OutputFile::CommitTogether(
-      {out.get(), trajectory.get(), mesh.get(), report.get()});
+  OutputFile::CommitTogether({out.get(), trajectory.get(), views.mesh.get(),
+                              views.html.get(), views.landmarks.get(),
+                              report.get()});
 }
 
-GraphFile ReadInputs(const Job& job, std::vector<IdOffsets>* offsets) {
+GraphFile ReadInputs(const Job& job, std::vector<IdOffsets>* offsets,
+                     std::vector<SourceFile>* sources) {
   if (std::count(job.graphs.begin(), job.graphs.end(), "-") > 1) {
     throw UsageError("standard input can give only one --graph");
   }
@@ -118,6 +136,7 @@ GraphFile ReadInputs(const Job& job, std::vector<IdOffsets>* offsets) {
                           file.warnings.end());
     graphs.push_back(std::move(file.graph));
   }
+  for (const Graph& graph : graphs) sources->emplace_back(graph);
   first.graph = Concatenate(std::move(graphs), offsets);
   return first;
 }
@@ -143,13 +162,14 @@ int Run(Job job) {
 
   const Stopwatch stopwatch;
   std::vector<IdOffsets> offsets;
-  GraphFile file = ReadInputs(job, &offsets);
+  PageExtras page;
+  GraphFile file = ReadInputs(job, &offsets, &page.sources);
   const double read_seconds = stopwatch.Seconds();
   PrepareHeapFor(file.graph);
+  if (!job.views.html.empty()) page.before = SceneryOf(file.graph);
 
-  const bool piped = job.out == "-" || job.trajectory == "-" ||
-                     job.report == "-" || job.mesh == "-";
-  SolveConsole console(piped ? stderr : stdout, job.quiet);
+  SolveConsole console(WritesToStandardOutput(job) ? stderr : stdout,
+                       job.quiet);
   job.solve.on_progress = [&](const Progress& progress) {
     return console.Show(progress);
   };
@@ -162,7 +182,7 @@ int Run(Job job) {
   Summary summary = job.solve.associate
                         ? AssociateAndSolve(job.solve, &file.graph)
                         : RunStages(job.solve, &file.graph,
-                                    rewrites_text && job.mesh.empty()
+                                    rewrites_text && !job.views.Any()
                                         ? ObservationRecords::kFree
                                         : ObservationRecords::kKeep);
   summary.warnings.insert(summary.warnings.begin(), file.warnings.begin(),
@@ -175,7 +195,7 @@ int Run(Job job) {
   for (std::string& warning : WarningsOnWriting(job.out, file))
     summary.warnings.push_back(std::move(warning));
 
-  WriteOutputs(job, file, summary, offsets, read_seconds);
+  WriteOutputs(job, file, summary, offsets, read_seconds, std::move(page));
   console.Summarize(summary, job.out);
   const bool done = summary.status == Status::kConverged ||
                     summary.status == Status::kConverted;

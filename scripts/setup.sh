@@ -7,11 +7,11 @@ set -euo pipefail
 build=(g++ cmake ninja-build libceres-dev libsuitesparse-dev libopenblas-dev
   libeigen3-dev libgoogle-glog-dev libgflags-dev libyaml-cpp-dev libfmt-dev
   nlohmann-json3-dev liblzf-dev libnanoflann-dev libbz2-dev liblz4-dev libzstd-dev
-  libsqlite3-dev libpng-dev zlib1g-dev)
+  libsqlite3-dev libpng-dev zlib1g-dev libjs-three)
 cgal=(libcgal-dev)
 test=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev parallel time
-  python3 python3-matplotlib python3-numpy python3-yaml)
-lint=(clang-format clang-tidy shellcheck flake8 mypy git)
+  python3 python3-matplotlib python3-numpy python3-yaml python3-ezdxf chromium)
+lint=(clang-format clang-tidy shellcheck flake8 mypy eslint git)
 
 wanted=()
 for group in "${@:-build}"; do

@@ -1,6 +1,8 @@
 #pragma once
 
 #include "quadopt/base/output_file.h"
+#include "quadopt/export/mesh_builder.h"
+#include "quadopt/export/scenery.h"
 #include "quadopt/graph/graph.h"
 
 namespace quadopt {
@@ -11,5 +13,8 @@ namespace quadopt {
 // Coefficients that have drifted from their type are drawn as the surface that
 // they now are. What has no value is left out. The caller commits the file.
 void WriteMesh(const Graph& graph, OutputFile* file);
+
+// Adds the surface of the landmark at `place`, as WriteMesh draws it.
+void AddLandmarkSurface(const Scenery& scenery, int place, Mesh* mesh);
 
 }  // namespace quadopt

@@ -8,7 +8,6 @@
 #include "quadopt/solve/thresholds.h"
 
 namespace quadopt {
-namespace {
 
 std::string NameTerm(const Model& model, const Term& term) {
   const Id first = model.IdOf(term.variables[0]);
@@ -31,8 +30,6 @@ std::string NameTerm(const Model& model, const Term& term) {
   }
   return fmt::format("the relation of landmarks {} and {}", first, second);
 }
-
-}  // namespace
 
 std::vector<Id> IdsOf(const Model& model, const std::vector<int>& variables) {
   std::vector<Id> ids;

@@ -15,6 +15,9 @@ std::vector<Id> IdsOf(const Model& model, const std::vector<int>& variables);
 // "pose 7", or "poses 1-4, 9", cut short if the list is long.
 std::string NameIds(const std::string& noun, const std::vector<Id>& ids);
 
+// Such as "the edge from pose 3 to pose 9".
+std::string NameTerm(const Model& model, const Term& term);
+
 // A line for the end of a warning: "FILE:LINE: the edge from pose 3 to pose 9
 // `predicate`".
 std::string TermLine(const Model& model, const Term& term,

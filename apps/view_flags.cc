@@ -1,0 +1,63 @@
+#include "view_flags.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "quadopt/base/words.h"
+#include "quadopt/export/drawing.h"
+#include "quadopt/export/landmark_table.h"
+#include "quadopt/export/mesh.h"
+
+namespace quadopt {
+
+void AddViewFlags(ViewFlags* flags, OptionTable* table) {
+  const auto add_file = [&](const char* name, std::string* path,
+                            const char* help) {
+    table->Add(name, path, help).FlagOnly().Placeholder("FILE");
+  };
+  add_file("html", &flags->html,
+           "also write a page that shows the result in a browser");
+  add_file("landmarks", &flags->landmarks,
+           "also write the landmarks, their sizes and sigmas as CSV");
+  add_file("mesh", &flags->mesh,
+           "also write the shapes and trajectory as PLY, or as .dxf for CAD");
+}
+
+std::vector<NamedOutput> WithViewOutputs(std::vector<NamedOutput> outputs,
+                                         const ViewFlags& flags) {
+  if (!flags.html.empty() && !CanWritePage()) {
+    throw UsageError(
+        "--html needs a build with three.js: install libjs-three, and "
+        "configure and build again");
+  }
+  outputs.insert(outputs.end(), {{"mesh", flags.mesh},
+                                 {"html", flags.html},
+                                 {"landmarks", flags.landmarks}});
+  return outputs;
+}
+
+ViewFiles WriteViews(const ViewFlags& flags, const Graph& graph,
+                     const Options& options, const Summary& summary,
+                     PageExtras extras) {
+  ViewFiles files = {OpenIfNamed(flags.mesh), OpenIfNamed(flags.html),
+                     OpenIfNamed(flags.landmarks)};
+  if (files.mesh) {
+    const auto write =
+        ExtensionOf(flags.mesh) == ".dxf" ? WriteDrawing : WriteMesh;
+    write(graph, files.mesh.get());
+  }
+  if (!files.html && !files.landmarks) return files;
+  const Review review = ReviewOf(graph, options, summary);
+  std::vector<std::string>& warnings = extras.warnings;
+  for (const std::string& warning : review.warnings) {
+    if (std::count(warnings.begin(), warnings.end(), warning) > 0) continue;
+    fmt::print(stderr, "warning: {}\n", warning);
+    warnings.push_back(warning);
+  }
+  if (files.landmarks) WriteLandmarkTable(review, files.landmarks.get());
+  if (files.html) WritePage(review, extras, files.html.get());
+  return files;
+}
+
+}  // namespace quadopt

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Redraws docs/images/page.png: the page of the simulated room, with a pipe and a wall picked."""
+"""Redraws docs/images/page.png: the page of the simulated room, with a pipe and a pillar picked."""
 
 import contextlib
 import io
@@ -10,8 +10,8 @@ from pathlib import Path
 import programs
 from browser import Browser
 
-# On the pipe along the far wall, and on the wall at the left.
-CLICKS = [(-2, 4, 2.3), (-6, -1.5, 2.2)]
+# On the pipe along the far wall, and on the pillar at the left.
+CLICKS = [(-2, 4, 2.3), (-4.25, -2.81, 2)]
 
 
 def main() -> int:
@@ -27,10 +27,11 @@ def main() -> int:
                      "--html", "map.html")
         browser.open(Path("map.html"))
         browser.press("[name=cloud]")  # Its speckle would make the file several times as large.
+        browser.cut(0.9)
         for place in CLICKS:
             browser.click_on(place)
         # Zooms out, until the room is clear of the card.
-        browser.mouse("mouseWheel", (330, 420), deltaX=0, deltaY=130)
+        browser.mouse("mouseWheel", (320, 420), deltaX=0, deltaY=260)
         browser.settle(300)
         picture = Image.open(io.BytesIO(browser.screenshot())).convert("RGB")
     picture.quantize(256, Image.Quantize.FASTOCTREE).save(

@@ -110,7 +110,8 @@ class Page(ViewTest):
         self.assertGreater(self.pixels_a_metre(), 1.2 * scale)
         self.assert_near(self.browser.pixel_of(ON_BALL), panned, 1)
         drag("left", 1)
-        self.assertLess(self.browser.pixel_of([0, 0, 1])[1], self.browser.pixel_of([0, 0, 0])[1] - 5)
+        low, high = (self.browser.pixel_of([0, 0, z])[1] for z in (0, 1))
+        self.assertLess(high, low - 5)
         self.assertEqual(self.browser.text("#card"), "")
 
     def test_utm_is_drawn_as_sharply_as_the_origin(self):
@@ -190,6 +191,10 @@ class Page(ViewTest):
         self.show(path)
         self.assert_near(self.browser.pixel_of([2, 2, 0]), self.browser.pixel_of([2, 2, 5]))
         self.assertGreater(self.pixels(INKED), 6 * self.pixels_a_metre())
+
+    def test_a_single_pose(self):
+        self.show({"poses": site()["poses"][:1]})
+        self.assertGreater(self.pixels(INKED), 0)
 
     def test_thins_a_large_graph_and_says_so(self):
         self.show({"poses": site()["poses"], "landmarks": [

@@ -62,8 +62,7 @@ Precision PrecisionOf(const Uncertainty& uncertainty, const ShapeTraits& traits,
     const Eigen::Vector3d shift = world_from_own * PartOf(step, shifts);
     const Eigen::Vector3d turn = world_from_own * PartOf(step, turns);
     // A turn about a distant axis is mostly a shift, so both are shown.
-    if (shift.norm() > kLeastFreeShare)
-      precision.free_shifts.push_back(shift.normalized());
+    if (shift.norm() > kLeastFreeShare) precision.free_shifts.push_back(shift);
     if (turn.norm() > kLeastFreeShare)
       precision.free_turns.push_back(turn.normalized());
   }

@@ -16,7 +16,8 @@ struct Precision {
   std::optional<double> position_sigma;
   std::optional<double> direction_sigma;
   std::array<std::optional<double>, 3> size_sigmas;  // As listed.
-  // Unit vectors along which it is free to shift, and about which to turn.
+  // How it is free to shift, and the unit axes about which it is free to turn.
+  // A shift is shorter than 1 where it only comes with a turn.
   std::vector<Eigen::Vector3d> free_shifts;
   std::vector<Eigen::Vector3d> free_turns;
 };

@@ -133,8 +133,10 @@ export function freeDirectionsOf(size) {
   const length = size / 25;
   const positions = [];
   for (const shift of recordsOf(data.precisions.shifts, 6)) {
-    addArrow(vectorAt(shift), vectorAt(shift, 3), length, positions);
-    addArrow(vectorAt(shift), vectorAt(shift, 3).negate(), length, positions);
+    const step = vectorAt(shift, 3);
+    for (const side of [-1, 1]) {
+      addArrow(vectorAt(shift), step.clone().setLength(side), length * step.length(), positions);
+    }
   }
   for (const turn of recordsOf(data.precisions.turns, 6)) {
     addArrow(vectorAt(turn), vectorAt(turn, 3), length / 2, positions);

@@ -7,7 +7,7 @@ import {RAMP, mergedOf, rejectedOf} from './diagnostics.js';
 import {addSwitch, byId, fillList, showCard, showOverview, showScale} from './panel.js';
 import {Selection} from './selection.js';
 import {PATH_COLOUR, Surfaces, TYPE_COLOURS, cloudOf, cutPlane} from './shapes.js';
-import {groupOf, pathOf, stopsOf} from './shapes.js';
+import {groupOf, pathOf, samplesOf, stopsOf} from './shapes.js';
 import {chi2Of, counted, describeMeasurement, nameOf, rounded} from './words.js';
 
 // More observations than this would hide the map.
@@ -18,7 +18,7 @@ function stateOf(scenery) {
   const surfaces = new Surfaces(scenery);
   const stops = stopsOf(scenery);
   const path = pathOf(stops, PATH_COLOUR);
-  const points = surfaces.samples().concat(stops.map(({position}) => position));
+  const points = samplesOf(surfaces.solids).concat(stops.map(({position}) => position));
   return {surfaces, stops, path, points, group: groupOf(surfaces.solids, surfaces.planes, path)};
 }
 
@@ -27,6 +27,9 @@ class Page {
     this.renderer = renderer;
     this.before = stateOf(data.before);
     this.after = this.shown = stateOf(data.after);
+    this.cloud = cloudOf(data.cloud);
+    // A few far returns should not shrink the map, so the cloud frames only a view with no other.
+    if (data.landmarks.length === 0) this.after.points.push(...samplesOf(this.cloud));
     if (this.after.points.length === 0) this.after.points.push(new THREE.Vector3());
     this.size = new THREE.Box3().setFromPoints(this.after.points)
         .getSize(new THREE.Vector3()).length() || 1;
@@ -37,7 +40,7 @@ class Page {
     this.after.group.add(this.selection.marks);
     this.before.group.add(pathOf(this.after.stops, '#c3c9d1')).visible = false;
 
-    const farthest = this.after.points.concat(this.before.points)
+    const farthest = this.after.points.concat(this.before.points, samplesOf(this.cloud))
         .reduce((most, point) => Math.max(most, point.length()), this.size);
     this.orbit = new OrbitCamera(renderer.domElement, 4 * farthest, () => this.redraw(),
         (pixel) => this.click(pixel));
@@ -95,7 +98,7 @@ class Page {
       this.addLayer('other landmarks', TYPE_COLOURS.cylinder,
           states.map(({surfaces}) => surfaces.solids));
     }
-    if (data.cloud) this.addLayer('cloud', '#7f8fa4', [cloudOf(data.cloud)]);
+    if (data.cloud) this.addLayer('cloud', '#7f8fa4', [this.cloud]);
   }
 
   addDiagnosticLayers() {

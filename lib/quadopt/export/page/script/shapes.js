@@ -62,13 +62,13 @@ export class Surfaces {
         caster.intersectObject(mesh).find(({point}) => cutPlane.distanceToPoint(point) >= 0);
     return hit ? this.owners[hit.face.a] : undefined;
   }
+}
 
-  // Enough of the vertices to frame a view by.
-  samples() {
-    const {array, count} = this.attributes.position;
-    const stride = Math.ceil(count / 20000);
-    return Array.from({length: count && count / stride}, (_, i) => vectorAt(array, 3 * i * stride));
-  }
+// Enough of an object's vertices to frame a view by.
+export function samplesOf(object) {
+  const {array, count} = object.geometry.attributes.position;
+  const stride = Math.ceil(count / 20000);
+  return Array.from({length: count && count / stride}, (_, i) => vectorAt(array, 3 * i * stride));
 }
 
 export const stopsOf = (scenery) => recordsOf(scenery.path, 7).map((stop) =>

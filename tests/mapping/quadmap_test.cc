@@ -73,8 +73,8 @@ TEST_F(Quadmap, OneCommandGivesTheTrajectoryTheMeshAndAReport) {
 }
 
 TEST_F(Quadmap, AScanIsPlacedInAStoredMapThatStaysAsItIs) {
-  // The room is too symmetric for a lone scan.
-  ASSERT_EQ(Shell("quadsim --scans . --scene street --poses 9").status, 0);
+  // Only its pillars and pipes tell the room from its mirror image.
+  ASSERT_EQ(Shell("quadsim --scans . --poses 9").status, 0);
   ASSERT_EQ(Map("--map_only --out stored.yaml").status, 0);
   const Graph stored = ReadGraph(folder_.Path("stored.yaml"));
   EXPECT_TRUE(stored.poses.empty());

@@ -26,6 +26,10 @@ struct SeenPatch {
 // Beyond this many steps across, an extent is sampled more coarsely.
 constexpr double kMostSteps = 2000;
 
+// Walls repeat themselves, and it is pillars and pipes that tell one corner
+// from another. So they are sampled this much more finely.
+constexpr double kDensityOfCurves = 3;
+
 Points WithinOutline(const Surface& plane, const Extent& extent,
                      double spacing) {
   const Eigen::Vector3d across = plane.axis.unitOrthogonal();
@@ -126,9 +130,10 @@ std::vector<SeenPatch> PatchesOf(const Graph& graph, double spacing) {
                                2 * patch.surface.origin) < 0) {
       patch.surface.axis *= -1;
     }
-    patch.points = type == ShapeType::kPlane
-                       ? WithinOutline(patch.surface, extent, spacing)
-                       : BetweenEnds(patch.surface, extent, spacing);
+    patch.points =
+        type == ShapeType::kPlane
+            ? WithinOutline(patch.surface, extent, spacing)
+            : BetweenEnds(patch.surface, extent, spacing / kDensityOfCurves);
     for (const Eigen::Vector3d& point : patch.points) patch.box.extend(point);
     if (!patch.points.empty()) patches.push_back(std::move(patch));
   }
@@ -146,7 +151,7 @@ Surfel SurfelAt(const Surface& surface, const Eigen::Vector3d& point,
   constexpr double kNarrowRadius = 6;
   const double radius = RadiusAt(surface, point) / spacing;
   if (radius > kNarrowRadius) surfel.kind = Surfel::kRough;
-  if (radius < 1) {
+  if (radius < 1 / kDensityOfCurves) {
     surfel.kind = Surfel::kRod;
     surfel.direction = surface.axis.cast<float>();
   }

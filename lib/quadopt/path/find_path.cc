@@ -6,7 +6,10 @@
 #include "quadopt/base/parallel_jobs.h"
 #include "quadopt/factors/block.h"
 #include "quadopt/path/deskew.h"
+#include "quadopt/path/loop_closing.h"
 #include "quadopt/path/odometry_check.h"
+#include "quadopt/path/part_joining.h"
+#include "quadopt/path/pose_graph.h"
 #include "quadopt/path/thresholds.h"
 
 namespace quadopt {
@@ -187,14 +190,22 @@ Path FindPath(const PathOptions& options,
   path.scans = std::move(tracking.scans);
   path.links = std::move(tracking.links);
   NumberParts(&path);
-  CloseLoops(
-      tracking.places,
-      options.stored_map ? options.stored_map(path.spacing)
-                         : std::vector<MapTile>(),
-      [&](int done, int total) {
-        if (options.progress) options.progress("joining", done, total);
-      },
-      &path);
+  const std::vector<MapTile> tiles = options.stored_map
+                                         ? options.stored_map(path.spacing)
+                                         : std::vector<MapTile>();
+  const auto stage = [&](const char* name) {
+    return [&options, name](int done, int total) {
+      if (options.progress) options.progress(name, done, total);
+    };
+  };
+  // A part is first made consistent, so that one rigid move can lay it on
+  // another.
+  Sites sites(tracking.places, tiles, &path);
+  CloseLoops(Loops::kWithinRuns, stage("loops"), &sites);
+  JoinParts(&sites);
+  if (path.parts_joined > 0)
+    CloseLoops(Loops::kAcrossRuns, stage("joining"), &sites);
+  SolvePoses(path.links, path.spacing, &path.scans);
   CentreVelocities(&path.scans);
   TakeToPoses(tracking, given, &path);
   return path;

@@ -5,8 +5,8 @@
 
 #include "quadopt/clouds/scan_sequence.h"
 #include "quadopt/extraction/extraction_options.h"
-#include "quadopt/path/loop_closing.h"
 #include "quadopt/path/path.h"
+#include "quadopt/path/sites.h"
 
 namespace quadopt {
 

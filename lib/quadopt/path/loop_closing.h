@@ -1,24 +1,20 @@
 #pragma once
 
 #include <functional>
-#include <vector>
 
-#include "quadopt/path/path.h"
-#include "quadopt/path/point_tracker.h"
+#include "quadopt/path/sites.h"
 
 namespace quadopt {
 
-// A piece of a stored map, about a point of its own.
-struct MapTile {
-  Eigen::Vector3d origin;
-  Submap submap;
+enum class Loops {
+  kWithinRuns,  // Between places that were tracked in one part.
+  kAcrossRuns,  // Between those of parts that have since been joined.
 };
 
-// Registers places to each other, which closes loops within a part and joins
-// parts, and solves the path with the links that it finds. The scans' poses and
-// links are those of their samples.
-void CloseLoops(const std::vector<Place>& places,
-                const std::vector<MapTile>& stored_map,
-                const std::function<void(int, int)>& progress, Path* path);
+// Registers each place to earlier ones that drift may have hidden from it, and
+// solves the path with the links that this gives. Calls `progress(done,
+// total)`.
+void CloseLoops(Loops loops, const std::function<void(int, int)>& progress,
+                Sites* sites);
 
 }  // namespace quadopt

@@ -30,7 +30,7 @@ ScanSequence ScansOf(const ScanScene& scene) {
   ScanSequence sequence;
   Random random(1, 0);
   for (const Rigid3& pose : scene.world_from_sensor) {
-    const Cloud cloud = {CastScan(scene, pose, &random)};
+    Cloud cloud = {CastScan(scene, pose, &random)};
     sequence.scans.push_back(
         {"scan", pose, 0.1 * sequence.scans.size(), [cloud] { return cloud; }});
   }
@@ -198,7 +198,7 @@ TEST(PointPath, PointsWithTheirOwnTimesAreDeskewed) {
   scans.has_poses = false;
   Random random(1, 0);
   for (int i = 0; i < 10; ++i) {
-    const Cloud cloud = SweepBetween(scene, poses[i], poses[i + 1], &random);
+    Cloud cloud = SweepBetween(scene, poses[i], poses[i + 1], &random);
     scans.scans.push_back(
         {"sweep", Rigid3(), 0.1 * i, [cloud] { return cloud; }});
   }

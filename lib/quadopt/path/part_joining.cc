@@ -129,6 +129,7 @@ class PartJoiner {
     std::sort(ranked.begin(), ranked.end());
     ranked.resize(std::min(ranked.size(), kTriesOfAPart));
     std::vector<std::pair<int, int>> pairs;
+    pairs.reserve(ranked.size());
     for (const auto& [turn, distance, source, target] : ranked)
       pairs.emplace_back(source, target);
     return pairs;

@@ -127,7 +127,6 @@ void CheckOutputs(const QuadmapFlags& flags,
       WithViewOutputs({{"cloud", flags.cloud},
                        {"out", flags.out},
                        {"trajectory", flags.trajectory},
-
                        {"report", flags.report}},
                       flags.views);
   for (const auto& [flag, path] : outputs) {

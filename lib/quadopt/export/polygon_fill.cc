@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "quadopt/base/sorted.h"
+
 namespace quadopt {
 namespace {
 
@@ -56,8 +58,7 @@ std::vector<Triangle2d> FillRings(
   for (const RingEdge& edge : edges) {
     levels.insert(levels.end(), {edge.low.y(), edge.high.y()});
   }
-  std::sort(levels.begin(), levels.end());
-  levels.erase(std::unique(levels.begin(), levels.end()), levels.end());
+  SortUnique(&levels);
 
   using EdgePair = std::pair<const RingEdge*, const RingEdge*>;
   std::vector<Triangle2d> triangles;

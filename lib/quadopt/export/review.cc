@@ -7,21 +7,10 @@
 #include "quadopt/graph/id_index.h"
 #include "quadopt/model/evaluate.h"
 #include "quadopt/solve/stages.h"
+#include "quadopt/solve/write_back.h"
 
 namespace quadopt {
 namespace {
-
-bool WasRejected(const Summary& summary, TermKind kind, int record) {
-  const std::array<const std::vector<int>*, kNumTermKinds> lists = {
-      &summary.rejected,
-      &summary.rejected_partial_observations,
-      &summary.rejected_odometry,
-      &summary.rejected_priors,
-      &summary.rejected_landmark_priors,
-      &summary.rejected_relations};
-  const std::vector<int>& list = *lists[static_cast<int>(kind)];
-  return std::binary_search(list.begin(), list.end(), record);
-}
 
 template <typename Record>
 void EraseRecords(const std::vector<int>& rising, std::vector<Record>* list) {

@@ -5,6 +5,7 @@
 #include <set>
 #include <utility>
 
+#include "quadopt/base/append.h"
 #include "quadopt/base/input_error.h"
 
 namespace quadopt {
@@ -96,9 +97,7 @@ void GiveSigmasToObservations(Graph* graph) {
 
 template <typename Record>
 void Append(std::vector<Record> Graph::*list, Graph* from, Graph* to) {
-  (to->*list).insert((to->*list).end(),
-                     std::make_move_iterator((from->*list).begin()),
-                     std::make_move_iterator((from->*list).end()));
+  AppendAll(&(from->*list), &(to->*list));
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "quadopt/base/append.h"
 #include "quadopt/mapping/path_warnings.h"
 #include "quadopt/mapping/stored_map.h"
 #include "quadopt/path/deskew.h"
@@ -103,12 +104,6 @@ Id NextLandmarkId(const Graph& graph) {
   for (const Landmark& landmark : graph.landmarks)
     next = std::max(next, landmark.id + 1);
   return next;
-}
-
-template <typename T>
-void AppendAll(std::vector<T>* more, std::vector<T>* all) {
-  all->insert(all->end(), std::make_move_iterator(more->begin()),
-              std::make_move_iterator(more->end()));
 }
 
 // The maps of the parts, as one.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "quadopt/base/append.h"
 #include "quadopt/base/disjoint_sets.h"
 #include "quadopt/base/parallel_jobs.h"
 #include "quadopt/factors/block.h"
@@ -99,15 +100,11 @@ void Append(Tracking more, Tracking* all) {
     link.to += offset;
   }
   for (Place& place : more.places) place.scan += offset;
-  const auto append = [](auto* list, auto* items) {
-    list->insert(list->end(), std::make_move_iterator(items->begin()),
-                 std::make_move_iterator(items->end()));
-  };
-  append(&all->scans, &more.scans);
-  append(&all->links, &more.links);
-  append(&all->places, &more.places);
-  append(&all->pose_from_samples, &more.pose_from_samples);
-  append(&all->middles_of_sweeps, &more.middles_of_sweeps);
+  AppendAll(&more.scans, &all->scans);
+  AppendAll(&more.links, &all->links);
+  AppendAll(&more.places, &all->places);
+  AppendAll(&more.pose_from_samples, &all->pose_from_samples);
+  AppendAll(&more.middles_of_sweeps, &all->middles_of_sweeps);
 }
 
 void NumberParts(Path* path) {

@@ -12,6 +12,7 @@
 #include "quadopt/recognition/recognition.h"
 #include "quadopt/solve/names.h"
 #include "quadopt/solve/stages.h"
+#include "quadopt/solve/write_back.h"
 
 namespace quadopt {
 namespace {
@@ -30,15 +31,7 @@ TermMask RejectedTerms(const Model& model, const Summary& solved) {
   TermMask mask;
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
-    const std::vector<int>* list =
-        term.kind == TermKind::kObservation ? &solved.rejected
-        : term.kind == TermKind::kOdometry  ? &solved.rejected_odometry
-        : term.kind == TermKind::kPosePrior ? &solved.rejected_priors
-                                            : nullptr;
-    if (list != nullptr &&
-        std::binary_search(list->begin(), list->end(), term.record)) {
-      mask.Set(t, model);
-    }
+    if (WasRejected(solved, term.kind, term.record)) mask.Set(t, model);
   }
   return mask;
 }

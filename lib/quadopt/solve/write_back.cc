@@ -127,4 +127,16 @@ void ListRejected(const Model& model, const TermMask& rejected,
   }
 }
 
+bool WasRejected(const Summary& summary, TermKind kind, int record) {
+  const std::array<const std::vector<int>*, kNumTermKinds> lists = {
+      &summary.rejected,
+      &summary.rejected_partial_observations,
+      &summary.rejected_odometry,
+      &summary.rejected_priors,
+      &summary.rejected_landmark_priors,
+      &summary.rejected_relations};
+  const std::vector<int>& list = *lists[static_cast<int>(kind)];
+  return std::binary_search(list.begin(), list.end(), record);
+}
+
 }  // namespace quadopt

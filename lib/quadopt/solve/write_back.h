@@ -26,4 +26,7 @@ void ListFreeDirections(const Model& model, const Freedom& freedom,
 void ListRejected(const Model& model, const TermMask& rejected,
                   Summary* summary);
 
+// Whether the summary lists this record as rejected.
+bool WasRejected(const Summary& summary, TermKind kind, int record);
+
 }  // namespace quadopt

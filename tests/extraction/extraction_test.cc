@@ -102,6 +102,34 @@ TEST(Measure, IsCalibratedAndUnbiased) {
   }
 }
 
+// An orthogonal fit of a pole is too thin, and is where a segment's fit
+// starts. What remained of that would be the same in every view.
+TEST(MeasureSegment, ManyViewsOfANoisyPoleAverageToItsRadius) {
+  constexpr int kViews = 600;
+  const Surface& pole = kEachType[2];
+  ScanShapes scan;
+  scan.viewpoint = kEye;
+  scan.scale = 4;
+  scan.points = 10000;
+  Random random(1, 0);
+  double information = 0;
+  double pull = 0;
+  for (int view = 0; view < kViews; ++view) {
+    // Each view's columns fall elsewhere on it.
+    Surface moved = pole;
+    moved.origin += random.Normal3(0.1);
+    const Measurement fit =
+        MeasureSegment(moved, Scanned(moved, {1, 1, 1}, 0.02, &random),
+                       FitSize::kFree, scan, ExtractionOptions())
+            .value()
+            .fit;
+    const double weight = 1 / NoiseCovariance(fit)(6, 6);
+    information += weight;
+    pull += weight * (fit.surface.size - pole.size);
+  }
+  EXPECT_NEAR(pull / information, 0, 4 / std::sqrt(information));
+}
+
 TEST(Measure, ANarrowStripSaysLittleOfItsRoll) {
   Random random(1, 0);
   const Surface wall = {ShapeType::kPlane, {4, 0, 0}, {-1, 0, 0}, 0};

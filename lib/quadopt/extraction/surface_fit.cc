@@ -211,9 +211,12 @@ std::optional<Measurement> Measure(
     const Vector7d step = -inverse * equations.gradient;
     result.surface = Stepped(result.surface, step);
     if (!IsRealSurface(result.surface)) return std::nullopt;
-    // So far within the noise the problem is linear, and this step the last.
-    const bool settled =
-        step.dot(result.moment * step) <= 0.03 * result.rms * result.rms;
+    // Within the points' noise a plane's problem is linear. A curved fit keeps
+    // a trace of its start, which is too thin, and views would not average that
+    // out. So it goes on until a step is well within its own sigma.
+    const double variance = result.rms * result.rms *
+                            (start.IsCurved() ? 0.1 / result.points : 0.03);
+    const bool settled = step.dot(result.moment * step) <= variance;
     if (settled || steps == kMaxSteps) {
       // The moment turns with the surface, to stay blind to its free steps.
       Matrix7d turn = Matrix7d::Identity();

@@ -152,9 +152,7 @@ std::map<std::string, std::vector<std::string>> ParseFlags(
 int Run(const std::vector<std::string>& arguments, const ProgramInfo& info,
         OptionTable* table, const std::function<int()>& body) {
   static std::string config;
-  table->Add("config", &config, "YAML file of options; flags override it")
-      .FlagOnly()
-      .Placeholder("FILE");
+  table->AddFile("config", &config, "YAML file of options; flags override it");
   for (const std::string& argument : arguments) {
     if (argument == "--version" || argument == "-version") {
       fmt::print("{} {}\n", info.name, QUADOPT_VERSION);

@@ -3,12 +3,12 @@
 #include <dlfcn.h>
 
 #include <cstdlib>
-#include <memory>
+
+#include "quadopt/base/reserve.h"
 
 // Any header of the C library defines this macro.
 #ifdef __GLIBC__
 #include <malloc.h>
-#include <sys/mman.h>
 #endif
 
 namespace quadopt {
@@ -34,22 +34,19 @@ void TuneProcessForOneSolve() {
 
 void PrepareHeapFor([[maybe_unused]] const Graph& graph) {
 #if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
-  constexpr size_t kHugePage = 2 << 20;
   // More than most solves need. What stays unused costs only addresses.
   constexpr size_t kBytesPerMeasurement = 6000;
-  size_t bytes = kBytesPerMeasurement *
-                 (graph.observations.size() +
-                  graph.partial_observations.size() + graph.odometry.size());
+  const size_t bytes =
+      kBytesPerMeasurement *
+      (graph.observations.size() + graph.partial_observations.size() +
+       graph.odometry.size());
   // Rounding up to whole pages would show in a small graph's memory.
-  if (bytes < 8 * kHugePage) return;
+  if (bytes < 8 * kHugePageBytes) return;
   // All then comes from the one heap, which keeps the advice that it is given.
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, -1);
   void* const block = std::malloc(bytes);
-  void* start = block;
-  if (block != nullptr &&
-      std::align(kHugePage, kHugePage, start, bytes) != nullptr)
-    madvise(start, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
+  if (block != nullptr) AdviseHugePages(block, bytes);
   std::free(block);
 #endif
 }

@@ -17,13 +17,10 @@ struct QuadevalFlags {
 };
 
 void AddFlags(QuadevalFlags* flags, OptionTable* table) {
-  const auto add_file = [&](const char* name, std::string* path,
-                            const char* help) {
-    table->Add(name, path, help).FlagOnly().Placeholder("FILE");
-  };
-  add_file("truth", &flags->truth,
-           "a graph, or a TUM, KITTI or EuRoC trajectory");
-  add_file("estimate", &flags->estimate, "the result, in any of those formats");
+  table->AddFile("truth", &flags->truth,
+                 "a graph, or a TUM, KITTI or EuRoC trajectory");
+  table->AddFile("estimate", &flags->estimate,
+                 "the result, in any of those formats");
   EvaluationOptions& options = flags->evaluation;
   table->AddChoice("align", &options.alignment,
                    {{"none", Alignment::kNone},
@@ -50,7 +47,7 @@ void AddFlags(QuadevalFlags* flags, OptionTable* table) {
                     {"json", FigureFormat::kJson}},
                    "for people or for programs");
   table->Add("per_landmark", &flags->per_landmark, "a row for each landmark");
-  add_file("out", &flags->out, "where the figures go");
+  table->AddFile("out", &flags->out, "where the figures go");
   AddSharpnessFlags(&flags->sharpness, table);
 }
 

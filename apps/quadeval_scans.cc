@@ -14,16 +14,13 @@ namespace quadopt {
 
 void AddSharpnessFlags(SharpnessFlags* flags, OptionTable* table) {
   AddScanFlags(&flags->input, table);
-  table
-      ->Add("baseline", &flags->baseline,
-            "other poses of the same scans, such as the odometry, to set the "
-            "occupied cells against")
-      .FlagOnly()
-      .Placeholder("FILE");
+  table->AddFile(
+      "baseline", &flags->baseline,
+      "other poses of the same scans, such as the odometry, to set the "
+      "occupied cells against");
   table->Add("cell_size", &flags->cell_size, "of an occupied cell", 1e-6, 1e6);
-  table->Add("cloud", &flags->cloud, "write the merged scans, as .ply or .pcd")
-      .FlagOnly()
-      .Placeholder("FILE");
+  table->AddFile("cloud", &flags->cloud,
+                 "write the merged scans, as .ply or .pcd");
   table->Add("cloud_spacing", &flags->cloud_spacing,
              "the merged cloud keeps one point in each cube of this side", 1e-6,
              1e6);

@@ -242,25 +242,23 @@ int main(int argc, char** argv) {
   quadopt::QuadmapFlags flags;
   quadopt::OptionTable table;
   AddScanFlags(&flags.input, &table);
-  const auto add_file = [&](const char* name, std::string* path,
-                            const char* help) {
-    table.Add(name, path, help).FlagOnly().Placeholder("FILE");
-  };
-  add_file("map", &flags.map,
-           "place the scans in this stored map, which stays as it is");
-  add_file("out", &flags.out, "the graph");
+  table.AddFile("map", &flags.map,
+                "place the scans in this stored map, which stays as it is");
+  table.AddFile("out", &flags.out, "the graph");
   table
       .Add("map_only", &flags.map_only,
            "write the landmarks alone, fixed, to --out, with no poses or "
            "observations")
       .FlagOnly();
-  add_file("trajectory", &flags.trajectory,
-           "also write the poses as TUM lines");
+  table.AddFile("trajectory", &flags.trajectory,
+                "also write the poses as TUM lines");
   AddViewFlags(&flags.views, &table);
-  add_file("report", &flags.report, "also write a JSON report on each scan");
-  add_file("cloud", &flags.cloud,
-           "the merged scans as .ply or .pcd, with each point's landmark and a "
-           "colour");
+  table.AddFile("report", &flags.report,
+                "also write a JSON report on each scan");
+  table.AddFile(
+      "cloud", &flags.cloud,
+      "the merged scans as .ply or .pcd, with each point's landmark and a "
+      "colour");
   table.Add("quiet", &flags.quiet, "print only warnings and errors").FlagOnly();
   AddMappingOptions(&flags.mapping, &table);
   return RunProgram(

@@ -33,21 +33,15 @@ struct Job {
 };
 
 void AddJobOptions(Job* job, OptionTable* table) {
-  const auto add_file = [&](const char* name, std::string* path,
-                            const char* help) {
-    table->Add(name, path, help).FlagOnly().Placeholder("FILE");
-  };
-  table
-      ->Add("graph", &job->graphs,
-            "the graph: .yaml, .json, .g2o or .txt; - is standard input. "
-            "Repeat it for several recordings")
-      .FlagOnly()
-      .Placeholder("FILE");
-  add_file("out", &job->out,
-           "format by extension; - is standard output; by default "
-           "STEM.optimized.EXT here");
-  add_file("trajectory", &job->trajectory, "also write the poses as TUM lines");
-  add_file("report", &job->report, "also write a JSON report");
+  table->AddFile("graph", &job->graphs,
+                 "the graph: .yaml, .json, .g2o or .txt; - is standard input. "
+                 "Repeat it for several recordings");
+  table->AddFile("out", &job->out,
+                 "format by extension; - is standard output; by default "
+                 "STEM.optimized.EXT here");
+  table->AddFile("trajectory", &job->trajectory,
+                 "also write the poses as TUM lines");
+  table->AddFile("report", &job->report, "also write a JSON report");
   AddViewFlags(&job->views, table);
   AddSolveOptions(&job->solve, table);
   AddReadOptions(&job->read, table);

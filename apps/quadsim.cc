@@ -26,22 +26,22 @@ struct QuadsimFlags {
 };
 
 void AddFlags(QuadsimFlags* flags, OptionTable* table) {
-  const auto add_file = [&](const char* name, std::string* path,
-                            const char* help) -> Option& {
-    return table->Add(name, path, help).FlagOnly().Placeholder("FILE");
-  };
-  add_file("out", &flags->out, "the graph: .yaml, or .g2o for text");
-  add_file("truth", &flags->truth,
-           "the graph with its true values, or as .tum the true poses "
-           "(default <stem>.truth.<ext> beside the graph)");
-  add_file("clean_truth", &flags->clean_truth,
-           "the true graph with true ids, and without its wrong measurements")
+  table->AddFile("out", &flags->out, "the graph: .yaml, or .g2o for text");
+  table->AddFile("truth", &flags->truth,
+                 "the graph with its true values, or as .tum the true poses "
+                 "(default <stem>.truth.<ext> beside the graph)");
+  table
+      ->AddFile(
+          "clean_truth", &flags->clean_truth,
+          "the true graph with true ids, and without its wrong measurements")
       .Advanced();
-  add_file("wrong_list", &flags->wrong_list,
-           "the indices of the wrong measurements, as JSON")
+  table
+      ->AddFile("wrong_list", &flags->wrong_list,
+                "the indices of the wrong measurements, as JSON")
       .Advanced();
-  add_file("same_list", &flags->same_list,
-           "the sets of ids that are one landmark, as JSON")
+  table
+      ->AddFile("same_list", &flags->same_list,
+                "the sets of ids that are one landmark, as JSON")
       .Advanced();
   AddSimulationOptions(&flags->simulation, table);
   AddScanSimulationFlags(&flags->scans, table);

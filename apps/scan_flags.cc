@@ -70,12 +70,10 @@ void AddScanFlags(ScanFlags* flags, OptionTable* table) {
             ".xyz clouds or of depth PNGs; or one such file")
       .FlagOnly()
       .Placeholder("PATH");
-  table
-      ->Add("poses", &flags->poses,
-            "the scans' poses: a TUM, KITTI or EuRoC trajectory, or a file or "
-            "folder of 4x4 matrices. One for each --scans; none skips one")
-      .FlagOnly()
-      .Placeholder("FILE");
+  table->AddFile(
+      "poses", &flags->poses,
+      "the scans' poses: a TUM, KITTI or EuRoC trajectory, or a file or "
+      "folder of 4x4 matrices. One for each --scans; none skips one");
   table
       ->Add("mount", &flags->mount,
             "where the sensor sits in the poses' frame, if not at its origin "

@@ -12,16 +12,13 @@
 namespace quadopt {
 
 void AddViewFlags(ViewFlags* flags, OptionTable* table) {
-  const auto add_file = [&](const char* name, std::string* path,
-                            const char* help) {
-    table->Add(name, path, help).FlagOnly().Placeholder("FILE");
-  };
-  add_file("html", &flags->html,
-           "also write a page that shows the result in a browser");
-  add_file("landmarks", &flags->landmarks,
-           "also write the landmarks, their sizes and sigmas as CSV");
-  add_file("mesh", &flags->mesh,
-           "also write the shapes and trajectory as PLY, or as .dxf for CAD");
+  table->AddFile("html", &flags->html,
+                 "also write a page that shows the result in a browser");
+  table->AddFile("landmarks", &flags->landmarks,
+                 "also write the landmarks, their sizes and sigmas as CSV");
+  table->AddFile(
+      "mesh", &flags->mesh,
+      "also write the shapes and trajectory as PLY, or as .dxf for CAD");
 }
 
 std::vector<NamedOutput> WithViewOutputs(std::vector<NamedOutput> outputs,

@@ -21,7 +21,7 @@ class UsageError : public std::runtime_error {
 struct Option {
   enum class Kind { kSwitch, kValue, kList };
 
-  // Keeps it out of config files and Values(), as suits a file's name.
+  // Keeps it out of config files and Values().
   Option& FlagOnly() {
     in_config = false;
     return *this;
@@ -70,6 +70,14 @@ class OptionTable {
   Option& Add(std::string name, std::vector<std::string>* target,
               std::string help);
   Option& Add(std::string name, std::vector<double>* target, std::string help);
+
+  // A file's name, or a list of them. It is a flag only.
+  template <typename Target>
+  Option& AddFile(std::string name, Target* target, std::string help) {
+    return Add(std::move(name), target, std::move(help))
+        .FlagOnly()
+        .Placeholder("FILE");
+  }
 
   template <typename Enum>
   Option& AddChoice(const std::string& name, Enum* target,

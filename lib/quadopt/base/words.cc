@@ -52,19 +52,24 @@ std::string ExtensionOf(const std::string& path) {
   return Lowercase(path.substr(dot));
 }
 
-std::string Quoted(std::string_view word) {
-  constexpr size_t kMaxShown = 48;
+std::string Printable(std::string_view text) {
   constexpr std::string_view kHex = "0123456789abcdef";
-  std::string quoted = "'";
-  for (const char c : word.substr(0, kMaxShown)) {
+  std::string printable;
+  for (const char c : text) {
     const auto byte = static_cast<unsigned char>(c);
     if (byte >= ' ' && byte <= '~') {
-      quoted += c;
+      printable += c;
     } else {
-      quoted += {'\\', 'x', kHex[byte / 16], kHex[byte % 16]};
+      printable += {'\\', 'x', kHex[byte / 16], kHex[byte % 16]};
     }
   }
-  return quoted + (word.size() > kMaxShown ? "...'" : "'");
+  return printable;
+}
+
+std::string Quoted(std::string_view word) {
+  constexpr size_t kMaxShown = 48;
+  return "'" + Printable(word.substr(0, kMaxShown)) +
+         (word.size() > kMaxShown ? "...'" : "'");
 }
 
 bool DifferByOneSlip(std::string_view a, std::string_view b) {

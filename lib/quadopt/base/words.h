@@ -19,7 +19,10 @@ inline bool StartsWith(std::string_view text, std::string_view prefix) {
 // The lower-case extension with its dot, or nothing.
 std::string ExtensionOf(const std::string& path);
 
-// In quotes, shortened, and safe to print on a terminal.
+// Safe to print on a terminal: bytes other than plain ASCII are spelled in hex.
+std::string Printable(std::string_view text);
+
+// In quotes, shortened, and printable.
 std::string Quoted(std::string_view word);
 
 // Whether one letter added, dropped, changed or swapped makes the two equal.

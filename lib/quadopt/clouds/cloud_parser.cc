@@ -106,11 +106,7 @@ std::string CloudParser::LowercaseWord(std::size_t index) const {
 }
 
 std::string CloudParser::Quoted(std::size_t index) const {
-  std::string word(Word(index).substr(0, 40));
-  for (char& c : word) {
-    if (c < ' ' || c > '~') c = '?';
-  }
-  return "'" + word + "'";
+  return quadopt::Quoted(Word(index));
 }
 
 double CloudParser::Number(std::size_t index) const {

@@ -129,22 +129,16 @@ void PairWithMatrices(const PairedPaths& paths, ScanSequence* sequence) {
                                  ? ReadPoseFolder(paths.poses, names)
                                  : ReadPoseMatrices(paths.poses);
   CheckOnePoseEach(poses.size(), *sequence, paths);
-  std::vector<PosedScan> posed;
-  for (std::size_t i = 0; i < poses.size(); ++i) {
-    if (const std::optional<Rigid3>& pose = poses[i]) {
-      posed.push_back(std::move(sequence->scans[i]));
-      posed.back().world_from_pose = *pose;
-    }
-  }
-  if (posed.empty()) throw InputError(paths.poses, 0, "no matrix is finite");
-  if (posed.size() < poses.size()) {
+  KeepPosedScans(poses, sequence);
+  const std::size_t posed = sequence->scans.size();
+  if (posed == 0) throw InputError(paths.poses, 0, "no matrix is finite");
+  if (posed < poses.size()) {
     sequence->warnings.push_back(AtLine(
         paths.poses, 0,
         fmt::format("{} of the {} matrices are not finite, and their scans are "
                     "left out",
-                    poses.size() - posed.size(), poses.size())));
+                    poses.size() - posed, poses.size())));
   }
-  sequence->scans = std::move(posed);
 }
 
 // False if the scans are better paired by order.
@@ -239,6 +233,19 @@ void PairWithPoses(const std::string& scans, const std::string& poses,
     scan.world_from_pose = Normalized(trajectory.poses[i].world_from_pose);
     if (trajectory.has_times) scan.time = trajectory.poses[i].time;
   }
+}
+
+void KeepPosedScans(const std::vector<std::optional<Rigid3>>& poses,
+                    ScanSequence* sequence) {
+  std::vector<PosedScan> posed;
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    if (const std::optional<Rigid3>& pose = poses[i]) {
+      posed.push_back(std::move(sequence->scans[i]));
+      posed.back().world_from_pose = *pose;
+    }
+  }
+  sequence->scans = std::move(posed);
+  sequence->has_poses = true;
 }
 
 void RequirePoses(const std::string& scans, const ScanSequence& sequence) {

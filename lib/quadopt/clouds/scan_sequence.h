@@ -54,6 +54,10 @@ std::vector<std::string> CloudsAmong(const std::vector<std::string>& paths);
 void PairWithPoses(const std::string& scans, const std::string& poses,
                    Pairing pairing, ScanSequence* sequence);
 
+// `poses` has an entry for each scan. A scan whose entry is empty is dropped.
+void KeepPosedScans(const std::vector<std::optional<Rigid3>>& poses,
+                    ScanSequence* sequence);
+
 // Throws InputError if there are several scans and no poses.
 void RequirePoses(const std::string& scans, const ScanSequence& sequence);
 

@@ -74,12 +74,13 @@ void AppendLittleEndian(std::uint64_t bits, int size, std::string* bytes) {
 
 }  // namespace
 
+Colour ColourOf(ShapeType type) { return kTypeColours[static_cast<int>(type)]; }
+
 void AddLandmarkSurface(const Scenery& scenery, int place, Mesh* mesh) {
   const auto& [patch, drifted] = scenery.landmarks[place];
   if (!patch) return;
   const int sides = scenery.landmarks.size() > 1000 ? 12 : 32;
-  const Colour& colour =
-      kTypeColours[static_cast<int>(Traits(patch->shape.shape_class).type)];
+  const Colour colour = ColourOf(Traits(patch->shape.shape_class).type);
   // An imaginary quadric has no surface, so then show what was seen.
   if (drifted && MeshBuilder(drifted->world_from_box, colour, sides, mesh)
                      .AddContour(drifted->quadric, drifted->box))

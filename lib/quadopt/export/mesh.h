@@ -14,6 +14,8 @@ namespace quadopt {
 // they now are. What has no value is left out. The caller commits the file.
 void WriteMesh(const Graph& graph, OutputFile* file);
 
+Colour ColourOf(ShapeType type);
+
 // Adds the surface of the landmark at `place`, as WriteMesh draws it.
 void AddLandmarkSurface(const Scenery& scenery, int place, Mesh* mesh);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "quadopt/extraction/cube_map.h"
 #include "quadopt/extraction/point_set.h"
 
 namespace quadopt {
@@ -23,22 +24,14 @@ double MedianDistance(const Points& points, const Eigen::Vector3d& from) {
 double HiddenShare(const Points& points, const Eigen::Vector3d& viewpoint) {
   constexpr int kSide = 48;
   constexpr double kWellBehind = 1.15;
-  std::vector<double> nearest(6 * kSide * kSide, HUGE_VAL);
+  std::vector<double> nearest(CubeMap<kSide>::kPixels, HUGE_VAL);
   std::vector<std::pair<int, double>> hits;
   hits.reserve(points.size());
   for (const Eigen::Vector3d& point : points) {
     const Eigen::Vector3d ray = point - viewpoint;
-    int axis = 0;
-    const double depth = ray.cwiseAbs().maxCoeff(&axis);
-    if (depth == 0) continue;
-    // A border of one pixel stays empty, so that every pixel has neighbours.
-    const auto place = [&](int other) {
-      return static_cast<int>(kSide / 2.0 +
-                              (kSide / 2.0 - 1.001) * ray[other % 3] / depth);
-    };
-    const int face = 2 * axis + (ray[axis] > 0 ? 1 : 0);
-    const int pixel =
-        (face * kSide + place(axis + 1)) * kSide + place(axis + 2);
+    const int pixel = CubeMap<kSide>::PixelOf(ray);
+    if (pixel == 0) continue;
+    const double depth = ray.cwiseAbs().maxCoeff();
     nearest[pixel] = std::min(nearest[pixel], depth);
     hits.emplace_back(pixel, depth);
   }

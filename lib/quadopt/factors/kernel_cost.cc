@@ -1,45 +1,11 @@
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "quadopt/factors/costs.h"
+#include "quadopt/factors/unit_kernel.h"
 
 namespace quadopt {
 namespace {
-
-struct KernelValue {
-  double value;
-  double slope;
-};
-
-// Each kernel at x = chi2 / bend, in units of the bend.
-KernelValue UnitKernel(KernelType type, double x) {
-  const double root = std::sqrt(x);
-  switch (type) {
-    case KernelType::kHuber:
-      return x <= 1 ? KernelValue{x, 1} : KernelValue{2 * root - 1, 1 / root};
-    case KernelType::kPseudoHuber:
-      return {2 * x / (std::sqrt(1 + x) + 1), 1 / std::sqrt(1 + x)};
-    case KernelType::kCauchy:
-      return {std::log1p(x), 1 / (1 + x)};
-    case KernelType::kGemanMcClure:
-      return {x / (1 + x), 1 / ((1 + x) * (1 + x))};
-    case KernelType::kWelsch:
-      return {-std::expm1(-x), std::exp(-x)};
-    case KernelType::kFair:
-      return {2 * (root - std::log1p(root)), 1 / (1 + root)};
-    case KernelType::kTukey:
-      x = std::min(x, 1.0);
-      return {x - x * x + x * x * x / 3, (1 - x) * (1 - x)};
-    case KernelType::kSaturated:
-      return x <= 1 ? KernelValue{x, 1} : KernelValue{1, 0};
-    case KernelType::kDcs:
-      break;
-  }
-  // The cost whose slope is the weight that Agarwal et al. give a measurement.
-  return x <= 1 ? KernelValue{x, 1}
-                : KernelValue{(3 * x - 1) / (1 + x), 4 / ((1 + x) * (1 + x))};
-}
 
 // In chi2. g2o's width is a chi2 for two kernels, and its root for the others.
 double BendOf(const RobustKernel& kernel) {

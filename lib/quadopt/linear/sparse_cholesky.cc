@@ -7,6 +7,7 @@
 #include <numeric>
 #include <optional>
 
+#include "quadopt/base/sorted.h"
 #include "quadopt/linear/private_random_state.h"
 
 namespace quadopt {
@@ -121,8 +122,7 @@ BlockMatrix::BlockMatrix(const std::vector<int>& block_sizes,
   for (int col = 0; col < num_blocks(); ++col) {
     std::vector<int>& rows = columns[col];
     rows.push_back(col);
-    std::sort(rows.begin(), rows.end());
-    rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+    SortUnique(&rows);
     panel.clear();
     for (const int row : rows) {
       pattern_.rows.push_back(row);

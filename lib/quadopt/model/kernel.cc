@@ -1,11 +1,25 @@
 #include "quadopt/model/kernel.h"
 
-#include <algorithm>
-#include <cmath>
-
 #include "quadopt/base/chi_square.h"
+#include "quadopt/factors/unit_kernel.h"
 
 namespace quadopt {
+namespace {
+
+KernelType TypeOf(Kernel::Form form) {
+  switch (form) {
+    case Kernel::Form::kHuber:
+      return KernelType::kHuber;
+    case Kernel::Form::kCauchy:
+      return KernelType::kCauchy;
+    case Kernel::Form::kGemanMcClure:
+      return KernelType::kGemanMcClure;
+    default:
+      return KernelType::kSaturated;
+  }
+}
+
+}  // namespace
 
 Kernel::Kernel(Form form, double tail) : form_(form) {
   for (int rows = 1; rows <= kMaxRows; ++rows) {
@@ -21,37 +35,13 @@ Kernel Kernel::As(Form form, double scale) const {
 }
 
 double Kernel::Cost(double chi2, int rows) const {
-  const double bend = bends_[rows];
-  switch (form_) {
-    case Form::kHuber:
-      return chi2 <= bend ? chi2 : 2 * std::sqrt(chi2 * bend) - bend;
-    case Form::kCauchy:
-      return bend * std::log1p(chi2 / bend);
-    case Form::kGemanMcClure:
-      return bend * chi2 / (bend + chi2);
-    case Form::kTruncated:
-      return std::min(chi2, bend);
-    case Form::kSquared:
-      break;
-  }
-  return chi2;
+  if (IsSquared()) return chi2;
+  return bends_[rows] * UnitKernel(TypeOf(form_), chi2 / bends_[rows]).value;
 }
 
 double Kernel::Weight(double chi2, int rows) const {
-  const double bend = bends_[rows];
-  switch (form_) {
-    case Form::kHuber:
-      return chi2 <= bend ? 1 : std::sqrt(bend / chi2);
-    case Form::kCauchy:
-      return bend / (bend + chi2);
-    case Form::kGemanMcClure:
-      return bend * bend / ((bend + chi2) * (bend + chi2));
-    case Form::kTruncated:
-      return chi2 <= bend ? 1 : 0;
-    case Form::kSquared:
-      break;
-  }
-  return 1;
+  if (IsSquared()) return 1;
+  return UnitKernel(TypeOf(form_), chi2 / bends_[rows]).slope;
 }
 
 }  // namespace quadopt

@@ -33,11 +33,7 @@ TopicKind KindOfTopic(const BagTopic& topic) {
 }
 
 std::string PrintableName(std::string_view name) {
-  std::string printable(name.substr(0, kMaxBagNameBytes));
-  for (char& c : printable) {
-    if (c < ' ' || c > '~') c = '?';
-  }
-  return printable;
+  return Printable(name.substr(0, kMaxBagNameBytes));
 }
 
 // Estimators send NaNs, or a quaternion of zeros, until they have started.

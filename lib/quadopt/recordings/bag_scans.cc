@@ -133,19 +133,6 @@ std::vector<PosedScan> ScansOfClouds(const BagIndex& index,
   return scans;
 }
 
-void ApplyBagPoses(const BagPoses& poses, ScanSequence* sequence) {
-  std::vector<PosedScan> posed;
-  for (std::size_t i = 0; i < sequence->scans.size(); ++i) {
-    if (const std::optional<Rigid3>& pose = poses.world_from_pose[i]) {
-      posed.push_back(std::move(sequence->scans[i]));
-      posed.back().world_from_pose = *pose;
-    }
-  }
-  sequence->scans = std::move(posed);
-  sequence->pose_from_sensor = poses.pose_from_sensor;
-  sequence->has_poses = true;
-}
-
 // For clouds that their publisher has already placed in the world.
 void MoveCloudsBackToSensor(ScanSequence* sequence) {
   for (PosedScan& scan : sequence->scans) {
@@ -198,7 +185,8 @@ ScanSequence OpenBag(const std::string& scans,
     }
     if (const std::optional<BagPoses> found =
             FindBagPoses(index, request, &sequence.warnings)) {
-      ApplyBagPoses(*found, &sequence);
+      KeepPosedScans(found->world_from_pose, &sequence);
+      sequence.pose_from_sensor = found->pose_from_sensor;
     }
   }
   if (options.pose_from_sensor) {

@@ -2,44 +2,25 @@
 
 #include <algorithm>
 
+#include "quadopt/extraction/cube_map.h"
+
 namespace quadopt {
 namespace {
 
 // Three pixels span the gap between the beams of a 16-beam scanner.
 constexpr int kImageSide = 56;
-constexpr int kImagePixels = 6 * kImageSide * kImageSide;
-
-struct Pixel {
-  int index = 0;
-  float range = 0;
-};
-
-// The origin gets a pixel that stays empty.
-Pixel PixelOf(const Eigen::Vector3f& point) {
-  int axis = 0;
-  const float depth = point.cwiseAbs().maxCoeff(&axis);
-  if (!(depth > 1e-9F)) return {};
-  // A border of one pixel stays empty, so that every pixel has neighbours.
-  constexpr float kHalf = kImageSide / 2.0F;
-  const float zoom = (kHalf - 1.001F) / depth;
-  const auto place = [&](int other) {
-    return static_cast<int>(kHalf + zoom * point[other % 3]);
-  };
-  const int face = 2 * axis + (point[axis] > 0 ? 1 : 0);
-  return {(face * kImageSide + place(axis + 1)) * kImageSide + place(axis + 2),
-          point.norm()};
-}
+using Image = CubeMap<kImageSide>;
 
 }  // namespace
 
-RangeImage::RangeImage(const Points& points) : ranges_(kImagePixels, 0) {
-  std::vector<float> nearest(kImagePixels, HUGE_VALF);
+RangeImage::RangeImage(const Points& points) : ranges_(Image::kPixels, 0) {
+  std::vector<float> nearest(Image::kPixels, HUGE_VALF);
   for (const Eigen::Vector3d& point : points) {
-    const Pixel pixel = PixelOf(point.cast<float>());
-    if (pixel.range > 0)
-      nearest[pixel.index] = std::min(nearest[pixel.index], pixel.range);
+    const Eigen::Vector3f ray = point.cast<float>();
+    const int pixel = Image::PixelOf(ray);
+    if (pixel > 0) nearest[pixel] = std::min(nearest[pixel], ray.norm());
   }
-  for (int i = 0; i < kImagePixels; ++i) {
+  for (int i = 0; i < Image::kPixels; ++i) {
     if (nearest[i] == HUGE_VALF) continue;
     ranges_[i] = nearest[i];
     for (const int row : {i - kImageSide, i, i + kImageSide}) {
@@ -50,14 +31,13 @@ RangeImage::RangeImage(const Points& points) : ranges_(kImagePixels, 0) {
 }
 
 float RangeImage::NearestAround(const Eigen::Vector3f& point) const {
-  return ranges_[PixelOf(point).index];
+  return ranges_[Image::PixelOf(point)];
 }
 
 bool RangeImage::SeesThrough(const Eigen::Vector3f& point, float margin) const {
   constexpr float kMarginForEachMetre = 0.03F;
-  const Pixel pixel = PixelOf(point);
-  return ranges_[pixel.index] >
-         (1 + kMarginForEachMetre) * pixel.range + margin;
+  return NearestAround(point) >
+         (1 + kMarginForEachMetre) * point.norm() + margin;
 }
 
 }  // namespace quadopt

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "quadopt/base/quantile.h"
+#include "quadopt/export/mesh.h"
 #include "quadopt/export/page/assets.h"
 #include "quadopt/export/page/page_measurements.h"
 #include "quadopt/export/page/page_scenery.h"
@@ -73,6 +74,17 @@ std::string PackCloud(const std::vector<Eigen::Vector3d>& cloud,
   return points.Base64();
 }
 
+PageValue PackTypeColours() {
+  PageValue colours;
+  for (int i = 0; i < kNumShapeTypes; ++i) {
+    const auto type = static_cast<ShapeType>(i);
+    const auto [red, green, blue] = ColourOf(type);
+    colours[std::string(Name(type))] =
+        fmt::format("rgb({},{},{})", red, green, blue);
+  }
+  return colours;
+}
+
 // With no "<", no text from a user's file can end the element that holds it. A
 // file's name need not be valid UTF-8.
 std::string ScriptSafeJson(const PageValue& value) {
@@ -101,6 +113,7 @@ void WritePage(const Review& review, const PageExtras& extras,
       {"outcome", extras.outcome},
       {"warnings", extras.warnings},
       {"licence", kThreeLicence},
+      {"colours", PackTypeColours()},
       {"origin", ListOf(frame.origin)},
       {"planar", review.model.graph->planar},
       {"numPoses", review.scenery.path.size()},

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "quadopt/base/input_error.h"
+#include "quadopt/base/words.h"
 #include "quadopt/recordings/bags/bag_file.h"
 #include "quadopt/recordings/bags/binary_file.h"
 #include "quadopt/recordings/bags/byte_reader.h"
@@ -111,11 +112,9 @@ class SqliteQuery {
 
  private:
   [[noreturn]] void Fail() const {
-    std::string cause = sqlite3_errmsg(database_.get());
-    for (char& c : cause) {
-      if (c < ' ' || c > '~') c = '?';
-    }
-    throw InputError(path_, 0, "cannot be read as a ROS 2 bag: " + cause);
+    throw InputError(path_, 0,
+                     "cannot be read as a ROS 2 bag: " +
+                         Printable(sqlite3_errmsg(database_.get())));
   }
 
   const std::string& path_;

@@ -6,7 +6,7 @@ import {Fits, ellipsoidsOf, freeDirectionsOf, measurementsOf} from './diagnostic
 import {RAMP, mergedOf, rejectedOf} from './diagnostics.js';
 import {addSwitch, byId, fillList, showCard, showOverview, showScale} from './panel.js';
 import {Selection} from './selection.js';
-import {PATH_COLOUR, Surfaces, TYPE_COLOURS, cloudOf, cutPlane} from './shapes.js';
+import {PATH_COLOUR, Surfaces, cloudOf, cutPlane} from './shapes.js';
 import {groupOf, pathOf, samplesOf, stopsOf} from './shapes.js';
 import {chi2Of, counted, describeMeasurement, nameOf, rounded} from './words.js';
 
@@ -92,10 +92,10 @@ class Page {
     const {types} = data.after;
     this.addLayer('path', PATH_COLOUR, states.map(({path}) => path));
     if (types.includes('plane')) {
-      this.addLayer('planes', TYPE_COLOURS.plane, states.map(({surfaces}) => surfaces.planes));
+      this.addLayer('planes', data.colours.plane, states.map(({surfaces}) => surfaces.planes));
     }
     if (types.some((type) => type !== 'plane')) {
-      this.addLayer('other landmarks', TYPE_COLOURS.cylinder,
+      this.addLayer('other landmarks', data.colours.cylinder,
           states.map(({surfaces}) => surfaces.solids));
     }
     if (data.cloud) this.addLayer('cloud', '#7f8fa4', [this.cloud]);

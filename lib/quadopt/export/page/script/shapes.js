@@ -1,11 +1,7 @@
 // The landmarks, the path and the cloud. Each kind is one object, since a frame costs by the call.
-import {floatsOf, integersOf, recordsOf, vectorAt} from './data.js';
+import {data, floatsOf, integersOf, recordsOf, vectorAt} from './data.js';
 
 export const PATH_COLOUR = '#20262e';
-export const TYPE_COLOURS = {
-  point: '#1f5ac8', line: '#f08214', plane: '#e1c35a', sphere: '#3caa64',
-  ellipsoid: '#965fbe', cylinder: '#5ab4e6', cone: '#964b5f',
-};
 
 // What lies above it is cut away. The path and the measurements are never cut.
 export const cutPlane = new THREE.Plane(new THREE.Vector3(0, 0, -1), 0);
@@ -31,7 +27,7 @@ export class Surfaces {
     this.types = scenery.types;
     this.owners = integersOf(scenery.owners);
     this.triangles = integersOf(scenery.triangles);
-    const palette = this.types.map((type) => new THREE.Color(TYPE_COLOURS[type]));
+    const palette = this.types.map((type) => new THREE.Color(data.colours[type]));
     const colours = new Float32Array(3 * this.owners.length);
     this.owners.forEach((owner, i) => palette[owner].toArray(colours, 3 * i));
     this.attributes = geometryOf(floatsOf(scenery.vertices), colours).attributes;

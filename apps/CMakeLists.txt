@@ -26,6 +26,6 @@ quadopt_app(quadsim SOURCES quadsim.cc quadsim_scans.cc LIBRARIES quadopt_tools)
 quadopt_app(quadeval SOURCES quadeval.cc quadeval_scans.cc scan_flags.cc
   LIBRARIES quadopt_recordings quadopt_tools)
 if(QUADOPT_BUILD_QUADMAP)
-  quadopt_app(quadmap SOURCES quadmap.cc process_tuning.cc scan_flags.cc
+  quadopt_app(quadmap SOURCES quadmap.cc mapping_console.cc process_tuning.cc scan_flags.cc
     LIBRARIES quadopt_mapping quadopt_recordings quadopt_view_flags ${CMAKE_DL_LIBS})
 endif()

@@ -1,13 +1,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <map>
-#include <memory>
-#include <set>
 
 #include "command_line.h"
+#include "mapping_console.h"
 #include "output_flags.h"
 #include "process_tuning.h"
 #include "quadopt/base/output_file.h"
@@ -36,89 +33,6 @@ struct QuadmapFlags {
   bool quiet = false;
   MappingOptions mapping;
 };
-
-// A terminal gets a bar that redraws itself, and a log a line for each quarter.
-void ShowProgress(const char* stage, int done, int total) {
-  constexpr int kWidth = 30;
-  const bool terminal = isatty(STDERR_FILENO) != 0;
-  if (!terminal && 4 * done / total == 4 * (done - 1) / total) return;
-  const int filled = kWidth * done / total;
-  fmt::print(stderr, "{:<10} [{}{}] {}/{}{}", stage, std::string(filled, '#'),
-             std::string(kWidth - filled, '.'), done, total,
-             terminal && done < total ? '\r' : '\n');
-}
-
-void PrintLandmarks(const Graph& graph) {
-  constexpr int kRowsForEachType = 8;
-  std::map<Id, std::set<Id>> viewers;
-  std::map<Id, std::int64_t> points;
-  for (const Observation& observation : graph.observations) {
-    viewers[observation.landmark].insert(observation.pose);
-    points[observation.landmark] += observation.points.value_or(0);
-  }
-  std::map<ShapeType, std::vector<const Landmark*>> by_type;
-  for (const Landmark& landmark : graph.landmarks) {
-    by_type[landmark.type].push_back(&landmark);
-  }
-  const auto triple = [](const std::optional<Eigen::Vector3d>& v) {
-    return v ? fmt::format("{:7.3f} {:7.3f} {:7.3f}", v->x(), v->y(), v->z())
-             : "";
-  };
-  for (auto& [type, landmarks] : by_type) {
-    fmt::print(stderr, "{} {}{}\n{:>6} {:>5} {:>8}  {:>23}  {:>23}{}\n",
-               landmarks.size(), Name(type), landmarks.size() == 1 ? "" : "s",
-               "id", "views", "points", "position",
-               type == ShapeType::kPlane    ? "normal"
-               : type == ShapeType::kSphere ? ""
-                                            : "axis",
-               type == ShapeType::kPlane ? "" : "    size");
-    const int unlisted = static_cast<int>(landmarks.size()) - kRowsForEachType;
-    if (unlisted > 0) landmarks.resize(kRowsForEachType);
-    for (const Landmark* landmark : landmarks) {
-      fmt::print(stderr, "{:6} {:5} {:8}  {}  {:23}{:8.3f}\n", landmark->id,
-                 viewers[landmark->id].size(), points[landmark->id],
-                 triple(landmark->shape.position),
-                 triple(landmark->shape.direction),
-                 fmt::join(landmark->shape.size, ""));
-    }
-    if (unlisted > 0) fmt::print(stderr, "   and {} smaller\n", unlisted);
-  }
-}
-
-void PrintSummary(const MappingSummary& summary, const Graph& graph) {
-  fmt::print(
-      stderr,
-      "{} of {} scans gave {} segments from {} points; scale {:.3g} m, "
-      "noise {}.\n",
-      summary.keyframes, graph.poses.size(), summary.segments, summary.points,
-      summary.scale,
-      summary.noise > 0 ? fmt::format("{:.2g} m", summary.noise) : "unknown");
-  if (summary.merged_clouds > 0) {
-    fmt::print(stderr, "Clouds with no one viewpoint, taken as merged: {}.\n",
-               summary.merged_clouds);
-  }
-  if (summary.placed_scans > 0) {
-    fmt::print(stderr, "Scans placed on those shapes: {}.\n",
-               summary.placed_scans);
-  }
-  if (summary.deskewed_scans > 0) {
-    fmt::print(stderr, "Scans deskewed by their points' times: {}.\n",
-               summary.deskewed_scans);
-  }
-  if (summary.loops_closed + summary.parts_joined > 0) {
-    fmt::print(stderr, "Loops closed: {}. Parts joined: {}.\n",
-               summary.loops_closed, summary.parts_joined);
-  }
-  if (summary.odometry_rotation_sigma > 0) {
-    fmt::print(
-        stderr,
-        "Odometry noise {:.2g} rad and {:.2g} m a step; error floor {:.2g} "
-        "of the range.\n",
-        summary.odometry_rotation_sigma, summary.odometry_translation_sigma,
-        summary.error_floor_share);
-  }
-  PrintLandmarks(graph);
-}
 
 // Before the work, so that none is lost to a typing error.
 void CheckOutputs(const QuadmapFlags& flags,

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <vector>
+
+#include "quadopt/extraction/point_set.h"
+#include "quadopt/extraction/surface.h"
+#include "quadopt/graph/graph.h"
+
+namespace quadopt {
+
+// Walls repeat themselves, and it is pillars and pipes that tell one corner
+// from another. So they are sampled this much more finely.
+inline constexpr double kDensityOfCurves = 3;
+
+// A landmark's surface, and points all over what was seen of it.
+struct SeenPatch {
+  int record = 0;
+  Surface surface;
+  Points points;
+  Eigen::AlignedBox3d box;
+};
+
+// Of the planes, cylinders and cones that have a value and an extent, which
+// must be in the world's frame.
+std::vector<SeenPatch> PatchesOf(const Graph& graph, double spacing);
+
+}  // namespace quadopt

@@ -2,7 +2,10 @@
 
 #include <gmock/gmock.h>
 
+#include <set>
+
 #include "mapping/scenes.h"
+#include "quadopt/mapping/stored_map.h"
 #include "quadopt/sim/scan_simulation.h"
 
 namespace quadopt {
@@ -146,6 +149,30 @@ TEST(PointPath, ScansOfAnotherPlaceStayApartWithNoEdge) {
                                       HasSubstr("could not be tied"))));
   for (const Odometry& edge : run.graph.odometry)
     EXPECT_EQ(edge.from < 6, edge.to < 6);
+}
+
+TEST(PointPath, AMapToStoreLeavesOutWhatCouldNotBeTied) {
+  const MappedRun run({WithoutPoses(ScansOf(SmallStreet(3, 2.5))),
+                       WithoutPoses(ScansOf(SmallRoom(6)))});
+  std::set<Id> in_room;
+  for (const Observation& observation : run.graph.observations) {
+    if (observation.pose >= 3) in_room.insert(observation.landmark);
+  }
+  ASSERT_THAT(
+      in_room.size(),
+      testing::AllOf(testing::Ge(6), testing::Lt(run.graph.landmarks.size())));
+  std::set<Id> stored;
+  for (const Landmark& landmark :
+       LandmarksOfMainPart(run.graph, run.summary).landmarks)
+    stored.insert(landmark.id);
+  EXPECT_EQ(stored, in_room);
+}
+
+TEST(PointPath, AnEmptyFirstScanDoesNotAnchorTheMap) {
+  ScanSequence scans = WithoutPoses(ScansOf(SmallRoom(6)));
+  scans.scans[0].read = [] { return Cloud(); };
+  const MappedRun run({scans});
+  for (const Pose& pose : run.graph.poses) EXPECT_EQ(pose.fixed, pose.id == 1);
 }
 
 TEST(PointPath, ABareCorridorIsNoSuccess) {

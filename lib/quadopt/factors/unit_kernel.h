@@ -32,7 +32,7 @@ inline KernelValue UnitKernel(KernelType type, double x) {
       x = std::min(x, 1.0);
       return {x - x * x + x * x * x / 3, (1 - x) * (1 - x)};
     case KernelType::kSaturated:
-      return x <= 1 ? KernelValue{x, 1} : KernelValue{1, 0};
+      return {std::min(x, 1.0), x <= 1 ? 1.0 : 0.0};
     case KernelType::kDcs:
       break;
   }

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "quadopt/graph/landmark_shapes.h"
-
 namespace quadopt {
 namespace {
 

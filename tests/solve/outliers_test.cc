@@ -322,14 +322,30 @@ TEST(Garbage, AStarvedAnchorDoesNotSwingTheMap) {
   }
 }
 
-TEST(Garbage, SendsNoPoseOffWithoutBound) {
+// Solves a world past the breakdown point, in which no pose may run off.
+Summary SolveMostlyGarbage(const Options& options) {
   SimulationOptions world;
   world.wrong_share = 0.8;
   world.seed = 18;
   Simulation simulation = Simulate(world);
-  EXPECT_THAT(Optimize(Robust(), &simulation.graph), Warns("were rejected"));
+  Summary summary = Optimize(options, &simulation.graph);
   EXPECT_LT(AbsoluteErrors(simulation.truth, simulation.graph).translation.max,
             10 * world.extent);
+  return summary;
+}
+
+TEST(Garbage, SendsNoPoseOffWithoutBoundAtAGivenScale) {
+  Options options = Robust();
+  options.noise_scale = 1;
+  EXPECT_THAT(SolveMostlyGarbage(options), Warns("were rejected"));
+}
+
+// So much garbage can pass for wide noise, and the BLAS's rounding decides
+// whether it does. Each reading has its own warning.
+TEST(Garbage, SendsNoPoseOffWithoutBoundAtAnEstimatedScale) {
+  EXPECT_THAT(SolveMostlyGarbage(Robust()),
+              testing::AnyOf(Warns("were rejected"),
+                             Warns("most measurements are wrong")));
 }
 
 }  // namespace

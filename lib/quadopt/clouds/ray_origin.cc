@@ -2,17 +2,17 @@
 
 #include <cmath>
 
+#include "quadopt/base/golden_ratio.h"
+
 namespace quadopt {
 namespace {
 
-// Steps of the golden ratio fall in with no scanner's rows or rings.
 Eigen::Matrix3Xd SpreadSample(const std::vector<Eigen::Vector3d>& points) {
   constexpr std::size_t kSize = 2048;
-  constexpr double kGoldenRatio = 0.6180339887498949;
   Eigen::Matrix3Xd sample(3, kSize);
   Eigen::Index count = 0;
   for (std::size_t i = 0; i < std::min(kSize, points.size()); ++i) {
-    const double share = std::fmod(i * kGoldenRatio, 1);
+    const double share = GoldenPhase(i);
     const Eigen::Vector3d& point =
         points[points.size() <= kSize
                    ? i

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <vector>
 
+#include "quadopt/base/golden_ratio.h"
 #include "quadopt/base/quantile.h"
 #include "quadopt/clouds/cell_index.h"
 #include "quadopt/geometry/rigid3.h"
@@ -76,16 +77,15 @@ inline double RobustSigma(std::vector<double> magnitudes) {
   return 1.4826 * Median(std::move(magnitudes));
 }
 
-// At most `count` items from all over `items`. Steps of the golden ratio never
-// fall in time with a scanner's rows, as equal steps can.
+// At most `count` items from all over `items`. Equal steps could fall in time
+// with a scanner's rows.
 template <typename T>
 std::vector<T> Subsample(const std::vector<T>& items, std::size_t count) {
   if (items.size() <= count) return items;
   std::vector<T> chosen;
   chosen.reserve(count);
-  double phase = 0;
   for (std::size_t i = 0; i < count; ++i) {
-    phase += phase < 0.381966 ? 0.618034 : -0.381966;
+    const double phase = GoldenPhase(i + 1);
     const std::size_t first = i * items.size() / count;
     const std::size_t width = (i + 1) * items.size() / count - first;
     chosen.push_back(

@@ -10,7 +10,7 @@
 namespace quadopt {
 namespace {
 
-constexpr std::size_t kViewsToJudgeBy = 16;
+constexpr std::size_t kViewsToCompare = 16;
 
 double SupportOf(const LandmarkMap& map, const MapLandmark& landmark) {
   double points = 0;
@@ -38,7 +38,7 @@ void SortBySupport(LandmarkMap* map) {
 std::vector<int> LandmarksNear(const LandmarkMap& map,
                                const MapLandmark& landmark) {
   Points points;
-  for (const View& view : Subsample(landmark.views, kViewsToJudgeBy)) {
+  for (const View& view : Subsample(landmark.views, kViewsToCompare)) {
     const Points own = map.PointsInWorld(view);
     points.insert(points.end(), own.begin(), own.end());
   }
@@ -68,7 +68,7 @@ bool SeenTogether(const MapLandmark& a, const MapLandmark& b) {
 double LossFrom(const LandmarkMap& map, const MapLandmark& landmark,
                 const Surface& common, bool lenient) {
   std::vector<double> losses;
-  for (const View& view : Subsample(landmark.views, kViewsToJudgeBy)) {
+  for (const View& view : Subsample(landmark.views, kViewsToCompare)) {
     const Segment& segment = map.SegmentOf(view);
     double unit =
         VarianceOf(segment, map.error_floor) * DegreesOfFreedom(common);
@@ -103,7 +103,7 @@ bool SeesSameSide(const LandmarkMap& map, int scan, const Points& points,
 // fit.
 bool LiesOn(const LandmarkMap& map, const MapLandmark& part,
             const MapLandmark& whole) {
-  const std::vector<View> views = Subsample(part.views, kViewsToJudgeBy);
+  const std::vector<View> views = Subsample(part.views, kViewsToCompare);
   const auto lies_on = [&](const View& view) {
     const Segment& segment = map.SegmentOf(view);
     const Points points = map.PointsInWorld(view);
@@ -206,7 +206,7 @@ void MergeDuplicates(int min_scans, const AssociationOptions& options,
       constexpr double kHopeless = 1e3;
       if (LossFrom(*map, minor, major.surface, true) > kHopeless) continue;
       MapLandmark both = major;
-      both.views = Subsample(major.views, kViewsToJudgeBy);
+      both.views = Subsample(major.views, kViewsToCompare);
       for (View& view : both.views) {
         view.inflation *= 1.0 * both.views.size() / major.views.size();
       }

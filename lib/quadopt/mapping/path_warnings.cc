@@ -19,19 +19,16 @@ std::string CauseOf(const OdometryFault& fault) {
     case OdometryFault::kOtherUnit:
       return fmt::format(
           "are in another unit than the clouds, and their positions were "
-          "multiplied by {:.4g}; "
-          "the map is in the clouds' unit",
+          "multiplied by {:.4g}; the map is in the clouds' unit",
           fault.factor);
     case OdometryFault::kAtRest:
       return "stand still while the scans move, and were not used";
     case OdometryFault::kOtherFrame:
       return "move as far as the scans but in other directions, and were not "
-             "used; if they "
-             "are a body's or a camera's, give --mount";
+             "used; if they are a body's or a camera's, give --mount";
     case OdometryFault::kUnrelated:
       return "do not move as the scans do, and were not used; check their "
-             "clock, their order "
-             "and --mount";
+             "clock, their order and --mount";
     case OdometryFault::kNone:
       break;
   }
@@ -56,10 +53,8 @@ class PathWarner {
          "followed");
     Warn(ScansTied(Tie::kContradicted),
          "at {} the points contradict the odometry and fit nowhere else, so "
-         "the map may be "
-         "wrong or doubled from there on; look for a jump in the poses, a "
-         "wrong --mount or "
-         "scans of another place");
+         "the map may be wrong or doubled from there on; look for a jump in "
+         "the poses, a wrong --mount or scans of another place");
     Warn(ScansTied(Tie::kGuessed),
          "the points fit several steps to {} about equally well, as where a "
          "building repeats itself, so the path may be wrong from there on; "
@@ -105,8 +100,7 @@ class PathWarner {
     };
     Warn(ScansWith(is_loose),
          "little holds {} in some direction, as along a corridor or on open "
-         "ground, so the "
-         "motion there is a guess; give odometry with --poses");
+         "ground, so the motion there is a guess; give odometry with --poses");
   }
 
   // The graph's poses are in the scans' order.
@@ -130,9 +124,8 @@ class PathWarner {
     SortUnique(&scans);
     Warn(scans,
          "the shapes or a loop pull {} away from where the points fit, so the "
-         "map may be "
-         "wrong there; look for things that moved, or for places that look "
-         "alike");
+         "map may be wrong there; look for things that moved, or for places "
+         "that look alike");
   }
 
  private:

@@ -303,10 +303,8 @@ MappingSummary AssociateSequence(const MappingOptions& options,
   if (graph->landmarks.empty() && count > 1) {
     summary.warnings.push_back(
         fmt::format("no shape was seen from {} scans, so the graph holds the "
-                    "poses alone; "
-                    "check that the poses are world-from-sensor and in the "
-                    "clouds' unit, or "
-                    "lower --min_views",
+                    "poses alone; check that the poses are world-from-sensor "
+                    "and in the clouds' unit, or lower --min_views",
                     min_scans));
   }
   summary.scans = FitsOf(map, odometry);

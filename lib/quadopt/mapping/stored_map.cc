@@ -128,10 +128,10 @@ StoredMap::StoredMap(const Graph& graph) {
     has_extents |= landmark.extent.has_value();
   }
   if (!has_extents) {
-    throw InputError(graph.file, 0,
-                     "no landmark has a value and an extent, so there is "
-                     "nothing to place scans on; "
-                     "give a map that quadmap wrote as .yaml or .json");
+    throw InputError(
+        graph.file, 0,
+        "no landmark has a value and an extent, so there is nothing to place "
+        "scans on; give a map that quadmap wrote as .yaml or .json");
   }
 }
 

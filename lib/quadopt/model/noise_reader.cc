@@ -126,13 +126,12 @@ std::vector<std::string> NoiseReader::Warnings() const {
   if (absent_.count > 0) {
     warnings.push_back(AtLine(
         graph_.file, absent_.first_line,
-        fmt::format("no sigma or information in {} measurement{}, first here; "
-                    "using the "
-                    "default sigmas (rotation {}, translation {}, size {})",
-                    absent_.count, absent_.count == 1 ? "" : "s",
-                    options_.default_rotation_sigma,
-                    options_.default_translation_sigma,
-                    options_.default_size_sigma)));
+        fmt::format(
+            "no sigma or information in {} measurement{}, first here; using "
+            "the default sigmas (rotation {}, translation {}, size {})",
+            absent_.count, absent_.count == 1 ? "" : "s",
+            options_.default_rotation_sigma, options_.default_translation_sigma,
+            options_.default_size_sigma)));
   }
   return warnings;
 }

@@ -139,7 +139,7 @@ VarianceScale WidenedToMajority(const VarianceScale& scale,
   const auto passes = [&](const Residual& residual) {
     return IsWithinGate(residual, scale.tail, context);
   };
-  if (allowed.size() < kFairScaleSample ||
+  if (allowed.size() < kEnoughForAScale ||
       std::count_if(allowed.begin(), allowed.end(), passes) >=
           kMajority * allowed.size())
     return scale;

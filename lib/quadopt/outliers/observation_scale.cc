@@ -27,7 +27,7 @@ VarianceScale WidestScale(
     all.insert(all.end(), residuals.begin(), residuals.end());
   VarianceScale widest = EstimateScale(all, near, context);
   for (const std::vector<Residual>& residuals : by_type) {
-    if (residuals.size() < kFairScaleSample || widest.tail >= 1) continue;
+    if (residuals.size() < kEnoughForAScale || widest.tail >= 1) continue;
     const VarianceScale own = EstimateScale(residuals, std::nullopt, context);
     if (own.core > kConfirmedScaleFactor * widest.tail)
       widest = own.tail < 1 ? own : VarianceScale();
@@ -99,7 +99,7 @@ std::optional<VarianceScale> NarrowerScale(const Model& model, Solution trial,
     kept[TypeSeenBy(model, t)] += !trial.rejected[t];
   }
   for (int type = 0; type < kNumShapeTypes; ++type) {
-    if (all[type] >= kFairScaleSample &&
+    if (all[type] >= kEnoughForAScale &&
         kept[type] < kSurvivingShare * all[type])
       return std::nullopt;
   }

@@ -73,7 +73,7 @@ inline constexpr std::size_t kMinScaleSample = 5;
 
 // Fewer residuals that share their measurements, as those of short cycles do,
 // give no scale of their own.
-inline constexpr std::size_t kFairScaleSample = 30;
+inline constexpr std::size_t kEnoughForAScale = 30;
 
 // This many give the median to 3% and the tail's weight to 10%.
 inline constexpr std::size_t kScaleSample = 600;

@@ -51,7 +51,7 @@ class RecordingTracker {
     // Samples are made side by side, and few are held at a time.
     constexpr int kBatch = 16;
     const int count = static_cast<int>(recording_.scans.size());
-    const bool has_odometry = recording_.has_poses && fault->IsMendable();
+    const bool has_odometry = recording_.has_poses && fault->IsCorrectable();
     PointTracker tracker(spacing_, has_odometry);
     for (int first = 0; first < count; first += kBatch) {
       std::vector<ScanSample> samples(std::min(kBatch, count - first));
@@ -63,7 +63,7 @@ class RecordingTracker {
       for (ScanSample& sample : samples) {
         const PosedScan& scan = recording_.scans[index++];
         tracker.Add({std::move(sample), scan.time, recording_.pose_from_sensor,
-                     Mended(*fault, scan.world_from_pose)});
+                     CorrectedPose(*fault, scan.world_from_pose)});
         if (options_.progress) options_.progress("tracking", index, count);
       }
       if (!checks || !IsTimeToCheck(tracker.tracking(), count)) continue;
@@ -182,7 +182,7 @@ Path FindPath(const PathOptions& options,
     Append(RecordingTracker(options, recording, path.spacing).Run(&fault),
            &tracking);
     for (const PosedScan& scan : recording.scans)
-      given.push_back(Mended(fault, scan.world_from_pose));
+      given.push_back(CorrectedPose(fault, scan.world_from_pose));
   }
   path.scans = std::move(tracking.scans);
   path.links = std::move(tracking.links);

@@ -47,7 +47,7 @@ double NearestUnit(double factor) {
 
 }  // namespace
 
-Rigid3 Mended(const OdometryFault& fault, Rigid3 world_from_pose) {
+Rigid3 CorrectedPose(const OdometryFault& fault, Rigid3 world_from_pose) {
   if (fault.kind == OdometryFault::kInverted) return Inverse(world_from_pose);
   if (fault.kind == OdometryFault::kOtherUnit)
     world_from_pose.translation *= fault.factor;
@@ -68,8 +68,9 @@ OdometryFault CheckOdometry(const ScanSequence& recording,
     values.reserve(motions.size());
     for (const SeenMotion& motion : motions) {
       const Rigid3 given =
-          Inverse(Mended(fault, recording.scans[motion.from].world_from_pose)) *
-          Mended(fault, recording.scans[motion.to].world_from_pose);
+          Inverse(CorrectedPose(fault,
+                                recording.scans[motion.from].world_from_pose)) *
+          CorrectedPose(fault, recording.scans[motion.to].world_from_pose);
       values.push_back(measure(given, motion.by_points));
     }
     return Median(std::move(values));

@@ -11,6 +11,6 @@ OdometryFault CheckOdometry(const ScanSequence& recording,
                             const Tracking& tracking, double spacing);
 
 // A pose of that odometry, as it was meant.
-Rigid3 Mended(const OdometryFault& fault, Rigid3 world_from_pose);
+Rigid3 CorrectedPose(const OdometryFault& fault, Rigid3 world_from_pose);
 
 }  // namespace quadopt

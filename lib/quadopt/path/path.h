@@ -51,7 +51,7 @@ struct OdometryFault {
   Kind kind = kNone;
   double factor = 1;  // Takes its lengths to the clouds' unit.
 
-  bool IsMendable() const { return kind <= kOtherUnit; }
+  bool IsCorrectable() const { return kind <= kOtherUnit; }
 };
 
 struct Path {

@@ -22,6 +22,7 @@ struct RowGroup {
     }
     if (count > 0) sigma = std::pow(product, 0.5 / count);
   }
+  // Roughly the 99% quantile of chi2.
   bool Agrees() const { return chi2 < 4 + 3 * rows; }
 };
 
@@ -29,13 +30,13 @@ struct RowGroup {
 struct Tally {
   double pairs = 0;
   double agreeing = 0;
-  double by_spread = 0;  // Sums their sigmas.
+  double sigmas = 0;
   double squares = 0;
 
   void Add(bool agrees, double sigma, double square) {
     ++pairs;
     agreeing += agrees;
-    by_spread += sigma;
+    sigmas += sigma;
     squares += square;
   }
   double Spread(double otherwise) const {
@@ -43,10 +44,13 @@ struct Tally {
   }
   // Beyond what the spread explains. Few pairs cannot rule likeness out.
   double AlikeShare(double spread, int rows) const {
+    // The width of the window of agreement, times a normal density at 0.
+    constexpr double kChanceForEachSigma = 2.1;
     const double expected =
-        pairs *
-        std::min(std::pow(2.1 * by_spread / (pairs * spread + 1e-300), rows),
-                 1.0);
+        pairs * std::min(std::pow(kChanceForEachSigma * sigmas /
+                                      (pairs * spread + 1e-300),
+                                  rows),
+                         1.0);
     return (std::max(agreeing - expected, 0.0) + 0.5) / (pairs - expected + 1);
   }
 };
@@ -100,10 +104,14 @@ void TallyPair(const ShapeMap& map, int a, int b, ClassTallies* tallies) {
     offset += difference.error[row++] * axes.col(axis);
     visibility += axes.col(axis).cwiseAbs2();
   }
+  // An axis counts if the shape mostly measures it.
+  constexpr double kLeastVisibility = 0.6;
+  constexpr double kSigmasOfAgreement = 2.6;  // For 99%.
   for (int axis = 0; axis < 3; ++axis) {
-    if (visibility[axis] < 0.6) continue;
-    tallies->shifts[axis].Add(std::abs(offset[axis]) < 2.6 * shifts.sigma,
-                              shifts.sigma, offset[axis] * offset[axis]);
+    if (visibility[axis] < kLeastVisibility) continue;
+    tallies->shifts[axis].Add(
+        std::abs(offset[axis]) < kSigmasOfAgreement * shifts.sigma,
+        shifts.sigma, offset[axis] * offset[axis]);
   }
 }
 

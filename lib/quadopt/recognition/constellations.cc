@@ -19,14 +19,16 @@ Eigen::Vector3d DirectionOf(const Shape& shape) {
   return PrincipalDirection(shape);
 }
 
-// The shortest way from one's centre, axis or plane to the other's. The damping
+// The weight of a slide along a plane or an axis, where a step across has 1. It
 // keeps two that are parallel but for noise from meeting far away.
+constexpr double kSlideWeight = 0.004;
+
+// The shortest way from one's centre, axis or plane to the other's.
 Eigen::Vector3d GapBetween(const Shape& a, const Shape& b) {
-  constexpr double kDamping = 0.004;
   const Eigen::Matrix3d slides =
       2 * Eigen::Matrix3d::Identity() - ProjectorOf(a) - ProjectorOf(b);
   const Eigen::Matrix3d stiffness =
-      Eigen::Matrix3d::Identity() + slides / kDamping;
+      Eigen::Matrix3d::Identity() + slides / kSlideWeight;
   const Eigen::Vector3d offset =
       b.frame_from_shape.translation - a.frame_from_shape.translation;
   return stiffness.inverse() * offset;
@@ -58,6 +60,7 @@ double SeparationTolerance(const ShapeMap& map) {
   return std::max(4 * Median(std::move(sigmas)), 0.002 * map.reach());
 }
 
+// Within 4 sigmas.
 bool HaveLikeSizes(const MappedShape& a, const MappedShape& b) {
   const int sizes = Traits(a.shape.shape_class).num_sizes;
   // Three sizes may come in any order, but the largest is the largest.
@@ -94,7 +97,9 @@ std::optional<std::array<Bearing, 2>> BestBearings(const ShapeMap& map,
                         GapBetween(target, next_target) / map.reach(), true});
   }
   std::optional<std::array<Bearing, 2>> best;
-  double widest = 0.02;
+  // Two that span less are parallel, or too short to point anywhere.
+  constexpr double kLeastArea = 0.02;
+  double widest = kLeastArea;
   for (std::size_t i = 0; i < bearings.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
       const double area =
@@ -116,7 +121,7 @@ Rigid3 TargetFromSource(const ShapeMap& map, const TripleMatch& match,
   for (int i = 0; i < 3; ++i) {
     const MappedShape& target = map[match.targets[i]];
     const Eigen::Matrix3d weight =
-        ProjectorOf(target.shape) + 0.004 * Eigen::Matrix3d::Identity();
+        ProjectorOf(target.shape) + kSlideWeight * Eigen::Matrix3d::Identity();
     information += weight;
     pull += weight *
             (target.seen_at[0] - rotation * map[match.sources[i]].seen_at[0]);

@@ -205,11 +205,12 @@ Recognition Recognize(const Model& model, const TermMask& rejected,
   const std::vector<Track> tracks =
       FindTracks(map, ChanceModel(map), scope, keeps_going);
   // A search that was stopped may have missed a rival.
-  const Verdict verdict = keeps_going() ? JudgeTracks(map, tracks) : Verdict();
+  const TrackSelection selection =
+      keeps_going() ? SelectTracks(map, tracks) : TrackSelection();
   Recognition result;
   LandmarkSets sets(map);
   RecordingFrames frames(map.drift());
-  for (const Track* track : verdict.accepted) {
+  for (const Track* track : selection.accepted) {
     const std::size_t joined = sets.Join(*track);
     if (joined == 0) continue;
     result.evidence += track->evidence * joined / track->matches.size();
@@ -228,7 +229,7 @@ Recognition Recognize(const Model& model, const TermMask& rejected,
   for (auto& [first, records] : members) {
     if (records.size() > 1) result.same.push_back(std::move(records));
   }
-  for (const auto& [track, rival] : verdict.ambiguous) {
+  for (const auto& [track, rival] : selection.ambiguous) {
     const bool same_visit = map.RecordingOf(track->anchor.source()) ==
                             map.RecordingOf(rival->anchor.source());
     result.ambiguities.push_back(

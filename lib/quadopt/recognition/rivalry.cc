@@ -107,11 +107,11 @@ bool ShareAMatch(const Track& a, const Track& b) {
 }
 
 // Tracks that share no landmark may still contradict each other.
-void DropConflictingJoins(const ShapeMap& map, Verdict* verdict) {
+void DropConflictingJoins(const ShapeMap& map, TrackSelection* selection) {
   constexpr double kClearlyWeaker = 0.5;
   std::map<std::pair<int, int>, const Track*> strongest;
   std::vector<const Track*> dropped;
-  for (const Track* track : verdict->accepted) {
+  for (const Track* track : selection->accepted) {
     const Track* leader =
         strongest
             .try_emplace({map.RecordingOf(track->anchor.source()),
@@ -123,7 +123,7 @@ void DropConflictingJoins(const ShapeMap& map, Verdict* verdict) {
     // Turned over, some of the same walls or poles may match again.
     if (track->evidence > kClearlyWeaker * leader->evidence &&
         !ShareAMatch(*leader, *track)) {
-      verdict->ambiguous.emplace_back(leader, track);
+      selection->ambiguous.emplace_back(leader, track);
     }
   }
   const auto is_dropped = [&](const Track* track) {
@@ -131,17 +131,18 @@ void DropConflictingJoins(const ShapeMap& map, Verdict* verdict) {
         strongest.at({map.RecordingOf(track->anchor.source()),
                       map.RecordingOf(track->anchor.target())});
     return std::count(dropped.begin(), dropped.end(), track) > 0 ||
-           std::any_of(verdict->ambiguous.begin(), verdict->ambiguous.end(),
+           std::any_of(selection->ambiguous.begin(), selection->ambiguous.end(),
                        [&](const auto& pair) { return pair.first == leader; });
   };
-  std::vector<const Track*>& accepted = verdict->accepted;
+  std::vector<const Track*>& accepted = selection->accepted;
   accepted.erase(std::remove_if(accepted.begin(), accepted.end(), is_dropped),
                  accepted.end());
 }
 
 }  // namespace
 
-Verdict JudgeTracks(const ShapeMap& map, const std::vector<Track>& tracks) {
+TrackSelection SelectTracks(const ShapeMap& map,
+                            const std::vector<Track>& tracks) {
   std::vector<const Track*> ranked;
   for (const Track& track : tracks) {
     if (track.evidence >= track.needed ||
@@ -152,7 +153,7 @@ Verdict JudgeTracks(const ShapeMap& map, const std::vector<Track>& tracks) {
       ranked.begin(), ranked.end(),
       [](const Track* a, const Track* b) { return a->evidence > b->evidence; });
   const Rivalries rivalries(map, tracks);
-  Verdict verdict;
+  TrackSelection selection;
   for (const Track* track : ranked) {
     const auto rivals = rivalries.RivalsOf(*track);
     const Track* strongest = nullptr;
@@ -164,13 +165,13 @@ Verdict JudgeTracks(const ShapeMap& map, const std::vector<Track>& tracks) {
     if (strongest != nullptr &&
         (strongest->evidence > kEqualShare * track->evidence ||
          UncontestedEvidence(*track, rivals) < kUncontestedEvidence)) {
-      verdict.ambiguous.emplace_back(track, strongest);
+      selection.ambiguous.emplace_back(track, strongest);
     } else if (track->evidence >= track->needed) {
-      verdict.accepted.push_back(track);
+      selection.accepted.push_back(track);
     }
   }
-  DropConflictingJoins(map, &verdict);
-  return verdict;
+  DropConflictingJoins(map, &selection);
+  return selection;
 }
 
 }  // namespace quadopt

@@ -6,7 +6,7 @@
 
 namespace quadopt {
 
-struct Verdict {
+struct TrackSelection {
   std::vector<const Track*> accepted;  // The strongest first.
   // Tracks that would have been accepted, each with the rival that explains the
   // same landmarks about as well.
@@ -17,6 +17,7 @@ struct Verdict {
 // distinct, or join two recordings in two ways. A track is accepted if none
 // that contradicts it is stronger, and if it has enough evidence from landmarks
 // that its rivals do not explain as well.
-Verdict JudgeTracks(const ShapeMap& map, const std::vector<Track>& tracks);
+TrackSelection SelectTracks(const ShapeMap& map,
+                            const std::vector<Track>& tracks);
 
 }  // namespace quadopt

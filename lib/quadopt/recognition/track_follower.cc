@@ -17,6 +17,12 @@ struct Candidate {
   ShapeDifference difference;
 };
 
+enum class MatchOutcome {
+  kMatched,
+  kAbsent,
+  kAmbiguous,  // Two targets fit the source alike.
+};
+
 // One way along the source's recording.
 struct Pass {
   std::vector<Match> matches;
@@ -161,18 +167,17 @@ class Follower {
     return seen;
   }
 
-  // Tries the source where the filter stands. Empty if two targets fit it
-  // alike.
-  std::optional<bool> TryMatch(MatchFilter* filter, Pass* pass) const {
+  // Tries the source where the filter stands.
+  MatchOutcome TryMatch(MatchFilter* filter, Pass* pass) const {
     const std::vector<Candidate> candidates = CandidatesFor(*filter, *pass);
-    if (candidates.empty()) return false;
-    if (IsAmbiguous(candidates)) return std::nullopt;
+    if (candidates.empty()) return MatchOutcome::kAbsent;
+    if (IsAmbiguous(candidates)) return MatchOutcome::kAmbiguous;
     const Candidate& chosen = candidates[0];
     filter->Accept(chosen.target, chosen.difference);
     pass->matches.push_back({filter->source(), chosen.target, chosen.evidence});
     pass->takers[chosen.target] = filter->source();
     pass->evidence += chosen.evidence;
-    return true;
+    return MatchOutcome::kMatched;
   }
 
   // From `first`, at least as far as `last`, and cut where it was best.
@@ -194,12 +199,12 @@ class Follower {
       if (map_.RecordingOf(source) != own_recording) continue;
       if (is_exhausted_(source)) break;
       filter.MoveTo(source);
-      const std::optional<bool> matched = TryMatch(&filter, &pass);
-      if (!matched) {
+      const MatchOutcome outcome = TryMatch(&filter, &pass);
+      if (outcome == MatchOutcome::kAmbiguous) {
         postponed.push_back(source);
         continue;
       }
-      if (!*matched) {
+      if (outcome == MatchOutcome::kAbsent) {
         const bool should_match = !SeenFromHere(filter).empty();
         pass.absences += should_match;
         pass.evidence += AbsenceEvidence() * (should_match ? 1 : 0.5);

@@ -114,7 +114,7 @@ class Aligner {
     const SurfelMover move(pose);
     const Eigen::Matrix3f back =
         pose.rotation.conjugate().matrix().cast<float>();
-    const float radius = 1.5F * spacing_ + 2 * width;
+    const float radius = kSurfelSearchSpacings * spacing_ + 2 * width;
     const auto per_arc = static_cast<float>(1 / source_.reach());
     PointEquations sums;
     const Surfels& probes = source_.probes();
@@ -155,7 +155,8 @@ class Aligner {
     Tally tally;
     for (std::size_t i = 0; i < std::min(probes_, own.probes().size()); ++i) {
       const Surfel probe = move(own.probes()[i]);
-      const auto gap = GapTo(other, probe, 1.5F * spacing_, has_sides_);
+      const auto gap =
+          GapTo(other, probe, kSurfelSearchSpacings * spacing_, has_sides_);
       ++tally.probes;
       if (gap && std::abs(gap->distance) < kMatchSpacings * spacing_) {
         // Any foliage lies on any other.
@@ -183,7 +184,8 @@ class Aligner {
 Alignment Align(const Submap& source, const Submap& target, const Rigid3& guess,
                 Effort effort) {
   Rigid3 pose = guess;
-  Aligner aligner(source, target, effort == Effort::kRough ? 400 : 1500);
+  Aligner aligner(source, target,
+                  effort == Effort::kRough ? kRoughProbes : kSubmapProbes);
   if (effort == Effort::kRough) {
     for (const float width : {2.0F, 1.0F, 0.5F})
       aligner.Descend(width, 6, &pose);

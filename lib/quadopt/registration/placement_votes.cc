@@ -4,11 +4,15 @@
 #include <array>
 #include <map>
 
+#include "quadopt/base/golden_ratio.h"
+
 namespace quadopt {
 namespace {
 
+// Normals within 16 degrees are parallel, and within 32 they are alike.
 constexpr float kCosineOfParallel = 0.96F;
-constexpr int kTurns = 120;
+constexpr float kCosineOfAlike = 0.85F;
+constexpr int kTurns = 120;  // Tried about the axis.
 
 Surfels FlatsOf(const Submap& submap, std::size_t count) {
   Surfels flats;
@@ -24,6 +28,8 @@ Surfels FlatsOf(const Submap& submap, std::size_t count) {
 // The commonest normals, in that order.
 std::vector<Eigen::Vector3f> MainNormals(const Submap& submap,
                                          std::size_t most) {
+  // Main normals are at least 30 degrees apart.
+  constexpr float kCosineOfOneSurface = 0.87F;
   Surfels left = FlatsOf(submap, 1500);
   const std::size_t fewest = left.size() / 40 + 5;
   const auto sum_about = [&](const Eigen::Vector3f& normal) {
@@ -45,7 +51,7 @@ std::vector<Eigen::Vector3f> MainNormals(const Submap& submap,
     normals.push_back(
         sum_about(sum_about(best.normalized()).normalized()).normalized());
     const auto is_near = [&](const Surfel& surfel) {
-      return surfel.direction.dot(normals.back()) > 0.87F;
+      return surfel.direction.dot(normals.back()) > kCosineOfOneSurface;
     };
     left.erase(std::remove_if(left.begin(), left.end(), is_near), left.end());
   }
@@ -80,8 +86,8 @@ void KeepTallest(std::size_t count, std::vector<Column>* columns) {
     Column& column = (*columns)[i];
     column.place /= column.weight;
     // The fraction breaks ties with no pattern.
-    column.weight = std::min(column.weight, 4.0F) +
-                    std::fmod(0.618034F * static_cast<float>(i), 1.0F);
+    column.weight =
+        std::min(column.weight, 4.0F) + static_cast<float>(GoldenPhase(i));
   }
   std::stable_sort(
       columns->begin(), columns->end(),
@@ -298,20 +304,27 @@ std::vector<AxisPair> AxisPairs(const Submap& source, const Submap& target,
   const std::vector<Eigen::Vector3f> own = MainNormals(source, 3);
   const std::vector<Eigen::Vector3f> other = MainNormals(target, 6);
   const Eigen::Quaternionf turn = expected.cast<float>();
+  // Lower ranks go first. Within a tier, larger surfaces do.
+  constexpr std::size_t kUprightTier = 0;
+  constexpr std::size_t kAgreeingTier = 20;
+  constexpr std::size_t kOtherTier = 40;
   std::vector<std::pair<std::size_t, AxisPair>> ranked;
   for (std::size_t i = 0; i < own.size(); ++i) {
     for (std::size_t j = 0; j < other.size(); ++j) {
-      const bool agrees = (turn * own[i]).dot(other[j]) > 0.85F;
+      const bool agrees = (turn * own[i]).dot(other[j]) > kCosineOfAlike;
       // A sensor that is set down elsewhere keeps its z axis, and no other.
-      const bool is_upright = std::abs(own[i].z()) > 0.85F;
+      const bool is_upright = std::abs(own[i].z()) > kCosineOfAlike;
+      const std::size_t tier = !agrees      ? kOtherTier
+                               : is_upright ? kUprightTier
+                                            : kAgreeingTier;
       if (agrees || i == 0 || i + j <= 3)
-        ranked.push_back({(agrees ? is_upright ? 0 : 20 : 40) + 2 * i + j,
-                          {own[i], other[j]}});
+        ranked.push_back({tier + 2 * i + j, {own[i], other[j]}});
     }
   }
   // For scans that show no ground.
   ranked.push_back(
-      {19, {Eigen::Vector3f::UnitZ(), turn * Eigen::Vector3f::UnitZ()}});
+      {kAgreeingTier - 1,
+       {Eigen::Vector3f::UnitZ(), turn * Eigen::Vector3f::UnitZ()}});
   std::stable_sort(
       ranked.begin(), ranked.end(),
       [](const auto& a, const auto& b) { return a.first < b.first; });
@@ -330,9 +343,12 @@ std::vector<AxisPair> AxisPairs(const Submap& source, const Submap& target,
 
 std::vector<Rigid3> VotedPlacements(const Submap& source, const Submap& target,
                                     const AxisPair& axes) {
+  // The work goes with their product, and a target is usually the larger.
+  constexpr std::size_t kSourceWalls = 300;
+  constexpr std::size_t kTargetWalls = 750;
   const auto cell = static_cast<float>(2 * source.spacing());
-  const Plan from = PlanOf(source, axes.source, cell, 300);
-  const Plan to = PlanOf(target, axes.target, cell, 750);
+  const Plan from = PlanOf(source, axes.source, cell, kSourceWalls);
+  const Plan to = PlanOf(target, axes.target, cell, kTargetWalls);
   const float rise = RiseBetween(from, to);
   ShiftVotes votes(from, to, rise);
   std::vector<Peak> peaks;

@@ -5,6 +5,9 @@
 #include <numeric>
 #include <tuple>
 
+#include "quadopt/base/golden_ratio.h"
+#include "quadopt/registration/thresholds.h"
+
 namespace quadopt {
 namespace {
 
@@ -33,18 +36,17 @@ std::vector<double> LeveragesOf(const Surfels& surfels) {
 }
 
 Surfels ProbesOf(const Surfels& surfels) {
-  constexpr double kProbes = 1500;
   const std::vector<double> leverages = LeveragesOf(surfels);
   const double stride =
-      std::accumulate(leverages.begin(), leverages.end(), 0.0) / kProbes;
-  // Multiples of the golden ratio put them in an order with no pattern.
+      std::accumulate(leverages.begin(), leverages.end(), 0.0) / kSubmapProbes;
+  // They are put in an order with no pattern.
   std::vector<std::pair<double, int>> chosen;
   double credit = 0;
   for (int i = 0; i < static_cast<int>(surfels.size()); ++i) {
     credit += std::min(leverages[i], stride);
     if (credit < stride) continue;
     credit -= stride;
-    chosen.emplace_back(std::fmod(0.6180339887 * chosen.size(), 1), i);
+    chosen.emplace_back(GoldenPhase(chosen.size()), i);
   }
   std::sort(chosen.begin(), chosen.end());
   Surfels probes;

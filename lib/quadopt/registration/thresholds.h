@@ -2,8 +2,15 @@
 
 // The thresholds of registration. Lengths are in spacings of the samples.
 
+#include <cstddef>
+
 namespace quadopt {
 
+// The probes of a submap, and those that a rough alignment uses.
+inline constexpr std::size_t kSubmapProbes = 1500;
+inline constexpr std::size_t kRoughProbes = 400;
+// A probe on a surface has one of its surfels within this.
+inline constexpr float kSurfelSearchSpacings = 1.5F;
 // A probe this near to a surface lies on it.
 inline constexpr float kMatchSpacings = 0.3F;
 // A direction with less than this share of the probes' weight is free: the

@@ -155,10 +155,12 @@ class Associator {
   }
 
   bool IsMostlyUnmerged(const Recognition& recognition) const {
+    // A landmark that is tracked through five views absorbs four of its ids.
+    constexpr double kAbsorbedWhenTracked = 0.8;
     std::size_t absorbed = 0;
     for (const std::vector<int>& set : recognition.same)
       absorbed += set.size() - 1;
-    return absorbed < 0.8 * graph_.landmarks.size();
+    return absorbed < kAbsorbedWhenTracked * graph_.landmarks.size();
   }
 
   void Apply(const Recognition& recognition) {

@@ -22,10 +22,8 @@ void CheckOptions(const Options& options) {
   if (!valid) {
     throw std::invalid_argument(
         "quadopt::Options: counts, the tolerance and noise_scale must not be "
-        "negative, "
-        "points_scale and sigmas must be positive, and inlier_probability must "
-        "lie between 0 "
-        "and 1");
+        "negative, points_scale and sigmas must be positive, and "
+        "inlier_probability must lie between 0 and 1");
   }
 }
 

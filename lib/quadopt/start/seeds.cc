@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "quadopt/base/golden_ratio.h"
 #include "quadopt/start/anchors.h"
 #include "quadopt/start/thresholds.h"
 
@@ -30,9 +31,8 @@ Seeds ChooseSeeds(const Model& model, const Part& part, int attempt) {
   const auto landmarks =
       std::lower_bound(members.begin(), members.end(), model.num_poses);
   const size_t num_poses = landmarks - members.begin();
-  // Steps of the golden ratio keep the attempts apart.
-  const int attempts_pose = members[static_cast<size_t>(
-      std::fmod(0.618034 * attempt, 1) * num_poses)];
+  const int attempts_pose =
+      members[static_cast<size_t>(GoldenPhase(attempt) * num_poses)];
   Seeds seeds;
   if (attempt > 0 && part.frame_pose >= 0) {
     seeds.poses.emplace_back(attempts_pose, model.guess[attempts_pose]);

@@ -87,8 +87,8 @@ void G2oPoseEdges::SettleToroOrder() {
     return;
   Warn(options_, (*impossible)->line,
        "this information is impossible in TORO's order, so that of every EDGE2 "
-       "is read row by row, as rtabmap writes it; "
-       "--read_tag EDGE2=EDGE_SE2 says so without a warning",
+       "is read row by row, as rtabmap writes it; --read_tag EDGE2=EDGE_SE2 "
+       "says so without a warning",
        &file_);
   for (Odometry* edge : edges)
     edge->noise.information = RereadRowByRow(edge->noise.information);

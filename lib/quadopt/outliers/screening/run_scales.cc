@@ -97,7 +97,7 @@ VarianceScale MajorityScale(const std::vector<Residual>& residuals,
                             const std::optional<VarianceScale>& last) {
   VarianceScale scale = WidenedToMajority(
       EstimateScale(residuals, last, round.context), residuals, round.context);
-  if (population.near_short_edges.size() < kFairScaleSample) return scale;
+  if (population.near_short_edges.size() < kEnoughForAScale) return scale;
   Members both = population.near;
   both.insert(both.end(), population.near_short_edges.begin(),
               population.near_short_edges.end());
@@ -133,7 +133,7 @@ bool UpdateScale(TermKind kind, bool is_last_round, Round* round) {
   if (of_priors && scales.of_cycles && scales.of_cycles->tail == 1)
     return false;
   const Population population = PopulationOf(kind, *round);
-  const bool few = population.near.size() < kFairScaleSample;
+  const bool few = population.near.size() < kEnoughForAScale;
   if (population.all.empty() || (few && scales.of_cycles && !of_priors))
     return false;
   const std::vector<Residual> residuals =

@@ -188,7 +188,7 @@ std::optional<double> PriorCycleChi2(const Model& model, const Term& a,
 // quiet within as any other.
 std::optional<VarianceScale> WorstStretchScale(
     const std::vector<Residual>& cycles, const Context& context) {
-  if (GivenScale(context) || cycles.size() < kFairScaleSample)
+  if (GivenScale(context) || cycles.size() < kEnoughForAScale)
     return GivenScale(context);
   const VarianceScale overall = EstimateScale(cycles, std::nullopt, context);
   VarianceScale worst = overall;
@@ -250,7 +250,7 @@ VarianceScale LongCycleScale(const Model& model, const DeadReckoning& odometry,
   std::vector<Residual> residuals;
   std::vector<int> path;
   for (size_t i = 0; i < loops.size();
-       i += 1 + loops.size() / (2 * kFairScaleSample)) {
+       i += 1 + loops.size() / (2 * kEnoughForAScale)) {
     const LoopClosure& loop = loops[i];
     if (!odometry.FindPath(loop.early, loop.late, &path)) continue;
     const Rigid3& late = odometry.PoseOf(loop.late);

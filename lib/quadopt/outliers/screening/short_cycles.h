@@ -22,7 +22,7 @@ using RunMembers = std::vector<std::vector<int>>;
 // others do to the map. Empty where there are fewer than `min_cycles`.
 std::optional<VarianceScale> ShortCycleScale(
     const Model& model, const DeadReckoning& odometry, const Context& context,
-    size_t min_cycles = kFairScaleSample);
+    size_t min_cycles = kEnoughForAScale);
 
 // The noise that loop closures show, each against the odometry between its
 // ends. It is rough, since long cycles are far from linear and share their

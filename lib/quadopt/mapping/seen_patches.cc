@@ -2,35 +2,30 @@
 
 #include <algorithm>
 
+#include "quadopt/export/patch.h"
+
 namespace quadopt {
 namespace {
 
 // Beyond this many steps across, an extent is sampled more coarsely.
 constexpr double kMostSteps = 2000;
 
-Points WithinOutline(const Surface& plane, const Extent& extent,
-                     double spacing) {
-  const Eigen::Vector3d across = plane.axis.unitOrthogonal();
-  const Eigen::Vector3d up = plane.axis.cross(across);
-  const auto flat = [&](const Eigen::Vector3d& point) {
-    return Eigen::Vector2d(across.dot(point - plane.origin),
-                           up.dot(point - plane.origin));
-  };
+// These two give points in the shape's own frame.
+Points WithinOutline(const Patch& plane, double spacing) {
   Eigen::AlignedBox2d box;
-  for (const Points& ring : extent.outline) {
-    for (const Eigen::Vector3d& corner : ring) box.extend(flat(corner));
+  for (const std::vector<Eigen::Vector2d>& ring : plane.outline) {
+    for (const Eigen::Vector2d& corner : ring) box.extend(corner);
   }
   Points points;
-  if (box.isEmpty()) return points;
   const double step = std::max(spacing, box.sizes().maxCoeff() / kMostSteps);
   for (int row = 0; row * step < box.sizes().y(); ++row) {
     const double y =
         box.min().y() + (row + 0.5) * std::min(step, box.sizes().y());
     std::vector<double> crossings;
-    for (const Points& ring : extent.outline) {
+    for (const std::vector<Eigen::Vector2d>& ring : plane.outline) {
       for (std::size_t i = 0; i < ring.size(); ++i) {
-        const Eigen::Vector2d a = flat(ring[i]);
-        const Eigen::Vector2d b = flat(ring[(i + 1) % ring.size()]);
+        const Eigen::Vector2d& a = ring[i];
+        const Eigen::Vector2d& b = ring[(i + 1) % ring.size()];
         if ((a.y() <= y) != (b.y() <= y))
           crossings.push_back(a.x() +
                               (y - a.y()) / (b.y() - a.y()) * (b.x() - a.x()));
@@ -41,44 +36,41 @@ Points WithinOutline(const Surface& plane, const Extent& extent,
       const double width = crossings[i + 1] - crossings[i];
       const int count = static_cast<int>(std::ceil(width / step));
       for (int k = 0; k < count; ++k)
-        points.emplace_back(
-            plane.origin + (crossings[i] + (k + 0.5) * width / count) * across +
-            y * up);
+        points.emplace_back(0, crossings[i] + (k + 0.5) * width / count, y);
     }
   }
   return points;
 }
 
-// On a cylinder or a cone.
-Points BetweenEnds(const Surface& surface, const Extent& extent,
-                   double spacing) {
-  Points points;
-  if (extent.ends.empty()) return points;
+Points BetweenEnds(const Patch& patch, double spacing) {
   const auto steps = [&](double length) {
     return static_cast<int>(std::clamp(length / spacing, 1.0, kMostSteps));
   };
-  const Eigen::Vector3d facing =
-      extent.facing.value_or(surface.axis.unitOrthogonal());
-  const Eigen::Vector3d outward =
-      (facing - facing.dot(surface.axis) * surface.axis).normalized();
-  const double arc = extent.arc.value_or(2 * M_PI);
-  const Eigen::Vector3d along = extent.ends[1] - extent.ends[0];
-  const int rings = steps(along.norm());
+  Points points;
+  const double length = patch.high - patch.low;
+  const int rings = steps(length);
   for (int ring = 0; ring < rings; ++ring) {
-    const double height = surface.axis.dot(
-        extent.ends[0] + (ring + 0.5) / rings * along - surface.origin);
-    const double radius =
-        surface.size *
-        (surface.type == ShapeType::kCone ? std::abs(height) : 1);
-    const int count = steps(arc * radius);
+    const double z = patch.low + (ring + 0.5) / rings * length;
+    const double radius = RingAt(patch, z).x();
+    const int count = steps(patch.arc * radius);
     for (int k = 0; k < count; ++k) {
-      points.emplace_back(surface.origin + height * surface.axis +
-                          radius * (ExpRotation(((k + 0.5) / count - 0.5) *
-                                                arc * surface.axis) *
-                                    outward));
+      const double angle = patch.facing + ((k + 0.5) / count - 0.5) * patch.arc;
+      points.emplace_back(radius * std::cos(angle), radius * std::sin(angle),
+                          z);
     }
   }
   return points;
+}
+
+// A shape's axis has no sign. A plane's normal keeps the one that it was stored
+// with, and a cone's axis points into the half that was seen.
+Surface SurfaceOf(const Landmark& landmark, const Patch& patch) {
+  Surface like;
+  like.type = landmark.type;
+  like.axis = landmark.type == ShapeType::kCone
+                  ? MiddleOf(patch) - patch.shape.frame_from_shape.translation
+                  : landmark.shape.direction.value_or(Eigen::Vector3d::UnitZ());
+  return ToSurface(patch.shape, like);
 }
 
 }  // namespace
@@ -96,24 +88,20 @@ std::vector<SeenPatch> PatchesOf(const Graph& graph, double spacing) {
          type != ShapeType::kCone)) {
       continue;
     }
-    SeenPatch patch;
-    patch.record = i;
-    patch.surface.type = type;
-    patch.surface.axis =
-        landmark.shape.direction.value_or(Eigen::Vector3d::UnitZ());
-    patch.surface = ToSurface(*shape, patch.surface);
-    const Extent& extent = *landmark.extent;
-    if (type == ShapeType::kCone && !extent.ends.empty() &&
-        patch.surface.axis.dot(extent.ends[0] + extent.ends[1] -
-                               2 * patch.surface.origin) < 0) {
-      patch.surface.axis *= -1;
+    const std::optional<Patch> patch =
+        PatchWithin(*shape, *landmark.extent, Rigid3());
+    if (!patch) continue;
+    SeenPatch seen;
+    seen.record = i;
+    seen.surface = SurfaceOf(landmark, *patch);
+    seen.points = HasEnds(*patch)
+                      ? BetweenEnds(*patch, spacing / kDensityOfCurves)
+                      : WithinOutline(*patch, spacing);
+    for (Eigen::Vector3d& point : seen.points) {
+      point = shape->frame_from_shape * point;
+      seen.box.extend(point);
     }
-    patch.points =
-        type == ShapeType::kPlane
-            ? WithinOutline(patch.surface, extent, spacing)
-            : BetweenEnds(patch.surface, extent, spacing / kDensityOfCurves);
-    for (const Eigen::Vector3d& point : patch.points) patch.box.extend(point);
-    if (!patch.points.empty()) patches.push_back(std::move(patch));
+    if (!seen.points.empty()) patches.push_back(std::move(seen));
   }
   return patches;
 }

@@ -23,10 +23,10 @@ void AddFlags(QuadevalFlags* flags, OptionTable* table) {
                  "the result, in any of those formats");
   EvaluationOptions& options = flags->evaluation;
   table->AddChoice("align", &options.alignment,
-                   {{"none", Alignment::kNone},
-                    {"rigid", Alignment::kRigid},
-                    {"yaw", Alignment::kYaw},
-                    {"similarity", Alignment::kSimilarity}},
+                   {{"none", AlignmentKind::kNone},
+                    {"rigid", AlignmentKind::kRigid},
+                    {"yaw", AlignmentKind::kYaw},
+                    {"similarity", AlignmentKind::kSimilarity}},
                    "move the estimate onto the truth first");
   table->AddChoice("match", &options.matching,
                    {{"auto", Matching::kAuto},

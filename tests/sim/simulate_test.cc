@@ -57,11 +57,11 @@ TEST(Random, NormalHasTheRightMomentsAndTail) {
   EXPECT_NEAR((drawn.abs() > 4).cast<double>().mean(), 0.0455, 0.002);
 }
 
-TEST(NearestPoints, AgreesWithBruteForceInsideAndOutsideTheCloud) {
+TEST(PointGrid, AgreesWithBruteForceInsideAndOutsideTheCloud) {
   Random random(1, 0);
   std::vector<Eigen::Vector3d> points(500);
   for (Eigen::Vector3d& point : points) point = random.Uniform3(-10, 10);
-  const NearestPoints nearest(points);
+  const PointGrid nearest(points);
   for (int trial = 0; trial < 100; ++trial) {
     const Eigen::Vector3d query = random.Uniform3(-20, 20);
     std::vector<int> expected(400);

@@ -203,13 +203,13 @@ std::vector<PosePair> MatchByTime(Trajectory truth, Trajectory estimate,
 Figures Evaluate(const EvaluationOptions& options, const PoseSource& truth,
                  const PoseSource& estimate) {
   std::vector<PosePair> pairs = Match(options, truth, estimate);
-  const bool aligned = options.alignment != Alignment::kNone;
+  const bool aligned = options.alignment != AlignmentKind::kNone;
   std::optional<double> scale;
-  if (options.alignment == Alignment::kSimilarity)
+  if (options.alignment == AlignmentKind::kSimilarity)
     scale = AlignmentScale(pairs);
   for (PosePair& pair : pairs) pair.estimate.translation *= scale.value_or(1);
   const Rigid3 truth_from_estimate = !aligned ? Rigid3()
-                                     : options.alignment == Alignment::kYaw
+                                     : options.alignment == AlignmentKind::kYaw
                                          ? YawAlignment(pairs)
                                          : RigidAlignment(pairs);
   for (PosePair& pair : pairs) {

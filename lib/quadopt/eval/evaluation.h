@@ -27,11 +27,11 @@ enum class Matching {
   kOrder,
 };
 
-enum class Alignment { kNone, kRigid, kYaw, kSimilarity };
+enum class AlignmentKind { kNone, kRigid, kYaw, kSimilarity };
 
 struct EvaluationOptions {
   Matching matching = Matching::kAuto;
-  Alignment alignment = Alignment::kNone;
+  AlignmentKind alignment = AlignmentKind::kNone;
   double max_time_difference = 0.01;
   double time_offset = 0;  // Added to the estimate's times.
   int relative_step = 1;   // In matched poses.

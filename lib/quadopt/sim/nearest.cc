@@ -7,7 +7,7 @@
 
 namespace quadopt {
 
-NearestPoints::NearestPoints(std::vector<Eigen::Vector3d> points)
+PointGrid::PointGrid(std::vector<Eigen::Vector3d> points)
     : points_(std::move(points)) {
   Eigen::AlignedBox3d box;
   for (const Eigen::Vector3d& point : points_) box.extend(point);
@@ -22,13 +22,13 @@ NearestPoints::NearestPoints(std::vector<Eigen::Vector3d> points)
   }
 }
 
-int NearestPoints::Cell(const Eigen::Vector3d& point, int axis) const {
+int PointGrid::Cell(const Eigen::Vector3d& point, int axis) const {
   return static_cast<int>(
       std::clamp((point[axis] - corner_[axis]) / cell_size_, 0.0, side_ - 1.0));
 }
 
-std::vector<int> NearestPoints::Find(const Eigen::Vector3d& query, int count,
-                                     int skip_begin, int skip_end) const {
+std::vector<int> PointGrid::Find(const Eigen::Vector3d& query, int count,
+                                 int skip_begin, int skip_end) const {
   if (count <= 0) return {};
   const int column = Cell(query, 0);
   const int row = Cell(query, 1);

@@ -6,9 +6,9 @@
 namespace quadopt {
 
 // Finds nearest points in constant time, where they spread evenly over x and y.
-class NearestPoints {
+class PointGrid {
  public:
-  explicit NearestPoints(std::vector<Eigen::Vector3d> points);
+  explicit PointGrid(std::vector<Eigen::Vector3d> points);
 
   // Up to `count` indices, nearest first and ties by index, leaving out those
   // from `skip_begin` to before `skip_end`.

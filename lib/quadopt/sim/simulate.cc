@@ -185,7 +185,7 @@ class Simulator {
                                           world_.landmarks.size());
     if (options_.floor) origins.pop_back();
     const int floor = static_cast<int>(origins.size());
-    const NearestPoints nearest(std::move(origins));
+    const PointGrid nearest(std::move(origins));
     Random random(options_.seed, kObservationStream);
     truth_.observations.reserve(count * options_.poses);
     for (int pose = 0; pose < options_.poses; ++pose) {
@@ -275,7 +275,7 @@ class Simulator {
     for (const Rigid3& world_from_pose : world_.world_from_poses) {
       positions.push_back(world_from_pose.translation);
     }
-    const NearestPoints nearest(positions);
+    const PointGrid nearest(positions);
     const int stretch = std::clamp(options_.poses / 5, 1, 20);
     const size_t wanted = options_.loop_closures;
     Random random(options_.seed, kLoopStream);

@@ -10,6 +10,7 @@
 #include "quadopt/path/loop_closing.h"
 #include "quadopt/path/odometry_check.h"
 #include "quadopt/path/part_joining.h"
+#include "quadopt/path/point_tracker.h"
 #include "quadopt/path/pose_graph.h"
 #include "quadopt/path/thresholds.h"
 

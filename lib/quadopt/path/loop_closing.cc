@@ -4,6 +4,7 @@
 
 #include "quadopt/path/pose_graph.h"
 #include "quadopt/path/thresholds.h"
+#include "quadopt/registration/location.h"
 
 namespace quadopt {
 namespace {

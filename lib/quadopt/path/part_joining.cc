@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "quadopt/path/thresholds.h"
+#include "quadopt/registration/location.h"
 
 namespace quadopt {
 namespace {

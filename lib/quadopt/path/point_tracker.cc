@@ -77,7 +77,7 @@ void PointTracker::Add(ScanToTrack scan) {
   if (!has_points) return;
   if (last_ < 0) {
     tracking_.scans[index].tie = Tie::kFirst;
-    AddKeyframe(index, std::move(scan.sample));
+    local_map_.AddKeyframe(index, PoseOf(index), std::move(scan.sample));
   } else {
     Register(index, std::move(scan.sample));
   }
@@ -86,7 +86,7 @@ void PointTracker::Add(ScanToTrack scan) {
 
 PointTracker::Guesses PointTracker::GuessesFor(int scan) const {
   Guesses guesses;
-  guesses.world_from_map = PoseOf(keyframes_.back().scan);
+  guesses.world_from_map = PoseOf(local_map_.latest_scan());
   const Rigid3 map_from_world = Inverse(guesses.world_from_map);
   const Rigid3 last = map_from_world * PoseOf(last_);
   guesses.at_rest = last * Inverse(tracking_.pose_from_samples[last_]) *
@@ -119,18 +119,18 @@ Candidates PointTracker::Look(const Submap& source,
                2 * kSpacingsOfASlip;
   };
   if (expected) {
-    AddGuesses(source, local_map_, {*expected}, &candidates);
+    AddGuesses(source, local_map_.submap(), {*expected}, &candidates);
     if (last_was_expected_ && is_settled(expected)) return candidates;
   }
   std::vector<Rigid3> others = {guesses.at_rest};
   if (guesses.by_odometry && guesses.by_motion)
     others.push_back(*guesses.by_motion);
-  AddGuesses(source, local_map_, others, &candidates);
+  AddGuesses(source, local_map_.submap(), others, &candidates);
   const Eigen::Quaterniond turn = expected.value_or(guesses.at_rest).rotation;
   const bool is_explained =
       is_settled(expected) || is_settled(guesses.by_motion);
   if (is_explained && IsCertain(candidates)) return candidates;
-  AddSearch(source, local_map_, turn,
+  AddSearch(source, local_map_.submap(), turn,
             IsCredible(candidates[0]) && expected ? Search::kAsExpected
                                                   : Search::kEverywhere,
             &candidates);
@@ -144,9 +144,9 @@ std::optional<Alignment> PointTracker::Choose(
   const Alignment& best = candidates[0];
   const auto nearest_to = [&](const std::optional<Rigid3>& guess,
                               double spacings) -> std::optional<Alignment> {
+    if (!guess) return std::nullopt;
     std::optional<Alignment> nearest;
     for (const Alignment& candidate : candidates) {
-      if (!guess) break;
       const double apart =
           SpacingsApart(source, *guess, candidate.target_from_source);
       if (apart < spacings && BearsOutAGuess(candidate) &&
@@ -180,21 +180,18 @@ std::optional<Vector6d> PointTracker::VelocityTo(
 // With the motion that `alignment` shows taken out of the sample.
 Alignment PointTracker::AlignDeskewed(int scan, Alignment alignment,
                                       ScanSample* sample) {
-  Keyframe& latest = keyframes_.back();
+  const int keyframe = local_map_.latest_scan();
   const std::optional<Vector6d> velocity =
-      VelocityTo(scan, PoseOf(latest.scan) * alignment.target_from_source);
+      VelocityTo(scan, PoseOf(keyframe) * alignment.target_from_source);
   if (!velocity) return alignment;
   tracking_.scans[scan].velocity = *velocity;
   *sample = Deskewed(*velocity, std::move(*sample));
   // Only now is it known how the first of a part moved.
-  if (!last_step_ && latest.scan == last_ && keyframes_.size() == 1) {
+  if (!last_step_ && keyframe == last_ && local_map_.HasOneKeyframe()) {
     tracking_.scans[last_].velocity = *velocity;
-    latest.posed.sample =
-        std::make_shared<ScanSample>(Deskewed(*velocity, *latest.posed.sample));
-    open_place_ = {latest};
-    local_map_ = Submap(*latest.posed.sample, spacing_);
+    local_map_.DeskewOnlyKeyframe(*velocity);
   }
-  return Align(Submap(*sample, spacing_), local_map_,
+  return Align(Submap(*sample, spacing_), local_map_.submap(),
                alignment.target_from_source, Effort::kFine);
 }
 
@@ -213,24 +210,23 @@ void PointTracker::Register(int scan, ScanSample sample) {
     const double moved =
         SpacingsApart(source, Rigid3(), chosen->target_from_source);
     if (moved * spacing_ > kReachesBetweenKeyframes * source.reach())
-      AddKeyframe(scan, std::move(sample));
+      local_map_.AddKeyframe(scan, PoseOf(scan), std::move(sample));
     return;
   }
   PathScan& state = tracking_.scans[scan];
   if (guesses.by_odometry) {
     const Alignment as_given =
-        Align(source, local_map_, *guesses.by_odometry, Effort::kNone);
+        Align(source, local_map_.submap(), *guesses.by_odometry, Effort::kNone);
     state.overlap = as_given.overlap;
     state.conflict = as_given.conflict;
     if (IsContradicted(as_given)) state.tie = Tie::kContradicted;
   }
   // What it cannot be registered to would only mislead the scans after it.
-  ClosePlace();
-  keyframes_.clear();
+  local_map_.Restart();
   recent_.clear();
   last_step_.reset();
   last_was_expected_ = false;
-  AddKeyframe(scan, std::move(sample));
+  local_map_.AddKeyframe(scan, PoseOf(scan), std::move(sample));
 }
 
 void PointTracker::Link(int scan, const Submap& source, const Guesses& guesses,
@@ -252,35 +248,8 @@ void PointTracker::Link(int scan, const Submap& source, const Guesses& guesses,
   if (recent_.size() > kRecentScans) recent_.pop_front();
 }
 
-void PointTracker::AddKeyframe(int scan, ScanSample sample) {
-  const Keyframe keyframe = {
-      scan, {PoseOf(scan), std::make_shared<ScanSample>(std::move(sample))}};
-  if (!open_place_.empty() &&
-      (open_place_.size() == kKeyframesInAPlace ||
-       (PoseOf(open_place_[0].scan).translation - PoseOf(scan).translation)
-               .norm() > local_map_.reach())) {
-    ClosePlace();
-  }
-  open_place_.push_back(keyframe);
-  keyframes_.push_back(keyframe);
-  if (keyframes_.size() > kKeyframesInLocalMap) keyframes_.pop_front();
-  std::vector<PosedSample> samples;
-  for (const Keyframe& each : keyframes_) samples.push_back(each.posed);
-  local_map_ = MergeSamples(samples, PoseOf(scan), spacing_);
-}
-
-void PointTracker::ClosePlace() {
-  if (open_place_.empty()) return;
-  std::vector<PosedSample> samples;
-  for (const Keyframe& each : open_place_) samples.push_back(each.posed);
-  const int middle = open_place_[open_place_.size() / 2].scan;
-  tracking_.places.push_back(
-      {middle, MergeSamples(samples, PoseOf(middle), spacing_)});
-  open_place_.clear();
-}
-
 Tracking PointTracker::Finish() && {
-  ClosePlace();
+  tracking_.places = std::move(local_map_).Finish();
   return std::move(tracking_);
 }
 

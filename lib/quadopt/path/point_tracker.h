@@ -6,23 +6,18 @@
 #include <optional>
 #include <vector>
 
+#include "quadopt/path/local_map.h"
 #include "quadopt/path/path.h"
 #include "quadopt/registration/location.h"
 
 namespace quadopt {
-
-// A stretch of keyframes, in the frame of one scan's sample.
-struct Place {
-  int scan = 0;
-  Submap submap;
-};
 
 // Until the path is done, a scan's pose is that of its sample at the middle of
 // its sweep, and so are its links.
 struct Tracking {
   std::vector<PathScan> scans;
   std::vector<PointLink> links;
-  std::vector<Place> places;
+  std::vector<Place> places;  // Empty until tracking has finished.
   std::vector<Rigid3> pose_from_samples;
   std::vector<double> middles_of_sweeps;
 };
@@ -38,7 +33,7 @@ struct ScanToTrack {
 class PointTracker {
  public:
   PointTracker(double spacing, bool has_odometry)
-      : spacing_(spacing), has_odometry_(has_odometry) {}
+      : spacing_(spacing), has_odometry_(has_odometry), local_map_(spacing) {}
 
   void Add(ScanToTrack scan);
   Tracking Finish() &&;
@@ -46,10 +41,6 @@ class PointTracker {
   const Tracking& tracking() const { return tracking_; }
 
  private:
-  struct Keyframe {
-    int scan;
-    PosedSample posed;
-  };
   struct Guesses;
 
   Guesses GuessesFor(int scan) const;
@@ -63,8 +54,6 @@ class PointTracker {
   void Register(int scan, ScanSample sample);
   void Link(int scan, const Submap& source, const Guesses& guesses,
             const Alignment& alignment);
-  void AddKeyframe(int scan, ScanSample sample);
-  void ClosePlace();
   const Rigid3& PoseOf(int scan) const {
     return tracking_.scans[scan].world_from_pose;
   }
@@ -77,10 +66,8 @@ class PointTracker {
   int last_ = -1;                             // The latest scan with points.
   std::optional<Rigid3> last_step_;           // The one that led to it.
   bool last_was_expected_ = false;
-  std::deque<Alignment> recent_;
-  std::deque<Keyframe> keyframes_;  // Of the local map.
-  std::vector<Keyframe> open_place_;
-  Submap local_map_;  // In the frame of the latest keyframe.
+  std::deque<Alignment> recent_;  // Of the last few scans.
+  LocalMap local_map_;
 };
 
 }  // namespace quadopt

@@ -3,8 +3,10 @@
 #include <set>
 #include <vector>
 
+#include "quadopt/path/local_map.h"
+#include "quadopt/path/path.h"
 #include "quadopt/path/place_signature.h"
-#include "quadopt/path/point_tracker.h"
+#include "quadopt/registration/alignment.h"
 
 namespace quadopt {
 

@@ -109,7 +109,7 @@ double FootprintSpacing(const Points& points, double scale) {
   constexpr double kLeastCellsAcross = 12;
   constexpr std::size_t kEnoughPoints = 100;
   const double width =
-      std::sqrt(12 * SpreadOf(Subsample(points, kEnoughPoints)).variances[1]);
+      LengthOfVariance(SpreadOf(Subsample(points, kEnoughPoints)).variances[1]);
   const double widest = kShareOfScale * scale;
   return std::clamp(width / kLeastCellsAcross, widest / 2, widest);
 }

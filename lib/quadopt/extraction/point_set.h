@@ -19,6 +19,11 @@ struct Spread {
   Eigen::Vector3d variances;
 };
 
+// The length of an evenly covered interval that has this variance.
+inline double LengthOfVariance(double variance) {
+  return std::sqrt(12 * variance);
+}
+
 // Running sums over points, for their spread.
 class SpreadSums {
  public:

@@ -11,7 +11,7 @@ namespace {
 double LengthAlongAxis(const Surface& surface, const Points& points) {
   const Spread spread = SpreadOf(points);
   const Eigen::Vector3d cosines = spread.axes.transpose() * surface.axis;
-  return std::sqrt(12 * spread.variances.dot(cosines.cwiseAbs2()));
+  return LengthOfVariance(spread.variances.dot(cosines.cwiseAbs2()));
 }
 
 // The root of a cylinder's length in diameters, and at least 1.
@@ -143,7 +143,7 @@ bool ShowsEnoughOfItsRound(const Surface& surface, const Points& points,
   const double width = arc * RadiusAt(surface, spread.centroid);
   const double least = options.large_curve_share * scale;
   return arc >= options.min_arc && width >= least &&
-         std::sqrt(12 * spread.variances[1]) >= least / 2;
+         LengthOfVariance(spread.variances[1]) >= least / 2;
 }
 
 double DepartureBeyond(double noise, const Surface& surface,

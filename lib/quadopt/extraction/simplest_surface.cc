@@ -78,7 +78,7 @@ class TypeContest {
 
   // Fits from the nearest of the starts, and returns that fit.
   std::optional<Surface> EnterFrom(const std::vector<Surface>& starts) {
-    const double widest = 4 * std::sqrt(12 * spread_.variances[2]);
+    const double widest = 4 * LengthOfVariance(spread_.variances[2]);
     const Surface* nearest = nullptr;
     double least = HUGE_VAL;
     for (const Surface& start : starts) {

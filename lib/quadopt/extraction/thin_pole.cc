@@ -132,7 +132,7 @@ std::optional<Measurement> MeasureOutline(const Points& points,
       covariance(0, 1) / std::sqrt(covariance(0, 0) * covariance(1, 1));
   const bool is_pole =
       radius <= options.thin_pole_sigmas * noise &&
-      std::sqrt(12 * covariance(2, 2)) >= options.min_pole_aspect * radius &&
+      LengthOfVariance(covariance(2, 2)) >= options.min_pole_aspect * radius &&
       depth_sigma <= std::hypot(0.3 * radius, 2.5 * noise) &&
       depth_sigma < 4 * radius && gap < radius && std::abs(slant) < 0.5 &&
       BowShare(local, covariance(2, 2)) < 0.25;

@@ -53,7 +53,7 @@ Points ThinnedScan::EvenSampleOf(const VoxelIds& ids, std::size_t count,
 double ThinnedScan::WidthOf(const VoxelIds& ids) const {
   constexpr std::size_t kEnoughVoxels = 60;
   const Points sample = Gather(Subsample(ids, kEnoughVoxels), &Voxel::centroid);
-  return std::sqrt(12 * SpreadOf(sample).variances[1]);
+  return LengthOfVariance(SpreadOf(sample).variances[1]);
 }
 
 }  // namespace quadopt

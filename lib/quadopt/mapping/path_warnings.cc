@@ -6,6 +6,7 @@
 #include <map>
 
 #include "quadopt/base/sorted.h"
+#include "quadopt/registration/alignment.h"
 #include "quadopt/solve/names.h"
 
 namespace quadopt {
@@ -115,8 +116,7 @@ class PathWarner {
           graph.poses[link.from].world_from_pose.value_or(Rigid3()) *
               link.from_from_to,
           graph.poses[link.to].world_from_pose.value_or(Rigid3()));
-      if (error.head<3>().norm() + summary_.scale * error.tail<3>().norm() >
-              path_.spacing &&
+      if (DisplacementAt(summary_.scale, error) > path_.spacing &&
           error.dot(link.information * error) > kLeastChi2) {
         scans.push_back(link.to);
       }

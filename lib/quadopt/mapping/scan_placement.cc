@@ -5,6 +5,7 @@
 
 #include "quadopt/base/parallel_jobs.h"
 #include "quadopt/mapping/seen_surfaces.h"
+#include "quadopt/registration/alignment.h"
 
 namespace quadopt {
 namespace {
@@ -113,8 +114,7 @@ class StretchPlacer {
       chained.push_back(backwards);
     }
     for (const Rigid3& pose : chained) {
-      const Vector6d apart = StepBetween(guesses[0], pose);
-      if (apart.head<3>().norm() + map_.scale * apart.tail<3>().norm() >
+      if (DisplacementAt(map_.scale, StepBetween(guesses[0], pose)) >
           SeenSurfaces::kCellShare * map_.scale / 2) {
         guesses.push_back(Normalized(pose));
       }

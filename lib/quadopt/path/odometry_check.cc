@@ -12,9 +12,16 @@ struct SeenMotion {
   Rigid3 by_points;
 };
 
+// Its shift, and its turn as an arc at `reach`.
+double SizeOfMotion(const Rigid3& motion, double reach) {
+  return motion.translation.norm() +
+         reach * LogRotation(motion.rotation).norm();
+}
+
 // Each is long enough to stand clear of the noise.
 std::vector<SeenMotion> SeenMotions(const Tracking& tracking, double spacing,
                                     double reach) {
+  constexpr double kLeastSpacings = 4;
   std::vector<SeenMotion> motions;
   const auto pose_of = [&](int scan) {
     return tracking.scans[scan].world_from_pose *
@@ -26,9 +33,7 @@ std::vector<SeenMotion> SeenMotions(const Tracking& tracking, double spacing,
     if (link.from != last) from = link.from;
     last = link.to;
     const Rigid3 motion = Inverse(pose_of(from)) * pose_of(last);
-    if (motion.translation.norm() +
-            reach * LogRotation(motion.rotation).norm() >
-        4 * spacing) {
+    if (SizeOfMotion(motion, reach) > kLeastSpacings * spacing) {
       motions.push_back({from, last, motion});
       from = last;
     }
@@ -75,12 +80,9 @@ OdometryFault CheckOdometry(const ScanSequence& recording,
     }
     return Median(std::move(values));
   };
-  const auto size_of = [&](const Rigid3& motion) {
-    return motion.translation.norm() +
-           reach * LogRotation(motion.rotation).norm();
-  };
   const auto error_share = [&](const Rigid3& given, const Rigid3& seen) {
-    return size_of(Inverse(given) * seen) / size_of(seen);
+    return SizeOfMotion(Inverse(given) * seen, reach) /
+           SizeOfMotion(seen, reach);
   };
   const double error = median_of({}, error_share);
   const double stretch =
@@ -100,7 +102,7 @@ OdometryFault CheckOdometry(const ScanSequence& recording,
   }
   if (error <= 2 * kMostErrorShare) return {};
   const auto size_share = [&](const Rigid3& given, const Rigid3& seen) {
-    return size_of(given) / size_of(seen);
+    return SizeOfMotion(given, reach) / SizeOfMotion(seen, reach);
   };
   const double share = median_of({}, size_share);
   if (share < 0.05) return {OdometryFault::kAtRest};

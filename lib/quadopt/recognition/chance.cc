@@ -26,7 +26,16 @@ struct RowGroup {
   bool Agrees() const { return chi2 < 4 + 3 * rows; }
 };
 
-// Of pairs of landmarks, with respect to one thing.
+// Those of its shifts, its turns and its sizes.
+std::array<RowGroup, 3> RowGroupsOf(const ShapeDifference& difference,
+                                    const ShapeTraits& traits) {
+  const int shifts = traits.NumShifts();
+  const int turns = traits.NumTurns();
+  return {RowGroup(difference, 0, shifts), RowGroup(difference, shifts, turns),
+          RowGroup(difference, shifts + turns, traits.num_sizes)};
+}
+
+// How pairs of different landmarks compare in one group of rows.
 struct Tally {
   double pairs = 0;
   double agreeing = 0;
@@ -81,9 +90,7 @@ void TallyPair(const ShapeMap& map, int a, int b, ClassTallies* tallies) {
   const ShapeTraits& traits = Traits(map[a].shape.shape_class);
   const ShapeDifference difference =
       MatchFilter::AsTheyLie(map, a, b).Compare(b);
-  const RowGroup shifts(difference, 0, traits.NumShifts());
-  const RowGroup turns(difference, shifts.rows, traits.NumTurns());
-  const RowGroup sizes(difference, shifts.rows + turns.rows, traits.num_sizes);
+  const auto [shifts, turns, sizes] = RowGroupsOf(difference, traits);
   ++tallies->pairs;
   tallies->turns.Add(turns.Agrees(), turns.sigma, 1);
   tallies->sizes.Add(sizes.Agrees(), sizes.sigma,
@@ -165,9 +172,7 @@ double ChanceModel::Evidence(ShapeClass shape_class,
                              const ShapeDifference& difference) const {
   const ShapeTraits& traits = Traits(shape_class);
   const ClassModel& model = classes_[static_cast<int>(shape_class)];
-  const RowGroup shifts(difference, 0, traits.NumShifts());
-  const RowGroup turns(difference, shifts.rows, traits.NumTurns());
-  const RowGroup sizes(difference, shifts.rows + turns.rows, traits.num_sizes);
+  const auto [shifts, turns, sizes] = RowGroupsOf(difference, traits);
   // The rows share the joint chi2 as they do their own.
   const double joint =
       difference.chi2 / (shifts.chi2 + turns.chi2 + sizes.chi2 + 1e-300);

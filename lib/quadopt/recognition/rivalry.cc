@@ -80,12 +80,17 @@ double UncontestedEvidence(
   return evidence;
 }
 
+// Those of its source and its target.
+std::pair<int, int> RecordingsOf(const ShapeMap& map, const Track& track) {
+  return {map.RecordingOf(track.anchor.source()),
+          map.RecordingOf(track.anchor.target())};
+}
+
 // Whether both join the same two recordings, in ways that no drift reconciles.
 bool JoinDifferently(const ShapeMap& map, const Track& a, const Track& b) {
-  const int from = map.RecordingOf(a.anchor.source());
-  const int to = map.RecordingOf(a.anchor.target());
-  if (from == to || from != map.RecordingOf(b.anchor.source()) ||
-      to != map.RecordingOf(b.anchor.target())) {
+  const std::pair<int, int> recordings = RecordingsOf(map, a);
+  if (recordings.first == recordings.second ||
+      recordings != RecordingsOf(map, b)) {
     return false;
   }
   MatchFilter carried = a.anchor;
@@ -113,11 +118,7 @@ void DropConflictingJoins(const ShapeMap& map, TrackSelection* selection) {
   std::vector<const Track*> dropped;
   for (const Track* track : selection->accepted) {
     const Track* leader =
-        strongest
-            .try_emplace({map.RecordingOf(track->anchor.source()),
-                          map.RecordingOf(track->anchor.target())},
-                         track)
-            .first->second;
+        strongest.try_emplace(RecordingsOf(map, *track), track).first->second;
     if (!JoinDifferently(map, *leader, *track)) continue;
     dropped.push_back(track);
     // Turned over, some of the same walls or poles may match again.
@@ -127,9 +128,7 @@ void DropConflictingJoins(const ShapeMap& map, TrackSelection* selection) {
     }
   }
   const auto is_dropped = [&](const Track* track) {
-    const Track* leader =
-        strongest.at({map.RecordingOf(track->anchor.source()),
-                      map.RecordingOf(track->anchor.target())});
+    const Track* leader = strongest.at(RecordingsOf(map, *track));
     return std::count(dropped.begin(), dropped.end(), track) > 0 ||
            std::any_of(selection->ambiguous.begin(), selection->ambiguous.end(),
                        [&](const auto& pair) { return pair.first == leader; });

@@ -196,9 +196,7 @@ Alignment Align(const Submap& source, const Submap& target, const Rigid3& guess,
 }
 
 double SpacingsApart(const Submap& source, const Rigid3& a, const Rigid3& b) {
-  const Vector6d step = StepBetween(a, b);
-  return (step.head<3>().norm() + source.reach() * step.tail<3>().norm()) /
-         source.spacing();
+  return DisplacementAt(source.reach(), StepBetween(a, b)) / source.spacing();
 }
 
 }  // namespace quadopt

@@ -31,6 +31,11 @@ enum class Effort {
 Alignment Align(const Submap& source, const Submap& target, const Rigid3& guess,
                 Effort effort);
 
+// How far a step of a pose moves a point at `reach` from it, at most.
+inline double DisplacementAt(double reach, const Vector6d& step) {
+  return step.head<3>().norm() + reach * step.tail<3>().norm();
+}
+
 // How far a source's probes lie apart in two placements, in spacings.
 double SpacingsApart(const Submap& source, const Rigid3& a, const Rigid3& b);
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "quadopt/extraction/nearest_points.h"
 #include "quadopt/extraction/viewpoint.h"
 
 namespace quadopt {
@@ -114,6 +113,13 @@ float Classify(const NearestPoints& nearest, const Surfels& all,
 
 }  // namespace
 
+NearestPoints IndexOfPositions(const Surfels& surfels) {
+  std::vector<Eigen::Vector3f> positions;
+  positions.reserve(surfels.size());
+  for (const Surfel& surfel : surfels) positions.push_back(surfel.position);
+  return NearestPoints(std::move(positions));
+}
+
 double SampleSpacing(Cloud cloud, const ExtractionOptions& options) {
   constexpr double kSurfels = 5000;
   const std::optional<Vantage> vantage = CentreOnViewpoint(options, &cloud);
@@ -147,11 +153,7 @@ ScanSample SampleScan(Cloud cloud, double spacing,
   }
   sample.surfels = CentroidsOfCubes(
       cloud, spacing, sample.middle_of_sweep.value_or(0), duration);
-  std::vector<Eigen::Vector3f> positions;
-  positions.reserve(sample.surfels.size());
-  for (const Surfel& surfel : sample.surfels)
-    positions.push_back(surfel.position);
-  const NearestPoints nearest(std::move(positions));
+  const NearestPoints nearest = IndexOfPositions(sample.surfels);
   std::vector<int> found;
   for (Surfel& surfel : sample.surfels) {
     constexpr double kSpacingsOfADensePatch = 2;

@@ -9,6 +9,7 @@
 
 #include "quadopt/clouds/cloud.h"
 #include "quadopt/extraction/extraction_options.h"
+#include "quadopt/extraction/nearest_points.h"
 #include "quadopt/registration/range_image.h"
 
 namespace quadopt {
@@ -31,6 +32,8 @@ struct Surfel {
 };
 
 using Surfels = std::vector<Surfel>;
+
+NearestPoints IndexOfPositions(const Surfels& surfels);
 
 struct ScanSample {
   Surfels surfels;

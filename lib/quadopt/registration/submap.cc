@@ -78,10 +78,7 @@ Submap::Submap(Surfels surfels, std::vector<Eye> eyes, double spacing,
                                 }),
                  surfels_.end());
   surfels_.shrink_to_fit();
-  std::vector<Eigen::Vector3f> positions;
-  positions.reserve(surfels_.size());
-  for (const Surfel& surfel : surfels_) positions.push_back(surfel.position);
-  nearest_ = NearestPoints(std::move(positions));
+  nearest_ = IndexOfPositions(surfels_);
 }
 
 Submap::Submap(const ScanSample& sample, double spacing)

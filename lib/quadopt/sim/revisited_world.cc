@@ -67,9 +67,7 @@ class RevisitMaker {
   // In its site's frame.
   Shape RandomShape(int site) {
     Shape shape;
-    shape.shape_class = options_.classes.empty()
-                            ? static_cast<ShapeClass>(site % kNumShapeClasses)
-                            : options_.classes[site % options_.classes.size()];
+    shape.shape_class = ClassInTurn(options_, site);
     shape.size = RandomSizes(shape.shape_class, options_, &random_);
     const Eigen::Vector3d draw = random_.Uniform3(0, 1);
     const double side = site % 2 == 0 ? 1 : -1;

@@ -14,13 +14,6 @@ constexpr int kPosesPerRoom = 40;
 constexpr int kPosesPerLandmark = 5;
 constexpr double kRoomHeight = 3;
 
-ShapeClass ClassInTurn(const SimulationOptions& options, int turn) {
-  if (options.classes.empty()) {
-    return static_cast<ShapeClass>(turn % kNumShapeClasses);
-  }
-  return options.classes[turn % options.classes.size()];
-}
-
 // One of the 24 rotations that take axes to axes.
 Eigen::Quaterniond AxisAlignedRotation(Random* random) {
   const std::vector<int> order = random->Permutation(3);
@@ -181,6 +174,13 @@ World BuildingWorld(const SimulationOptions& options, Random* random) {
 }
 
 }  // namespace
+
+ShapeClass ClassInTurn(const SimulationOptions& options, int turn) {
+  if (options.classes.empty()) {
+    return static_cast<ShapeClass>(turn % kNumShapeClasses);
+  }
+  return options.classes[turn % options.classes.size()];
+}
 
 Eigen::Vector3d RandomSizes(ShapeClass shape_class,
                             const SimulationOptions& options, Random* random) {

@@ -20,6 +20,9 @@ struct World {
 
 World MakeWorld(const SimulationOptions& options, Random* random);
 
+// Landmarks take the options' classes in turn.
+ShapeClass ClassInTurn(const SimulationOptions& options, int turn);
+
 // Each of the class's independent sizes, uniform in the options' range.
 Eigen::Vector3d RandomSizes(ShapeClass shape_class,
                             const SimulationOptions& options, Random* random);

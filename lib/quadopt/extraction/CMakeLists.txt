@@ -12,9 +12,7 @@ add_library(quadopt_extraction STATIC
   tube_proposal.cc viewpoint.cc)
 target_include_directories(quadopt_extraction SYSTEM PRIVATE
   "${QUADOPT_NANOFLANN_INCLUDE_DIR}")
-target_link_libraries(quadopt_extraction
-  PUBLIC quadopt_clouds
-  PRIVATE fmt::fmt)
+target_link_libraries(quadopt_extraction PUBLIC quadopt_clouds)
 
 if(NOT QUADOPT_WITH_CGAL)
   target_sources(quadopt_extraction PRIVATE no_ransac.cc)

@@ -1,7 +1,6 @@
 #include "quadopt/mapping/map_repair.h"
 
 #include <algorithm>
-
 #include <set>
 
 #include "quadopt/extraction/real_shape.h"

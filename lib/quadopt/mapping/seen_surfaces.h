@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "quadopt/clouds/cell_index.h"
-#include "quadopt/extraction/thinned_scan.h"
+#include "quadopt/extraction/id_lists.h"
 #include "quadopt/mapping/landmark_map.h"
 
 namespace quadopt {

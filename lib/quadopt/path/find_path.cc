@@ -12,7 +12,6 @@
 #include "quadopt/path/part_joining.h"
 #include "quadopt/path/point_tracker.h"
 #include "quadopt/path/pose_graph.h"
-#include "quadopt/path/thresholds.h"
 
 namespace quadopt {
 namespace {

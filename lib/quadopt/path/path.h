@@ -4,7 +4,6 @@
 // are numbered on through the recordings.
 
 #include <optional>
-#include <string>
 #include <vector>
 
 #include "quadopt/geometry/rigid3.h"

@@ -24,6 +24,11 @@ void KeepDistinct(const Submap& source, Candidates* candidates) {
   *candidates = std::move(distinct);
 }
 
+bool HasClearlyMoreConflict(const Alignment& a, const Alignment& b) {
+  return a.conflict >
+         kClearConflictFactor * b.conflict + kConflictOfAFlawlessFit;
+}
+
 }  // namespace
 
 void AddGuesses(const Submap& source, const Submap& target,
@@ -71,11 +76,6 @@ bool BearsOutAGuess(const Alignment& alignment) {
 
 bool IsContradicted(const Alignment& alignment) {
   return alignment.conflict > kMostConflictFromAGuess;
-}
-
-bool HasClearlyMoreConflict(const Alignment& a, const Alignment& b) {
-  return a.conflict >
-         kClearConflictFactor * b.conflict + kConflictOfAFlawlessFit;
 }
 
 bool IsRivalOf(const Alignment& best, const Alignment& other) {

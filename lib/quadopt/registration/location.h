@@ -2,7 +2,6 @@
 
 // Where one submap lies in another, and whether that is beyond doubt.
 
-#include <optional>
 #include <vector>
 
 #include "quadopt/registration/alignment.h"
@@ -30,8 +29,6 @@ bool BearsOutAGuess(const Alignment& alignment);
 
 // Whether so much lies in empty space that it cannot be right.
 bool IsContradicted(const Alignment& alignment);
-
-bool HasClearlyMoreConflict(const Alignment& a, const Alignment& b);
 
 // Whether it explains the points about as well as the best.
 bool IsRivalOf(const Alignment& best, const Alignment& other);

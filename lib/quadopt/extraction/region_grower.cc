@@ -204,9 +204,9 @@ std::optional<Region> RegionGrower::WithTypeChosenAgain(Region region) {
   return Settle(Grow(wide, wide.voxels.size()), rival, Type::kKept);
 }
 
-Development RegionGrower::Develop(const VoxelIds& seeds,
-                                  const std::optional<Surface>& hint) {
-  Development result;
+GrownShape RegionGrower::GrowShape(const VoxelIds& seeds,
+                                   const std::optional<Surface>& hint) {
+  GrownShape result;
   std::optional<Region> region = Settle(seeds, hint, Type::kChosenEachRound);
   if (region && region->surface.IsCurved()) {
     region = WithTypeChosenAgain(std::move(*region));

@@ -8,7 +8,7 @@
 
 namespace quadopt {
 
-struct Development {
+struct GrownShape {
   std::optional<Region> shape;  // If it came to a real one.
   // What it came to that was not shown to be real.
   std::optional<Region> unproven_curve;
@@ -42,8 +42,8 @@ class RegionGrower {
 
   // Fits the simplest surface and grows it, in turn, until the region settles.
   // `hint` helps the first fit to start.
-  Development Develop(const VoxelIds& seeds,
-                      const std::optional<Surface>& hint);
+  GrownShape GrowShape(const VoxelIds& seeds,
+                       const std::optional<Surface>& hint);
 
  private:
   enum class Type { kChosenEachRound, kKept };

@@ -125,7 +125,7 @@ class Segmenter {
 
   // Marks the voxels that the attempt covers, so that none seeds it again.
   void Attempt(const VoxelIds& seeds, const std::optional<Surface>& hint) {
-    Development result = grower_.Develop(seeds, hint);
+    GrownShape result = grower_.GrowShape(seeds, hint);
     MarkTried(seeds);
     if (result.unproven_plane) MarkTried(result.unproven_plane->voxels);
     if (result.shape) {
@@ -214,7 +214,7 @@ class Segmenter {
       if (!pole) continue;
       // Where the curve does show, it is the better measure.
       std::optional<Region> fitted =
-          grower_.Develop(pole->voxels, pole->surface).shape;
+          grower_.GrowShape(pole->voxels, pole->surface).shape;
       const bool shows_curve = fitted &&
                                fitted->surface.type == ShapeType::kCylinder &&
                                fitted->surface.size > 3 * scan_.noise;

@@ -141,7 +141,7 @@ class PartCollector {
     summary_.segments += part.segments;
     summary_.placed_scans += part.placed_scans;
     summary_.merged_clouds += part.merged_clouds;
-    // A lone scan with no points comes last.
+    // Of two parts of one length, that with points counts as the larger.
     const std::size_t size = scans.size() + (part.points > 0);
     if (size <= largest_) return;
     largest_ = size;

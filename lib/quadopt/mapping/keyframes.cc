@@ -26,8 +26,9 @@ double TypicalScale(const ScanSequence& sequence,
 
 std::vector<int> ChooseKeyframes(const MappingOptions& options,
                                  const ScanSequence& sequence) {
-  // A sensor that rests gives news too, and odometry may miss a motion. A short
-  // sequence needs enough keyframes to tell its shapes from chance.
+  // The scene may change while the sensor rests, and odometry may miss a
+  // motion. A short sequence needs enough keyframes to tell its shapes from
+  // chance.
   constexpr int kLongestStride = 8;
   constexpr int kLeastKeyframes = 8;
   const int count = static_cast<int>(sequence.scans.size());
@@ -45,8 +46,8 @@ std::vector<int> ChooseKeyframes(const MappingOptions& options,
   }
   std::vector<int> keyframes = {0};
   for (int i = 1; i < count; ++i) {
-    // A share is not to be passed, so it looks one scan ahead. It also takes
-    // the last scan, so that every other lies between two keyframes.
+    // `keyframe_share` is an upper bound, so the test looks one scan ahead. It
+    // also takes the last scan, so that every other lies between two keyframes.
     const int reached = automatic ? i + 1 : i;
     const auto is_far = [&] {
       const Vector6d moved =

@@ -138,7 +138,7 @@ Surface LandmarkMap::Fused(const MapLandmark& landmark) const {
   return surface;
 }
 
-void LandmarkMap::Found(const View& view) {
+void LandmarkMap::AddLandmark(const View& view) {
   const Segment& segment = SegmentOf(view);
   MapLandmark landmark;
   landmark.surface = world_from_pose[view.scan] * segment.fit.surface;

@@ -65,7 +65,7 @@ class LandmarkMap {
   // The surface that suits the landmark's views best, at the present poses.
   Surface Fused(const MapLandmark& landmark) const;
 
-  void Found(const View& view);
+  void AddLandmark(const View& view);  // With that as its one view.
   void Attach(const View& view, int landmark);
   // Drops landmarks that have no views, which renumbers the others.
   void Reindex();

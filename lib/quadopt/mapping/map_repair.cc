@@ -133,7 +133,7 @@ bool Adopt(int scan, const PointSample& fragment, int id,
       MeasureSegment(Inverse(pose) * landmark.surface, fragment.In({}),
                      FitSize::kHeld, shapes, options.extraction);
   if (!segment || segment->fit.rms > sigma) return false;
-  // So few points can be lucky.
+  // The residual of so few points may be far below the noise by chance.
   segment->fit.rms = std::max(segment->fit.rms, 0.7 * shapes.noise);
   const View view = {scan, static_cast<int>(shapes.segments.size())};
   shapes.segments.push_back(*segment);
@@ -263,7 +263,7 @@ void Reassign(const std::vector<View>& views, const AssociationOptions& options,
     if (best >= 0) {
       map->Attach(view, best);
     } else if (!map->SegmentOf(view).fit.surface.IsCurved()) {
-      map->Found(view);
+      map->AddLandmark(view);
     }
   }
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-// Second thoughts on association, for when the poses have been solved.
+// Corrects the data association once the poses have been solved.
 
 #include "quadopt/mapping/landmark_map.h"
 
@@ -18,7 +18,7 @@ void MergeDuplicates(int min_scans, const AssociationOptions& options,
 std::vector<View> DetachOutliers(const AssociationOptions& options,
                                  LandmarkMap* map);
 
-// Gives each view to a landmark that it fits. A plane may found a new one.
+// Gives each view to a landmark that it fits. A plane may start a new one.
 void Reassign(const std::vector<View>& views, const AssociationOptions& options,
               LandmarkMap* map);
 

@@ -53,7 +53,7 @@ class StretchPlacer {
         odometry_(odometry),
         stretch_(stretch),
         options_(options),
-        like_(
+        reference_(
             map.scans[map.scans[stretch.keyframe].viewpoint ||
                               stretch.end == static_cast<int>(map.scans.size())
                           ? stretch.keyframe
@@ -69,10 +69,10 @@ class StretchPlacer {
     ScanShapes& shapes = placed.shapes;
     shapes.points = cloud.points.size();
     shapes.viewpoint = shapes.centre = cloud.viewpoint;
-    shapes.scale = like_.scale;
-    shapes.noise = like_.noise;
+    shapes.scale = reference_.scale;
+    shapes.noise = reference_.noise;
     // A merged cloud has no side from which its points could be told apart.
-    placed.is_lost = cloud.points.empty() || !like_.viewpoint;
+    placed.is_lost = cloud.points.empty() || !reference_.viewpoint;
     if (placed.is_lost) return placed;
     placed.world_from_pose = Locate(scan, cloud);
     placed.is_lost = MeasureViews(cloud, &placed) <=
@@ -244,7 +244,8 @@ class StretchPlacer {
   const OdometryModel& odometry_;
   const Stretch& stretch_;
   const MappingOptions& options_;
-  const ScanShapes& like_;  // A keyframe beside it, not empty if possible.
+  // Gives the scale and noise: a keyframe beside it, not empty if possible.
+  const ScanShapes& reference_;
   const SeenSurfaces seen_;
   const double gate_;
   const double expected_share_;  // Of a scan's points, on the surfaces.

@@ -173,7 +173,8 @@ class Tracker {
         squares += std::pow(TaubinDistance(landmark.surface, point) / sigma, 2);
       }
       const double mean = squares / points.size();
-      // Among near ones the best known wins, so that duplicates do not thrive.
+      // Among near ones the one with more views wins, so that a duplicate
+      // gains no more.
       const double cost = mean + 2.0 / landmark.views.size();
       if (mean < gate_ && cost < least) {
         least = cost;
@@ -185,13 +186,13 @@ class Tracker {
 
   void Associate(int scan) {
     const int count = static_cast<int>(map_.scans[scan].segments.size());
-    // Extraction has kept this scan's segments apart, so none can found a
-    // landmark for another.
+    // Extraction has kept this scan's segments apart, so none may join a
+    // landmark that another of them starts.
     std::vector<int> nearest(count);
     for (int i = 0; i < count; ++i) nearest[i] = Nearest({scan, i});
     for (int i = 0; i < count; ++i) {
       if (nearest[i] < 0) {
-        map_.Found({scan, i});
+        map_.AddLandmark({scan, i});
         continue;
       }
       map_.Attach({scan, i}, nearest[i]);

@@ -9,7 +9,7 @@ namespace quadopt {
 // were registered keeps its place after the one before it. For any other the
 // odometry predicts a pose, and a search over the ways to match its segments
 // corrects that. Each segment then joins the landmark at the least Taubin
-// distance, or founds one.
+// distance, or starts a new one.
 void Track(const OdometryModel& odometry, const AssociationOptions& options,
            LandmarkMap* map);
 

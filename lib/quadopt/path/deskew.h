@@ -8,7 +8,7 @@ namespace quadopt {
 
 // Where the sensor is after so many seconds at a velocity in its own frame.
 Rigid3 MotionOver(double seconds, const Vector6d& velocity);
-// Its inverse.
+// The velocity that gives this motion.
 Vector6d VelocityOf(const Rigid3& motion, double seconds);
 
 // To the sensor's frame at the scan's time, or at the middle of the sweep.

@@ -73,13 +73,15 @@ class RecordingTracker {
     return std::move(tracker).Finish();
   }
 
-  // Tracking against a faulty odometry is slow, but a verdict needs some way.
+  // At the end; or sooner once many steps have slipped, as tracking against a
+  // faulty odometry is slow.
   static bool IsTimeToCheck(const Tracking& tracking, int count) {
+    constexpr int kEnoughSlips = 12;
     const std::vector<PathScan>& scans = tracking.scans;
     const auto slips = std::count_if(
         scans.begin(), scans.end(),
         [](const PathScan& scan) { return scan.tie == Tie::kSlipped; });
-    return static_cast<int>(scans.size()) == count || slips >= 12;
+    return static_cast<int>(scans.size()) == count || slips >= kEnoughSlips;
   }
 
   ScanSample SampleOf(int scan) const {

@@ -34,18 +34,19 @@ class LoopCloser {
         continue;
       // The local map has held the one before it.
       if (!across_runs && target == source - 1 &&
-          !IsAcrossDoubt(source, target))
+          !SpansContradictedStep(source, target))
         continue;
       const double distance = (sites_.PoseOf(source).translation -
                                sites_.PoseOf(target).translation)
                                   .norm();
       const double allowed = sites_.ReachOf(source, target);
-      const bool has_left = across_runs ||
-                            distance < (travelled_[sites_.ScanOf(source)] -
-                                        travelled_[sites_.ScanOf(target)]) /
-                                           2 ||
-                            distance < allowed / 2;
-      if (has_left && distance < allowed + DriftBetween(source, target))
+      // The path has come back, rather than gone straight on from there.
+      const bool is_revisit = across_runs ||
+                              distance < (travelled_[sites_.ScanOf(source)] -
+                                          travelled_[sites_.ScanOf(target)]) /
+                                             2 ||
+                              distance < allowed / 2;
+      if (is_revisit && distance < allowed + DriftBetween(source, target))
         near.emplace_back(distance, target);
     }
     std::sort(near.begin(), near.end());
@@ -72,7 +73,7 @@ class LoopCloser {
     return kMostDriftShare * shortest + kSpacingsOfASlip * path_.spacing;
   }
 
-  bool IsAcrossDoubt(int source, int target) const {
+  bool SpansContradictedStep(int source, int target) const {
     if (sites_.RunOf(source) != sites_.RunOf(target)) return false;
     return std::any_of(
         path_.scans.begin() + sites_.ScanOf(target) + 1,
@@ -92,7 +93,7 @@ class LoopCloser {
     AddGuesses(own, sites_.SubmapOf(target), {guess}, &candidates);
     // In a like place the guess may lead to the wrong one, unless it is right
     // on the spot or the drift is too small for that.
-    const bool is_in_doubt = IsAcrossDoubt(source, target);
+    const bool is_in_doubt = SpansContradictedStep(source, target);
     const bool is_on_the_spot =
         IsCredible(candidates[0]) && spacings_off(candidates[0]) < 1;
     if (!is_on_the_spot &&

@@ -63,6 +63,10 @@ OdometryFault CheckOdometry(const ScanSequence& recording,
                             const Tracking& tracking, double spacing) {
   // Of a motion. Odometry that is usually off by more is not merely noisy.
   constexpr double kMostErrorShare = 0.35;
+  // A factor nearer to 1 than about 1.5 is an error of scale, not another unit.
+  constexpr double kLeastLogOfAUnit = 0.4;
+  // Odometry that shows less of the motion stands still.
+  constexpr double kMostShareAtRest = 0.05;
   constexpr double kReachInSpacings = 20;
   const double reach = kReachInSpacings * spacing;
   const std::vector<SeenMotion> motions = SeenMotions(tracking, spacing, reach);
@@ -94,8 +98,9 @@ OdometryFault CheckOdometry(const ScanSequence& recording,
        {OdometryFault{OdometryFault::kInverted},
         OdometryFault{OdometryFault::kOtherUnit,
                       NearestUnit(std::min(stretch, 1e6))}}) {
-    const bool is_notable = fault.kind == OdometryFault::kInverted ||
-                            std::abs(std::log(fault.factor + 1e-300)) > 0.4;
+    const bool is_notable =
+        fault.kind == OdometryFault::kInverted ||
+        std::abs(std::log(fault.factor + 1e-300)) > kLeastLogOfAUnit;
     if (is_notable &&
         median_of(fault, error_share) < std::min(kMostErrorShare, error / 2))
       return fault;
@@ -105,7 +110,7 @@ OdometryFault CheckOdometry(const ScanSequence& recording,
     return SizeOfMotion(given, reach) / SizeOfMotion(seen, reach);
   };
   const double share = median_of({}, size_share);
-  if (share < 0.05) return {OdometryFault::kAtRest};
+  if (share < kMostShareAtRest) return {OdometryFault::kAtRest};
   const auto size_error = [&](const Rigid3& given, const Rigid3& seen) {
     return std::abs(size_share(given, seen) - 1);
   };

@@ -40,7 +40,7 @@ struct PathScan {
   // With the scans before it: see Alignment.
   double overlap = 0;
   double conflict = 0;
-  // Of the sensor during the sweep, in its own frame, a second.
+  // Of the sensor during the sweep, in its own frame, per second.
   Vector6d velocity = Vector6d::Zero();
 };
 

@@ -60,7 +60,7 @@ void PointTracker::Add(ScanToTrack scan) {
   times_.push_back(
       scan.time ? std::optional(*scan.time + tracking_.middles_of_sweeps.back())
                 : std::nullopt);
-  const bool has_points = scan.sample.surfels.size() >= kFewestProbes;
+  const bool has_points = scan.sample.surfels.size() >= kFewestSurfels;
   PathScan state;
   state.world_from_pose = given;
   if (index > 0 && has_odometry_) {
@@ -103,14 +103,15 @@ bool PointTracker::IsAsUsual(const Alignment& alignment) const {
     overlaps.push_back(earlier.overlap);
     conflicts.push_back(earlier.conflict);
   }
-  return !recent_.empty() && BearsOutAGuess(alignment) &&
+  return !recent_.empty() && ConfirmsGuess(alignment) &&
          alignment.overlap >= kUsualOverlapShare * Median(overlaps) &&
          alignment.conflict <= 2 * Median(conflicts) + 0.01;
 }
 
-// Looks no farther than it must.
-Candidates PointTracker::Look(const Submap& source,
-                              const Guesses& guesses) const {
+// Tries the expected pose, then the other guesses, then a search, and stops as
+// soon as one fits as usual near its guess.
+Candidates PointTracker::FindCandidates(const Submap& source,
+                                        const Guesses& guesses) const {
   Candidates candidates;
   const std::optional<Rigid3> expected = guesses.Expected();
   const auto is_settled = [&](const std::optional<Rigid3>& guess) {
@@ -149,7 +150,7 @@ std::optional<Alignment> PointTracker::Choose(
     for (const Alignment& candidate : candidates) {
       const double apart =
           SpacingsApart(source, *guess, candidate.target_from_source);
-      if (apart < spacings && BearsOutAGuess(candidate) &&
+      if (apart < spacings && ConfirmsGuess(candidate) &&
           !Overrules(best, candidate)) {
         spacings = apart;
         nearest = candidate;
@@ -161,7 +162,7 @@ std::optional<Alignment> PointTracker::Choose(
     return near;
   if (auto near = nearest_to(guesses.by_motion, 2 * kSpacingsOfASlip))
     return near;
-  // Far from all guesses, it is as much as a join.
+  // A placement far from all guesses must be held as firmly as a join of parts.
   if (IsCertain(candidates) &&
       (!guesses.Expected() || best.hold >= kLeastHoldOfAJoin))
     return best;
@@ -201,10 +202,10 @@ void PointTracker::Register(int scan, ScanSample sample) {
                           ? Deskewed(tracking_.scans[last_].velocity, sample)
                           : sample,
                       spacing_);
-  const Candidates candidates = Look(source, guesses);
+  const Candidates candidates = FindCandidates(source, guesses);
   if (std::optional<Alignment> chosen = Choose(source, guesses, candidates)) {
     if (sample.middle_of_sweep) chosen = AlignDeskewed(scan, *chosen, &sample);
-    Link(scan, source, guesses, *chosen);
+    AcceptStep(scan, source, guesses, *chosen);
     if (!guesses.Expected() && HasRivalNearby(source, candidates, *chosen))
       tracking_.scans[scan].tie = Tie::kGuessed;
     const double moved =
@@ -229,13 +230,14 @@ void PointTracker::Register(int scan, ScanSample sample) {
   local_map_.AddKeyframe(scan, PoseOf(scan), std::move(sample));
 }
 
-void PointTracker::Link(int scan, const Submap& source, const Guesses& guesses,
-                        const Alignment& alignment) {
+void PointTracker::AcceptStep(int scan, const Submap& source,
+                              const Guesses& guesses,
+                              const Alignment& alignment) {
   constexpr std::size_t kRecentScans = 5;
   const Rigid3& map_from_sample = alignment.target_from_source;
-  const double surprise = SpacingsApart(
+  const double off_guess = SpacingsApart(
       source, guesses.Expected().value_or(guesses.at_rest), map_from_sample);
-  last_was_expected_ = surprise < kSpacingsOfASlip;
+  last_was_expected_ = off_guess < kSpacingsOfASlip;
   PathScan& state = tracking_.scans[scan];
   state.world_from_pose = Normalized(guesses.world_from_map * map_from_sample);
   state.tie =

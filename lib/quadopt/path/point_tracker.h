@@ -45,15 +45,15 @@ class PointTracker {
 
   Guesses GuessesFor(int scan) const;
   bool IsAsUsual(const Alignment& alignment) const;
-  Candidates Look(const Submap& source, const Guesses& guesses) const;
+  Candidates FindCandidates(const Submap& source, const Guesses& guesses) const;
   std::optional<Alignment> Choose(const Submap& source, const Guesses& guesses,
                                   const Candidates& candidates) const;
   std::optional<Vector6d> VelocityTo(int scan,
                                      const Rigid3& world_from_sample) const;
   Alignment AlignDeskewed(int scan, Alignment alignment, ScanSample* sample);
   void Register(int scan, ScanSample sample);
-  void Link(int scan, const Submap& source, const Guesses& guesses,
-            const Alignment& alignment);
+  void AcceptStep(int scan, const Submap& source, const Guesses& guesses,
+                  const Alignment& alignment);
   const Rigid3& PoseOf(int scan) const {
     return tracking_.scans[scan].world_from_pose;
   }
@@ -65,8 +65,8 @@ class PointTracker {
   std::vector<std::optional<double>> times_;  // Of the sweeps' middles.
   int last_ = -1;                             // The latest scan with points.
   std::optional<Rigid3> last_step_;           // The one that led to it.
-  bool last_was_expected_ = false;
-  std::deque<Alignment> recent_;  // Of the last few scans.
+  bool last_was_expected_ = false;  // It lay within a slip of its guess.
+  std::deque<Alignment> recent_;    // Of the last few scans.
   LocalMap local_map_;
 };
 

@@ -38,8 +38,8 @@ Odometry EdgeOf(const PointLink& link) {
 
 void SolvePoses(const std::vector<PointLink>& links, double spacing,
                 std::vector<PathScan>* scans) {
-  // Of the sigmas of a step that the points speak against.
-  constexpr double kDoubt = 100;
+  // Multiplies the sigmas of an odometry step that the points contradict.
+  constexpr double kOutlierInflation = 100;
   const int count = static_cast<int>(scans->size());
   const Sigma sigma = OdometrySigma(links, *scans, spacing);
   Graph graph;
@@ -50,15 +50,16 @@ void SolvePoses(const std::vector<PointLink>& links, double spacing,
     pose.world_from_pose = scan.world_from_pose;
     pose.fixed = scan.part == i;
     if (!scan.odometry) continue;
-    const double doubt =
-        scan.tie == Tie::kSlipped || scan.tie == Tie::kContradicted ? kDoubt
-                                                                    : 1;
+    const double inflation =
+        scan.tie == Tie::kSlipped || scan.tie == Tie::kContradicted
+            ? kOutlierInflation
+            : 1;
     Odometry& edge = graph.odometry.emplace_back();
     edge.from = i - 1;
     edge.to = i;
     edge.from_from_to = *scan.odometry;
-    edge.noise.sigma.rotation = doubt * sigma.rotation.value_or(1);
-    edge.noise.sigma.translation = doubt * sigma.translation.value_or(1);
+    edge.noise.sigma.rotation = inflation * sigma.rotation.value_or(1);
+    edge.noise.sigma.translation = inflation * sigma.translation.value_or(1);
   }
   Pose& stored_map = graph.poses.emplace_back();
   stored_map.id = count;

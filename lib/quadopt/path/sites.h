@@ -68,8 +68,8 @@ class Sites {
          alignment.information});
   }
 
-  std::set<std::pair<int, int>>
-      tied;  // Targets and sources that were registered.
+  // Targets and sources that were registered.
+  std::set<std::pair<int, int>> tied;
 
  private:
   struct Site {

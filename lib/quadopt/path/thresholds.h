@@ -8,14 +8,14 @@
 namespace quadopt {
 
 // A scan with fewer cannot be registered.
-inline constexpr std::size_t kFewestProbes = 100;
+inline constexpr std::size_t kFewestSurfels = 100;
 
 // --- Tracking ---
 
 // A scan becomes a keyframe once its probes have moved this many reaches.
 inline constexpr double kReachesBetweenKeyframes = 0.15;
 inline constexpr std::size_t kKeyframesInLocalMap = 12;
-// A scan that lies this many spacings from its guess has surprised it.
+// A scan that lies this many spacings from its guess has slipped.
 inline constexpr double kSpacingsOfASlip = 3;
 // With less than this share of the recent overlap, it is searched for.
 inline constexpr double kUsualOverlapShare = 0.8;
@@ -33,7 +33,8 @@ inline constexpr double kLongestSecondsToDeskew = 0.55;
 inline constexpr std::size_t kKeyframesInAPlace = 8;
 // The drift that a path may have, as a share of its length.
 inline constexpr double kMostDriftShare = 0.1;
-// No motion vouches for a join, as it does for a step.
+// A join has no guess to confirm it, so it must be held more firmly than a
+// step.
 inline constexpr double kLeastHoldOfAJoin = 0.001;
 // A stored map does not know where space is empty, so a scan of any room fits
 // into a corner of it. The map must explain this share of the scan; or the

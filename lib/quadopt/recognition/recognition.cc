@@ -24,7 +24,7 @@ class LandmarkSets {
 
   int Find(int landmark) { return sets_.Find(landmark); }
 
-  // Returns how many of its matches were news. A track that mostly repeats
+  // Returns how many of its matches were new. A track that mostly repeats
   // stronger ones is the same placement, and does not overrule them.
   std::size_t Join(const Track& track) {
     const std::size_t known = std::count_if(

@@ -57,7 +57,9 @@ class Follower {
     const MatchFilter back(map_, end.source(), end.target(), end.pose(),
                            2 * end.covariance());
     Pass all = Follow(back, end.source(), -1, first);
-    // What the way out paid for not knowing the placement stays paid.
+    // The way back starts with the placement known, which overrates its
+    // matches. So the stretch that both ways cover counts with the lesser
+    // evidence.
     double out_evidence = 0;
     double back_evidence = 0;
     for (const Match& match : out.matches) out_evidence += match.evidence;
@@ -182,19 +184,19 @@ class Follower {
 
   // From `first`, at least as far as `last`, and cut where it was best.
   Pass Follow(MatchFilter filter, int first, int way, int last) const {
-    constexpr int kLongestSilence = 40;
+    constexpr int kMostUnmatchedInARow = 40;
     const int own_recording = map_.RecordingOf(filter.source());
     Pass pass;
     pass.is_placed = way < 0;
     std::size_t kept = 0;
     double best = 0;
-    int silence = 0;
+    int unmatched = 0;
     std::vector<int> postponed;
     for (int source = first; source >= 0 && source < map_.size();
          source += way) {
       const bool is_bound = way * (last - source) >= 0;
       if (!is_bound && (pass.evidence < best - kTrackPatience ||
-                        ++silence > kLongestSilence))
+                        ++unmatched > kMostUnmatchedInARow))
         break;
       if (map_.RecordingOf(source) != own_recording) continue;
       if (is_exhausted_(source)) break;
@@ -210,7 +212,7 @@ class Follower {
         pass.evidence += AbsenceEvidence() * (should_match ? 1 : 0.5);
         continue;
       }
-      silence = 0;
+      unmatched = 0;
       const MatchFilter here = filter;
       // A new match may decide between two that could not be told apart.
       for (const int earlier : std::exchange(postponed, {})) {

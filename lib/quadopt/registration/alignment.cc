@@ -9,8 +9,8 @@
 namespace quadopt {
 namespace {
 
-// In a flat, a rod and a rough surfel.
-constexpr std::array<double, 3> kTrust = {1, 0.3, 0.2};
+// The weight of a match with a flat, a rod and a rough surfel.
+constexpr std::array<double, 3> kWeightOfKind = {1, 0.3, 0.2};
 
 // A probe's offset from a surfel, along the direction that the surfel measures.
 struct Gap {
@@ -123,7 +123,7 @@ class Aligner {
       if (!gap || gap->is_doubtful) continue;
       const float square = gap->distance * gap->distance;
       const float damping = width * width / (width * width + square);
-      const double weight = kTrust[gap->kind] * damping * damping;
+      const double weight = kWeightOfKind[gap->kind] * damping * damping;
       const Eigen::Vector3f normal = back * gap->normal;
       Vector6d row;
       row << normal.cast<double>(),
@@ -176,7 +176,7 @@ class Aligner {
   Vector6d arcs_;
   PointEquations equations_;
   Matrix6d held_ = Matrix6d::Zero();  // The Hessian without its free modes.
-  double least_ = 0;
+  double least_ = 0;                  // The Hessian's least eigenvalue.
 };
 
 }  // namespace

@@ -55,7 +55,8 @@ void AddSearch(const Submap& source, const Submap& target,
   for (const AxisPair& axes : pairs) {
     AddGuesses(source, target, VotedPlacements(source, target, axes),
                candidates);
-    // A room turned over may be certain among the turns about one axis.
+    // An upside-down room may be certain among the turns about one axis, so
+    // stop early only where free space rules that out.
     if (IsCertain(*candidates) &&
         candidates->front().conflict < kConflictOfAFlawlessFit &&
         !source.eyes().empty() && !target.eyes().empty())
@@ -69,7 +70,7 @@ bool IsCredible(const Alignment& alignment) {
                                                            alignment.overlap);
 }
 
-bool BearsOutAGuess(const Alignment& alignment) {
+bool ConfirmsGuess(const Alignment& alignment) {
   return alignment.overlap >= kLeastOverlapFromAGuess &&
          !IsContradicted(alignment);
 }

@@ -25,7 +25,7 @@ void AddSearch(const Submap& source, const Submap& target,
 // Whether the two submaps agree as two views of one place do.
 bool IsCredible(const Alignment& alignment);
 // The same for a placement that was expected.
-bool BearsOutAGuess(const Alignment& alignment);
+bool ConfirmsGuess(const Alignment& alignment);
 
 // Whether so much lies in empty space that it cannot be right.
 bool IsContradicted(const Alignment& alignment);

@@ -72,6 +72,22 @@ TEST_F(Quadmap, OneCommandGivesTheTrajectoryTheMeshAndAReport) {
   EXPECT_EQ(Shell("test -s map.ply").status, 0);
 }
 
+TEST_F(Quadmap, MissingReturnsChangeNothing) {
+  const auto results = [&] {
+    return Map("--out - --quiet").out + Map("--report - --quiet").out +
+           Shell("quadeval --scans clouds --poses truth.tum").out;
+  };
+  const std::string plain = results();
+  ASSERT_THAT(plain, HasSubstr("explained"));
+  for (const PosedScan& scan : OpenScans(folder_.Path("clouds"), "").scans) {
+    Points organized;
+    for (const Eigen::Vector3d& point : ReadScan(scan).points)
+      organized.insert(organized.end(), {Eigen::Vector3d::Zero(), point});
+    WriteCloud(scan.path, organized);
+  }
+  EXPECT_EQ(results(), plain);
+}
+
 TEST_F(Quadmap, AScanIsPlacedInAStoredMapThatStaysAsItIs) {
   // Only its pillars and pipes tell the room from its mirror image.
   ASSERT_EQ(Shell("quadsim --scans . --poses 9").status, 0);

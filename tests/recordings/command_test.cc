@@ -63,6 +63,17 @@ TEST(CloudFolder, WithoutPosesTakesTimesFromNamesOrPoints) {
   EXPECT_THAT(ReadScan(by_points.scans[1]).times, ElementsAre(0, 0.25));
 }
 
+TEST(CloudFolder, AMissingReturnLeavesWithItsTime) {
+  const TemporaryFolder folder;
+  folder.Write("0.pcd",
+               "FIELDS x y z t\nSIZE 4 4 4 4\nPOINTS 3\nDATA ascii\n"
+               "1 0 0 0\n0 0 0 0.03125\n0 0 2 0.0625\n");
+  const Cloud cloud = ReadScan(OpenRecording(folder.path(), "").scans.at(0));
+  EXPECT_THAT(cloud.points,
+              ElementsAre(Eigen::Vector3d(1, 0, 0), Eigen::Vector3d(0, 0, 2)));
+  EXPECT_THAT(cloud.times, ElementsAre(0, 0.0625));
+}
+
 TEST(CloudFolder, OfLazFilesGetsTheCommand) {
   const TemporaryFolder folder;
   EXPECT_THAT([&] { OpenRecording(folder.path(), ""); },

@@ -24,6 +24,20 @@ struct Cloud {
   std::optional<double> start_time = std::nullopt;
 };
 
+// Drops the other points, with their times.
+template <typename Predicate>
+void KeepPointsIf(const Predicate& is_wanted, Cloud* cloud) {
+  const bool has_times = !cloud->times.empty();
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < cloud->points.size(); ++i) {
+    if (!is_wanted(cloud->points[i])) continue;
+    if (has_times) cloud->times[kept] = cloud->times[i];
+    cloud->points[kept++] = cloud->points[i];
+  }
+  cloud->points.resize(kept);
+  if (has_times) cloud->times.resize(kept);
+}
+
 struct LabelledCloud {
   static constexpr std::int32_t kNoLandmark = -1;
 

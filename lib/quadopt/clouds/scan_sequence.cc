@@ -177,6 +177,8 @@ bool TryPairingByTime(const Trajectory& trajectory,
 Cloud ReadScan(const PosedScan& scan) {
   Cloud cloud = scan.read ? scan.read() : ReadCloud(scan.path);
   if (scan.time && !scan.read) CountTimesFrom(*scan.time, &cloud);
+  KeepPointsIf([](const Eigen::Vector3d& point) { return !point.isZero(0); },
+               &cloud);
   return cloud;
 }
 

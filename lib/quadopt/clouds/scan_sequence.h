@@ -27,7 +27,8 @@ struct PosedScan {
   std::function<Cloud()> read = nullptr;
 };
 
-// In the sensor's frame, with its points' times counted from the scan's.
+// In the sensor's frame, with its points' times counted from the scan's. Points
+// at 0 0 0 are left out, since many drivers write a missing return so.
 Cloud ReadScan(const PosedScan& scan);
 
 // Scans that are still on disk, each with its pose.

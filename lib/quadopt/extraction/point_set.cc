@@ -34,14 +34,6 @@ void Transform(const Rigid3& b_from_a, Points* points) {
   }
 }
 
-void DropMissingReturns(Points* points) {
-  const auto is_missing = [](const Eigen::Vector3d& point) {
-    return point.x() == 0 && point.y() == 0 && point.z() == 0;
-  };
-  points->erase(std::remove_if(points->begin(), points->end(), is_missing),
-                points->end());
-}
-
 void DropPointsBeyond(double range, const Eigen::Vector3d& centre,
                       Points* points) {
   const auto is_far = [&](const Eigen::Vector3d& point) {

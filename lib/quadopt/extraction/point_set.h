@@ -53,8 +53,6 @@ Spread SpreadOf(const Points& points);
 
 void Transform(const Rigid3& b_from_a, Points* points);
 
-// Many drivers write a missing return as the origin.
-void DropMissingReturns(Points* points);
 void DropPointsBeyond(double range, const Eigen::Vector3d& centre,
                       Points* points);
 

@@ -276,7 +276,6 @@ void SetTolerances(const ExtractionOptions& options, ThinnedScan* scan) {
 
 ThinnedScan Thin(Cloud cloud, const ExtractionOptions& options) {
   constexpr double kLeastScale = 1e-6;
-  DropMissingReturns(&cloud.points);
   if (static_cast<int>(cloud.points.size()) < options.min_voxels) return {};
   Vantage vantage = VantageOf(cloud, options);
   if (vantage.scale < kLeastScale) return {};

@@ -47,7 +47,6 @@ PosedScan ScanOfPart(const ScanSource& source, const PathScan& state,
     if (!velocity.isZero(0)) Deskew(velocity, &cloud);
     cloud.times = {};
     if (is_remounted) {
-      DropMissingReturns(&cloud.points);
       Transform(remount, &cloud.points);
       cloud.viewpoint = remount * cloud.viewpoint;
     }

@@ -14,8 +14,7 @@ double TypicalScale(const ScanSequence& sequence,
   constexpr std::size_t kScansToRead = 3;
   std::vector<double> scales;
   for (const PosedScan& scan : Subsample(sequence.scans, kScansToRead)) {
-    Cloud cloud = ReadScan(scan);
-    DropMissingReturns(&cloud.points);
+    const Cloud cloud = ReadScan(scan);
     if (!cloud.points.empty())
       scales.push_back(VantageOf(cloud, options).scale);
   }

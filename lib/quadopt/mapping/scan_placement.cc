@@ -255,7 +255,6 @@ class StretchPlacer {
 
 Cloud ReadScanPoints(const ScanSequence& sequence, int scan) {
   Cloud cloud = ReadScan(sequence.scans[scan]);
-  DropMissingReturns(&cloud.points);
   Transform(sequence.pose_from_sensor, &cloud.points);
   cloud.viewpoint = sequence.pose_from_sensor * cloud.viewpoint;
   return cloud;

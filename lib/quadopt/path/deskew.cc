@@ -26,8 +26,7 @@ void Deskew(const Vector6d& velocity, Cloud* cloud) {
       time = cloud->times[i];
       motion = MotionOver(time, velocity);
     }
-    Eigen::Vector3d& point = cloud->points[i];
-    if (!point.isZero(0)) point = motion * point;
+    cloud->points[i] = motion * cloud->points[i];
   }
 }
 

@@ -13,25 +13,16 @@ std::optional<Vantage> CentreOnViewpoint(const ExtractionOptions& options,
   constexpr std::size_t kEnoughPoints = 60000;
   cloud->points = Subsample(cloud->points, kEnoughPoints);
   cloud->times = Subsample(cloud->times, kEnoughPoints);
-  const auto keep_if = [&](const auto& is_wanted) {
-    std::size_t kept = 0;
-    for (std::size_t i = 0; i < cloud->points.size(); ++i) {
-      if (!is_wanted(cloud->points[i])) continue;
-      if (!cloud->times.empty()) cloud->times[kept] = cloud->times[i];
-      cloud->points[kept++] = cloud->points[i];
-    }
-    cloud->points.resize(kept);
-    if (!cloud->times.empty()) cloud->times.resize(kept);
-  };
-  keep_if([](const Eigen::Vector3d& point) { return !point.isZero(0); });
   if (cloud->points.empty()) return std::nullopt;
   const Vantage vantage = VantageOf(*cloud, options);
   if (vantage.scale == 0) return std::nullopt;
   for (Eigen::Vector3d& point : cloud->points) point -= vantage.centre;
   const double range = options.max_range_in_scales * vantage.scale;
-  keep_if([&](const Eigen::Vector3d& point) {
-    return point.squaredNorm() <= range * range;
-  });
+  KeepPointsIf(
+      [&](const Eigen::Vector3d& point) {
+        return point.squaredNorm() <= range * range;
+      },
+      cloud);
   return vantage;
 }
 

@@ -1,12 +1,11 @@
 #include "quadopt/graph/concatenate.h"
 
 #include <algorithm>
-#include <iterator>
-#include <set>
 #include <utility>
 
 #include "quadopt/base/append.h"
 #include "quadopt/base/input_error.h"
+#include "quadopt/graph/references.h"
 
 namespace quadopt {
 namespace {
@@ -22,10 +21,7 @@ bool IsTiedToWorld(const Graph& graph) {
 
 // A mount stays as it is on its pose, wherever that goes.
 void ReleasePoses(Graph* graph) {
-  std::set<Id> mounts;
-  for (const Observation& observation : graph->observations) {
-    if (observation.mount) mounts.insert(*observation.mount);
-  }
+  const std::unordered_set<Id> mounts = MountIds(*graph);
   for (Pose& pose : graph->poses) pose.fixed &= mounts.count(pose.id) > 0;
 }
 
@@ -63,24 +59,16 @@ void AddOffsets(const IdOffsets& offsets, Graph* graph) {
   }
   for (Observation& observation : graph->observations) {
     observation.pose += offsets.poses;
-    observation.landmark += offsets.landmarks;
     if (observation.mount) *observation.mount += offsets.poses;
   }
-  for (PartialObservation& part : graph->partial_observations) {
+  for (PartialObservation& part : graph->partial_observations)
     part.pose += offsets.poses;
-    part.landmark += offsets.landmarks;
-  }
   for (Odometry& edge : graph->odometry) {
     edge.from += offsets.poses;
     edge.to += offsets.poses;
   }
   for (PosePrior& prior : graph->priors) prior.pose += offsets.poses;
-  for (LandmarkPrior& prior : graph->landmark_priors)
-    prior.landmark += offsets.landmarks;
-  for (Relation& relation : graph->relations) {
-    relation.first += offsets.landmarks;
-    relation.second += offsets.landmarks;
-  }
+  ForEachLandmarkReference(graph, [&](Id& id) { id += offsets.landmarks; });
 }
 
 void GiveSigmasToObservations(Graph* graph) {

@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "quadopt/graph/extent_union.h"
+#include "quadopt/graph/references.h"
 
 namespace quadopt {
 namespace {
@@ -55,20 +56,11 @@ void MergeLandmarks(const std::vector<std::vector<int>>& sets, Graph* graph) {
       kept.fixed = true;
     }
   }
-  const auto rename = [&](Id* id) {
-    if (const auto entry = renamed.find(*id); entry != renamed.end())
-      *id = entry->second;
-  };
-  for (Observation& observation : graph->observations)
-    rename(&observation.landmark);
-  for (PartialObservation& part : graph->partial_observations)
-    rename(&part.landmark);
-  for (LandmarkPrior& prior : graph->landmark_priors) rename(&prior.landmark);
+  ForEachLandmarkReference(graph, [&](Id& id) {
+    if (const auto entry = renamed.find(id); entry != renamed.end())
+      id = entry->second;
+  });
   std::vector<Relation>& relations = graph->relations;
-  for (Relation& relation : relations) {
-    rename(&relation.first);
-    rename(&relation.second);
-  }
   relations.erase(std::remove_if(relations.begin(), relations.end(),
                                  [](const Relation& relation) {
                                    return relation.first == relation.second;

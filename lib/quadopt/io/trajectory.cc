@@ -10,6 +10,7 @@
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/numbers.h"
 #include "quadopt/base/words.h"
+#include "quadopt/graph/references.h"
 #include "quadopt/io/trajectory_columns.h"
 
 namespace quadopt {
@@ -311,10 +312,7 @@ void WriteTrajectory(const std::string& path, const Trajectory& trajectory) {
 }
 
 Trajectory TrajectoryOf(const Graph& graph) {
-  std::unordered_set<Id> mounts;
-  for (const Observation& observation : graph.observations) {
-    if (observation.mount) mounts.insert(*observation.mount);
-  }
+  const std::unordered_set<Id> mounts = MountIds(graph);
   std::vector<const Pose*> poses;
   for (const Pose& pose : graph.poses) {
     if (pose.world_from_pose && !pose.auxiliary && !mounts.count(pose.id))

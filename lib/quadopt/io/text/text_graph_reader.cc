@@ -7,6 +7,7 @@
 
 #include "quadopt/base/reserve.h"
 #include "quadopt/base/words.h"
+#include "quadopt/graph/references.h"
 #include "quadopt/io/cut_off.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/record_reader.h"
@@ -350,15 +351,7 @@ class TextGraphReader {
         FailAt(offset_line_, "the offset takes a landmark's id beyond 64 bits");
       }
     }
-    for (Observation& seen : graph_.observations) seen.landmark -= offset;
-    for (PartialObservation& part : graph_.partial_observations)
-      part.landmark -= offset;
-    for (LandmarkPrior& prior : graph_.landmark_priors)
-      prior.landmark -= offset;
-    for (Relation& relation : graph_.relations) {
-      relation.first -= offset;
-      relation.second -= offset;
-    }
+    ForEachLandmarkReference(&graph_, [&](Id& id) { id -= offset; });
   }
 
   // They were asked for, so `strict` does not refuse them.

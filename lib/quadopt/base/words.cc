@@ -40,6 +40,14 @@ bool EqualsIgnoringCase(std::string_view a, std::string_view b) {
                     [](char x, char y) { return Lower(x) == Lower(y); });
 }
 
+std::optional<int> FindIgnoringCase(
+    std::string_view word, const std::vector<std::string_view>& known) {
+  for (size_t i = 0; i < known.size(); ++i) {
+    if (EqualsIgnoringCase(word, known[i])) return static_cast<int>(i);
+  }
+  return std::nullopt;
+}
+
 std::string_view Trimmed(std::string_view text) {
   const size_t first = text.find_first_not_of(" \t");
   if (first == std::string_view::npos) return {};

@@ -2,6 +2,7 @@
 
 // Words from a user's file or command line, whatever the locale.
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,6 +11,9 @@ namespace quadopt {
 
 std::string Lowercase(std::string_view word);
 bool EqualsIgnoringCase(std::string_view a, std::string_view b);
+// The word's place among the known ones, in any letter case.
+std::optional<int> FindIgnoringCase(std::string_view word,
+                                    const std::vector<std::string_view>& known);
 std::string_view Trimmed(std::string_view text);
 
 inline bool StartsWith(std::string_view text, std::string_view prefix) {

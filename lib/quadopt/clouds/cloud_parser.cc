@@ -98,11 +98,7 @@ std::string_view CloudParser::Word(std::size_t index) const {
 }
 
 std::string CloudParser::LowercaseWord(std::size_t index) const {
-  std::string word(Word(index));
-  for (char& c : word) {
-    if (c >= 'A' && c <= 'Z') c += 'a' - 'A';
-  }
-  return word;
+  return Lowercase(Word(index));
 }
 
 std::string CloudParser::Quoted(std::size_t index) const {

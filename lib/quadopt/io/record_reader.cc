@@ -265,9 +265,8 @@ int RecordReader::Choice(const Field* field,
                          const std::vector<std::string_view>& names) const {
   if (field == nullptr) return 0;
   const std::string_view word = Word(*field);
-  for (size_t i = 0; i < names.size(); ++i) {
-    if (EqualsIgnoringCase(word, names[i])) return static_cast<int>(i);
-  }
+  if (const std::optional<int> place = FindIgnoringCase(word, names))
+    return *place;
   Fail(field->line, fmt::format("unknown type {}; {}", Quoted(word),
                                 Suggestion(word, names)));
 }

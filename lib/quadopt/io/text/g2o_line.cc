@@ -149,8 +149,7 @@ UpperTriangle PoseInformationOf(const G2oLine& line,
 std::vector<double> PoseValues(const Rigid3& pose, Dialect dialect) {
   const Eigen::Vector3d& t = pose.translation;
   const Eigen::Quaterniond& q = pose.rotation;
-  if (dialect == Dialect::kPlanar || dialect == Dialect::kToro)
-    return {t.x(), t.y(), YawOf(q)};
+  if (IsPlanarDialect(dialect)) return {t.x(), t.y(), YawOf(q)};
   if (dialect != Dialect::kEuler)
     return {t.x(), t.y(), t.z(), q.x(), q.y(), q.z(), q.w()};
   const Eigen::Vector3d angles = ToRollPitchYaw(q);

@@ -66,10 +66,8 @@ std::pair<VertexIds, RobustKernel> ParseKernel(WordCursor words,
   const std::string_view name = fields[fields.size() - 2];
   const std::vector<std::string_view> names(std::begin(kG2oKernelNames),
                                             std::end(kG2oKernelNames));
-  const auto found = std::find_if(
-      names.begin(), names.end(),
-      [&](std::string_view known) { return EqualsIgnoringCase(known, name); });
-  if (found == names.end()) {
+  const std::optional<int> type = FindIgnoringCase(name, names);
+  if (!type) {
     throw InputError(lines.name(), line,
                      fmt::format("unknown kernel {}; {}", Quoted(name),
                                  Suggestion(name, names)));
@@ -79,7 +77,7 @@ std::pair<VertexIds, RobustKernel> ParseKernel(WordCursor words,
     throw InputError(lines.name(), line,
                      "a kernel's width must lie between 1e-12 and 1e12");
   }
-  return {ids, {static_cast<KernelType>(found - names.begin()), width}};
+  return {ids, {static_cast<KernelType>(*type), width}};
 }
 
 // The file does not say which of several edges between the same vertices it

@@ -21,7 +21,7 @@ namespace {
 bool SuitsBothDimensions(const TagLayout& layout) {
   return layout.tag == Tag::kOffset || layout.tag == Tag::kSwitchVertex ||
          layout.tag == Tag::kSwitchPrior ||
-         (layout.tag >= Tag::kFix && layout.tag != Tag::kPlanar);
+         (!layout.HasFixedLayout() && layout.tag != Tag::kPlanar);
 }
 
 class TextGraphReader {
@@ -100,7 +100,7 @@ class TextGraphReader {
     const size_t landmarks = graph_.landmarks.size();
     // Later lines may be a little shorter than this one.
     const size_t expected = lines_.BytesLeft() / (line_size * 4 / 5 + 1);
-    if (layout->tag < Tag::kFix) {
+    if (layout->HasFixedLayout()) {
       g2o_.Add(parser_.Parse(*layout, words), expected);
       if (layout->tag == Tag::kPoseEdge)
         source_->edge_dialect = layout->dialect;
@@ -118,7 +118,7 @@ class TextGraphReader {
     bool found = false;
     for (std::string_view line; !found && lines_.Next(&line);) {
       const TagLayout* layout = LayoutNamed(WordCursor(line).Word());
-      found = layout != nullptr && layout->tag < Tag::kFix &&
+      found = layout != nullptr && layout->HasFixedLayout() &&
               !layout->IsPlanar() && !SuitsBothDimensions(*layout);
     }
     lines_.Rewind();
@@ -260,7 +260,7 @@ class TextGraphReader {
     if (noise.trusted) Fail("trusted belongs on a measurement's own line");
     if (noise.kernel) Fail("a kernel belongs on a measurement's own line");
     const std::vector<double>& diagonal = noise.information;
-    if (layout == nullptr || layout->tag >= Tag::kFix ||
+    if (layout == nullptr || !layout->HasFixedLayout() ||
         diagonal.size() != (layout->tail == 21 ? 2 : 1)) {
       Fail(
           "expected an edge's tag, then information= with the translation "

@@ -68,6 +68,10 @@ enum class Dialect {
   kExpmap,      // As kQuaternion, with information on a twist, rotation first.
 };
 
+inline bool IsPlanarDialect(Dialect dialect) {
+  return dialect == Dialect::kPlanar || dialect == Dialect::kToro;
+}
+
 inline Dialect UsualDialect(bool planar) {
   return planar ? Dialect::kPlanar : Dialect::kQuaternion;
 }
@@ -83,9 +87,9 @@ struct TagLayout {
   std::string_view fields = {};  // For messages.
   Dialect dialect = Dialect::kQuaternion;
 
-  bool IsPlanar() const {
-    return dialect == Dialect::kPlanar || dialect == Dialect::kToro;
-  }
+  bool IsPlanar() const { return IsPlanarDialect(dialect); }
+  // False for FIX and for our own tags.
+  bool HasFixedLayout() const { return tag < Tag::kFix; }
 };
 
 // In any letter case. Null if unknown.

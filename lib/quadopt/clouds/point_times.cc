@@ -17,7 +17,7 @@ std::optional<double> TicksPerSecondOfSweep(double first, double last) {
   if (date && (last - first) / *date < kLongestRecording) {
     return (last - first) / *date <= kMaxSweepDuration ? date : std::nullopt;
   }
-  for (const double unit : {1.0, 1e3, 1e6, 1e9}) {
+  for (const double unit : kTicksPerSecond) {
     if ((last - first) / unit <= kMaxSweepDuration) return unit;
   }
   return std::nullopt;
@@ -39,7 +39,7 @@ bool IsTimeField(std::string_view name) {
 std::optional<double> TicksPerSecondOfDate(double ticks) {
   constexpr double kYear2001 = 1e9;
   constexpr double kYear2096 = 4e9;
-  for (const double unit : {1.0, 1e3, 1e6, 1e9}) {
+  for (const double unit : kTicksPerSecond) {
     if (ticks >= kYear2001 * unit && ticks < kYear2096 * unit) return unit;
   }
   return std::nullopt;

@@ -3,6 +3,7 @@
 // When each point of a sweep was measured. Drivers agree on neither the field's
 // name, nor its unit, nor what it counts from.
 
+#include <array>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -11,13 +12,16 @@
 
 namespace quadopt {
 
+// The units that times come in: s, ms, µs and ns.
+inline constexpr std::array<double, 4> kTicksPerSecond = {1, 1e3, 1e6, 1e9};
+
 // In seconds. A cloud that took longer is no one sweep, and gets no times.
 inline constexpr double kMaxSweepDuration = 2;
 
 // Whether a field of this lower-case name holds the points' times.
 bool IsTimeField(std::string_view name);
 
-// 1, 1e3, 1e6 or 1e9 if `ticks` is a date since 1970 in s, ms, µs or ns.
+// The one of kTicksPerSecond, if any, in which `ticks` is a date since 1970.
 std::optional<double> TicksPerSecondOfDate(double ticks);
 
 // Sets `times` and `start_time` from a time field's value for each point. Sets

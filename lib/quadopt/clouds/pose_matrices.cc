@@ -12,6 +12,7 @@
 #include "quadopt/base/words.h"
 #include "quadopt/clouds/cloud_parser.h"
 #include "quadopt/clouds/scan_names.h"
+#include "quadopt/geometry/rotation_fit.h"
 
 namespace quadopt {
 namespace {
@@ -37,9 +38,7 @@ std::optional<Rigid3> PoseOfMatrix(const std::vector<double>& numbers,
         "a pose's last row must be 0 0 0 1; is the matrix written by columns?");
   }
   const Eigen::Matrix3d rotation = matrix.topLeftCorner<3, 3>();
-  if (!(rotation.cwiseAbs().maxCoeff() < 2) ||
-      !(rotation.transpose() * rotation).isIdentity(0.02) ||
-      rotation.determinant() < 0) {
+  if (!(rotation.cwiseAbs().maxCoeff() < 2) || !IsNearlyRotation(rotation)) {
     parser.Fail("the matrix scales or mirrors; a pose only turns and moves");
   }
   const Eigen::Vector3d translation = matrix.topRightCorner<3, 1>();

@@ -18,12 +18,9 @@ namespace {
 std::vector<PosedScan> PairByTime(const std::vector<PosedScan>& all,
                                   const std::vector<double>& times,
                                   std::vector<TimedPose> poses) {
-  const auto earlier = [](const auto& a, const auto& b) {
-    return a.time < b.time;
-  };
-  std::stable_sort(poses.begin(), poses.end(), earlier);
+  SortByTime(&poses);
   std::vector<PosedScan> best;
-  for (const double per_second : {1.0, 1e3, 1e6, 1e9}) {
+  for (const double per_second : kTicksPerSecond) {
     std::vector<PosedScan> scans;
     for (std::size_t i = 0; i < all.size(); ++i) {
       const double time = times[i] / per_second;
@@ -42,7 +39,7 @@ std::vector<PosedScan> PairByTime(const std::vector<PosedScan>& all,
     // Stamps are known to be seconds.
     if (all[0].time) break;
   }
-  std::stable_sort(best.begin(), best.end(), earlier);
+  SortByTime(&best);
   return best;
 }
 
@@ -79,10 +76,10 @@ double TicksPerSecondOfNames(const std::vector<double>& times) {
     steps.push_back(times[i] - times[i - 1]);
   }
   const double step = Median(std::move(steps));
-  for (const double unit : {1.0, 1e3, 1e6}) {
+  for (const double unit : kTicksPerSecond) {
     if (step / unit < kLongestStep) return unit;
   }
-  return 1e9;
+  return kTicksPerSecond.back();
 }
 
 // Gives scans their names' times, and puts them in that order. As fractions,
@@ -90,9 +87,7 @@ double TicksPerSecondOfNames(const std::vector<double>& times) {
 void TimeByNames(std::vector<double> times, std::vector<PosedScan>* scans) {
   if (times.empty() || scans->front().time) return;
   for (std::size_t i = 0; i < times.size(); ++i) (*scans)[i].time = times[i];
-  std::stable_sort(
-      scans->begin(), scans->end(),
-      [](const PosedScan& a, const PosedScan& b) { return a.time < b.time; });
+  SortByTime(scans);
   std::sort(times.begin(), times.end());
   const double unit = TicksPerSecondOfNames(times);
   for (std::size_t i = 0; i < times.size(); ++i) {

@@ -4,6 +4,11 @@
 
 namespace quadopt {
 
+bool IsNearlyRotation(const Eigen::Matrix3d& matrix) {
+  return (matrix.transpose() * matrix).isIdentity(0.02) &&
+         matrix.determinant() >= 0;
+}
+
 Eigen::Quaterniond NearestRotation(const Eigen::Matrix3d& matrix) {
   const Eigen::JacobiSVD<Eigen::Matrix3d> svd(
       matrix, Eigen::ComputeFullU | Eigen::ComputeFullV);

@@ -4,6 +4,10 @@
 
 namespace quadopt {
 
+// Whether the matrix is a rotation, but for the rounding of a file that keeps
+// as few as two decimals.
+bool IsNearlyRotation(const Eigen::Matrix3d& matrix);
+
 // The rotation R with the largest trace(Rᵀ matrix). For a sum of to · fromᵀ
 // over pairs of vectors, that is the R which takes `from` closest to `to`.
 Eigen::Quaterniond NearestRotation(const Eigen::Matrix3d& matrix);

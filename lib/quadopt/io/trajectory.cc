@@ -10,6 +10,7 @@
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/numbers.h"
 #include "quadopt/base/words.h"
+#include "quadopt/geometry/rotation_fit.h"
 #include "quadopt/graph/references.h"
 #include "quadopt/io/trajectory_columns.h"
 
@@ -261,8 +262,7 @@ class TrajectoryReader {
   Rigid3 KittiPose(const double* values) const {
     const Eigen::Matrix<double, 3, 4, Eigen::RowMajor> matrix(values);
     const Eigen::Matrix3d rotation = matrix.leftCols<3>();
-    if (!(rotation.transpose() * rotation).isIdentity(0.02) ||
-        rotation.determinant() < 0) {
+    if (!IsNearlyRotation(rotation)) {
       Fail("the 12 numbers are not KITTI's rotation and translation, by rows");
     }
     return {Eigen::Quaterniond(rotation).normalized(), matrix.col(3)};

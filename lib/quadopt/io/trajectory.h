@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,14 @@ struct Trajectory {
   // Without times (KITTI), `time` is the row's number, from 0.
   bool has_times = true;
 };
+
+// For anything with a `time`. Equal times keep their order.
+template <typename Timed>
+void SortByTime(std::vector<Timed>* items) {
+  std::stable_sort(
+      items->begin(), items->end(),
+      [](const Timed& a, const Timed& b) { return a.time < b.time; });
+}
 
 // Reads TUM, KITTI or EuRoC rows, told apart by their content, or any columns
 // that a header names, in the file's order and with unit quaternions. Throws

@@ -6,12 +6,6 @@
 
 namespace quadopt {
 
-void SortByTime(std::vector<TimedPose>* poses) {
-  std::stable_sort(
-      poses->begin(), poses->end(),
-      [](const TimedPose& a, const TimedPose& b) { return a.time < b.time; });
-}
-
 void FrameTree::Add(const std::string& parent, const std::string& child,
                     const TimedPose& parent_from_child, bool is_static) {
   if (parent == child) return;

@@ -11,8 +11,6 @@
 
 namespace quadopt {
 
-void SortByTime(std::vector<TimedPose>* poses);
-
 class FrameTree {
  public:
   void Add(const std::string& parent, const std::string& child,

@@ -11,11 +11,13 @@
 namespace quadopt {
 namespace {
 
+bool HasKnownEncoding(const BagTopic& topic) {
+  return topic.encoding == "ros1" || topic.encoding == "cdr";
+}
+
 // ROS 2 spells sensor_msgs/PointCloud2 as sensor_msgs/msg/PointCloud2.
 TopicKind KindOfTopic(const BagTopic& topic) {
-  if (topic.encoding != "ros1" && topic.encoding != "cdr") {
-    return TopicKind::kOther;
-  }
+  if (!HasKnownEncoding(topic)) return TopicKind::kOther;
   std::string type = topic.type;
   if (const std::size_t at = type.find("/msg/"); at != std::string::npos) {
     type.erase(at, 4);
@@ -111,7 +113,7 @@ class BagIndexer {
     if (topic->kind == TopicKind::kOther) {
       topic->kind = kind;
       topic->type = PrintableName(declared.type);
-      if (declared.encoding != "ros1" && declared.encoding != "cdr") {
+      if (!HasKnownEncoding(declared)) {
         topic->type += " in " + Quoted(declared.encoding);
       }
     }

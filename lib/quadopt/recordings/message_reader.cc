@@ -12,7 +12,7 @@ MessageReader::MessageReader(std::string_view bytes, MessageEncoding encoding,
     : encoding_(encoding), body_(bytes, file) {
   if (encoding != MessageEncoding::kCdr) return;
   // rosbag2 can compress each message by itself.
-  if (StartsWith(bytes, "\x28\xB5\x2F\xFD")) {
+  if (StartsWith(bytes, kZstdMagic)) {
     Unpacked unpacked = Unpack(Compression::kZstd, bytes, kMaxBagRecordBytes);
     if (!unpacked.is_whole) Fail("a message cannot be unpacked");
     unpacked_ = std::move(unpacked.bytes);

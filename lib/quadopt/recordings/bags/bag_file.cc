@@ -10,15 +10,15 @@ namespace quadopt {
 
 BagFormat FormatOfBag(const std::string& path) {
   const std::string head = BinaryFile(path).Read(0, 16);
-  if (StartsWith(head, "#ROSBAG V2.0\n")) return BagFormat::kRos1;
-  if (StartsWith(head, "\x89MCAP0\r\n")) return BagFormat::kMcap;
+  if (StartsWith(head, kRos1Magic)) return BagFormat::kRos1;
+  if (StartsWith(head, kMcapMagic)) return BagFormat::kMcap;
   if (StartsWith(head, "SQLite format 3")) return BagFormat::kSqlite;
   std::string cause = "is no ROS 1 bag, MCAP file or sqlite3 database";
   if (head.empty()) cause = "the file is empty";
   if (StartsWith(head, "#ROSRECORD") || StartsWith(head, "#ROSBAG V1")) {
     cause = "only version 2.0 of ROS 1's bags is read; run 'rosbag fix' on it";
   }
-  if (StartsWith(head, "\x28\xB5\x2F\xFD")) {
+  if (StartsWith(head, kZstdMagic)) {
     cause = fmt::format(
         "is compressed as a whole; unpack it with: zstd -d '{}'", path);
   }

@@ -17,6 +17,10 @@ inline constexpr std::uint64_t kMaxBagRecordBytes = 512 << 20;
 // Of a topic, a type or a frame. Longer names are shortened.
 inline constexpr std::size_t kMaxBagNameBytes = 1000;
 
+// The bytes that a file starts with. An MCAP file also ends with them.
+inline constexpr std::string_view kRos1Magic = "#ROSBAG V2.0\n";
+inline constexpr std::string_view kMcapMagic = "\x89MCAP0\r\n";
+
 struct BagTopic {
   std::string name;
   std::string type;      // As the file spells it.

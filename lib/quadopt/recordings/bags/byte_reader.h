@@ -8,6 +8,11 @@
 
 namespace quadopt {
 
+[[noreturn]] inline void FailAsDamaged(std::string_view file,
+                                       const std::string& cause) {
+  throw InputError(file, 0, cause + "; the recording is damaged");
+}
+
 // A cursor over binary data, which throws InputError where the data end early.
 // `file` is for messages, and outlives the reader.
 class ByteReader {
@@ -38,7 +43,7 @@ class ByteReader {
   std::string_view Counted() { return Take(Unsigned(4)); }
 
   [[noreturn]] void Fail(const std::string& cause) const {
-    throw InputError(file_, 0, cause + "; the recording is damaged");
+    FailAsDamaged(file_, cause);
   }
 
  private:

@@ -8,6 +8,9 @@ namespace quadopt {
 
 enum class Compression { kNone, kBzip2, kLz4, kZstd };
 
+// The bytes that a zstd stream starts with.
+inline constexpr std::string_view kZstdMagic = "\x28\xB5\x2F\xFD";
+
 struct Unpacked {
   std::string bytes;
   bool is_whole = false;  // The stream came to its proper end.

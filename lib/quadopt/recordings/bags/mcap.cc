@@ -14,8 +14,6 @@
 namespace quadopt {
 namespace {
 
-constexpr std::string_view kMcapMagic = "\x89MCAP0\r\n";
-
 enum McapOpcode {
   kMcapInvalid = 0,
   kMcapFooter = 2,
@@ -49,7 +47,7 @@ class McapWalker {
 
  private:
   [[noreturn]] void Fail(const std::string& cause) const {
-    ByteReader({}, file_.path()).Fail(cause);
+    FailAsDamaged(file_.path(), cause);
   }
 
   // False after the last record that may hold messages.

@@ -38,7 +38,7 @@ class Ros1Fields {
 
   std::string_view Text(std::string_view name) const {
     if (const std::optional<std::string_view> value = Find(name)) return *value;
-    ByteReader({}, file_).Fail(fmt::format("a record has no '{}'", name));
+    FailAsDamaged(file_, fmt::format("a record has no '{}'", name));
   }
 
   std::uint64_t Number(std::string_view name, int bytes) const {
@@ -76,7 +76,7 @@ class Ros1Walker {
   };
 
   [[noreturn]] void Fail(const std::string& cause) const {
-    ByteReader({}, file_.path()).Fail(cause);
+    FailAsDamaged(file_.path(), cause);
   }
 
   std::uint64_t NextLength() {
@@ -187,7 +187,7 @@ class Ros1Walker {
 
   const BinaryFile file_;
   const BagVisitor& visitor_;
-  std::uint64_t position_ = sizeof "#ROSBAG V2.0";
+  std::uint64_t position_ = kRos1Magic.size();
   std::map<std::uint64_t, MessageHandler> handlers_;
 };
 

@@ -5,7 +5,8 @@
 namespace quadopt {
 namespace {
 
-// Well within the limits of the parser and its feed, which so never apply.
+// Well within the limits of the parser and its feed, so a plain record cannot
+// exceed those.
 constexpr size_t kMaxPlainLineBytes = 4000;
 constexpr size_t kMaxPlainWordBytes = 256;
 constexpr int kMaxPlainDepth = 4;

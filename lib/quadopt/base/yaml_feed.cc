@@ -45,7 +45,7 @@ YamlFeed::int_type YamlFeed::underflow() {
 }
 
 // No more than a line, so that the parser reads only as far as it must. Which
-// error comes first then does not depend on the lines that it is spared.
+// error comes first then does not depend on the lines that bypass it.
 std::streamsize YamlFeed::xsgetn(char* bytes, std::streamsize count) {
   if (sgetc() == traits_type::eof()) return 0;
   count = std::min<std::streamsize>(count, egptr() - gptr());
@@ -72,7 +72,7 @@ bool YamlFeed::NextPiece() {
 
 // With the newest line in rest_. The parser may still hold the one before it,
 // for it ends an item in block style only on seeing the next.
-void YamlFeed::SparePlainRecords() {
+void YamlFeed::BypassPlainRecords() {
   int line = lines_->line_number();
   const int column = records_[newest_].column();
   if (siblings_ >= 3 && sink_->HasJustDelivered(line - 2, column)) {
@@ -81,7 +81,7 @@ void YamlFeed::SparePlainRecords() {
   } else if (siblings_ < 2 || !sink_->HasJustDelivered(line - 1, column)) {
     return;
   }
-  for (;; ++line, ++spared_lines_) {
+  for (;; ++line, ++bypassed_lines_) {
     const PlainRecord& record = records_[newest_];
     bool has_next = false;
     try {
@@ -109,7 +109,7 @@ bool YamlFeed::Refill() {
       ends_line_ = lines_->line_ended();
     } else {
       if (!NextPiece()) return false;
-      SparePlainRecords();
+      BypassPlainRecords();
     }
     if (starts_line) StartLine();
   }

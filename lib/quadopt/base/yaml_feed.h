@@ -13,7 +13,7 @@ namespace quadopt {
 
 inline constexpr int kMaxYamlDepth = 64;
 
-// Takes the records of a top-level list that the parser is spared.
+// Takes the records of a top-level list that bypass the parser.
 class PlainRecordSink {
  public:
   virtual ~PlainRecordSink() = default;
@@ -27,8 +27,8 @@ class PlainRecordSink {
   virtual void DropNextItem() = 0;
 };
 
-// Hands lines to yaml-cpp, mending what it would refuse or misread (tabs), and
-// bounding what it would read ahead without limit.
+// Hands lines to yaml-cpp, repairing what it would refuse or misread (tabs),
+// and bounding what it would read ahead without limit.
 //
 // Once the parser has found a plain record to be a top-level list's item, its
 // siblings on the next lines go to the sink instead. The last of them goes to
@@ -41,7 +41,9 @@ class YamlFeed : public std::streambuf {
   // Without one, the parser gets every line.
   void set_sink(PlainRecordSink* sink) { sink_ = sink; }
   // The file's line, for one that the parser counts from 0.
-  int LineOf(int parser_line) const { return parser_line + 1 + spared_lines_; }
+  int LineOf(int parser_line) const {
+    return parser_line + 1 + bypassed_lines_;
+  }
   // Call whenever the parser has produced something.
   void NoteProgress() { bytes_ahead_ = 0; }
   // Throws what ended the text early, which a stream would have swallowed.
@@ -53,7 +55,7 @@ class YamlFeed : public std::streambuf {
   std::streamsize xsgetn(char* bytes, std::streamsize count) override;
   bool Refill();
   bool NextPiece();
-  void SparePlainRecords();
+  void BypassPlainRecords();
   void StartLine();
   void Copy(std::string_view text);
   [[noreturn]] void Fail(const std::string& cause) const;
@@ -65,8 +67,8 @@ class YamlFeed : public std::streambuf {
   std::array<PlainRecord, 2> records_;
   int newest_ = 0;
   int siblings_ = 0;  // How many plain ones in a row end with the newest.
-  int spared_lines_ = 0;
-  // The line that ended a row of spared ones, and waits its turn.
+  int bypassed_lines_ = 0;
+  // The line that ended a row of bypassed ones, and waits its turn.
   std::optional<std::string_view> waiting_;
   std::exception_ptr waiting_error_;  // Or why it could not be read.
   std::string_view rest_;             // Of the current line or piece.

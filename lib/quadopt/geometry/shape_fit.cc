@@ -42,17 +42,18 @@ std::optional<Shape> FitRoundShape(const Points& points, ShapeType type,
   const bool is_sphere = type == ShapeType::kSphere;
   const int unknowns = type == ShapeType::kCylinder ? 3 : is_sphere ? 4 : 5;
   Eigen::Matrix<double, 5, 5> normal = Eigen::Matrix<double, 5, 5>::Zero();
-  Eigen::Matrix<double, 5, 1> pull = Eigen::Matrix<double, 5, 1>::Zero();
+  Eigen::Matrix<double, 5, 1> right_side = Eigen::Matrix<double, 5, 1>::Zero();
   for (const Eigen::Vector3d& point : points) {
     const Eigen::Vector3d p = frame.conjugate() * point;
     const Eigen::Matrix<double, 5, 1> row(2 * p.x(), 2 * p.y(), 1, p.z(),
                                           p.z() * p.z());
     normal += row * row.transpose();
-    pull += row * (is_sphere ? p.squaredNorm() : p.head<2>().squaredNorm());
+    right_side +=
+        row * (is_sphere ? p.squaredNorm() : p.head<2>().squaredNorm());
   }
   const SmallVector fit = SmallMatrix(normal.topLeftCorner(unknowns, unknowns))
                               .ldlt()
-                              .solve(SmallVector(pull.head(unknowns)));
+                              .solve(SmallVector(right_side.head(unknowns)));
   const double e = unknowns == 5 ? fit[4] : is_sphere ? -1 : 0;
   const Eigen::Vector3d centre(fit[0], fit[1],
                                unknowns == 3 ? 0 : -fit[3] / (2 * e));

@@ -22,7 +22,7 @@ using Row = std::vector<std::string_view>;
 constexpr size_t kTumFields = 8;
 constexpr size_t kKittiFields = 12;
 constexpr size_t kEurocFields = 17;
-// As seconds, a date after any recording.
+// A time above this is a date in nanoseconds, from 1973 on.
 constexpr double kLeastNanoseconds = 1e17;
 
 Row SplitRow(std::string_view line, char separator) {
@@ -272,8 +272,8 @@ class TrajectoryReader {
   NumberReader numbers_;
   Trajectory trajectory_;
   size_t fields_ = 0;
-  std::optional<NamedColumns>
-      named_;             // By the last header line that names a position.
+  // By the last header line that names a position.
+  std::optional<NamedColumns> named_;
   NamedColumns columns_;  // In use. KITTI has none.
   bool by_names_ = false;
   std::optional<bool> w_first_;

@@ -39,8 +39,9 @@ Trajectory ReadTrajectory(const std::string& path);
 void WriteTrajectory(const Trajectory& trajectory, OutputFile* file);
 void WriteTrajectory(const std::string& path, const Trajectory& trajectory);
 
-// The poses that have a value, in id order, leaving out sensors' mounts. The id
-// stands in for a missing time; `has_times` says that none was missing.
+// The poses that have a value, in id order, leaving out sensors' mounts and
+// auxiliary poses. The id stands in for a missing time; `has_times` says that
+// none was missing.
 Trajectory TrajectoryOf(const Graph& graph);
 
 }  // namespace quadopt

@@ -81,7 +81,7 @@ class BagIndexer {
       end = WalkBag(format, path(),
                     [&](const BagTopic& topic) { return Subscribe(topic); });
     }
-    // Reading a file that is cut off ends quietly at any error.
+    // The walk of a cut-off file swallows errors, those of the limits too.
     CheckLimits();
     if (end == BagEnd::kCutOff) {
       index_.warnings.push_back(AtLine(

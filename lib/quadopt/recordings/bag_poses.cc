@@ -59,7 +59,7 @@ class PoseFinder {
     if (!track) return std::nullopt;
     const std::size_t covered = CountCovered(*track);
     if (covered == 0) {
-      WarnOfMisfit(*track);
+      WarnOfUnusedTrack(*track);
       return std::nullopt;
     }
     if (covered < request_.stamps.size()) {
@@ -222,13 +222,13 @@ class PoseFinder {
 
   // Odometry and tf name their body, so they come before bare poses.
   std::optional<PoseTrack> ChooseTrack() const {
-    std::vector<PoseTrack> misfits;
+    std::vector<PoseTrack> unused;
     for (const TopicKind kind :
          {TopicKind::kOdometry, TopicKind::kTransforms, TopicKind::kPoses}) {
       std::vector<PoseTrack> fitting;
       for (const PoseTrack& track : TracksOfKind(kind)) {
         const bool fits = 2 * CountCovered(track) >= request_.stamps.size();
-        (fits ? fitting : misfits).push_back(track);
+        (fits ? fitting : unused).push_back(track);
       }
       if (fitting.size() == 1) return fitting[0];
       if (fitting.size() > 1) {
@@ -239,7 +239,7 @@ class PoseFinder {
                                 TopicKind::kTransforms}));
       }
     }
-    for (const PoseTrack& track : misfits) WarnOfMisfit(track);
+    for (const PoseTrack& track : unused) WarnOfUnusedTrack(track);
     return std::nullopt;
   }
 
@@ -251,7 +251,8 @@ class PoseFinder {
            !MeetOnlyInTheWorld(track.body, request_.cloud_frame);
   }
 
-  // As do two estimators' frames for one robot, which is no mount.
+  // Whether their nearest common ancestor is a fixed frame. Two estimators'
+  // frames for one robot are joined in that way, which is no mount.
   bool MeetOnlyInTheWorld(const std::string& a, const std::string& b) const {
     const std::vector<std::string> above_b = frames_.Lineage(b);
     for (const std::string& frame : frames_.Lineage(a)) {
@@ -303,7 +304,7 @@ class PoseFinder {
     return frames_.AFromB(track.body, sensor, 0).value_or(Rigid3());
   }
 
-  void WarnOfMisfit(const PoseTrack& track) const {
+  void WarnOfUnusedTrack(const PoseTrack& track) const {
     if (clouds_are_fixed_ &&
         !frames_.Joins(request_.cloud_frame, track.world)) {
       Warn(fmt::format(

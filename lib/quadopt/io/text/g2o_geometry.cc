@@ -17,8 +17,8 @@ Eigen::Vector3d DirectionNear(const Shape& shape, const Eigen::Vector3d& near) {
 
 }  // namespace
 
-UpperTriangle CarriedOver(const Eigen::MatrixXd& jacobian,
-                          const UpperTriangle& information) {
+UpperTriangle TransformedInformation(const Eigen::MatrixXd& jacobian,
+                                     const UpperTriangle& information) {
   if (information.empty()) return {};
   const Eigen::MatrixXd weighted =
       FromUpperTriangle(information).lazyProduct(jacobian);
@@ -69,7 +69,7 @@ UpperTriangle PlaneInformationFromG2o(const ShapeRecord& plane,
   jacobian.block<1, 3>(0, 3) = -north;
   jacobian.block<1, 3>(1, 3) = east;
   jacobian.block<1, 3>(2, 0) = normal;
-  return CarriedOver(jacobian, information);
+  return TransformedInformation(jacobian, information);
 }
 
 UpperTriangle LineInformationFromG2o(const ShapeRecord& line,
@@ -86,7 +86,7 @@ UpperTriangle LineInformationFromG2o(const ShapeRecord& line,
   jacobian.block<1, 3>(1, 0) = sideways / (2 * std::max(range, kNearestLine));
   jacobian.block<1, 3>(2, 3) = -inwards / 2;
   jacobian.block<1, 3>(3, 0) = -inwards / (1 + range * range);
-  return CarriedOver(jacobian, information);
+  return TransformedInformation(jacobian, information);
 }
 
 UpperTriangle QuaternionInformationFromG2o(const Eigen::Quaterniond& measured,
@@ -94,7 +94,7 @@ UpperTriangle QuaternionInformationFromG2o(const Eigen::Quaterniond& measured,
   const Eigen::Quaterniond unit = Normalized(measured);
   const Eigen::Matrix3d jacobian =
       (unit.w() * Eigen::Matrix3d::Identity() + Skew(unit.vec())) / 2;
-  return CarriedOver(jacobian, information);
+  return TransformedInformation(jacobian, information);
 }
 
 void ScaleRotationRows(double factor, UpperTriangle* information) {
@@ -110,8 +110,8 @@ void ScaleRotationRows(double factor, UpperTriangle* information) {
 void MoveToPose(const Rigid3& pose_from_sensor, Observation* point) {
   const Rigid3 unit = Normalized(pose_from_sensor);
   point->shape.position = unit * *point->shape.position;
-  point->noise.information =
-      CarriedOver(unit.rotation.conjugate().matrix(), point->noise.information);
+  point->noise.information = TransformedInformation(
+      unit.rotation.conjugate().matrix(), point->noise.information);
 }
 
 }  // namespace quadopt

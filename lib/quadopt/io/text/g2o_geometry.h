@@ -8,8 +8,9 @@
 
 namespace quadopt {
 
-UpperTriangle CarriedOver(const Eigen::MatrixXd& jacobian,
-                          const UpperTriangle& information);
+// Jᵀ Ω J.
+UpperTriangle TransformedInformation(const Eigen::MatrixXd& jacobian,
+                                     const UpperTriangle& information);
 
 // From (a, b, c, d) of n·x + d = 0, and from (moment, direction). `position` is
 // the point nearest the frame's origin. A zero direction stays zero.

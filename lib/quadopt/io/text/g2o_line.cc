@@ -75,7 +75,7 @@ UpperTriangle EulerInformationOf(const G2oLine& line,
   Matrix6d jacobian = Matrix6d::Identity();
   jacobian.bottomRightCorner<3, 3>() =
       AnglesByQuaternion(TransformOf(line).rotation) / 2;
-  return CarriedOver(jacobian, TailOf(line));
+  return TransformedInformation(jacobian, TailOf(line));
 }
 
 }  // namespace

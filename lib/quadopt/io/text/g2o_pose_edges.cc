@@ -67,7 +67,9 @@ void G2oPoseEdges::ApplySwitch(Id id, Odometry* edge) const {
   edge->noise.trusted = false;
 }
 
-void G2oPoseEdges::SettleToroOrder() {
+// Reads EDGE2's information row by row, if some of it is not positive definite
+// in TORO's order and all of it is by rows.
+void G2oPoseEdges::DetectRowOrderOfEdge2() {
   std::vector<Odometry*> edges;
   for (const Entry& entry : entries_) {
     Odometry& edge = graph_.odometry[entry.place];
@@ -94,8 +96,8 @@ void G2oPoseEdges::SettleToroOrder() {
     edge->noise.information = RereadRowByRow(edge->noise.information);
 }
 
-// Only where the ids say otherwise, for an edge that states its trust has no
-// g2o tag.
+// Sets `trusted` by the link type, but only where the ids would suggest the
+// opposite: an edge that has it can no longer be written with a g2o tag.
 void G2oPoseEdges::ApplyLinkTypes() {
   std::set<Id> ids;
   for (const Entry& entry : entries_) {
@@ -115,7 +117,7 @@ void G2oPoseEdges::ApplyLinkTypes() {
 }
 
 void G2oPoseEdges::Finish(const SigmaTable& sigmas, const G2oOffsets& offsets) {
-  SettleToroOrder();
+  DetectRowOrderOfEdge2();
   ApplyLinkTypes();
   for (const Entry& entry : entries_) {
     Odometry& edge = graph_.odometry[entry.place];

@@ -31,7 +31,7 @@ class G2oPoseEdges {
   };
 
   void ApplySwitch(Id id, Odometry* edge) const;
-  void SettleToroOrder();
+  void DetectRowOrderOfEdge2();
   void ApplyLinkTypes();
 
   const ReadOptions& options_;

@@ -74,6 +74,7 @@ void G2oRecords::Add(const G2oLine& line, size_t expected) {
 void G2oRecords::AddVertex(const G2oLine& line, size_t expected) {
   const double* values = line.values.data();
   if (line.layout->tag == Tag::kPoseVertex) {
+    // Most of the lines that follow are edges.
     Pose& pose = AddRecord(line, expected / 16, &graph_.poses);
     pose.id = line.ids[0];
     pose.world_from_pose = TransformOf(line);
@@ -221,7 +222,8 @@ void G2oRecords::AddRelation(const G2oLine& line) {
     return;
   }
   relation.origin = Eigen::Vector3d::Zero();
-  // The fourth coefficient is minus the distance.
+  // The fourth coefficient is minus the distance, so it and its cross terms
+  // change sign. Subtracting from 0 never gives -0.
   if (!is_zero)
     relation.difference = {values[0], values[1], values[2], 0 - values[3]};
   if (!line.has_tail) return;
@@ -232,9 +234,9 @@ void G2oRecords::AddRelation(const G2oLine& line) {
 }
 
 // Null for an unknown id, which Validate reports.
-const Landmark* G2oRecords::Expect(const IdIndex& landmarks, Id id,
-                                   ShapeType type, const Entry& entry,
-                                   int line) const {
+const Landmark* G2oRecords::RequireType(const IdIndex& landmarks, Id id,
+                                        ShapeType type, const Entry& entry,
+                                        int line) const {
   const int place = landmarks[id];
   if (place < 0) return nullptr;
   const Landmark& landmark = graph_.landmarks[place];
@@ -270,7 +272,7 @@ void G2oRecords::FinishObservation(const Entry& entry,
     type = ShapeType::kLine;
     NoteIgnoredOffset(entry, observation.line);
   }
-  Expect(landmarks, observation.landmark, type, entry, observation.line);
+  RequireType(landmarks, observation.landmark, type, entry, observation.line);
 }
 
 void G2oRecords::FinishPosePrior(const Entry& entry) {
@@ -285,15 +287,16 @@ void G2oRecords::FinishPosePrior(const Entry& entry) {
 void G2oRecords::FinishPlanePrior(const Entry& entry,
                                   const IdIndex& landmarks) {
   LandmarkPrior& prior = graph_.landmark_priors[entry.place];
-  const Landmark* plane =
-      Expect(landmarks, prior.landmark, ShapeType::kPlane, entry, prior.line);
+  const Landmark* plane = RequireType(landmarks, prior.landmark,
+                                      ShapeType::kPlane, entry, prior.line);
   if (!prior.distance || plane == nullptr) return;
   UpperTriangle& information = prior.noise.information;
   if (information.empty() || !plane->shape.direction) {
     prior.distance = std::abs(*prior.distance);
     return;
   }
-  // The vertex's normal only gives the distance its sign, and weighs nothing.
+  // The vertex's normal only gives the distance its sign, so the 9 numbers of
+  // its rows are zero.
   prior.direction = plane->shape.direction;
   information.insert(information.begin(), 9, 0.0);
 }
@@ -304,8 +307,8 @@ void G2oRecords::FinishRelation(const Entry& entry, const IdIndex& landmarks) {
                              ? ShapeType::kPoint
                              : ShapeType::kPlane;
   const Landmark* first =
-      Expect(landmarks, relation.first, type, entry, relation.line);
-  Expect(landmarks, relation.second, type, entry, relation.line);
+      RequireType(landmarks, relation.first, type, entry, relation.line);
+  RequireType(landmarks, relation.second, type, entry, relation.line);
   // The vertex's normal gives the difference of two planes its sign.
   if (first != nullptr && !relation.difference.empty())
     relation.direction = first->shape.direction;

@@ -7,8 +7,8 @@
 
 namespace quadopt {
 
-// Adds what other tools' tags mean to a graph. Lines may come in
-// any order, so what refers to another line waits for Finish.
+// Adds what other tools' tags mean to a graph. Lines may come in any order, so
+// what refers to another line waits for Finish.
 class G2oRecords {
  public:
   G2oRecords(const ReadOptions& options, GraphFile* file)
@@ -37,8 +37,8 @@ class G2oRecords {
   void AddPlanePrior(const G2oLine& line);
   void AddRelation(const G2oLine& line);
   void AddPointPriors();
-  const Landmark* Expect(const IdIndex& landmarks, Id id, ShapeType type,
-                         const Entry& entry, int line) const;
+  const Landmark* RequireType(const IdIndex& landmarks, Id id, ShapeType type,
+                              const Entry& entry, int line) const;
   void FinishObservation(const Entry& entry, const IdIndex& landmarks);
   void FinishPosePrior(const Entry& entry);
   void FinishPlanePrior(const Entry& entry, const IdIndex& landmarks);

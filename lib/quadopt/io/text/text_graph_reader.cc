@@ -266,6 +266,7 @@ class TextGraphReader {
           "expected an edge's tag, then information= with the translation "
           "entry and any rotation entry of its diagonal");
     }
+    // g2o's rotation error is half of ours.
     const SigmaKey key = {layout->tag, diagonal[0],
                           diagonal.size() == 2 ? diagonal[1] / 4 : 0};
     if (!sigmas_.emplace(key, noise.sigma).second) {
@@ -377,9 +378,7 @@ class TextGraphReader {
   G2oRecords g2o_;
 
   std::string last_word_;
-
   const TagLayout* last_layout_ = nullptr;
-
   std::deque<std::string> lowered_keys_;
   SigmaTable sigmas_;
   std::vector<std::pair<Id, int>> fixed_;  // With the line.

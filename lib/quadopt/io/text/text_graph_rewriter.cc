@@ -70,7 +70,7 @@ class TextGraphRewriter {
  private:
   Pose PoseAt(size_t place) const {
     Pose pose = AsInSource(graph_.poses[place], source_.poses[place]);
-    // An anchor or a marker is known again by what made it one.
+    // Anchors and markers are detected on every read, so they need no new line.
     pose.auxiliary &= source_.poses[place].auxiliary;
     return pose;
   }
@@ -95,10 +95,10 @@ class TextGraphRewriter {
   std::string_view WithDecimalPoints(std::string_view line, int number) {
     const std::vector<int>& carried = source_.carried_lines;
     if (std::binary_search(carried.begin(), carried.end(), number)) return line;
-    mended_ = line;
+    with_points_ = line;
     const size_t stop = std::min(line.find('#'), line.size());
-    std::replace(mended_.data(), mended_.data() + stop, ',', '.');
-    return mended_;
+    std::replace(with_points_.data(), with_points_.data() + stop, ',', '.');
+    return with_points_;
   }
 
   void WriteVertex(const TextSource::Vertex& vertex, std::string_view line) {
@@ -175,7 +175,7 @@ class TextGraphRewriter {
   const Graph& graph_;
   TextSource& source_;
   TextLines out_;
-  std::string mended_;
+  std::string with_points_;
 };
 
 }  // namespace

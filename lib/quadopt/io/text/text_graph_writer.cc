@@ -208,19 +208,22 @@ class TextGraphWriter {
       const auto weight = [](double s) { return (1 / s) * (1 / s); };
       const SigmaKey key = {tag, weight(*shift),
                             turns ? weight(*sigma.rotation) : 0};
-      if (!graph_.planar && !Declare(key, sigma, turns)) return false;
+      if (!graph_.planar && !DeclareSigma(key, sigma, turns)) return false;
       information_ = InformationOf(key);
     }
     if (turns && !graph_.planar) ScaleRotationRows(2, &information_);
     return true;
   }
 
-  bool Declare(const SigmaKey& key, const Sigma& sigma, bool turns) {
+  // Writes the line that ties this information to its sigmas, unless an earlier
+  // one does. False if the information already stands for something else.
+  bool DeclareSigma(const SigmaKey& key, const Sigma& sigma, bool turns) {
     if (plain_keys_.count(key) != 0) return false;
     const auto [entry, is_new] = sigmas_.emplace(key, sigma);
     if (is_new) {
       const auto [tag, translation, rotation] = key;
       Noise both = {sigma, {translation}};
+      // g2o's rotation error is half of ours.
       if (turns) both.information.push_back(4 * rotation);
       out_.Start(Tag::kSigma).Text(" ").Start(tag).Fields(both).End();
     }

@@ -31,10 +31,10 @@ class YamlGraphReader {
     visitor.comment = [&](std::string_view text) { cut_off.NoteComment(text); };
     visitor.entry = [this](const YamlNode& node) {
       if (node.key == "version") return ReadVersion(node);
-      Guarded([&] { ReadEntry(node); });
+      DeferErrors([&] { ReadEntry(node); });
     };
     visitor.item = [this](const YamlNode& node) {
-      Guarded([&] { ReadItem(node); });
+      DeferErrors([&] { ReadItem(node); });
     };
     bool ends_in_value = false;
     try {
@@ -59,9 +59,10 @@ class YamlGraphReader {
     throw InputError(graph_.file, node.line, cause);
   }
 
-  // A later version explains an unknown key, and sorted keys put it last.
+  // Holds an error back until the version is read, which comes last among
+  // sorted keys. If the version is too new, that is the better message.
   template <typename Step>
-  void Guarded(const Step& step) {
+  void DeferErrors(const Step& step) {
     if (first_error_) return;
     try {
       step();

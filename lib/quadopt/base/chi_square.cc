@@ -22,6 +22,7 @@ double ChiSquareTail(int degrees_of_freedom, double chi2) {
 }  // namespace
 
 double ChiSquareThreshold(int degrees_of_freedom, double tail) {
+  // Bisects to within 1e-9.
   double low = 0;
   double high = 1024;
   for (int i = 0; i < 40; ++i) {

@@ -377,8 +377,9 @@ bool ReadYaml(LineReader* lines, const YamlVisitor& visitor,
     std::istream stream(&feed);
     YAML::Parser parser(stream);
     // At a stray comma, yaml-cpp reports empty documents for ever.
+    constexpr int kMaxEmptyDocuments = 8;
     for (int documents = 0; parser.HandleNextDocument(builder); ++documents) {
-      if (documents < 8) continue;
+      if (documents < kMaxEmptyDocuments) continue;
       throw InputError(lines->name(), lines->line_number(),
                        "stray text stands outside the document");
     }

@@ -18,6 +18,10 @@ namespace {
 std::vector<PosedScan> PairByTime(const std::vector<PosedScan>& all,
                                   const std::vector<double>& times,
                                   std::vector<TimedPose> poses) {
+  // Too large a unit squeezes any names into the first moment of a trajectory
+  // whose clock starts near 0. That is no match.
+  constexpr double kSqueezedShare = 1e-3;       // Of the trajectory's duration.
+  constexpr double kLatestStartNearZero = 1e6;  // In seconds.
   SortByTime(&poses);
   std::vector<PosedScan> best;
   for (const double per_second : kTicksPerSecond) {
@@ -28,12 +32,11 @@ std::vector<PosedScan> PairByTime(const std::vector<PosedScan>& all,
         scans.push_back({all[i].path, *pose, time, all[i].read});
       }
     }
-    // Too large a unit squeezes any names into a trajectory that starts at 0.
     const bool squeezed =
         per_second > 1 && scans.size() > 1 &&
         std::abs(scans.back().time.value_or(0) - scans[0].time.value_or(0)) <
-            1e-3 * (poses.back().time - poses.front().time) &&
-        poses.front().time < 1e6;
+            kSqueezedShare * (poses.back().time - poses.front().time) &&
+        poses.front().time < kLatestStartNearZero;
     const bool far_better = scans.size() > 2 * best.size();
     if (far_better && !squeezed) best = std::move(scans);
     // Stamps are known to be seconds.
@@ -66,10 +69,11 @@ std::vector<double> TimesOfScans(const std::vector<PosedScan>& scans,
 
 // For rising times that no trajectory helps to read.
 double TicksPerSecondOfNames(const std::vector<double>& times) {
-  constexpr double kLongestStep = 50;  // In seconds, between scans.
+  constexpr double kLongestStep = 50;   // In seconds, between scans.
+  constexpr double kLongestSpan = 1e7;  // In seconds: about four months.
   if (const std::optional<double> unit = TicksPerSecondOfDate(times[0])) {
     // Nanoseconds since a clock's start pass through the dates' range too.
-    if (times.back() - times[0] < 1e7 * *unit) return *unit;
+    if (times.back() - times[0] < kLongestSpan * *unit) return *unit;
   }
   std::vector<double> steps;
   for (std::size_t i = 1; i < times.size(); ++i) {

@@ -31,13 +31,15 @@ void AddEnds(const Extent& other, Extent* extent) {
 }
 
 void AddArc(const Extent& other, Extent* extent) {
+  // Directions that are nearer to opposite give no sure axis to turn about.
+  constexpr double kMaxAngleApart = 3;
   if (extent->facing && extent->arc && other.facing && other.arc) {
     const Eigen::Vector3d from = extent->facing->normalized();
     const Eigen::Vector3d to = other.facing->normalized();
     const double apart = std::atan2(from.cross(to).norm(), from.dot(to));
     const double low = std::min(-*extent->arc / 2, apart - *other.arc / 2);
     const double high = std::max(*extent->arc / 2, apart + *other.arc / 2);
-    if (high - low < 2 * M_PI && apart < 3) {
+    if (high - low < 2 * M_PI && apart < kMaxAngleApart) {
       extent->facing =
           ExpRotation((low + high) / 2 * from.cross(to).normalized()) * from;
       extent->arc = high - low;

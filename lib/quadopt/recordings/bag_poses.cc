@@ -341,7 +341,11 @@ class PoseFinder {
     for (std::size_t i = 1; i < poses.size(); ++i) {
       steps.push_back(poses[i].time - poses[i - 1].time);
     }
-    const double long_step = std::max(1.0, 10 * Median(steps));
+    // A gap is longer than both of these.
+    constexpr double kGapSeconds = 1;
+    constexpr double kGapInMedianSteps = 10;
+    const double long_step =
+        std::max(kGapSeconds, kGapInMedianSteps * Median(steps));
     std::size_t in_gaps = 0;
     for (const double stamp : request_.stamps) {
       const std::size_t after =

@@ -137,9 +137,11 @@ Cloud ParseDepthPng(std::string_view bytes, const std::string& file,
     parser.Fail("a depth image is grey with 16 bits, and this PNG is not");
   }
   const std::vector<png_byte> depths = DecodeDepths(bytes, head, parser);
-  // Intrinsics for twice or half the image's size put the centre out there.
+  // As a share of the image's size. Intrinsics for half that size put the
+  // centre off by a quarter, and those for twice the size by a half.
+  constexpr double kMaxOffCentre = 0.23;
   const auto is_central = [](double centre, std::uint64_t size) {
-    return std::abs((centre + 0.5) / size - 0.5) < 0.23;
+    return std::abs((centre + 0.5) / size - 0.5) < kMaxOffCentre;
   };
   if (!is_central(intrinsics.cx, head.width) &&
       !is_central(intrinsics.cy, head.height)) {

@@ -10,6 +10,7 @@
 #include <optional>
 #include <unordered_map>
 #include <unordered_set>
+#include <vector>
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/words.h"

@@ -9,7 +9,7 @@
 namespace quadopt {
 namespace {
 
-bool IsIdentity(const Rigid3& move) {
+bool IsNegligibleMove(const Rigid3& move) {
   return move.rotation.vec().isZero(0) && move.translation.isZero(1e-9);
 }
 
@@ -30,11 +30,11 @@ void MoveValues(const std::vector<Rigid3>& pose_moves,
                 const std::vector<Rigid3>& landmark_moves, Graph* graph) {
   for (std::size_t i = 0; i < pose_moves.size(); ++i) {
     std::optional<Rigid3>& value = graph->poses[i].world_from_pose;
-    if (value && !IsIdentity(pose_moves[i]))
+    if (value && !IsNegligibleMove(pose_moves[i]))
       value = pose_moves[i] * Normalized(*value);
   }
   for (std::size_t i = 0; i < landmark_moves.size(); ++i) {
-    if (!IsIdentity(landmark_moves[i]))
+    if (!IsNegligibleMove(landmark_moves[i]))
       Move(landmark_moves[i], &graph->landmarks[i]);
   }
 }

@@ -9,7 +9,7 @@
 #include "quadopt/outliers/observation_scale.h"
 #include "quadopt/outliers/screening/exchange.h"
 #include "quadopt/outliers/screening/loop_screening.h"
-#include "quadopt/outliers/screening/short_cycles.h"
+#include "quadopt/outliers/screening/prior_cycles.h"
 #include "quadopt/outliers/thresholds.h"
 #include "quadopt/search/converge.h"
 #include "quadopt/search/search.h"

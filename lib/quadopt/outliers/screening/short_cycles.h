@@ -1,14 +1,14 @@
 #pragma once
 
-// Two loop closures with nearby ends form a short cycle with the odometry, and
-// so do two position priors on nearby poses. Such a cycle tests them against
-// each other with no solve. Measurements that pass form a run, which is right
-// or wrong as a whole: a front end that confuses two places does so for a
-// while.
+// Two loop closures with nearby ends form a short cycle with the odometry. Such
+// a cycle tests them against each other with no solve. Measurements that pass
+// form a run, which is right or wrong as a whole: a front end that confuses two
+// places does so for a while.
 
 #include <optional>
 #include <vector>
 
+#include "quadopt/base/disjoint_sets.h"
 #include "quadopt/model/context.h"
 #include "quadopt/outliers/screening/dead_reckoning.h"
 #include "quadopt/outliers/thresholds.h"
@@ -17,6 +17,9 @@ namespace quadopt {
 
 // The terms of each run.
 using RunMembers = std::vector<std::vector<int>>;
+
+// One run for each of `sets`, whose elements are places in `terms`.
+RunMembers MembersOf(DisjointSets sets, const std::vector<int>& terms);
 
 // The noise that the shortest cycles of two loop closures show, whatever the
 // others do to the map. Empty where there are fewer than `min_cycles`.
@@ -33,16 +36,5 @@ VarianceScale LongCycleScale(const Model& model, const DeadReckoning& odometry,
 // Divides the loop closures that dead reckoning does not use.
 RunMembers FindLoopRuns(const Model& model, const DeadReckoning& odometry,
                         const VarianceScale& scale, const Context& context);
-
-struct PriorRuns {
-  RunMembers members;
-  std::optional<VarianceScale> scale;  // Of their cycles, if there are enough.
-};
-
-// Divides the untrusted priors on poses. Neighbours agree if their offsets from
-// the odometry are equal; `state` says only how the odometry is turned in the
-// world.
-PriorRuns FindPriorRuns(const Model& model, const DeadReckoning& odometry,
-                        const State& state, const Context& context);
 
 }  // namespace quadopt

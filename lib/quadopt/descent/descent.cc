@@ -201,7 +201,7 @@ class Minimizer {
     const State start = state_;
     ceres::Solver::Options probe = OneStep(solver_.max_trust_region_radius);
     const ceres::Solver::Summary summary = Solve(&probe);
-    std::copy(start.begin(), start.end(), state_.begin());
+    Restore(start);
     if (summary.iterations.size() < 2 ||
         summary.iterations[1].relative_decrease == 0)
       return 0;
@@ -210,6 +210,11 @@ class Minimizer {
   }
 
  private:
+  // Copies in place, as Ceres points into the state.
+  void Restore(const State& earlier) {
+    std::copy(earlier.begin(), earlier.end(), state_.begin());
+  }
+
   ceres::Solver::Summary Solve(ceres::Solver::Options* solver) {
     // Ceres prunes the ordering that it is given.
     problem_.ChooseLinearSolver(model_.ordering, &state_, solver);
@@ -259,7 +264,7 @@ class Minimizer {
       RunAt(radius);
     }
     if (leaps && Chi2() < start_chi2) return true;
-    std::copy(start.begin(), start.end(), state_.begin());
+    Restore(start);
     if (leaps) monitor_.AskForDamping();
     return false;
   }
@@ -278,9 +283,7 @@ class Minimizer {
     solver_.max_num_iterations =
         options_.max_iterations - static_cast<int>(result_.history.size());
     const ceres::Solver::Summary summary = Solve(&solver_);
-    // Copied in place, as Ceres points into it.
-    if (!monitor_.improved())
-      std::copy(start.begin(), start.end(), state_.begin());
+    if (!monitor_.improved()) Restore(start);
     if (monitor_.stopped()) return;
     const bool converged = summary.termination_type == ceres::CONVERGENCE &&
                            std::isfinite(summary.final_cost);

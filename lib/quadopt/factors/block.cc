@@ -187,7 +187,7 @@ void PlusJacobian(const Layout& layout, const double* block, double* jacobian) {
   std::array<double, 100> minus;
   MinusJacobian(layout, block, minus.data());
   for (int i = 0; i < layout.num_steps; ++i) {
-    const double scale = layout.steps[i] / 3 == 1 ? 0.25 : 1;
+    const double scale = layout.IsTurn(i) ? 0.25 : 1;
     for (int j = 0; j < layout.block_size; ++j) {
       jacobian[j * layout.num_steps + i] =
           scale * minus[i * layout.block_size + j];

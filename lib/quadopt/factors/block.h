@@ -55,6 +55,8 @@ struct Layout {
   int num_steps = 0;
   std::array<int, 10> steps = {};
 
+  // Whether its step number `i` is a turn.
+  bool IsTurn(int i) const { return steps[i] / 3 == 1; }
   // Plain numbers, which need no manifold.
   bool IsEuclidean() const { return block_size == num_steps; }
   bool IsPlanarPose() const {

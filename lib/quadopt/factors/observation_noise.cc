@@ -185,7 +185,7 @@ double CoefficientWeight(const Whitened<ShapeError>& observation) {
     // then the coefficients hardly depend on it.
     SmallVector step = SmallVector::Zero(layout.num_steps);
     step[i] = 1 / std::sqrt(information);
-    if (layout.steps[i] / 3 == 1) step[i] = std::min(step[i], 0.1);
+    if (layout.IsTurn(i)) step[i] = std::min(step[i], 0.1);
     Block moved = block;
     Plus(layout, block.data(), step.data(), moved.data());
     variance += (Compose(ToShape(observed.shape_class, moved)) - composed)

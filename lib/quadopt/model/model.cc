@@ -32,4 +32,10 @@ bool MayHoldOutliers(const Model& model) {
                      [](const Term& term) { return term.may_be_wrong; });
 }
 
+bool HasOnlyEdges(const Model& model) {
+  return std::all_of(
+      model.terms.begin(), model.terms.end(),
+      [](const Term& term) { return term.kind == TermKind::kOdometry; });
+}
+
 }  // namespace quadopt

@@ -164,6 +164,9 @@ Model BuildModel(const Graph& graph, const Options& options);
 
 bool MayHoldOutliers(const Model& model);
 
+// Whether every term is an edge between two poses.
+bool HasOnlyEdges(const Model& model);
+
 // The first pose that a measurement touches and that has no guess, if any.
 std::optional<int> PoseWithoutGuess(const Model& model);
 

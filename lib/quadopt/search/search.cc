@@ -168,10 +168,7 @@ bool IsWorthLastDescent(const Start& given, const BestResult& result,
   if (context->interrupted()) return false;
   if (model.num_terms() <= kSmallGraphTerms) {
     const State& guess = given.solution.state;
-    const bool only_edges = std::all_of(
-        model.terms.begin(), model.terms.end(),
-        [](const Term& term) { return term.kind == TermKind::kOdometry; });
-    if (!only_edges || !result.IsFinal() ||
+    if (!HasOnlyEdges(model) || !result.IsFinal() ||
         model.num_terms() <= kTinyGraphTerms)
       return true;
     return !WindAlike(model, guess, best->state) &&

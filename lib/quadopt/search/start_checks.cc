@@ -39,6 +39,18 @@ Misfit MisfitOf(const Model& model, const Term& term, const State& state) {
           shape.observed.frame_from_shape.translation.norm()};
 }
 
+// Whether `holds` is true of a third of the terms of nine poses in ten.
+template <typename Predicate>
+bool SupportsMostPoses(const Model& model, const Predicate& holds) {
+  int unsupported = 0;
+  for (int v = 0; v < model.num_poses; ++v) {
+    const IndexRange terms = model.TermsOf(v);
+    unsupported +=
+        3 * std::count_if(terms.begin(), terms.end(), holds) < terms.size();
+  }
+  return 10 * unsupported <= model.num_poses;
+}
+
 }  // namespace
 
 bool IsNearOptimum(const Model& model, const State& state) {
@@ -55,17 +67,12 @@ bool IsNearOptimum(const Model& model, const State& state) {
 }
 
 bool IsNearOptimumAmongOutliers(const Model& model, const State& state) {
-  int unsupported = 0;
-  for (int v = 0; v < model.num_poses; ++v) {
-    int near = 0;
-    for (const int t : model.TermsOf(v)) {
-      const Misfit misfit = MisfitOf(model, model.terms[t], state);
-      near += misfit.turn <= kBasinTurn / 2 &&
-              misfit.offset <= kBasinOffsetShare * misfit.range;
-    }
-    unsupported += 3 * near < model.TermsOf(v).size();
-  }
-  return model.num_observations > 0 && 10 * unsupported <= model.num_poses;
+  const auto is_near = [&](int t) {
+    const Misfit misfit = MisfitOf(model, model.terms[t], state);
+    return misfit.turn <= kBasinTurn / 2 &&
+           misfit.offset <= kBasinOffsetShare * misfit.range;
+  };
+  return model.num_observations > 0 && SupportsMostPoses(model, is_near);
 }
 
 bool LooksSolved(const Model& model, const std::vector<double>& chi2) {
@@ -99,13 +106,8 @@ bool IsExplainedByNoise(const Model& model, const Solution& solution,
 }
 
 bool KeepsMostPosesSupported(const Model& model, const Solution& solution) {
-  int unsupported = 0;
-  for (int v = 0; v < model.num_poses; ++v) {
-    int kept = 0;
-    for (const int t : model.TermsOf(v)) kept += !solution.rejected[t];
-    unsupported += 3 * kept < model.TermsOf(v).size();
-  }
-  return solution.converged() && 10 * unsupported <= model.num_poses;
+  return solution.converged() &&
+         SupportsMostPoses(model, [&](int t) { return !solution.rejected[t]; });
 }
 
 bool ShareBasin(const Model& model, const State& a, const State& b) {

@@ -1,9 +1,19 @@
 #include "quadopt/solve/write_back.h"
 
 #include <algorithm>
+#include <array>
 
 namespace quadopt {
 namespace {
+
+// The summary's list for each TermKind.
+constexpr std::array<std::vector<int> Summary::*, kNumTermKinds>
+    kRejectedLists = {&Summary::rejected,
+                      &Summary::rejected_partial_observations,
+                      &Summary::rejected_odometry,
+                      &Summary::rejected_priors,
+                      &Summary::rejected_landmark_priors,
+                      &Summary::rejected_relations};
 
 // From a variable's steps to those that the graph's results are over, which in
 // a planar graph are still those of space.
@@ -111,31 +121,19 @@ void ListFreeDirections(const Model& model, const Freedom& freedom,
 
 void ListRejected(const Model& model, const TermMask& rejected,
                   Summary* summary) {
-  const std::array<std::vector<int>*, kNumTermKinds> lists = {
-      &summary->rejected,
-      &summary->rejected_partial_observations,
-      &summary->rejected_odometry,
-      &summary->rejected_priors,
-      &summary->rejected_landmark_priors,
-      &summary->rejected_relations};
   for (int t = 0; t < model.num_terms(); ++t) {
     if (!rejected[t]) continue;
     const Term& term = model.terms[t];
-    std::vector<int>& list = *lists[static_cast<int>(term.kind)];
+    std::vector<int>& list =
+        summary->*kRejectedLists[static_cast<int>(term.kind)];
     list.insert(std::upper_bound(list.begin(), list.end(), term.record),
                 term.record);
   }
 }
 
 bool WasRejected(const Summary& summary, TermKind kind, int record) {
-  const std::array<const std::vector<int>*, kNumTermKinds> lists = {
-      &summary.rejected,
-      &summary.rejected_partial_observations,
-      &summary.rejected_odometry,
-      &summary.rejected_priors,
-      &summary.rejected_landmark_priors,
-      &summary.rejected_relations};
-  const std::vector<int>& list = *lists[static_cast<int>(kind)];
+  const std::vector<int>& list =
+      summary.*kRejectedLists[static_cast<int>(kind)];
   return std::binary_search(list.begin(), list.end(), record);
 }
 

@@ -109,7 +109,7 @@ SmallMatrix FeignedConstraints::OnLandmark(const Term& part) const {
                               kMaxFeigned * totals_[landmark].squared_extent));
   SmallMatrix feigned = SmallMatrix::Zero(layout.num_steps, layout.num_steps);
   for (int i = 0; i < layout.num_steps; ++i) {
-    if (layout.steps[i] / 3 == 1) feigned(i, i) = squared_lever;
+    if (layout.IsTurn(i)) feigned(i, i) = squared_lever;
   }
   return feigned;
 }

@@ -16,10 +16,7 @@ namespace {
 
 // After a loose run has come or gone, the optimum may be far away.
 void Refit(const Model& inliers, Context* context, State* state) {
-  const bool only_edges = std::all_of(
-      inliers.terms.begin(), inliers.terms.end(),
-      [](const Term& term) { return term.kind == TermKind::kOdometry; });
-  const bool can_average = only_edges && OdometrySpansPoses(inliers);
+  const bool can_average = HasOnlyEdges(inliers) && OdometrySpansPoses(inliers);
   std::optional<State> averaged =
       can_average ? ChordalStart(inliers) : std::nullopt;
   if (averaged && !(SumChi2(EachChi2(inliers, *state)) <

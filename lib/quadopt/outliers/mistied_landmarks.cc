@@ -41,12 +41,7 @@ std::set<int> Neighbours(const Model& model, int landmark,
 
 // A sample of the sightings that put a landmark at `block`.
 Evidence Support(const Evidence& all, const Block& block, const Kernel& gate) {
-  return all
-      .Where([&](const Sighting& sighting) {
-        return sighting.measurement->Chi2(sighting.other, block.data()) <=
-               gate.Bend(sighting.measurement->whitener.rows());
-      })
-      .Thinned(kSampledSightings);
+  return all.InlierSightings(block, gate).Thinned(kSampledSightings);
 }
 
 // Whether most of the sightings that put `landmark` at `block` fit another.

@@ -9,8 +9,8 @@
 namespace quadopt {
 namespace {
 
-// Rejected sightings from one pose that agree with
-// each other on another place for it.
+// Rejected sightings from one pose that agree with each other on another place
+// for it.
 TermMask DoubtfulRejections(const Model& model, const Solution& solution,
                             const Context& context) {
   TermMask doubtful;
@@ -24,18 +24,13 @@ TermMask DoubtfulRejections(const Model& model, const Solution& solution,
     // Drift turns a pose too little for another choice of signs to be needed.
     const Block pose = evidence.Refine(
         solution.state[v], context.gate().As(Kernel::Form::kCauchy), 8);
-    std::vector<int> agreeing;
+    const Evidence agreeing = evidence.InlierSightings(pose, context.gate());
     int rows = 0;
-    for (const Sighting& sighting : evidence.sightings()) {
-      const int own_rows = sighting.measurement->whitener.rows();
-      if (sighting.measurement->Chi2(pose.data(), sighting.other) >
-          context.gate().Bend(own_rows))
-        continue;
-      agreeing.push_back(sighting.term);
-      rows += own_rows;
-    }
+    for (const Sighting& sighting : agreeing.sightings())
+      rows += sighting.measurement->whitener.rows();
     if (agreeing.size() < kMinAgreeing || rows < kMinAgreeingRows) continue;
-    for (const int t : agreeing) doubtful.Set(t, model);
+    for (const Sighting& sighting : agreeing.sightings())
+      doubtful.Set(sighting.term, model);
   }
   return doubtful;
 }

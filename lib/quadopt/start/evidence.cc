@@ -2,6 +2,8 @@
 
 #include <Eigen/Cholesky>
 
+#include "quadopt/start/even_sample.h"
+
 namespace quadopt {
 namespace {
 
@@ -56,11 +58,7 @@ Evidence::Evidence(const Model& model, const State& state, int variable,
 
 Evidence Evidence::Thinned(int count) const {
   Evidence thinned = *this;
-  const size_t total = sightings_.size();
-  if (total <= static_cast<size_t>(count)) return thinned;
-  for (int i = 0; i < count; ++i)
-    thinned.sightings_[i] = sightings_[i * total / count];
-  thinned.sightings_.resize(count);
+  thinned.sightings_ = EvenSample(sightings_, count);
   return thinned;
 }
 
@@ -73,6 +71,17 @@ Evidence Evidence::Where(
     if (passes(sighting)) only.sightings_.push_back(sighting);
   }
   return only;
+}
+
+Evidence Evidence::InlierSightings(const Block& block,
+                                   const Kernel& kernel) const {
+  return Where([&](const Sighting& sighting) {
+    const Whitened<ShapeError>& measurement = *sighting.measurement;
+    const double chi2 = is_pose_
+                            ? measurement.Chi2(block.data(), sighting.other)
+                            : measurement.Chi2(sighting.other, block.data());
+    return chi2 <= kernel.Bend(measurement.whitener.rows());
+  });
 }
 
 template <typename Visitor>

@@ -46,6 +46,8 @@ class Evidence {
   Evidence Thinned(int count) const;
   // Keeps no links, and only the sightings that pass.
   Evidence Where(const std::function<bool(const Sighting&)>& passes) const;
+  // Likewise, those within the kernel's bend were the variable at `block`.
+  Evidence InlierSightings(const Block& block, const Kernel& kernel) const;
 
   double Cost(const Block& block, const Kernel& kernel) const;
   // How many measurements lie within the kernel's bend.

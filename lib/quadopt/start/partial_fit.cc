@@ -7,6 +7,7 @@
 
 #include "quadopt/base/chi_square.h"
 #include "quadopt/geometry/shape_fit.h"
+#include "quadopt/start/even_sample.h"
 #include "quadopt/start/registration.h"
 #include "quadopt/start/thresholds.h"
 
@@ -27,9 +28,7 @@ PartlySeenLandmark::PartlySeenLandmark(const Model& model, int landmark,
     if (term.kind == TermKind::kObservation) return;
     if (term.kind == TermKind::kPartialObservation) all.push_back(&term);
   }
-  parts_.resize(std::min(all.size(), kFittedParts));
-  for (size_t i = 0; i < parts_.size(); ++i)
-    parts_[i] = all[i * all.size() / parts_.size()];
+  parts_ = EvenSample(all, kFittedParts);
 }
 
 PartlySeenLandmark::Parts PartlySeenLandmark::Inliers(

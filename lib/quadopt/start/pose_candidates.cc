@@ -37,12 +37,6 @@ void PoseCandidates::Add(const std::vector<Block>& poses) {
   }
 }
 
-bool PoseCandidates::IsInlier(const Sighting& sighting,
-                              const Block& pose) const {
-  return sighting.measurement->Chi2(pose.data(), sighting.other) <=
-         agreement_.Bend(sighting.measurement->whitener.rows());
-}
-
 bool PoseCandidates::IsKnown(const Block& pose) const {
   return std::any_of(refined_.begin(), refined_.end(),
                      [&](const Candidate& known) {

@@ -15,8 +15,10 @@ class PoseCandidates {
   // Refines and keeps those of `poses` that are new and could be the best.
   void Add(const std::vector<Block>& poses);
 
-  // Whether a sighting agrees with a pose.
-  bool IsInlier(const Sighting& sighting, const Block& pose) const;
+  // The sightings that agree with a pose.
+  Evidence InlierSightings(const Block& pose) const {
+    return evidence_.InlierSightings(pose, agreement_);
+  }
   int most_inliers() const { return most_inliers_; }
 
   // Among those within `tie_margin` of the lowest cost, the one that is turned

@@ -87,9 +87,7 @@ Registration RegisterOnAll(const Evidence& evidence, const Block& reference,
   if (!evidence.links().empty()) return result;
 
   if (context.robust() && result.inliers < evidence.size()) {
-    const Evidence inliers = evidence.Where([&](const Sighting& sighting) {
-      return candidates.IsInlier(sighting, result.pose);
-    });
+    const Evidence inliers = candidates.InlierSightings(result.pose);
     from_sightings = HypothesizePoses(inliers.sightings(), reference,
                                       evidence.layout().IsPlanarPose());
     result.determined &= from_sightings.determined;

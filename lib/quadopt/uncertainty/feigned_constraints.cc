@@ -6,27 +6,37 @@
 #include "quadopt/uncertainty/thresholds.h"
 
 namespace quadopt {
+namespace {
 
-FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
-                                       const TermMask& excluded)
-    : model_(model), reaches_(model.num_poses, 0) {
+// FeignedConstraints::Reach of each pose.
+std::vector<double> PoseReaches(const Model& model, const TermMask& excluded) {
+  std::vector<double> reaches(model.num_poses, 0);
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
     if (!term.IsView() || excluded[t]) continue;
-    double& reach = reaches_[term.variables[0]];
+    double& reach = reaches[term.variables[0]];
     reach = std::max(reach, model.SeenAt(term).norm());
   }
-  const double scene = *std::max_element(reaches_.begin(), reaches_.end());
-  for (double& reach : reaches_)
+  const double scene = *std::max_element(reaches.begin(), reaches.end());
+  for (double& reach : reaches)
     reach = std::max(reach, scene > 1e-3 ? std::min(scene, 1.0) : 1);
+  return reaches;
+}
+
+}  // namespace
+
+FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
+                                       const TermMask& excluded)
+    : model_(model), reaches_(PoseReaches(model, excluded)) {
   StraightenPositionPriors(state, excluded);
 }
 
 FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
                                        const TermMask& excluded,
                                        double variance_factor)
-    : FeignedConstraints(model, state, excluded) {
-  variance_factor_ = variance_factor;
+    : model_(model),
+      reaches_(PoseReaches(model, excluded)),
+      variance_factor_(variance_factor) {
   StraightenPositionPriors(state, excluded);
   totals_.resize(model.variables.size());
   for (int t = 0; t < model.num_terms(); ++t) {
@@ -44,8 +54,8 @@ FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
       totals_[landmark].squared_extent =
           std::max(totals_[landmark].squared_extent, lever.squaredNorm());
     }
-    totals_[term.variables[1]].shift += information.shift;
-    totals_[term.variables[1]].turn += information.turn;
+    totals_[landmark].shift += information.shift;
+    totals_[landmark].turn += information.turn;
   }
 }
 

@@ -1,7 +1,9 @@
 #include "quadopt/model/ordering.h"
 
 #include <algorithm>
-#include <numeric>
+#include <cmath>
+#include <iterator>
+#include <utility>
 
 #include "quadopt/linear/sparse_cholesky.h"
 

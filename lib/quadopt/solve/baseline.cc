@@ -15,6 +15,16 @@ bool HoldsCoefficients(const Model& model, int variable) {
   return model.variables[variable].layout == &CoefficientLayout();
 }
 
+// A state of the likelihood's model as one of `baseline`.
+State ToBaseline(const Model& baseline, const State& state) {
+  State converted = state;
+  for (int v = baseline.num_poses; v < baseline.num_variables(); ++v) {
+    if (!HoldsCoefficients(baseline, v)) continue;
+    Quadric::Map(converted[v].data()) = Compose(baseline.ShapeOf(state, v));
+  }
+  return converted;
+}
+
 // Pins are in the likelihood's blocks, which for some landmarks are not these.
 std::vector<Pin> PinsFor(const Model& baseline, const std::vector<Pin>& pins) {
   std::vector<Pin> usable;
@@ -42,15 +52,6 @@ void SlideIntoBasin(const Model& baseline, Context* context,
 }
 
 }  // namespace
-
-State ToBaseline(const Model& baseline, const State& state) {
-  State converted = state;
-  for (int v = baseline.num_poses; v < baseline.num_variables(); ++v) {
-    if (!HoldsCoefficients(baseline, v)) continue;
-    Quadric::Map(converted[v].data()) = Compose(baseline.ShapeOf(state, v));
-  }
-  return converted;
-}
 
 State FromBaseline(const Model& baseline, const State& state,
                    const State& fallback) {

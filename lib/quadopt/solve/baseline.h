@@ -8,9 +8,8 @@
 
 namespace quadopt {
 
-// A state of the likelihood's model as one of `baseline`, and back. They differ
-// only under `full`; coefficients that give no shape keep that of `fallback`.
-State ToBaseline(const Model& baseline, const State& state);
+// A state of `baseline` as one of the likelihood's model. They differ only
+// under `full`; coefficients that give no shape keep that of `fallback`.
 State FromBaseline(const Model& baseline, const State& state,
                    const State& fallback);
 

@@ -1,6 +1,6 @@
 #include "quadopt/start/chordal_start.h"
 
-#include <algorithm>
+#include <cmath>
 
 #include "quadopt/base/disjoint_sets.h"
 #include "quadopt/geometry/planar.h"

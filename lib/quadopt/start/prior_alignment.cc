@@ -1,7 +1,7 @@
 #include "quadopt/start/prior_alignment.h"
 
 #include <Eigen/Cholesky>
-#include <cmath>
+#include <algorithm>
 
 #include "quadopt/base/quantile.h"
 #include "quadopt/geometry/planar.h"

@@ -1,7 +1,6 @@
 #include "quadopt/start/seeds.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "quadopt/base/golden_ratio.h"
 #include "quadopt/start/anchors.h"

@@ -1,8 +1,8 @@
 #include "quadopt/uncertainty/rigid_bodies.h"
 
 #include <Eigen/Cholesky>
-#include <algorithm>
 #include <unordered_map>
+#include <utility>
 
 namespace quadopt {
 namespace {

@@ -40,7 +40,7 @@ bool CarriedLandmarks::AreLeftBehind(const State& before,
         PositionOf(after[view->variables[1]].data());
     return lag.norm() > model_.SeenAt(*view).norm();
   };
-  // One may have been seen from right beside it.
+  // A single one proves nothing: it may have been seen from very near.
   constexpr std::size_t kOneIn = 10;
   return kOneIn * std::count_if(views_.begin(), views_.end(), is_behind) >
          views_.size();

@@ -16,9 +16,10 @@ class CarriedLandmarks {
   CarriedLandmarks(const Model& model, const std::vector<bool>& moves,
                    const TermMask& excluded);
 
-  // Whether any has a direction along itself.
+  // Whether any is a plane or has an axis, along which its origin cannot step.
   bool CanBeLeftBehind() const { return can_be_left_behind_; }
-  // Whether a step has left one farther behind than it was seen from.
+  // Whether a step has left more than a tenth of them farther behind than they
+  // were seen from.
   bool AreLeftBehind(const State& before, const State& after) const;
   // Puts each where it was before the step, as seen from its pose.
   void Carry(const State& before, State* after) const;

@@ -232,7 +232,7 @@ class Minimizer {
     return step;
   }
 
-  // However far uphill it lands.
+  // Takes one step, however far uphill it lands.
   void ForceStep(double radius) {
     ceres::Solver::Options step = OneStep(radius);
     step.callbacks = {&allowance_};

@@ -32,7 +32,7 @@ class UphillAllowance final : public ceres::CostFunction,
     return true;
   }
 
-  // Ends it, once Ceres has taken the first cost.
+  // Sets the residual to zero, once Ceres has taken the first cost.
   ceres::CallbackReturnType operator()(
       const ceres::IterationSummary& /*step*/) override {
     chi2 = 0;

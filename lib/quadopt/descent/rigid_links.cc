@@ -112,8 +112,9 @@ std::vector<Spectrum> FindStiffTerms(const Model& model) {
   return stiff;
 }
 
-// The information at which links are capped; 0 where there is nothing else to
-// drown, or where the stiff rows are so many that they are the measurements.
+// The information at which links are capped. It is 0, for no cap, where there
+// are no ordinary measurements for them to round away, or where stiff rows
+// outnumber the unknowns and so are the graph's ordinary measurements.
 double ChooseCap(const Model& model, const std::vector<Spectrum>& stiff) {
   std::vector<double> ordinary;
   for (const Term& term : model.terms) {
@@ -133,7 +134,8 @@ double ChooseCap(const Model& model, const std::vector<Spectrum>& stiff) {
   return kLinkStiffness * Quantile(std::move(ordinary), kOrdinaryQuantile);
 }
 
-// By term. A solve owns its costs, and only these change during it.
+// Each softened link that is not rejected, with its term. A solve owns its
+// costs, so it may cast away their const; only these change during it.
 std::vector<std::pair<int, SoftenedCost*>> ListLinks(const Model& model,
                                                      const TermMask& rejected) {
   std::vector<std::pair<int, SoftenedCost*>> links;

@@ -61,25 +61,26 @@ AxisMatch MatchAxes(const Shape& observed,
   return match;
 }
 
-Shape NamedLike(const Shape& shape, const Shape& model) {
+Shape NamedLike(const Shape& shape, const Shape& reference) {
   const int visible_axes = Traits(shape.shape_class).NumVisibleAxes();
-  const Eigen::Quaterniond& model_rotation = model.frame_from_shape.rotation;
+  const Eigen::Quaterniond& reference_rotation =
+      reference.frame_from_shape.rotation;
   Shape named = shape;
   Eigen::Quaterniond& rotation = named.frame_from_shape.rotation;
   if (visible_axes == 1) {
-    const Eigen::Vector3d from = PrincipalDirection(model);
+    const Eigen::Vector3d from = PrincipalDirection(reference);
     Eigen::Vector3d to = PrincipalDirection(shape);
     if (from.dot(to) < 0) to = -to;
     const Eigen::Vector3d across = from.cross(to);
     rotation =
         Eigen::Quaterniond(1 + from.dot(to), across.x(), across.y(), across.z())
             .normalized() *
-        model_rotation;
+        reference_rotation;
   } else if (visible_axes == 3) {
     // Sizes lead; the turn only breaks ties.
     const AxisMatch match =
-        MatchAxes(model, model_rotation.conjugate() * rotation, shape.size,
-                  1e-6, 1 / model.size.squaredNorm());
+        MatchAxes(reference, reference_rotation.conjugate() * rotation,
+                  shape.size, 1e-6, 1 / reference.size.squaredNorm());
     rotation *= match.renaming;
     for (int axis = 0; axis < 3; ++axis) {
       named.size[axis] = shape.size[match.landmark_axis[axis]];

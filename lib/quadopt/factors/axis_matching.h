@@ -24,7 +24,7 @@ AxisMatch MatchAxes(const Shape& observed,
                     double rotation_weight, double size_weight);
 
 // The same shape, with the names and signs of its axes, and its spin where that
-// is free, as near as can be to those of `model`, which has its class.
-Shape NamedLike(const Shape& shape, const Shape& model);
+// is free, as near as can be to those of `reference`, which has its class.
+Shape NamedLike(const Shape& shape, const Shape& reference);
 
 }  // namespace quadopt

@@ -36,7 +36,7 @@ double PlusSize(double size, double step) {
                   kLeastSize);
 }
 
-// Retract, for a tenth of the arithmetic.
+// Retract() for a pose in the plane, at a tenth of the arithmetic.
 void PlusInPlane(const double* block, const double* step, double* moved) {
   const std::complex<double> half_turn(block[6], block[5]);
   const std::complex<double> shift =

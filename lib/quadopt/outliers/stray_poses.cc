@@ -63,9 +63,10 @@ bool Strays(const Model& model, int pose, const Block& block,
 
 // The place near a stray pose's guess that suits its measurements, unless that
 // costs more than a few of them.
-std::optional<Block> FindHome(const Model& model, int pose,
-                              const Eigen::Array2d& usual, const Kernel& gate,
-                              const State& state) {
+std::optional<Block> FindPlaceNearGuess(const Model& model, int pose,
+                                        const Eigen::Array2d& usual,
+                                        const Kernel& gate,
+                                        const State& state) {
   const Evidence evidence(model, state, pose);
   Block home = model.guess[pose];
   for (const double width : {16, 4, 1})
@@ -158,7 +159,7 @@ bool ReturnStrayPoses(const Model& model, const Context& context,
     const StrayList strays = FindStrays(model, part, &returned);
     for (const int v : strays.poses) {
       const std::optional<Block> home =
-          FindHome(model, v, strays.usual, context.gate(), returned);
+          FindPlaceNearGuess(model, v, strays.usual, context.gate(), returned);
       if (home) returned[v] = *home;
       moved |= home.has_value();
     }
@@ -207,7 +208,7 @@ void HoldWeakPosesAtGuess(const Model& model, Context* context,
   *solution = std::move(held);
 }
 
-bool RecallRunaways(const Model& model, Solution* solution) {
+bool ReturnRunawayPoses(const Model& model, Solution* solution) {
   std::vector<Eigen::Vector3d> positions;
   positions.reserve(model.num_poses);
   for (int v = 0; v < model.num_poses; ++v)
@@ -222,7 +223,7 @@ bool RecallRunaways(const Model& model, Solution* solution) {
     range = std::max(range,
                      seen.error.observed.frame_from_shape.translation.norm());
   const double limit = kRunawayExtents * (Median(distances) + range);
-  bool recalled = false;
+  bool moved = false;
   for (int v = 0; v < model.num_poses; ++v) {
     const Variable& pose = model.variables[v];
     int sightings = 0;
@@ -240,9 +241,9 @@ bool RecallRunaways(const Model& model, Solution* solution) {
     solution->state[v] = model.guess[v];
     Eigen::Vector3d::Map(solution->state[v].data()) = home;
     solution->first_state[v] = solution->state[v];
-    recalled = true;
+    moved = true;
   }
-  return recalled;
+  return moved;
 }
 
 }  // namespace quadopt

@@ -20,6 +20,6 @@ void HoldWeakPosesAtGuess(const Model& model, Context* context,
 // wrong observations that a pose has kept. Such a pose goes back to its guess,
 // or without one among the others, whatever that costs. Returns whether any
 // did.
-bool RecallRunaways(const Model& model, Solution* solution);
+bool ReturnRunawayPoses(const Model& model, Solution* solution);
 
 }  // namespace quadopt

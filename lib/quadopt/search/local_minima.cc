@@ -45,14 +45,15 @@ void UndoFalseConsensus(const Model& model, Context* context,
   if (context->options().robust != RobustLoss::kGnc ||
       !solution->rejected.Any() || model.num_observations == 0)
     return;
-  if (RecallRunaways(model, solution)) ApplyGate(model, *context, solution);
+  if (ReturnRunawayPoses(model, solution)) ApplyGate(model, *context, solution);
   if (!solution->converged()) return;
   const bool landmarks_moved = MoveMistiedLandmarks(model, *context, solution);
   if (ReturnStrayPoses(model, *context, &solution->state) || landmarks_moved) {
     // The pins were aimed at where the poses stood.
     PrepareDescent(model, *context, solution);
     Graduate(model, 0, {}, kUndampedRadius, context, solution);
-    if (RecallRunaways(model, solution)) ApplyGate(model, *context, solution);
+    if (ReturnRunawayPoses(model, solution))
+      ApplyGate(model, *context, solution);
   }
   HoldWeakPosesAtGuess(model, context, solution);
 }

@@ -155,8 +155,8 @@ RobustResult SearchAmongOutliers(const Model& model, Context* context) {
   Consensus consensus;
   result.doubts = ScreenLoopClosures(model, odometry, context, &consensus);
 
-  // Observations and priors do not fill the factor, so they start under a
-  // robust loss.
+  // Wrong observations and priors add no fill-in to the factorization, unlike
+  // wrong loop closures, so they can start in the problem under a robust loss.
   const bool is_pose_graph = model.num_views == 0;
   const bool needs_map =
       !is_pose_graph ||

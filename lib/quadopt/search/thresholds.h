@@ -19,8 +19,8 @@ inline constexpr double kBasinOffsetShare = 0.4;
 // one.
 inline constexpr int kSmallGraphTerms = 2000;
 
-// Beyond this many terms, that descent would take longer than all the rest of a
-// pose graph's run.
+// But in a graph of edges alone with more than this many, that descent would
+// take longer than all the rest of the run.
 inline constexpr int kTinyGraphTerms = 500;
 
 // Against a final result, such a graph's guess must come within this factor of

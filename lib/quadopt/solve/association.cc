@@ -47,7 +47,8 @@ std::optional<VarianceFactors> ScalesShownBy(const Model& model,
   constexpr double kLeastScale = 1e-4;
   const double scale =
       std::max(solved.final_chi2 / solved.degrees_of_freedom, kLeastScale);
-  // Odometry has too little say in that for a low scale to be its own.
+  // Observations dominate that chi2, so it may raise the odometry's variance
+  // but not lower it.
   return VarianceFactors{scale, std::max(scale, 1.0)};
 }
 
@@ -77,8 +78,8 @@ class Associator {
                   Scope::kEverywhere, [&] { return KeepsGoing(); });
     model.reset();
     Apply(recognition);
-    Warn(recognition.ambiguities);
-    if (recognition.ambiguities.empty()) WarnOfStrangers(recognition.apart);
+    WarnOfAmbiguities(recognition.ambiguities);
+    if (recognition.ambiguities.empty()) WarnOfUnjoinedPoses(recognition.apart);
   }
 
   Graph& graph() { return graph_; }
@@ -187,7 +188,7 @@ class Associator {
     recordings_joined_ += recognition.recordings_joined;
   }
 
-  void Warn(const std::vector<Ambiguity>& ambiguities) {
+  void WarnOfAmbiguities(const std::vector<Ambiguity>& ambiguities) {
     constexpr std::size_t kMostNamed = 3;
     for (std::size_t i = 0; i < std::min(ambiguities.size(), kMostNamed); ++i) {
       const Ambiguity& ambiguity = ambiguities[i];
@@ -204,7 +205,7 @@ class Associator {
     }
   }
 
-  void WarnOfStrangers(const std::vector<Id>& poses) {
+  void WarnOfUnjoinedPoses(const std::vector<Id>& poses) {
     if (poses.empty()) return;
     warnings_.push_back(fmt::format(
         "no common place was found for {}; a recording is joined only where it "

@@ -6,8 +6,8 @@
 
 namespace quadopt {
 
-// For Options::associate: solves the graph as it is, merges the
-// landmarks that are the same, and solves that.
+// For Options::associate: solves the graph as it is, merges the landmarks that
+// are the same, and solves that.
 Summary AssociateAndSolve(const Options& options, Graph* graph);
 
 }  // namespace quadopt

@@ -118,7 +118,8 @@ Freedom PinFreeDirections(const Model& model, Context* context,
   for (int v = 0; v < model.num_variables(); ++v) {
     if (model.variables[v].has_guess) targets[v] = model.guess[v];
   }
-  // A guess in a frame of its own says how a part stands, not where it heads.
+  // Where only priors place a part, its guess may be in another frame than
+  // theirs, so the targets are moved to meet them.
   if (!PoseWithoutGuess(model)) MoveFloatingPartsToPriors(model, &targets);
   if (!solution->pins.empty() && solution->converged() &&
       model.num_terms() <= kMaxTermsToRelease) {

@@ -44,6 +44,7 @@ Model SoftenedModel(const Graph& graph, const Options& options) {
   return model;
 }
 
+// Keeps those that name a mount; see ObservationRecords.
 void FreeObservations(Graph* graph) {
   std::vector<Observation> mounted;
   std::copy_if(graph->observations.begin(), graph->observations.end(),

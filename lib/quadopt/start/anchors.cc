@@ -91,7 +91,8 @@ void MoveFloatingPartsToPriors(const Model& model, State* state) {
   }
 }
 
-// The built frame is registered like one pose that sees them all.
+// The built frame is registered like one pose that sees all the fixed
+// landmarks.
 void MoveToFixedLandmarks(const Model& model, const Part& part,
                           const Context& context, State* state) {
   std::deque<Whitened<ShapeError>> estimates;

@@ -12,11 +12,11 @@ namespace quadopt {
 struct Registration {
   Block pose = {};
   int inliers = 0;
-  bool determined = false;  // The evidence pins all six degrees of freedom.
+  bool determined = false;  // The evidence pins all its degrees of freedom.
   bool ambiguous = false;   // A pose turned far away fits about as well.
 };
 
-// What placements are compared by: chi2, bounded where some may be wrong.
+// The cost by which placements are compared: chi2, bounded in a robust solve.
 Kernel PlacementKernel(const Context& context);
 
 // Tries closed-form poses from all sightings and from each link, then, while

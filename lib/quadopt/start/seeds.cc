@@ -41,8 +41,8 @@ Seeds ChooseSeeds(const Model& model, const Part& part, int attempt) {
     if (const std::optional<Block> value = AnchoredPose(model, *v))
       seeds.poses.emplace_back(*v, *value);
   }
-  // Even attempts float only if no pose can be localized; odd ones do the
-  // opposite.
+  // On even attempts the map floats only if no pose can be placed from the
+  // fixed landmarks; on odd ones only if some pose can.
   seeds.floats = seeds.poses.empty() && num_poses > 0 && part.num_fixed > 0 &&
                  CanLocalize(model, part) == (attempt % 2 == 1);
   for (auto v = landmarks; v != members.end() && !seeds.floats; ++v) {

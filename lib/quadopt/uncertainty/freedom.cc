@@ -179,7 +179,8 @@ class FreedomFinder {
     const Block& block = state_[mover.lead];
     Pin pin;
     pin.variable = mover.lead;
-    // A suspicion is no reason to drag a built start back to the guess.
+    // At a start a direction only looks free, so it is held where it is, and
+    // not taken back to the guess.
     pin.AimAt(targets_ == nullptr ? block : (*targets_)[mover.lead], block);
     if (mover.is_body) {
       pivots = HeldSteps(mover, OverAllSteps(pivots), pin.target, noise)

@@ -24,7 +24,7 @@ class BodyGrower {
     Grow();
     for (int t = 0; t < model_.num_terms(); ++t) {
       if (model_.terms[t].arity() == 1 && !excluded_[t])
-        Offer(model_.terms[t], 0);
+        AddConstraint(model_.terms[t], 0);
     }
     Grow();
     for (int v = 0; v < model_.num_poses; ++v) {
@@ -60,7 +60,7 @@ class BodyGrower {
       if (joined_.empty()) {
         const auto [term, slot] = partial_.back();
         partial_.pop_back();
-        Offer(*term, slot);
+        AddConstraint(*term, slot);
         continue;
       }
       const int variable = joined_.back();
@@ -83,7 +83,7 @@ class BodyGrower {
   }
 
   // Adds what a term says of one variable, given the body's others.
-  void Offer(const Term& term, int slot) {
+  void AddConstraint(const Term& term, int slot) {
     const int variable = term.variables[slot];
     if (BodyOf(variable) != RigidBodies::kLoose) return;
     if (term.kind == TermKind::kObservation && slot == 0) {

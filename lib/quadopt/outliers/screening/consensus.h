@@ -12,6 +12,8 @@
 
 namespace quadopt {
 
+// Measurements that are admitted to the fit ("in") or rejected ("out")
+// together.
 struct Run {
   std::vector<int> terms;
   bool admitted = false;
@@ -35,8 +37,8 @@ struct NoiseScales {
   std::optional<VarianceScale> fitted;  // Empty until the data has shown it.
   // What short cycles alone showed, where there were enough.
   std::optional<VarianceScale> of_cycles;
-  // The same for loose tests, where that is more. Neighbours share their
-  // errors, so real runs agree far better within themselves than with the
+  // The scale for the tests of loose runs, where that is more. Neighbours share
+  // their errors, so real runs agree far better within themselves than with the
   // odometry.
   double drift = 0;
 };
@@ -45,13 +47,13 @@ struct NoiseScales {
 struct Consensus {
   std::vector<Run> runs;
   TermMask always_out;  // Terms in no run are in, but for these.
-  // Terms that short cycles tied to several others. Few of them are wrong and
-  // near.
+  // Terms that short cycles tied to several others. Few of them are outliers
+  // that lie near the gate.
   TermMask corroborated;
   State state;
   std::array<NoiseScales, kNumTermKinds> scales_by_kind;
 
-  // They begin out.
+  // The new runs begin as not admitted.
   void AddRuns(std::vector<std::vector<int>> members, const Model& model);
   // The terms that are out.
   TermMask Excluded(const Model& model) const;

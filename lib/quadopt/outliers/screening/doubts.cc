@@ -23,15 +23,16 @@ std::vector<const Run*> ListGrossRuns(const Consensus& consensus,
 
 // Priors near a slip fail one by one, so those on nearby poses count as its
 // run.
-size_t CountFellows(const Run& run, const std::vector<const Run*>& rejected,
-                    const Model& model) {
+size_t CountRejectedTogether(const Run& run,
+                             const std::vector<const Run*>& rejected,
+                             const Model& model) {
   const Term& term = model.terms[run.test.term];
   if (term.kind != TermKind::kPosePrior) return run.terms.size();
   size_t count = 0;
   for (const Run* other : rejected) {
-    const Term& fellow = model.terms[other->test.term];
-    if (fellow.kind == term.kind &&
-        std::abs(fellow.variables[0] - term.variables[0]) <= kCycleReach)
+    const Term& neighbour = model.terms[other->test.term];
+    if (neighbour.kind == term.kind &&
+        std::abs(neighbour.variables[0] - term.variables[0]) <= kCycleReach)
       count += other->terms.size();
   }
   return count;
@@ -70,20 +71,20 @@ std::optional<Doubt> FindSlip(const Run& run, const Model& model,
 
 // Whether the rejected measurements' errors, put in a kept one's place, would
 // often pass.
-bool IsUnchecked(int term, const std::vector<SmallVector>& decoys,
+bool IsUnchecked(int term, const std::vector<SmallVector>& outlier_errors,
                  const Model& model, const State& state,
                  const ResidualSampler& sampler, const RunGate& gate) {
   // Its covariance inside the fit is the inverse of that outside.
   const SmallMatrix information =
       SharedErrorOf({term}, model, state, sampler).covariance;
   const int rows = static_cast<int>(information.rows());
-  const auto passes = [&](const SmallVector& decoy) {
-    return decoy.size() == rows &&
-           gate.Excess({decoy.dot(information * decoy), rows}, term) <= 1;
+  const auto passes = [&](const SmallVector& error) {
+    return error.size() == rows &&
+           gate.Excess({error.dot(information * error), rows}, term) <= 1;
   };
-  return !decoys.empty() &&
-         std::count_if(decoys.begin(), decoys.end(), passes) >=
-             kUncheckedShare * decoys.size();
+  return !outlier_errors.empty() &&
+         std::count_if(outlier_errors.begin(), outlier_errors.end(), passes) >=
+             kUncheckedShare * outlier_errors.size();
 }
 
 // Wrong measurements mostly fail even the stated gate. If most of those that
@@ -122,7 +123,7 @@ std::vector<Doubt> FindDoubts(const Model& model, const Consensus& consensus,
     for (const Run* run : gross) {
       if (model.terms[run->test.term].kind != kind) continue;
       if (!doubts.empty() || checked++ == kMaxSlipRuns) break;
-      if (CountFellows(*run, gross, model) < kMinSlipRun) continue;
+      if (CountRejectedTogether(*run, gross, model) < kMinSlipRun) continue;
       if (const std::optional<Doubt> slip =
               FindSlip(*run, model, consensus.state, sampler, gate))
         doubts.push_back(*slip);
@@ -131,10 +132,12 @@ std::vector<Doubt> FindDoubts(const Model& model, const Consensus& consensus,
   if (const std::optional<Doubt> narrowing =
           FindNarrowing(model, consensus, gate))
     doubts.push_back(*narrowing);
-  std::vector<SmallVector> decoys;
-  for (size_t i = 0; i < gross.size(); i += 1 + gross.size() / kMaxDecoys) {
+  std::vector<SmallVector> outlier_errors;
+  for (size_t i = 0; i < gross.size();
+       i += 1 + gross.size() / kMaxOutlierErrors) {
     if (model.terms[gross[i]->test.term].kind == TermKind::kOdometry)
-      decoys.push_back(sampler.Linearized(gross[i]->test.term).residual);
+      outlier_errors.push_back(
+          sampler.Linearized(gross[i]->test.term).residual);
   }
   for (const Run& run : consensus.runs) {
     if (!run.admitted || run.tested_now || !run.IsLoose() ||
@@ -143,8 +146,8 @@ std::vector<Doubt> FindDoubts(const Model& model, const Consensus& consensus,
     const Term& term = model.terms[run.terms[0]];
     // A short edge stands in for odometry, which is not checked either.
     if (term.kind != TermKind::kOdometry || IsShortEdge(term)) continue;
-    if (IsUnchecked(run.terms[0], decoys, model, consensus.state, sampler,
-                    gate))
+    if (IsUnchecked(run.terms[0], outlier_errors, model, consensus.state,
+                    sampler, gate))
       doubts.push_back({Doubt::Kind::kUnchecked, run.terms[0]});
   }
   return doubts;

@@ -20,7 +20,8 @@ struct Doubt {
   };
 
   Kind kind = Kind::kRival;
-  int kept = 0;  // These three are terms.
+  // These three are terms.
+  int kept = 0;
   int rejected = -1;
   int last_kept = -1;
   int count = 0;

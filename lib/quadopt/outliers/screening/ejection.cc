@@ -5,7 +5,7 @@
 namespace quadopt {
 namespace {
 
-// Those that fail, and by enough to explain the run's own test.
+// Adds the members that fail their own test, by enough to explain the run's.
 void FindFailingMembers(const Run& run, std::vector<Run>* members,
                         Round* round) {
   const double of_run = round->gate.Excess(run);

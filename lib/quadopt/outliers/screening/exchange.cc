@@ -18,8 +18,9 @@ struct Exchange {
   double gain = 0;  // As predicted, in gates.
 };
 
-// A short edge that misses narrowly is left out: whichever way that is settled,
-// the map moves by little more than its noise.
+// The places of the rejected runs that an exchange might let in. A short edge
+// that misses narrowly is left out: whichever way that is settled, the map
+// moves by little more than its noise.
 std::vector<int> ListChallengers(const Model& model, const Consensus& consensus,
                                  const RunGate& gate) {
   std::vector<int> challengers;
@@ -33,7 +34,7 @@ std::vector<int> ListChallengers(const Model& model, const Consensus& consensus,
   return challengers;
 }
 
-// Those that promise to gain or nearly so, best first.
+// The exchanges that are predicted to gain, or nearly so, best first.
 std::vector<Exchange> PredictExchanges(const Model& model,
                                        const Consensus& consensus,
                                        const ResidualSampler& sampler,

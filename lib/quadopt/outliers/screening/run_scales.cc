@@ -35,7 +35,8 @@ std::vector<Residual> SampleResiduals(const Members& members,
 }
 
 // A receiver's errors wander slowly, so its residuals understate them. Its
-// scale is at least that of its cycles, and only a placeholder is narrowed.
+// scale is at least that of its cycles, and falls below the stated one only if
+// the stated sigmas are far too large.
 VarianceScale PriorScale(VarianceScale scale,
                          const std::optional<VarianceScale>& of_cycles) {
   if (of_cycles && scale.tail < of_cycles->tail) scale = *of_cycles;

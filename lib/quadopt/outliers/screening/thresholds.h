@@ -14,7 +14,8 @@ namespace quadopt {
 // many poses. Further apart, noisy odometry passes too many wrong pairs.
 inline constexpr int kCycleReach = 8;
 
-// Enough for one of them to be right and to pass.
+// A loop closure with this many nearer neighbours gets no longer cycles, as one
+// of those is likely to be right and to pass.
 inline constexpr int kCycleNeighbours = 4;
 
 // The shortest cycles, this many if there are as many, give a first noise
@@ -136,12 +137,13 @@ inline constexpr double kRivalGates = 0.5;
 inline constexpr std::size_t kMinSlipRun = 3;
 inline constexpr std::size_t kMaxSlipRuns = 3;
 
-// More than a heavy tail loses to a narrowed gate.
+// A narrowed gate is in doubt if it alone rejects this share of the
+// measurements, which is more than a heavy tail explains.
 inline constexpr double kNarrowedShare = 0.02;
 
 // A measurement counts as unchecked if this share of the rejected ones, of at
 // most this many, would pass in its place.
 inline constexpr double kUncheckedShare = 0.25;
-inline constexpr std::size_t kMaxDecoys = 200;
+inline constexpr std::size_t kMaxOutlierErrors = 200;
 
 }  // namespace quadopt

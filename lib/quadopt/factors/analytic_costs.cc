@@ -163,7 +163,7 @@ class MountedSensorCost final : public ceres::CostFunction {
  private:
   template <int kWidth>
   using Rows = Eigen::Matrix<double, Eigen::Dynamic, kWidth, Eigen::RowMajor,
-                             15, kWidth>;
+                             kMaxCostRows, kWidth>;
 
   CostPointer cost_;
 };

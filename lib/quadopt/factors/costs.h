@@ -17,6 +17,9 @@ namespace quadopt {
 
 using CostPointer = std::unique_ptr<ceres::CostFunction>;
 
+// The paper's error of an ellipsoid has the most.
+inline constexpr int kMaxCostRows = 15;
+
 CostPointer AnalyticCost(const Whitened<ShapeError>& error);
 CostPointer AnalyticCost(const Whitened<RelativePoseError>& error);
 

@@ -55,10 +55,9 @@ class ShortenedCost final : public ceres::CostFunction {
   }
 
  private:
-  // The paper's residuals have up to 15 rows.
-  using Residual = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 15, 1>;
+  using Residual = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, kMaxCostRows, 1>;
   using Jacobian = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic,
-                                 Eigen::RowMajor, 15, 10>;
+                                 Eigen::RowMajor, kMaxCostRows, 10>;
 
   CostPointer cost_;
   KernelType type_;

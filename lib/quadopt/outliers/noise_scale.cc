@@ -106,7 +106,7 @@ VarianceScale EstimateScale(const std::vector<Residual>& residuals,
   // The core settles first. A tail fitted while outliers are inside would keep
   // them there.
   for (const bool fit_tail : {false, true}) {
-    for (int step = 0; step < 30; ++step) {
+    for (int step = 0; step < kMaxScaleIterations; ++step) {
       std::vector<Residual> within = WithinGate(residuals, scale.tail, context);
       if (within.size() < kMinScaleSample) break;
       if (step > 0 && within.size() == inliers.size()) break;

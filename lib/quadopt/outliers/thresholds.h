@@ -81,6 +81,8 @@ inline constexpr std::size_t kScaleSample = 600;
 // The search for the right measurements' mode begins at this quantile, which
 // lies among them if up to two thirds are wrong.
 inline constexpr double kScaleSeedQuantile = 1.0 / 3;
+// That search ends once its inliers stand still, or after this many steps.
+inline constexpr int kMaxScaleIterations = 30;
 
 // The stated sigmas stand unless the data is this many standard errors, and
 // this share of a variance, away from them. The same holds for a normal tail.

@@ -79,7 +79,8 @@ bool LooksSolved(const Model& model, const std::vector<double>& chi2) {
   const double sum = SumChi2(chi2);
   if (ExceedsChiSquare(sum, DegreesOfFreedom(model, {}), kUnexplainedSigmas))
     return false;
-  const double slight = 1e-4 * sum / static_cast<double>(chi2.size());
+  const double slight =
+      kExactTermShare * sum / static_cast<double>(chi2.size());
   const size_t exact = std::count_if(
       chi2.begin(), chi2.end(), [&](double each) { return each < slight; });
   return 10 * exact <= chi2.size();
@@ -97,7 +98,8 @@ bool IsExplainedByNoise(const Model& model, const Solution& solution,
   if (model.num_views == 0) return !solution.rejected.Any();
   const double scale =
       by_own_scale ? std::clamp(2 * sum / std::max(dof, 1), 1e-6, 1.0) : 1;
-  const Kernel extreme(Kernel::Form::kTruncated, 1e-3 / model.num_terms());
+  const Kernel extreme(Kernel::Form::kTruncated,
+                       kExtremeTermChance / model.num_terms());
   for (int t = 0; t < model.num_terms(); ++t) {
     if (solution.chi2[t] > scale * extreme.Bend(model.terms[t].rows()))
       return false;

@@ -52,6 +52,12 @@ inline constexpr double kRivalChi2 = 6;
 // A chi2 this many standard deviations above its degrees of freedom is not
 // noise.
 inline constexpr double kUnexplainedSigmas = 4;
+// Nor is a term so far out that noise gives any term of the graph as much with
+// only this probability.
+inline constexpr double kExtremeTermChance = 1e-3;
+// Below this share of the mean chi2 a term is met exactly, as dead reckoning
+// meets its odometry.
+inline constexpr double kExactTermShare = 1e-4;
 
 // Rounds of moving misplaced variables. Each is a whole descent, and more than
 // two are rare.

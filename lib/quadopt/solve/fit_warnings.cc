@@ -40,7 +40,7 @@ std::vector<int> WorstTerms(const Solution& solution) {
   for (int t = 0; t < static_cast<int>(solution.chi2.size()); ++t) {
     if (!solution.rejected[t]) terms.push_back(t);
   }
-  const auto end = terms.begin() + std::min<size_t>(5, terms.size());
+  const auto end = terms.begin() + std::min(kWorstTermsListed, terms.size());
   std::partial_sort(terms.begin(), end, terms.end(), [&](int a, int b) {
     return solution.chi2[a] > solution.chi2[b];
   });

@@ -24,9 +24,10 @@ double VarianceFactor(const Model& model, const std::vector<double>& chi2,
 // Lets go of the pins, and stays there if that gains more than noise can.
 void TryReleasing(const Model& model, Context* context, Solution* solution) {
   DescentOptions options;
-  options.max_iterations = std::min(context->options().max_iterations, 10);
-  options.function_tolerance = 1e-3;
-  options.radius = 1e8;
+  options.max_iterations =
+      std::min(context->options().max_iterations, kReleaseIterations);
+  options.function_tolerance = kReleaseTolerance;
+  options.radius = kReleaseRadius;
   options.pins = solution->weak_pins;
   options.excluded = solution->rejected;
   State state = solution->state;
@@ -37,7 +38,7 @@ void TryReleasing(const Model& model, Context* context, Solution* solution) {
   const double variance =
       std::max(VarianceFactor(model, chi2, solution->rejected), 1e-9);
   if (!ExceedsChiSquare(gain / variance / 2, CountDirections(solution->pins),
-                        4))
+                        kReleaseSigmas))
     return;
   // The pins stay listed, so that a descent to the full tolerance follows.
   solution->state = std::move(state);
@@ -58,7 +59,8 @@ bool ConvergeAround(const Model& model, const std::vector<int>& variables,
         moves[other] = true;
     }
   }
-  if (10 * std::count(moves.begin(), moves.end(), true) > model.num_variables())
+  if (kLocalDescentRatio * std::count(moves.begin(), moves.end(), true) >
+      model.num_variables())
     return false;
   DescentOptions options = FullDescent(*context, kUndampedRadius, *solution);
   const bool gated = context->options().robust == RobustLoss::kGnc;
@@ -83,7 +85,8 @@ bool ConvergeAround(const Model& model, const std::vector<int>& variables,
   if (!solution->descent.history.empty())
     solution->descent.history.back() += after - before;
   return converged &&
-         std::abs(after - before) <= 100 * options.function_tolerance * before;
+         std::abs(after - before) <=
+             kLocalDescentTolerances * options.function_tolerance * before;
 }
 
 // Free directions that depend on each other can curve away from a far target,

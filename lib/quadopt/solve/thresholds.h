@@ -27,6 +27,18 @@ inline constexpr double kRunOffFactor = 2;
 
 // With more terms, a trial descent without the pins costs too much.
 inline constexpr int kMaxTermsToRelease = 20000;
+// That descent is short, rough and slightly damped. It is kept if half its gain
+// lies this many standard deviations above what noise gives the pinned
+// directions.
+inline constexpr int kReleaseIterations = 10;
+inline constexpr double kReleaseTolerance = 1e-3;
+inline constexpr double kReleaseRadius = 1e8;
+inline constexpr double kReleaseSigmas = 4;
+// A change of pins gets a local descent if that moves at most one variable in
+// this many. No full descent follows if chi2 changes by at most this many times
+// the function tolerance.
+inline constexpr int kLocalDescentRatio = 10;
+inline constexpr double kLocalDescentTolerances = 100;
 
 // A variable with this many measurements does not feel a change in a few.
 inline constexpr int kSteadyingTerms = 1000;
@@ -70,5 +82,7 @@ inline constexpr double kDoubtfulRatio = 1.5;
 
 // A longer list is not read.
 inline constexpr std::size_t kMaxListed = 8;
+// A poor fit is shown by this many measurements.
+inline constexpr std::size_t kWorstTermsListed = 5;
 
 }  // namespace quadopt

@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 
 #include "quadopt/start/even_sample.h"
+#include "quadopt/start/thresholds.h"
 
 namespace quadopt {
 namespace {
@@ -152,14 +153,15 @@ bool Evidence::Step(const Kernel& kernel, Block* block) const {
     for (int j = 0; j < size; ++j)
       matrix(i, j) = equations.matrix(step, layout_->steps[j]);
     matrix(i, i) +=
-        1e-4 * diagonal.template segment<3>(step / 3 * 3).sum() + 1e-9;
+        kRefinementDamping * diagonal.template segment<3>(step / 3 * 3).sum() +
+        1e-9;
     descent[i] = -equations.gradient[step];
   }
   const SmallVector step = matrix.llt().solve(descent);
   if (!step.allFinite()) return false;
   const Block before = *block;
   Plus(*layout_, before.data(), step.data(), block->data());
-  return step.dot(descent) > 0.5;
+  return step.dot(descent) > kLeastRefinementGain;
 }
 
 Block Evidence::Refine(Block block, const Kernel& kernel,

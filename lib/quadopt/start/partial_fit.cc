@@ -51,7 +51,7 @@ bool PartlySeenLandmark::Fits(const State& state) const {
     rows += term->rows();
   }
   return inliers.size() >= (1 - kFailingPartShare) * size() &&
-         !ExceedsChiSquare(chi2 / context_.scale().core, rows, 3);
+         !ExceedsChiSquare(chi2 / context_.scale().core, rows, kBadFitSigmas);
 }
 
 // All the parts; those of the first pose, which no other pose's error spoils;

@@ -77,7 +77,8 @@ void PartialMap::Refine(bool pin_free_directions) {
   options.function_tolerance = 1e-2;
   options.radius = kLightlyDampedRadius;
   if (context_.robust())
-    options.kernel = context_.gate().As(Kernel::Form::kGemanMcClure, 4);
+    options.kernel =
+        context_.gate().As(Kernel::Form::kGemanMcClure, kRoughMapWidth);
   options.also_held = held_poses_;
   for (int t = 0; t < model_.num_terms(); ++t) {
     const Term& term = model_.terms[t];

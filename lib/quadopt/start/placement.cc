@@ -24,7 +24,7 @@ bool FitsBadly(const Model& model, int variable,
     inliers += chi2[t] <= context.gate().Bend(model.terms[t].rows());
   }
   if (context.robust()) return 3 * inliers < 2 * terms.size();
-  return ExceedsChiSquare(sum, rows, 3);
+  return ExceedsChiSquare(sum, rows, kBadFitSigmas);
 }
 
 // A pose that is held only to give a frame may move; the rest then follows.

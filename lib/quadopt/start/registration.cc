@@ -122,11 +122,14 @@ Block EstimateLandmark(const Evidence& evidence,
                        const std::optional<Block>& current,
                        const Context& context) {
   const Evidence scored = evidence.Thinned(kScoredSightings);
-  const Kernel ranking = context.gate().As(Kernel::Form::kGemanMcClure, 4);
+  const Kernel ranking =
+      context.gate().As(Kernel::Form::kGemanMcClure, kRoughMapWidth);
   std::optional<Block> best = current;
   // A tie, as between two sightings that disagree, keeps what there is.
   double best_cost = current ? scored.Cost(*current, ranking) - 1 : HUGE_VAL;
-  const Evidence sources = scored.Thinned(context.robust() ? 16 : 3);
+  const Evidence sources =
+      scored.Thinned(context.robust() ? kLandmarkCandidates
+                                      : kLandmarkCandidatesWithoutOutliers);
   for (const Sighting& sighting : sources.sightings()) {
     const Block candidate = ToBlock(ToRigid3(sighting.other) *
                                     sighting.measurement->error.observed);

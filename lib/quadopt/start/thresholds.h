@@ -44,6 +44,17 @@ inline constexpr double kDistinctTurn = 0.5;
 // than this factor times the best's, plus this chi2.
 inline constexpr double kRefinedCostFactor = 1.3;
 inline constexpr double kRefinedCostMargin = 100;
+// A landmark starts from the best of this many of its sightings, with outliers
+// and without.
+inline constexpr int kLandmarkCandidates = 16;
+inline constexpr int kLandmarkCandidatesWithoutOutliers = 3;
+// Residuals against an unfinished map are more than noise, so its kernel bends
+// at this many times the gate.
+inline constexpr double kRoughMapWidth = 4;
+// Refining one variable adds this share of the information on its shifts, turns
+// or sizes to each of them, and ends once a step promises less than this chi2.
+inline constexpr double kRefinementDamping = 1e-4;
+inline constexpr double kLeastRefinementGain = 0.5;
 
 // --- The growing map ---
 
@@ -92,6 +103,9 @@ inline constexpr double kAgreeingTurn = 0.8;
 
 // With more poses than this, only those that fit badly are registered again.
 inline constexpr int kPosesTriedInFull = 500;
+// A variable fits badly if the chi2 of its measurements is this many standard
+// deviations above their rows.
+inline constexpr double kBadFitSigmas = 3;
 
 // --- Landmarks that are seen in part ---
 

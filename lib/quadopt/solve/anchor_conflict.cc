@@ -37,8 +37,8 @@ std::vector<Anchor> AnchorsOf(const Model& model, const Part& part) {
 }
 
 // chi2, with each rejected measurement at its stated gate.
-double Misfit(const Model& whole, const Optimum& optimum,
-              const Context& context) {
+double TruncatedChi2(const Model& whole, const Optimum& optimum,
+                     const Context& context) {
   double misfit = SumChi2(optimum.solution.chi2, optimum.solution.rejected);
   const auto add = [&](const Model& model, const TermMask& rejected) {
     for (int t = 0; t < model.num_terms(); ++t) {
@@ -101,8 +101,8 @@ std::optional<std::string> DescribeAnchorConflict(const Model& whole,
   Context trial_context = context;
   const Optimum trial = MaximizeLikelihood(
       loosened, EachChi2(loosened, loosened.guess), &trial_context);
-  const double before = Misfit(whole, optimum, context);
-  const double after = Misfit(loosened, trial, context);
+  const double before = TruncatedChi2(whole, optimum, context);
+  const double after = TruncatedChi2(loosened, trial, context);
   const int dof = CountDegreesOfFreedom(trial.model, trial.solution.rejected,
                                         trial.freedom);
   const double variance = std::max(after / std::max(dof, 1), 1.0);

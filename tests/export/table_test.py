@@ -65,6 +65,12 @@ class Table(ViewTest):
         self.assertEqual([rows[BALL]["sigma_radius"], rows[9]["sigma_radius"], rows[9]["views"]],
                          ["", "", "0"])
 
+    def test_a_stored_map_has_no_poses(self):
+        ball = {"id": 0, "type": "sphere", "position": [1, 2, 3], "size": [0.5], "fixed": True}
+        for flags in ([], ["--max_iterations", 0], ["--robust", "gnc"], ["--associate"]):
+            row = self.table({"landmarks": [ball]}, *flags)[0]
+            self.assertEqual([row["radius"], row["sigma_radius"], row["views"]], ["0.5", "", "0"])
+
     def test_changes_nothing_in_the_graph(self):
         for graph in (ROOT / "data/room.yaml", ROOT / "data/shapes.g2o"):
             out = self.folder / f"out{graph.suffix}"

@@ -11,13 +11,14 @@ namespace {
 // FeignedConstraints::Reach of each pose.
 std::vector<double> PoseReaches(const Model& model, const TermMask& excluded) {
   std::vector<double> reaches(model.num_poses, 0);
+  double scene = 0;
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
     if (!term.IsView() || excluded[t]) continue;
     double& reach = reaches[term.variables[0]];
     reach = std::max(reach, model.SeenAt(term).norm());
+    scene = std::max(scene, reach);
   }
-  const double scene = *std::max_element(reaches.begin(), reaches.end());
   for (double& reach : reaches)
     reach = std::max(reach, scene > 1e-3 ? std::min(scene, 1.0) : 1);
   return reaches;

@@ -91,6 +91,21 @@ class PlanarLaps {
   Random random_;
 };
 
+TEST(Planar, PriorsThatDisagreeAreNamedAsAnchors) {
+  PlanarLaps laps(1);
+  laps.AddOdometry(true);
+  laps.graph.poses[0].fixed = false;
+  for (const int pose : {0, 45}) {
+    PosePrior& prior = laps.graph.priors.emplace_back();
+    prior.pose = pose;
+    prior.position = laps.truth[pose].translation;
+    prior.quaternion = laps.truth[pose].rotation;
+    prior.noise.sigma = {0.001, 0.001, {}};
+  }
+  laps.graph.priors[1].position->x() += 10;
+  EXPECT_THAT(laps.Solve(), Warns("the anchors disagree"));
+}
+
 TEST(Planar, PosesHaveThreeDegreesOfFreedomAndNoneIsFree) {
   PlanarLaps laps(1);
   laps.AddOdometry(true);

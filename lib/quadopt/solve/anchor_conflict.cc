@@ -27,7 +27,7 @@ std::vector<Anchor> AnchorsOf(const Model& model, const Part& part) {
     if (model.variables[v].fixed) fixed.push_back({v});
     for (const int t : model.TermsOf(v)) {
       if (model.terms[t].kind == TermKind::kPosePrior &&
-          model.terms[t].rows() == 6)
+          model.terms[t].rows() == model.pose_layout().num_steps)
         priors.push_back({v, t});
     }
   }

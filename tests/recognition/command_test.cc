@@ -92,6 +92,29 @@ TEST_F(AssociateCommand, ReferenceRevisitsComeNearTheErrorWithTrueIds) {
   }
 }
 
+TEST_F(AssociateCommand, SurveyedPointsPutBothRecordingsInTheWorld) {
+  const std::vector<std::string> points = {"4 0 0",  "1 7 1",  "-6 2 3",
+                                           "2 -9 2", "11 5 6", "-3 -4 9"};
+  std::string local = "VERTEX_SE3:QUAT 0 0 0 0 0 0 0 1\n";
+  std::string survey;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const std::string id = std::to_string(i + 1);
+    local += "QUADOPT_LANDMARK id=" + id + " type=point\n";
+    local += "QUADOPT_OBSERVATION pose=0 landmark=" + id +
+             " position=" + points[i] + " sigma.translation=0.01\n";
+    // The world's origin lies 100 m below the sensor.
+    survey += "EDGE_POINTXYZ_PRIOR " + id + " " + points[i];
+    survey.insert(survey.size() - 1, "10");
+    survey += " 1e4 0 0 1e4 0 1e4\n";
+  }
+  folder_.Write("local.g2o", local + "FIX 0\n");
+  folder_.Write("surveyed.g2o", local + survey);
+  const json report = Report(
+      "--graph local.g2o --graph surveyed.g2o --associate --trajectory o.tum");
+  EXPECT_EQ(report["merged"].size(), points.size());
+  EXPECT_LT(report["final_chi2"], 1e-3);
+}
+
 TEST_F(AssociateCommand, ReferenceStrangersAndColonnadeStayApart) {
   SKIP_WITHOUT_REFERENCE_DATA();
   EXPECT_EQ(ReportOnReference("strangers")["merged"], json::array());

@@ -11,10 +11,13 @@ namespace quadopt {
 namespace {
 
 bool IsTiedToWorld(const Graph& graph) {
-  return std::any_of(graph.priors.begin(), graph.priors.end(),
-                     [](const PosePrior& prior) {
-                       return prior.position.has_value();
-                     }) ||
+  const auto any_has_position = [](const auto& priors) {
+    return std::any_of(priors.begin(), priors.end(), [](const auto& prior) {
+      return prior.position.has_value();
+    });
+  };
+  return any_has_position(graph.priors) ||
+         any_has_position(graph.landmark_priors) ||
          std::any_of(graph.landmarks.begin(), graph.landmarks.end(),
                      [](const Landmark& landmark) { return landmark.fixed; });
 }

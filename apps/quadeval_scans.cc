@@ -27,7 +27,7 @@ void AddSharpnessFlags(SharpnessFlags* flags, OptionTable* table) {
 }
 
 void CheckEvaluationMode(const OptionTable& table) {
-  const std::set<std::string> for_both = {"format", "out"};
+  const std::set<std::string> for_both = {"config", "format", "out"};
   const std::set<std::string> for_scans = {
       "scans",    "poses",      "mount",      "pairing",
       "topic",    "pose_topic", "intrinsics", "depth_scale",

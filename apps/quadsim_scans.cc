@@ -52,7 +52,8 @@ void AddScanSimulationFlags(ScanSimulationFlags* flags, OptionTable* table) {
 }
 
 void CheckSimulationMode(const OptionTable& table) {
-  const std::set<std::string> for_both = {"seed", "poses", "odometry_noise"};
+  const std::set<std::string> for_both = {"config", "seed", "poses",
+                                          "odometry_noise"};
   const std::set<std::string> for_scans = {"scans",  "scene",   "range_noise",
                                            "beams",  "columns", "clutter",
                                            "merged", "rate",    "speed"};

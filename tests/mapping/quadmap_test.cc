@@ -72,6 +72,18 @@ TEST_F(Quadmap, OneCommandGivesTheTrajectoryTheMeshAndAReport) {
   EXPECT_EQ(Shell("test -s map.ply").status, 0);
 }
 
+TEST_F(Quadmap, ScansAreSimulatedAndMeasuredWithAConfig) {
+  folder_.Write("sim.yaml", "poses: 2\n");
+  folder_.Write("eval.yaml", "cell_size: 0.5\n");
+  const CommandResult result = Shell(
+      "quadsim --scans two --config sim.yaml >&2 && quadeval --scans "
+      "two/clouds --poses two/truth.tum --format json --config eval.yaml");
+  ASSERT_EQ(result.status, 0) << result.err;
+  const nlohmann::json figures = nlohmann::json::parse(result.out);
+  EXPECT_EQ(figures.at("scans"), 2);
+  EXPECT_EQ(figures.at("cell_size"), 0.5);
+}
+
 TEST_F(Quadmap, MissingReturnsChangeNothing) {
   const auto results = [&] {
     return Map("--out - --quiet").out + Map("--report - --quiet").out +
@@ -79,7 +91,8 @@ TEST_F(Quadmap, MissingReturnsChangeNothing) {
   };
   const std::string plain = results();
   ASSERT_THAT(plain, HasSubstr("explained"));
-  for (const PosedScan& scan : OpenScans(folder_.Path("clouds"), "").scans) {
+  for (const PosedScan& scan :
+       OpenScans(folder_.Path("clouds"), folder_.Path("truth.tum")).scans) {
     Points organized;
     for (const Eigen::Vector3d& point : ReadScan(scan).points)
       organized.insert(organized.end(), {Eigen::Vector3d::Zero(), point});

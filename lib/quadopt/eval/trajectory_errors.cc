@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "quadopt/graph/id_index.h"
+#include "quadopt/graph/references.h"
 
 namespace quadopt {
 namespace {
@@ -13,12 +14,8 @@ namespace {
 // True and estimated records, in id order.
 std::vector<std::pair<const Pose*, const Pose*>> CommonPoses(
     const Graph& truth, const Graph& estimate) {
-  std::unordered_set<Id> mounts;
-  for (const Graph* graph : {&truth, &estimate}) {
-    for (const Observation& observation : graph->observations) {
-      if (observation.mount) mounts.insert(*observation.mount);
-    }
-  }
+  std::unordered_set<Id> mounts = MountIds(truth);
+  mounts.merge(MountIds(estimate));
   const IdIndex index(truth.poses);
   std::vector<std::pair<const Pose*, const Pose*>> common;
   for (const Pose& pose : estimate.poses) {

@@ -161,6 +161,7 @@ TEST(Las, SaysWhatIsWrong) {
 TEST(Xyz, EveryDialectGivesTheSamePoints) {
   for (const char* text :
        {"1.5 -2 3\r\nnan nan nan\n# end\n0.25\t5 -6",
+        "x,y,z\r1.5,-2,3\r0.25,5,-6\r", "1.5 -2 3\r0.25 5 -6\n",
         "2\n1.5,-2,3,9\n.25,5,-6,9\n",
         "//X Y Z R\n1.5, -2, 3, 0\n0.25, 5, -6, 0\n", "1,5;-2;3\n0,25;5;-6\n",
         "1,5 -2 3\n0,25 5 -6\n", "id,z,x,y\n0,3,1.5,-2\n1,-6,0.25,5\n",
@@ -173,7 +174,7 @@ TEST(Xyz, SaysWhatIsWrong) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"x y z\n", "no line holds a point"},
       {"1 2\n", "f:1: the line ends early"},
-      {"1 2 3 4\n1 2 3", "f:2: the line has 3 values"},
+      {"1 2 3 4\r\n1 2 3", "f:2: the line has 3 values"},
       {"1 2 3\na 2 3\n", "f:2: 'a' is not a number"},
       {"1 2 3e20\n", "f:1: a coordinate of"}};
   for (const auto& test : cases) {

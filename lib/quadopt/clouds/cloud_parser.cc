@@ -55,14 +55,15 @@ bool CloudParser::NextLine() {
   constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
   if (line_ == 0 && rest_.substr(0, 3) == kByteOrderMark)
     rest_.remove_prefix(3);
-  const auto is_blank = [](char c) {
-    return c == ' ' || c == '\t' || c == '\r';
-  };
+  const auto is_blank = [](char c) { return c == ' ' || c == '\t'; };
+  const auto ends_line = [](char c) { return c == '\n' || c == '\r'; };
   words_.clear();
   while (words_.empty() && !rest_.empty()) {
     if (line_ < INT_MAX) ++line_;
-    const std::string_view line = rest_.substr(0, rest_.find('\n'));
-    rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
+    const std::string_view line = rest_.substr(
+        0, std::find_if(rest_.begin(), rest_.end(), ends_line) - rest_.begin());
+    rest_.remove_prefix(line.size());
+    if (!rest_.empty()) rest_.remove_prefix(StartsWith(rest_, "\r\n") ? 2 : 1);
     for (std::size_t start = 0; start < line.size(); ++start) {
       std::size_t end = start;
       while (end < line.size() && !is_blank(line[end])) ++end;

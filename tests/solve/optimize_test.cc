@@ -55,6 +55,22 @@ TEST(Optimize, FitsNoiseToItsDegreesOfFreedomWithEitherJacobian) {
               1e-5);
 }
 
+TEST(Optimize, AFixedLandmarkDoesNotDrift) {
+  Graph graph;
+  // So thin and so far apart that their coefficients look like lines'.
+  for (const Id id : {0, 1}) {
+    Landmark& pole = graph.landmarks.emplace_back();
+    pole.id = id;
+    pole.type = ShapeType::kCylinder;
+    pole.fixed = true;
+    pole.shape.position = Eigen::Vector3d(id == 0 ? -100 : 100, 0, 0);
+    pole.shape.direction = Eigen::Vector3d::UnitZ();
+    pole.shape.size = {0.015};
+  }
+  EXPECT_THAT(Optimize({Parameterization::kFull}, &graph).drifted_landmarks,
+              testing::IsEmpty());
+}
+
 TEST(Optimize, FullLetsTypesDriftAndSaysSo) {
   Graph graph = Simulate({}).graph;
   const Summary summary = Optimize({Parameterization::kFull}, &graph);

@@ -107,7 +107,8 @@ std::vector<Id> DriftedLandmarks(const Model& baseline, const State& state) {
                                               kDriftTolerance};
   std::vector<Id> drifted;
   for (int v = baseline.num_poses; v < baseline.num_variables(); ++v) {
-    if (!HoldsCoefficients(baseline, v)) continue;
+    if (!HoldsCoefficients(baseline, v) || baseline.variables[v].fixed)
+      continue;
     const ShapeType type = Traits(baseline.variables[v].shape_class).type;
     const std::string_view kind =
         Decompose(Quadric::Map(state[v].data()), kDrift).kind;

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Draws the README's picture: data/room.yaml before and after the solve."""
+"""Draws docs/images/overview.png: data/room.yaml before and after the solve."""
 
 import argparse
 import json

@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Sets up, builds, and runs quadmap with the given flags, or on a simulated room.
+set -euo pipefail
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+"$root/scripts/build.sh"
+if (($# == 0)); then
+  "$root/build/bin/quadsim" --scans demo
+  set -- --scans demo/clouds --out demo/graph.yaml --trajectory demo/out.tum \
+    --html demo/map.html --landmarks demo/map.csv --mesh demo/map.dxf
+fi
+exec "$root/build/bin/quadmap" "$@"

@@ -6,7 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 "$root/scripts/build.sh"
 if (($# == 0)); then
   "$root/build/bin/quadsim" --scans demo
-  set -- --scans demo/clouds --out demo/graph.yaml --trajectory demo/out.tum \
+  set -- --scans demo/clouds --poses demo/odometry.tum --out demo/graph.yaml \
     --html demo/map.html --landmarks demo/map.csv --mesh demo/map.dxf
 fi
 exec "$root/build/bin/quadmap" "$@"

@@ -1,5 +1,6 @@
 #include "quadopt/geometry/quadric.h"
 
+#include "quadopt/geometry/quadric_drift.h"
 #include "support/any_shape.h"
 
 namespace quadopt {
@@ -115,6 +116,18 @@ TEST(Decompose, TheCallerSetsTheTolerances) {
   const Shape loose = *Decompose(nearly_a_cylinder, {1e-3, 1e-9, 1e-2}).shape;
   EXPECT_EQ(loose.shape_class, ShapeClass::kCircularCylinder);
   EXPECT_NEAR(loose.size[0], 2, 1e-3);
+}
+
+TEST(Drift, AThinFarShapeKeepsItsType) {
+  for (const ShapeClass shape_class :
+       {ShapeClass::kCircularCylinder, ShapeClass::kSphere}) {
+    Shape shape{shape_class, {}};
+    shape.frame_from_shape.translation = {40, 0, 0};
+    const double radius = 0.1;
+    shape.size = AxisSizes(shape_class, &radius);
+    EXPECT_FALSE(HasDrifted(Compose(shape), Traits(shape_class).type));
+    EXPECT_TRUE(HasDrifted(Compose(shape), ShapeType::kCone));
+  }
 }
 
 TEST(Decompose, ReadsAPlaneOfFirstOrder) {

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "quadopt/base/input_error.h"
+#include "quadopt/geometry/quadric_drift.h"
 #include "quadopt/graph/id_index.h"
 
 namespace quadopt {
@@ -78,16 +79,6 @@ std::optional<Quadric> CoefficientsOf(const Landmark& landmark,
   return shape ? std::optional(Compose(*shape)) : quadric;
 }
 
-bool HasDrifted(const Landmark& landmark) {
-  if (!landmark.shape.quadric) return false;
-  // Loose enough for coefficients that were written with six digits.
-  constexpr DecompositionTolerances kTolerances = {1e-4, 1e-4, 1e-4};
-  const std::string_view kind =
-      Decompose(*landmark.shape.quadric, kTolerances).kind;
-  return kind != Name(landmark.type) &&
-         !(kind == "sphere" && landmark.type == ShapeType::kEllipsoid);
-}
-
 // About the origin.
 Quadric Enlarged(Quadric quadric, double scale) {
   quadric.segment<3>(6) *= scale;
@@ -144,7 +135,8 @@ std::vector<LandmarkError> LandmarkErrors(const Graph& truth,
     error.quadric = QuadricDistance(
         *true_quadric,
         Transformed(truth_from_estimate, Enlarged(*quadric, scale)));
-    error.drifted = HasDrifted(landmark);
+    error.drifted = landmark.shape.quadric &&
+                    HasDrifted(*landmark.shape.quadric, landmark.type);
     if (true_shapes[i] && shapes[place]) {
       CompareShapes(*true_shapes[i],
                     truth_from_estimate * Enlarged(*shapes[place], scale),

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "quadopt/geometry/quadric_drift.h"
 #include "quadopt/search/start_checks.h"
 #include "quadopt/search/starts.h"
 #include "quadopt/solve/thresholds.h"
@@ -103,18 +104,13 @@ Solution SolveBaseline(const Model& baseline, const Model& likelihood,
 }
 
 std::vector<Id> DriftedLandmarks(const Model& baseline, const State& state) {
-  constexpr DecompositionTolerances kDrift = {kDriftTolerance, kDriftTolerance,
-                                              kDriftTolerance};
   std::vector<Id> drifted;
   for (int v = baseline.num_poses; v < baseline.num_variables(); ++v) {
     if (!HoldsCoefficients(baseline, v) || baseline.variables[v].fixed)
       continue;
     const ShapeType type = Traits(baseline.variables[v].shape_class).type;
-    const std::string_view kind =
-        Decompose(Quadric::Map(state[v].data()), kDrift).kind;
-    const bool kept = kind == Name(type) ||
-                      (type == ShapeType::kEllipsoid && kind == "sphere");
-    if (!kept) drifted.push_back(baseline.IdOf(v));
+    if (HasDrifted(Quadric::Map(state[v].data()), type))
+      drifted.push_back(baseline.IdOf(v));
   }
   return drifted;
 }

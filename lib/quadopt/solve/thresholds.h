@@ -49,10 +49,6 @@ inline constexpr int kSteadyingTerms = 1000;
 // optimum.
 inline constexpr double kBaselineGainShare = 1e-3;
 
-// Coefficients have drifted if terms that should vanish exceed this share of
-// the others.
-inline constexpr double kDriftTolerance = 1e-4;
-
 // --- Warnings ---
 
 // A fit is poor if chi2 is this many times its degrees of freedom, and this

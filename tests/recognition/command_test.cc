@@ -52,6 +52,14 @@ TEST_F(AssociateCommand, LaterIdsAreOffsetAsTheReportStates) {
   EXPECT_THAT(folder_.Read("out.yaml"), testing::HasSubstr("from: 2, to: 3"));
 }
 
+TEST_F(AssociateCommand, ASymmetricRoomIsSaidToFitInTwoWays) {
+  const std::string room = ShellQuoted(QUADOPT_SOURCE_DIR "/data/room.yaml");
+  const json report =
+      Report("--associate --graph " + room + " --graph " + room);
+  EXPECT_THAT(report["warnings"].dump(),
+              testing::HasSubstr("about as well in two ways at poses 0-23,"));
+}
+
 TEST_F(AssociateCommand, RefusesWhatItCannotDo) {
   for (const std::string flags :
        {"--associate --max_iterations 0", "--associate --keep_unknown_tags",

@@ -192,12 +192,18 @@ class Associator {
     constexpr std::size_t kMostNamed = 3;
     for (std::size_t i = 0; i < std::min(ambiguities.size(), kMostNamed); ++i) {
       const Ambiguity& ambiguity = ambiguities[i];
+      const std::string first = Named(ambiguity.first);
+      const std::string second = Named(ambiguity.second);
+      // A symmetric room fits itself in several ways.
+      const std::string rivals =
+          first == second ? "in two ways at " + first
+                          : fmt::format("at {} as at {}", first, second);
       warnings_.push_back(fmt::format(
-          "ambiguous place: what {} saw fits about as well at {} as at {}, so "
-          "nothing there was merged; if you know which it is, give the "
-          "landmarks there the same ids",
-          Named(ambiguity.visit), Named(ambiguity.first),
-          Named(ambiguity.second)));
+          "ambiguous place: what {} saw fits about as well {}, so nothing "
+          "there "
+          "was merged; if you know which it is, give the landmarks there the "
+          "same ids",
+          Named(ambiguity.visit), rivals));
     }
     if (ambiguities.size() > kMostNamed) {
       warnings_.back() += fmt::format("; {} more places are ambiguous",

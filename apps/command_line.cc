@@ -206,4 +206,20 @@ int RunProgram(int argc, char** argv, const ProgramInfo& info,
   return kExitBadInput;
 }
 
+void RefuseFlagsOfOtherMode(const OptionTable& table,
+                            const std::set<std::string>& for_scans,
+                            const std::set<std::string>& for_both,
+                            const std::string& hint) {
+  const bool has_scans = table.Given("scans");
+  for (const Option& option : table.options()) {
+    const bool fits = option.name == "config" ||
+                      for_both.count(option.name) > 0 ||
+                      (for_scans.count(option.name) > 0) == has_scans;
+    if (!option.given || fits) continue;
+    throw UsageError(
+        fmt::format("--{} has no effect {}", option.name,
+                    has_scans ? "with --scans" + hint : "without --scans"));
+  }
+}
+
 }  // namespace quadopt

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <set>
 #include <string>
 
 #include "quadopt/base/option_table.h"
@@ -27,5 +28,13 @@ struct ProgramInfo {
 // exit status. Call it once.
 int RunProgram(int argc, char** argv, const ProgramInfo& info,
                OptionTable* options, const std::function<int()>& body);
+
+// For a program that --scans switches to another job. Throws UsageError if a
+// flag was given that only the other job reads; `hint` ends the message for one
+// that does not go with --scans.
+void RefuseFlagsOfOtherMode(const OptionTable& table,
+                            const std::set<std::string>& for_scans,
+                            const std::set<std::string>& for_both,
+                            const std::string& hint = "");
 
 }  // namespace quadopt

@@ -1,7 +1,5 @@
 #include "quadeval_scans.h"
 
-#include <fmt/format.h>
-
 #include <set>
 
 #include "command_line.h"
@@ -27,24 +25,12 @@ void AddSharpnessFlags(SharpnessFlags* flags, OptionTable* table) {
 }
 
 void CheckEvaluationMode(const OptionTable& table) {
-  const std::set<std::string> for_both = {"config", "format", "out"};
   const std::set<std::string> for_scans = {
       "scans",    "poses",      "mount",      "pairing",
       "topic",    "pose_topic", "intrinsics", "depth_scale",
       "baseline", "cell_size",  "cloud",      "cloud_spacing"};
-  const bool scans = table.Given("scans");
-  for (const Option& option : table.options()) {
-    if (!option.given || for_both.count(option.name) != 0) continue;
-    if (scans && for_scans.count(option.name) == 0) {
-      throw UsageError(fmt::format(
-          "--{} has no effect with --scans, whose trajectory is --poses",
-          option.name));
-    }
-    if (!scans && for_scans.count(option.name) != 0) {
-      throw UsageError(
-          fmt::format("--{} has no effect without --scans", option.name));
-    }
-  }
+  RefuseFlagsOfOtherMode(table, for_scans, {"format", "out"},
+                         ", whose trajectory is --poses");
 }
 
 int EvaluateScans(const SharpnessFlags& flags, FigureFormat format,

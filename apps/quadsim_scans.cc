@@ -52,19 +52,10 @@ void AddScanSimulationFlags(ScanSimulationFlags* flags, OptionTable* table) {
 }
 
 void CheckSimulationMode(const OptionTable& table) {
-  const std::set<std::string> for_both = {"config", "seed", "poses",
-                                          "odometry_noise"};
   const std::set<std::string> for_scans = {"scans",  "scene",   "range_noise",
                                            "beams",  "columns", "clutter",
                                            "merged", "rate",    "speed"};
-  const bool scans = table.Given("scans");
-  for (const Option& option : table.options()) {
-    if (!option.given || for_both.count(option.name) != 0) continue;
-    if ((for_scans.count(option.name) != 0) != scans) {
-      throw UsageError(fmt::format("--{} has no effect {} --scans", option.name,
-                                   scans ? "with" : "without"));
-    }
-  }
+  RefuseFlagsOfOtherMode(table, for_scans, {"seed", "poses", "odometry_noise"});
 }
 
 int SimulateScans(const ScanSimulationFlags& flags,

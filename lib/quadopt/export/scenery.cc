@@ -6,6 +6,7 @@
 #include "quadopt/base/quantile.h"
 #include "quadopt/graph/id_index.h"
 #include "quadopt/graph/landmark_shapes.h"
+#include "quadopt/graph/references.h"
 
 namespace quadopt {
 namespace {
@@ -46,8 +47,7 @@ class SceneryBuilder {
   explicit SceneryBuilder(const Graph& graph)
       : graph_(graph),
         poses_(graph.poses),
-        sightings_(graph.landmarks.size()),
-        is_mount_(graph.poses.size()) {}
+        sightings_(graph.landmarks.size()) {}
 
   Scenery Run() && {
     CollectSightings();
@@ -76,7 +76,6 @@ class SceneryBuilder {
     const IdIndex landmarks(graph_.landmarks);
     std::vector<double> ranges;
     for (const Observation& observation : graph_.observations) {
-      if (observation.mount) is_mount_[poses_[*observation.mount]] = true;
       const int place = landmarks[observation.landmark];
       const auto seen =
           ToShape(observation.shape, graph_.landmarks[place].type);
@@ -193,9 +192,9 @@ class SceneryBuilder {
 
   void AddPath() {
     std::vector<Scenery::Stop>& path = scenery_.path;
-    for (size_t i = 0; i < graph_.poses.size(); ++i) {
-      const Pose& pose = graph_.poses[i];
-      if (pose.world_from_pose && !pose.auxiliary && !is_mount_[i])
+    const std::unordered_set<Id> mounts = MountIds(graph_);
+    for (const Pose& pose : graph_.poses) {
+      if (pose.world_from_pose && !pose.auxiliary && mounts.count(pose.id) == 0)
         path.push_back({pose.id, Normalized(*pose.world_from_pose)});
     }
     std::sort(path.begin(), path.end(),
@@ -214,7 +213,6 @@ class SceneryBuilder {
   const Graph& graph_;
   const IdIndex poses_;
   std::vector<Sightings> sightings_;
-  std::vector<bool> is_mount_;
   double margin_ = 0;  // Of an unbounded shape, around where it was seen.
   Scenery scenery_;
 };

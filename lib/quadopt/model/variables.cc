@@ -5,6 +5,7 @@
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/graph/landmark_shapes.h"
+#include "quadopt/graph/references.h"
 
 namespace quadopt {
 namespace {
@@ -43,28 +44,19 @@ std::optional<Shape> UsableGuess(const Landmark& landmark) {
   return shape;
 }
 
-// By record: whether an observation names the pose as its mount.
-std::vector<bool> FindMountRecords(const Graph& graph, const IdIndex& poses) {
-  std::vector<bool> is_mount(graph.poses.size());
-  for (const Observation& observation : graph.observations) {
-    if (observation.mount) is_mount[poses[*observation.mount]] = true;
-  }
-  return is_mount;
-}
-
 // Near where the answer will be: at an anchor if there is one, else at the
 // guess.
-Eigen::Vector3d ChooseOrigin(const Graph& graph, const IdIndex& poses,
-                             const std::vector<bool>& is_mount) {
+Eigen::Vector3d ChooseOrigin(const Graph& graph,
+                             const std::unordered_set<Id>& mounts) {
   const Pose* guessed = nullptr;
   for (const int record : InIdOrder(graph.poses)) {
     const Pose& pose = graph.poses[record];
-    if (is_mount[record] || !pose.world_from_pose) continue;
+    if (mounts.count(pose.id) > 0 || !pose.world_from_pose) continue;
     if (pose.fixed) return pose.world_from_pose->translation;
     if (guessed == nullptr) guessed = &pose;
   }
   for (const PosePrior& prior : graph.priors) {
-    if (prior.position && !is_mount[poses[prior.pose]]) return *prior.position;
+    if (prior.position && mounts.count(prior.pose) == 0) return *prior.position;
   }
   for (const LandmarkPrior& prior : graph.landmark_priors) {
     if (prior.position) return *prior.position;
@@ -77,7 +69,7 @@ Eigen::Vector3d ChooseOrigin(const Graph& graph, const IdIndex& poses,
   return Eigen::Vector3d::Zero();
 }
 
-void AddPoseVariables(const Graph& graph, const std::vector<bool>& is_mount,
+void AddPoseVariables(const Graph& graph, const std::unordered_set<Id>& mounts,
                       Model* model) {
   model->num_poses = static_cast<int>(graph.poses.size());
   for (const int record : InIdOrder(graph.poses)) {
@@ -85,7 +77,7 @@ void AddPoseVariables(const Graph& graph, const std::vector<bool>& is_mount,
     Variable& variable = model->variables.emplace_back();
     variable.layout = &model->pose_layout();
     variable.record = record;
-    variable.is_mount = is_mount[record];
+    variable.is_mount = mounts.count(pose.id) > 0;
     variable.has_guess = pose.world_from_pose.has_value();
     variable.fixed = pose.fixed;
     Rigid3 guess = Normalized(pose.world_from_pose.value_or(Rigid3()));
@@ -145,10 +137,9 @@ VariableIndex::VariableIndex(const Model& model)
 }
 
 void AddVariables(const Graph& graph, const Options& options, Model* model) {
-  const IdIndex poses(graph.poses);
-  const std::vector<bool> is_mount = FindMountRecords(graph, poses);
-  model->origin = ChooseOrigin(graph, poses, is_mount);
-  AddPoseVariables(graph, is_mount, model);
+  const std::unordered_set<Id> mounts = MountIds(graph);
+  model->origin = ChooseOrigin(graph, mounts);
+  AddPoseVariables(graph, mounts, model);
   AddLandmarkVariables(graph, options, model);
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "quadopt/registration/alignment.h"
+
 namespace quadopt {
 namespace {
 
@@ -12,10 +14,8 @@ struct SeenMotion {
   Rigid3 by_points;
 };
 
-// Its shift, and its turn as an arc at `reach`.
 double SizeOfMotion(const Rigid3& motion, double reach) {
-  return motion.translation.norm() +
-         reach * LogRotation(motion.rotation).norm();
+  return DisplacementAt(reach, StepBetween(Rigid3(), motion));
 }
 
 // Each is long enough to stand clear of the noise.

@@ -58,8 +58,9 @@ Evidence::Evidence(const Model& model, const State& state, int variable,
 }
 
 Evidence Evidence::Thinned(int count) const {
-  Evidence thinned = *this;
-  thinned.sightings_ = EvenSample(sightings_, count);
+  Evidence thinned(EvenSample(sightings_, count), *layout_);
+  thinned.is_pose_ = is_pose_;
+  thinned.links_ = links_;
   return thinned;
 }
 

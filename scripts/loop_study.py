@@ -8,16 +8,14 @@ import shlex
 import shutil
 import subprocess
 import tempfile
-import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Optional
 
 import programs
 from false_loops import CleanGraph, with_unit_information
-from programs import Failure
+from programs import Failure, cpu_seconds
 
 BUILDING = "--world building --observations_per_pose 0 --odometry --guess odometry"
 MANY_LOOPS = f"{BUILDING} --poses 1000 --loop_closures 800"
@@ -39,18 +37,6 @@ class Result:
     kept: float  # The share of the right loop closures.
     seconds: float
     shift: float  # The ATE with no alignment.
-
-
-def cpu_seconds(words: list[str], limit: float = 3600, folder: Optional[Path] = None) -> float:
-    """Infinite if the command fails, or is stopped after `limit` seconds."""
-    process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
-                               cwd=folder, env={**os.environ, "OMP_THREAD_LIMIT": "1"})
-    timer = threading.Timer(limit, process.kill)
-    timer.start()
-    _, status, usage = os.wait4(process.pid, 0)
-    timer.cancel()
-    process.returncode = os.waitstatus_to_exitcode(status)
-    return float(usage.ru_utime + usage.ru_stime) if process.returncode in (0, 3) else math.inf
 
 
 class Target:
@@ -77,9 +63,7 @@ class Target:
         return math.sqrt(variance * report["final_chi2"] / report["degrees_of_freedom"])
 
     def error(self, estimate: Path, alignment: str = "rigid") -> float:
-        return float(json.loads(programs.run(
-            "quadeval", "--truth", self.solved, "--estimate", estimate, "--align", alignment,
-            "--format", "json"))["ate_translation"])
+        return programs.trajectory_error(self.solved, estimate, alignment)
 
     def attack(self, kind: str, percent: int, seed: int) -> Result:
         lines = self.clean.false_edges(kind, percent, seed)

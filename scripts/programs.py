@@ -1,14 +1,17 @@
 """What the scripts share: finding and running our programs, and printing tables."""
 
 import json
+import math
 import os
 import shlex
 import shutil
+import statistics
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any, NoReturn, Union
+from typing import Any, NoReturn, Optional, Union
 
 ROOT = Path(__file__).resolve().parent.parent
 # What the user typed: an installed command, or the script.
@@ -54,6 +57,18 @@ def run(name: str, *arguments: Word, allowed: Iterable[int] = (0,)) -> str:
     return done.stdout
 
 
+def cpu_seconds(words: list[str], limit: float = 3600, folder: Optional[Path] = None) -> float:
+    """Infinite if the command fails, or is stopped after `limit` seconds."""
+    process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
+                               cwd=folder, env={**os.environ, "OMP_THREAD_LIMIT": "1"})
+    timer = threading.Timer(limit, process.kill)
+    timer.start()
+    _, status, usage = os.wait4(process.pid, 0)
+    timer.cancel()
+    process.returncode = os.waitstatus_to_exitcode(status)
+    return float(usage.ru_utime + usage.ru_stime) if process.returncode in (0, 3) else math.inf
+
+
 def read_positions(trajectory: Path) -> list[Position]:
     rows = (line.split() for line in trajectory.read_text().splitlines())
     return [tuple(map(float, row[1:4])) for row in rows if row and not row[0].startswith("#")]
@@ -67,10 +82,18 @@ def solve(graph: Path, out: Path, *flags: Word) -> tuple[Report, list[Position]]
     return json.loads(report.read_text(encoding="utf-8")), read_positions(trajectory)
 
 
-def evaluate(truth: Path, estimate: Path) -> Report:
+def evaluate(truth: Path, estimate: Path, *flags: Word) -> Report:
     figures: Report = json.loads(
-        run("quadeval", "--truth", truth, "--estimate", estimate, "--format", "json"))
+        run("quadeval", "--truth", truth, "--estimate", estimate, "--format", "json", *flags))
     return figures
+
+
+def trajectory_error(truth: Path, estimate: Path, alignment: str = "rigid") -> float:
+    return float(evaluate(truth, estimate, "--align", alignment)["ate_translation"])
+
+
+def rms(values: Iterable[float]) -> float:
+    return math.sqrt(statistics.fmean(value * value for value in values))
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -79,6 +102,12 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     cells.insert(1, ["-" * width for width in widths])
     return "".join(
         "| " + " | ".join(map(str.ljust, row, widths)) + " |\n" for row in cells)
+
+
+def replace_file(path: Path, text: str) -> None:
+    temporary = path.with_name(path.name + ".new")
+    temporary.write_text(text, encoding="utf-8")
+    temporary.replace(path)
 
 
 def positive(text: str) -> int:

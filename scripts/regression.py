@@ -96,9 +96,7 @@ def update(graphs: list[Path], stored: dict[str, Any], path: Path) -> int:
     # Each list of numbers on one line, for short diffs.
     text = re.sub(r"\[\n[-+\d\s.,e]*\]", lambda numbers: json.dumps(json.loads(numbers[0])),
                   json.dumps(figures, indent=1))
-    temporary = path.with_name(path.name + ".new")
-    temporary.write_text(text + "\n")
-    temporary.replace(path)
+    programs.replace_file(path, text + "\n")
     print(f"Stored the figures of {len(graphs)} graphs in {path}.")
     return 0
 

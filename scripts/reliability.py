@@ -18,7 +18,8 @@ experiments:
   revisits    --associate where places are seen again under new ids; the error is after a rigid
               alignment, and best is the solve with true ids
   refusals    --associate on recordings that are unrelated or ambiguous
-  growth      the CPU time of --associate on rings of 10,000 and 100,000 poses; needs 3 GB
+  growth      the CPU time of --associate on rings of 10,000 and 100,000 poses; the larger
+              is stopped once it has missed its target
 
 Tables go to standard output as Markdown, each followed by its worst worlds with a command that
 reproduces them. The exit status is 1 if a target is missed.
@@ -40,14 +41,10 @@ from typing import Optional
 import loop_study
 import programs
 import revisit_study
-from programs import Failure, Position, Report
+from programs import Failure, Position, Report, rms
 
 NO_POINTS = "--classes plane,line,circular_cylinder,elliptic_cylinder"
 LOOPS = "--world building --poses 160 --observations_per_pose 0 --odometry --loop_closures 50"
-
-
-def rms(values: Iterable[float]) -> float:
-    return math.sqrt(statistics.fmean(value * value for value in values))
 
 
 def distance(a: Sequence[Position], b: Sequence[Position]) -> float:

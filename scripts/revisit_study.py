@@ -2,7 +2,7 @@
 
 import argparse
 import json
-import resource
+import math
 import shlex
 import tempfile
 from collections import Counter
@@ -69,12 +69,6 @@ def count_right(merged: list[list[int]], same: list[list[int]]) -> int:
                for members in merged)
 
 
-def aligned_error(truth: Path, estimate: Path) -> float:
-    figures = programs.run("quadeval", "--truth", truth, "--estimate", estimate,
-                           "--align", "rigid", "--format", "json")
-    return float(json.loads(figures)["ate_translation"])
-
-
 def run_world(options: argparse.Namespace, world: str, seed: int, with_error: bool) -> Outcome:
     with tempfile.TemporaryDirectory() as name:
         graph, truth, clean, same_list, out, best = (Path(name) / file for file in (
@@ -86,8 +80,8 @@ def run_world(options: argparse.Namespace, world: str, seed: int, with_error: bo
         ratio = 0.0
         if with_error:
             programs.solve(clean, best, "--init", "given")
-            ratio = (aligned_error(truth, out.with_suffix(".tum"))
-                     / aligned_error(truth, best.with_suffix(".tum")))
+            ratio = (programs.trajectory_error(truth, out.with_suffix(".tum"))
+                     / programs.trajectory_error(truth, best.with_suffix(".tum")))
         same = json.loads(same_list.read_text())
     merged = report["merged"]
     return Outcome(seed, ratio, sum(len(members) - 1 for members in merged),
@@ -132,16 +126,6 @@ def refusals(options: argparse.Namespace, seeds: Sequence[int]) -> Iterator[Row]
                 f"{share_right(outcomes):.4f}"], "none joined", not joined)
 
 
-def cpu_seconds(graph: Path, *flags: str) -> float:
-    def spent() -> float:
-        return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-
-    before = spent()
-    programs.run("quadopt", "--graph", graph, "--out", graph.with_name("out.g2o"),
-                 "--threads", 1, *flags)
-    return spent() - before
-
-
 def growth(options: argparse.Namespace) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         graph = Path(name) / "ring.g2o"
@@ -151,11 +135,21 @@ def growth(options: argparse.Namespace) -> Iterator[Row]:
                          *shlex.split(f"{NOISE} {MIXED}"), "--seed", options.first_seed,
                          "--out", graph)
 
+        def seconds(*flags: str, limit: float = 3600) -> float:
+            return programs.cpu_seconds(programs.command(
+                "quadopt", "--graph", graph, "--out", graph.with_name("out.g2o"), "--threads", 1,
+                *flags), limit)
+
         make_ring(10_000)
-        plain, small = cpu_seconds(graph), cpu_seconds(graph, "--associate")
+        plain, small = seconds(), seconds("--associate")
+        if math.isinf(plain + small):
+            raise programs.Failure("quadopt failed on the ring of 10,000 poses")
         yield (["10,000 poses", f"{small:.1f} s", f"{small / plain:.1f} x the plain solve"],
                "5 x", small <= 5 * plain)
         make_ring(100_000)
-        large = cpu_seconds(graph, "--associate")
-        yield (["100,000 poses", f"{large:.1f} s", f"{large / small:.1f} x that"],
+        # Twice the target's time leaves room for a busy machine.
+        limit = 30 * small
+        large = seconds("--associate", limit=limit)
+        yield (["100,000 poses", f"no result in {limit:.0f} s", "-"] if math.isinf(large) else
+               ["100,000 poses", f"{large:.1f} s", f"{large / small:.1f} x that"],
                "15 x", large <= 15 * small)

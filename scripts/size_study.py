@@ -4,11 +4,13 @@
 import argparse
 import csv
 import math
+import shlex
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import programs
+from programs import rms
 
 Row = dict[str, str]
 # A landmark is the true one whose centre, apex or axis is this near, in metres.
@@ -29,11 +31,12 @@ def offset(found: Row, true: Row) -> float:
     return math.dist(apart, [along * d for d in direction])
 
 
-def size_errors(scene: str, seed: int) -> Iterator[tuple[str, float, float]]:
+def size_errors(scene: str, seed: int, flags: str = "") -> Iterator[tuple[str, float, float]]:
     """The type, error and sigma of each size that has a true one."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        programs.run("quadsim", "--scans", folder, "--scene", scene, "--seed", seed)
+        programs.run("quadsim", "--scans", folder, "--scene", scene, "--seed", seed,
+                     *shlex.split(flags))
         programs.run("quadopt", folder / "truth.yaml", "--max_iterations", 0,
                      "--out", folder / "same.yaml", "--landmarks", folder / "true.csv")
         programs.run("quadmap", "--scans", folder / "clouds", "--poses", folder / "odometry.tum",
@@ -48,17 +51,15 @@ def size_errors(scene: str, seed: int) -> Iterator[tuple[str, float, float]]:
                    float(found[f"sigma_{size}"]))
 
 
-def rms(values: list[float]) -> float:
-    return math.sqrt(sum(value**2 for value in values) / len(values))
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scene", choices=["room", "street"], default="room")
     parser.add_argument("--seeds", type=programs.positive, default=12)
+    parser.add_argument("--quadsim_flags", default="", metavar="FLAGS",
+                        help="as --quadsim_flags='--range_noise 0.02'")
     options = parser.parse_args()
     sizes = [size for seed in range(1, options.seeds + 1)
-             for size in size_errors(options.scene, seed)]
+             for size in size_errors(options.scene, seed, options.quadsim_flags)]
     rows = []
     for kind in sorted({kind for kind, _, _ in sizes}):
         errors = [error for each, error, _ in sizes if each == kind]

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import programs
-from programs import Failure, Report
+from programs import Failure, Report, replace_file
 
 MEASURES = {"ate_rotation": "Rotation (rad)", "ate_translation": "Translation (m)",
             "quadric_error": "Quadric"}
@@ -131,12 +131,6 @@ def as_tables(runs: list[Run], with_paper: bool) -> str:
         parts.append(programs.markdown_table(header, table))
     parts.append(programs.markdown_table(["Median iterations", *rows[0]], cells(convergence)))
     return "\n".join(parts)
-
-
-def replace_file(path: Path, text: str) -> None:
-    temporary = path.with_name(path.name + ".new")
-    temporary.write_text(text, encoding="utf-8")
-    temporary.replace(path)
 
 
 def update_document(path: Path, tables: str) -> None:

@@ -92,7 +92,7 @@ class Table(ViewTest):
                   for kind, error, sigma in size_study.size_errors("room", seed) if kind != "cone"]
         self.assertEqual(len(ratios), 15)
         # The 0.1% and 99.9% points of the RMS of 15 standard normal numbers.
-        self.assertTrue(0.48 < size_study.rms(ratios) < 1.59, ratios)
+        self.assertTrue(0.48 < programs.rms(ratios) < 1.59, ratios)
 
 
 if __name__ == "__main__":

@@ -3,13 +3,12 @@ find_package(rapidcheck REQUIRED)
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
 include(GoogleTest)
 
-# quadopt_test(NAME SOURCES file... [LIBRARIES target...])
-function(quadopt_test name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
-  add_executable(${name} ${ARG_SOURCES})
+# quadopt_test_program(NAME [file...])
+function(quadopt_test_program name)
+  add_executable(${name} ${ARGN})
   target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}/tests")
   target_link_libraries(${name} PRIVATE quadopt::quadopt fmt::fmt rapidcheck
-    GTest::gmock GTest::gtest_main ${ARG_LIBRARIES})
+    GTest::gmock GTest::gtest_main)
   target_compile_definitions(${name} PRIVATE
     QUADOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
     QUADOPT_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
@@ -18,6 +17,22 @@ function(quadopt_test name)
   set_target_properties(${name} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/bin")
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+endfunction()
+
+# The folders share one program, so that a unity build and clang-tidy parse
+# Eigen and GoogleTest a few times, and not once for each.
+quadopt_test_program(quadopt_tests)
+foreach(program quadopt quadsim quadeval quadmap)
+  if(TARGET ${program})
+    add_dependencies(quadopt_tests ${program})
+  endif()
+endforeach()
+
+# quadopt_add_tests(SOURCES file... [LIBRARIES target...])
+function(quadopt_add_tests)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  target_sources(quadopt_tests PRIVATE ${ARG_SOURCES})
+  target_link_libraries(quadopt_tests PRIVATE ${ARG_LIBRARIES})
 endfunction()
 
 function(quadopt_script_test name)

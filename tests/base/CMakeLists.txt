@@ -1,1 +1,1 @@
-quadopt_test(base_test SOURCES option_table_test.cc output_file_test.cc statistics_test.cc)
+quadopt_add_tests(SOURCES option_table_test.cc output_file_test.cc statistics_test.cc)

@@ -1,6 +1,2 @@
-quadopt_test(study_test SOURCES study_test.cc LIBRARIES quadopt_tools nlohmann_json::nlohmann_json)
-add_dependencies(study_test quadsim quadeval)
-quadopt_test(input_test SOURCES pitfalls_test.cc safety_test.cc LIBRARIES nlohmann_json::nlohmann_json)
-add_dependencies(input_test quadopt quadsim)
-quadopt_test(quadopt_test SOURCES quadopt_test.cc LIBRARIES nlohmann_json::nlohmann_json)
-add_dependencies(quadopt_test quadopt)
+quadopt_add_tests(SOURCES pitfalls_test.cc quadopt_test.cc safety_test.cc study_test.cc
+  LIBRARIES quadopt_tools nlohmann_json::nlohmann_json)

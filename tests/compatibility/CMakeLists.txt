@@ -1,2 +1,3 @@
-quadopt_test(released_api_test SOURCES released_api_test.cc)
+# By itself, as a caller's program is.
+quadopt_test_program(released_api_test released_api_test.cc)
 quadopt_script_test(Released.Files "${CMAKE_CURRENT_SOURCE_DIR}/released_files_test.py")

@@ -1,1 +1,1 @@
-quadopt_test(eval_test SOURCES errors_test.cc LIBRARIES quadopt_tools)
+quadopt_add_tests(SOURCES errors_test.cc LIBRARIES quadopt_tools)

@@ -1,1 +1,1 @@
-quadopt_test(factors_test SOURCES factors_test.cc LIBRARIES Ceres::ceres)
+quadopt_add_tests(SOURCES factors_test.cc LIBRARIES Ceres::ceres)

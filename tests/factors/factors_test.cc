@@ -92,8 +92,8 @@ Shape Disturbed(Shape shape, double amount) {
   return shape;
 }
 
-Whitened<ShapeError> ErrorOf(const Shape& seen,
-                             const UpperTriangle& information = {}) {
+Whitened<ShapeError> ObservationError(const Shape& seen,
+                                      const UpperTriangle& information = {}) {
   Observation observation;
   observation.shape = ToRecord(seen);
   observation.noise.information = information;
@@ -132,19 +132,19 @@ TEST_P(Factors, CostIgnoresTheWorldFrameAndEverySpelling) {
     const Rigid3 pose = AnyPose();
     const Shape landmark = AnyShape(shape_class());
     const Shape seen = Disturbed(Inverse(pose) * landmark, 0.2);
-    const double chi2 = Chi2Of(ErrorOf(seen), pose, landmark);
+    const double chi2 = Chi2Of(ObservationError(seen), pose, landmark);
     RC_ASSERT(chi2 > 0);
     const Rigid3 motion = AnyPose();
     const Shape slid = SlidTowards(landmark, AnyVector(50));
     for (const double other :
-         {Chi2Of(ErrorOf(seen), motion * pose, motion * landmark),
-          Chi2Of(ErrorOf(seen), pose, Respelled(slid)),
-          Chi2Of(ErrorOf(Respelled(seen)), pose, landmark)}) {
+         {Chi2Of(ObservationError(seen), motion * pose, motion * landmark),
+          Chi2Of(ObservationError(seen), pose, Respelled(slid)),
+          Chi2Of(ObservationError(Respelled(seen)), pose, landmark)}) {
       RC_ASSERT(std::abs(other - chi2) < 1e-8 * (1 + chi2));
     }
     const Shape exact =
         Respelled(SlidTowards(Inverse(pose) * landmark, AnyVector(50)));
-    RC_ASSERT(Chi2Of(ErrorOf(exact), pose, landmark) < 1e-20);
+    RC_ASSERT(Chi2Of(ObservationError(exact), pose, landmark) < 1e-20);
   });
 }
 
@@ -158,8 +158,8 @@ TEST_P(Factors, EachSigmaOfErrorCostsOne) {
                              kSigmas.size}[layout.steps[index] / 3];
     Block moved = seen;
     Plus(layout, seen.data(), step.data(), moved.data());
-    const double chi2 = Chi2Of(ErrorOf(ToShape(shape_class(), seen)), {},
-                               ToShape(shape_class(), moved));
+    const double chi2 = Chi2Of(ObservationError(ToShape(shape_class(), seen)),
+                               {}, ToShape(shape_class(), moved));
     RC_ASSERT(std::abs(chi2 - 1) < 1e-3);
   });
 }
@@ -186,8 +186,8 @@ TEST_P(Factors, InformationIsInTheSensorsAxesWithFreeDirectionsMarginalized) {
         const double expected = step.dot(covariance.llt().solve(step));
         Block moved = seen;
         Plus(layout, seen.data(), step.data(), moved.data());
-        const Whitened<ShapeError> error =
-            ErrorOf(ToShape(shape_class(), seen), ToUpperTriangle(information));
+        const Whitened<ShapeError> error = ObservationError(
+            ToShape(shape_class(), seen), ToUpperTriangle(information));
         RC_ASSERT(std::abs(Chi2Of(error, {},
                                   Respelled(ToShape(shape_class(), moved))) /
                                expected -
@@ -203,7 +203,7 @@ TEST_P(Factors, ClosedFormEqualsAutodiff) {
     // Exact, too: through the origin, a length would have no derivative.
     const Shape seen =
         Disturbed(Respelled(Inverse(pose) * landmark), Below(3) * 0.5);
-    const Whitened<ShapeError> error = ErrorOf(
+    const Whitened<ShapeError> error = ObservationError(
         seen, Below(2) == 0
                   ? UpperTriangle()
                   : ToUpperTriangle(AnyInformation(6 + traits().num_sizes)));
@@ -225,7 +225,7 @@ TEST_P(Factors, AMountedSensorHasTheDerivativesOfItsCost) {
         const Rigid3 mount = AnyPose();
         const Shape landmark = AnyShape(shape_class());
         const Whitened<ShapeError> error =
-            ErrorOf(Disturbed(Inverse(pose * mount) * landmark, 0.2));
+            ObservationError(Disturbed(Inverse(pose * mount) * landmark, 0.2));
         const CostPointer cost = MountedCost(AnalyticCost(error));
         const std::vector<Argument> arguments = {
             {&PoseLayout(), ToBlock(pose)},
@@ -270,7 +270,7 @@ TEST_P(Factors, ThePapersErrorsAreAsPrinted) {
             {&PoseLayout(), ToBlock(pose)},
             {&ShapeLayout(shape_class(), false), ToBlock(landmark)}};
         const Linearized decomposed = LinearizeCost(
-            *PaperDecomposedCost(ErrorOf(seen).error, 2), arguments);
+            *PaperDecomposedCost(ObservationError(seen).error, 2), arguments);
         RC_ASSERT(std::abs(decomposed.residual.squaredNorm() - 4 * expected) <
                   1e-9);
         const Quadric difference = 2 * (Compose(seen) - Compose(predicted));
@@ -349,7 +349,7 @@ TEST(Whitener, HasARowForEachRankAndFlagsNegativeEigenvalues) {
 TEST(AxisMatching, NearlyEqualSizesMaySwapWithoutAQuarterTurn) {
   const Shape landmark{ShapeClass::kEllipsoid, {}, {1.0, 1.005, 2}};
   const Shape seen{ShapeClass::kEllipsoid, {}, {1.005, 1.0, 2}};
-  EXPECT_NEAR(Chi2Of(ErrorOf(seen), {}, landmark), 0.5, 1e-9);
+  EXPECT_NEAR(Chi2Of(ObservationError(seen), {}, landmark), 0.5, 1e-9);
 }
 
 TEST(ObservationNoise, AnAxisFromCoefficientsCountsOnlyAsItsGapAllows) {

@@ -1,1 +1,1 @@
-quadopt_test(geometry_test SOURCES quadric_test.cc)
+quadopt_add_tests(SOURCES quadric_test.cc)

@@ -1,1 +1,1 @@
-quadopt_test(graph_test SOURCES landmark_shapes_test.cc)
+quadopt_add_tests(SOURCES landmark_shapes_test.cc)

@@ -70,7 +70,7 @@ Uncertainty AnyUncertainty() {
   return uncertainty;
 }
 
-ShapeRecord AnyShape(ShapeClass shape_class) {
+ShapeRecord AnyShapeRecord(ShapeClass shape_class) {
   const ShapeTraits& traits = Traits(shape_class);
   ShapeRecord record;
   if (Below(5) == 0) {
@@ -123,7 +123,7 @@ void AddAnyLandmarks(Graph* graph) {
     landmark.id = first + i;
     landmark.type = Traits(shape_class).type;
     if (Below(4) > 0) {
-      landmark.shape = AnyShape(shape_class);
+      landmark.shape = AnyShapeRecord(shape_class);
       landmark.fixed = Coin();
     }
     landmark.uncertainty = AnyUncertainty();
@@ -133,7 +133,7 @@ void AddAnyLandmarks(Graph* graph) {
       Observation seen;
       seen.pose = graph->poses[Below(3)].id;
       seen.landmark = landmark.id;
-      seen.shape = AnyShape(shape_class);
+      seen.shape = AnyShapeRecord(shape_class);
       const bool is_short = landmark.type == ShapeType::kPoint && Below(4) > 0;
       seen.noise = AnyNoise(is_short ? 3 : 6 + Traits(shape_class).num_sizes);
       if (Below(4) == 0) seen.points = 1 + Below(1000);

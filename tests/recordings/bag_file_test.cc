@@ -22,7 +22,8 @@ INSTANTIATE_TEST_SUITE_P(
                       BagKind{".db3", "zstd", Wire::kCdr}));
 
 TEST_P(EveryBag, GivesCloudsPosesAndTheMount) {
-  const std::string path = Drive(GetParam(), 0, 10).Write(folder_.Path("a?#%"));
+  const std::string path =
+      BagOfDrive(GetParam(), 0, 10).Write(folder_.Path("a?#%"));
   const ScanSequence sequence = OpenRecording(path, "");
   ExpectTheWorld(sequence, 10);
   EXPECT_THAT(sequence.warnings, IsEmpty());
@@ -34,9 +35,9 @@ TEST_P(EveryBag, GivesCloudsPosesAndTheMount) {
 }
 
 TEST_P(EveryBag, MayBeSplit) {
-  Drive(GetParam(), 0, 4).Write(folder_.Path("part_9"));
+  BagOfDrive(GetParam(), 0, 4).Write(folder_.Path("part_9"));
   const std::string last =
-      Drive(GetParam(), 4, 10).Write(folder_.Path("part_10"));
+      BagOfDrive(GetParam(), 4, 10).Write(folder_.Path("part_10"));
   const ScanSequence sequence = OpenRecording(folder_.path(), "");
   ExpectTheWorld(sequence, 10);
   EXPECT_EQ(sequence.scans[4].path, last);
@@ -44,8 +45,8 @@ TEST_P(EveryBag, MayBeSplit) {
 
 TEST_P(EveryBag, IsReadFromManyThreadsInAnyOrder) {
   constexpr int kScans = 40;
-  const ScanSequence sequence =
-      OpenRecording(Drive(GetParam(), 0, kScans).Write(folder_.Path("a")), "");
+  const ScanSequence sequence = OpenRecording(
+      BagOfDrive(GetParam(), 0, kScans).Write(folder_.Path("a")), "");
   std::atomic<int> right = 0;
   const auto read = [&](int job) {
     const int i = job * 7 % kScans;
@@ -60,7 +61,7 @@ TEST_P(EveryBag, IsReadFromManyThreadsInAnyOrder) {
 
 TEST_P(EveryBag, CutAnywhereGivesWhatItHoldsOrAnError) {
   const std::string whole =
-      FileContent(Drive(GetParam(), 0, 20).Write(folder_.Path("whole")));
+      FileContent(BagOfDrive(GetParam(), 0, 20).Write(folder_.Path("whole")));
   std::size_t most = 0;
   // The last 60 bytes of an MCAP file hold no message.
   for (std::size_t size = 0; size < whole.size() - 60; size += 37) {
@@ -82,7 +83,8 @@ TEST_P(EveryBag, CutAnywhereGivesWhatItHoldsOrAnError) {
 }
 
 TEST_P(EveryBag, SaysSoIfItChangesWhileInUse) {
-  const std::string path = Drive(GetParam(), 0, 10).Write(folder_.Path("a"));
+  const std::string path =
+      BagOfDrive(GetParam(), 0, 10).Write(folder_.Path("a"));
   const ScanSequence sequence = OpenRecording(path, "");
   std::filesystem::resize_file(path, 100);
   EXPECT_THAT([&] { ReadScan(sequence.scans.at(9)); },
@@ -93,8 +95,8 @@ TEST_P(EveryBag, SaysSoIfItChangesWhileInUse) {
 TEST(Ros1Bag, ThatWasNeverClosedKeepsItsOpenChunk) {
   for (const char* compression : {"none", "lz4"}) {
     const TemporaryFolder folder;
-    std::string bytes =
-        FileContent(Drive({".bag", compression}, 0, 3).Write(folder.Path("a")));
+    std::string bytes = FileContent(
+        BagOfDrive({".bag", compression}, 0, 3).Write(folder.Path("a")));
     bytes.replace(bytes.find("index_pos=") + 10, 8, 8, '\0');
     bytes.replace(bytes.rfind("size=") + 5, 8, 8, '\0');
     const ScanSequence sequence =
@@ -107,7 +109,7 @@ TEST(Ros1Bag, ThatWasNeverClosedKeepsItsOpenChunk) {
 TEST(SqliteBag, KeepsWhatIsOnlyInItsLog) {
   const TemporaryFolder folder;
   const std::string path =
-      Drive({".db3", "", Wire::kCdr}, 0, 3).Write(folder.Path("a"));
+      BagOfDrive({".db3", "", Wire::kCdr}, 0, 3).Write(folder.Path("a"));
   sqlite3* recorder = nullptr;
   sqlite3_open(path.c_str(), &recorder);
   ASSERT_EQ(
@@ -124,7 +126,8 @@ TEST(BagFile, DamageBeforeTheEndIsAnError) {
   const TemporaryFolder folder;
   for (const BagKind& kind :
        {BagKind{".bag", "bz2"}, BagKind{".mcap", "", Wire::kCdr}}) {
-    std::string bytes = FileContent(Drive(kind, 0, 10).Write(folder.Path("a")));
+    std::string bytes =
+        FileContent(BagOfDrive(kind, 0, 10).Write(folder.Path("a")));
     bytes[400] ^= 1;
     EXPECT_THAT(
         [&] { OpenRecording(folder.Write("b" + kind.extension, bytes), ""); },
@@ -135,7 +138,7 @@ TEST(BagFile, DamageBeforeTheEndIsAnError) {
 TEST(BagFile, SaysWhatIsWrong) {
   const TemporaryFolder folder;
   std::string huge =
-      FileContent(Drive({".bag", "lz4"}, 0, 9).Write(folder.Path("a")));
+      FileContent(BagOfDrive({".bag", "lz4"}, 0, 9).Write(folder.Path("a")));
   huge.replace(huge.find("size=") + 5, 4, 4, '\xFF');
   const std::vector<std::array<std::string, 3>> cases = {
       {"b.bag", huge, "past the limit of 512 MiB"},
@@ -147,7 +150,7 @@ TEST(BagFile, SaysWhatIsWrong) {
     EXPECT_THAT([&] { OpenRecording(folder.Write(test[0], test[1]), ""); },
                 ThrowsMessage<InputError>(HasSubstr(test[2])));
   }
-  Drive({".mcap", ""}, 0, 2).Write(folder.Path("a"));
+  BagOfDrive({".mcap", ""}, 0, 2).Write(folder.Path("a"));
   EXPECT_THAT(
       [&] { OpenRecording(folder.path(), ""); },
       ThrowsMessage<InputError>(HasSubstr("not parts of one recording")));
@@ -155,7 +158,7 @@ TEST(BagFile, SaysWhatIsWrong) {
 
 TEST(BagFolder, WarnsOfAPartThatTheMetadataListsInVain) {
   const TemporaryFolder folder;
-  Drive({".mcap", "zstd", Wire::kCdr}, 0, 4).Write(folder.Path("a_0"));
+  BagOfDrive({".mcap", "zstd", Wire::kCdr}, 0, 4).Write(folder.Path("a_0"));
   folder.Write("map.ply", "");
   const std::string metadata =
       folder.Write("metadata.yaml",
@@ -172,7 +175,7 @@ TEST(BagFolder, WarnsOfAPartThatTheMetadataListsInVain) {
 
 TEST(BagFolder, WithCloudFilesIsReadAsABagOnlyOnRequest) {
   const TemporaryFolder folder;
-  Drive({".bag", "none"}, 0, 4).Write(folder.Path("a"));
+  BagOfDrive({".bag", "none"}, 0, 4).Write(folder.Path("a"));
   folder.Write("map.ply", "");
   EXPECT_THAT(OpenRecording(folder.path(), "").warnings,
               ElementsAre(HasSubstr("not its bags")));
@@ -183,8 +186,8 @@ TEST(BagFolder, WithCloudFilesIsReadAsABagOnlyOnRequest) {
 
 TEST(BagFolder, IgnoresRosbagsBackup) {
   const TemporaryFolder folder;
-  Drive({".bag", "lz4"}, 0, 4).Write(folder.Path("a"));
-  Drive({".bag", "none"}, 0, 4).Write(folder.Path("a.orig"));
+  BagOfDrive({".bag", "lz4"}, 0, 4).Write(folder.Path("a"));
+  BagOfDrive({".bag", "none"}, 0, 4).Write(folder.Path("a.orig"));
   ExpectTheWorld(OpenRecording(folder.path(), ""), 4);
 }
 

@@ -19,7 +19,7 @@ class ScanFlagsOfQuadeval : public ::testing::Test {
 };
 
 TEST_F(ScanFlagsOfQuadeval, ABagNeedsNoOtherFlag) {
-  Drive({".bag", "lz4"}, 0, 10).Write(folder_.Path("a"));
+  BagOfDrive({".bag", "lz4"}, 0, 10).Write(folder_.Path("a"));
   // All ten scans see the same three points.
   Expect("--scans a.bag", 0, "\"occupied_cells\": 3,");
   Expect("--scans a.bag --poses none --topic points --pose_topic odom", 0,

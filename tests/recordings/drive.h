@@ -48,7 +48,7 @@ inline void AddDriveCloud(int i, BagWriter* bag,
 }
 
 // Clouds `first` to `end - 1`, with odometry around them and the mount.
-inline BagWriter Drive(const BagKind& kind, int first, int end) {
+inline BagWriter BagOfDrive(const BagKind& kind, int first, int end) {
   BagWriter bag(kind);
   if (first == 0) {
     bag.AddTransform("/tf_static", 5, "base_link", "/lidar", BaseFromLidar());

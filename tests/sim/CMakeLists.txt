@@ -1,1 +1,1 @@
-quadopt_test(sim_test SOURCES simulate_test.cc LIBRARIES quadopt_tools)
+quadopt_add_tests(SOURCES simulate_test.cc LIBRARIES quadopt_tools)

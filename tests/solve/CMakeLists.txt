@@ -1,4 +1,4 @@
-quadopt_test(solve_test
+quadopt_add_tests(
   SOURCES constraints_test.cc freedom_test.cc host_test.cc numerics_test.cc optimize_test.cc
           outliers_test.cc partial_test.cc planar_test.cc reference_test.cc search_test.cc
           uncertainty_test.cc

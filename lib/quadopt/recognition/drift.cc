@@ -12,7 +12,7 @@
 namespace quadopt {
 namespace {
 
-struct Link {
+struct DriftLink {
   int other;
   double length;
   Matrix6d drift;  // Over the world's steps.
@@ -30,7 +30,7 @@ class LinkFinder {
         observers_(model.num_variables()),
         links_(model.num_poses + 1) {}
 
-  std::vector<std::vector<Link>> Run() && {
+  std::vector<std::vector<DriftLink>> Run() && {
     for (int pose = 0; pose < model_.num_poses; ++pose) {
       std::map<int, Matrix6d> information;
       AddPoseTerms(pose, &information);
@@ -148,7 +148,7 @@ class LinkFinder {
   VarianceFactors scales_;
   double reach_;
   std::vector<std::vector<int>> observers_;  // Of each landmark, so far.
-  std::vector<std::vector<Link>> links_;
+  std::vector<std::vector<DriftLink>> links_;
 };
 
 }  // namespace
@@ -156,14 +156,14 @@ class LinkFinder {
 DriftTree::DriftTree(const Model& model, const TermMask& rejected,
                      const VarianceFactors& scales, double reach)
     : nodes_(model.num_poses + 1) {
-  const std::vector<std::vector<Link>> links =
+  const std::vector<std::vector<DriftLink>> links =
       LinkFinder(model, rejected, scales, reach).Run();
   // Prim's tree, since neighbours must stay near each other in it, wherever its
   // root is. The world goes first.
-  using Reached = std::tuple<double, int, int, const Link*>;
+  using Reached = std::tuple<double, int, int, const DriftLink*>;
   std::priority_queue<Reached, std::vector<Reached>, std::greater<>> queue;
   const auto offer_links_of = [&](int node) {
-    for (const Link& link : links[node]) {
+    for (const DriftLink& link : links[node]) {
       if (nodes_[link.other].root >= 0) continue;
       queue.emplace(link.length, link.other, node, &link);
     }

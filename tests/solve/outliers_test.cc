@@ -73,6 +73,41 @@ TEST(FewLoops, AFalseOneBesideRightOnesDoesNotJoinTheirRun) {
             Range(right + 1, 1));
 }
 
+TEST(FewLoops, ThePiecesOfAFalseRunDoNotVouchForEachOther) {
+  for (int seed = 1; seed <= 8; ++seed) {
+    Drive drive(Drive::Laps(300, 100), {0.03, 0.05}, seed);
+    drive.CloseLaps(100, 13);
+    std::vector<Odometry>& edges = drive.graph.odometry;
+    const size_t right = edges.size();
+    for (int i = 0; i < 3; ++i) {
+      // No short cycle is tried across the gap.
+      drive.AddFalseRun(18);
+      edges.erase(edges.end() - 12, edges.end() - 6);
+    }
+    drive.AddFalseRun(8);
+    const std::vector<int> wrong = Range(right, edges.size() - right);
+    EXPECT_EQ(Optimize(Robust(), &drive.graph).rejected_odometry, wrong)
+        << seed;
+  }
+}
+
+TEST(FewLoops, ARunThatNothingChecksIsInDoubtOnlyBesideFalseOnesAsLong) {
+  for (const auto& [right, wrong] : {std::pair{1, 1}, {6, 6}, {6, 1}}) {
+    // The drift round this lap is far more than the false ones' 60 m.
+    Drive drive(Drive::Laps(1010, 1000), {0.03, 0.05});
+    for (int k = 0; k < right; ++k) drive.Link(k, 1000 + k);
+    for (const int first : {200, 500, 800}) {
+      for (int k = first; k < first + wrong; ++k)
+        drive.Link(k, k + 30).from_from_to = Rigid3();
+    }
+    const Summary summary = Optimize(Robust(), &drive.graph);
+    EXPECT_EQ(summary.rejected_odometry.size(), 3 * wrong);
+    EXPECT_EQ(testing::Value(summary, Warns("nothing can check it")),
+              right == wrong)
+        << right << " right, " << wrong << " wrong";
+  }
+}
+
 TEST(LoopScreening, ServesEveryLossAndErrorWithNoGuess) {
   Options full = Robust();
   full.parameterization = Parameterization::kFull;

@@ -43,6 +43,12 @@ void Consensus::AddRuns(std::vector<std::vector<int>> members,
   }
 }
 
+void Consensus::DropEmptyRuns() {
+  runs.erase(std::remove_if(runs.begin(), runs.end(),
+                            [](const Run& run) { return run.terms.empty(); }),
+             runs.end());
+}
+
 TermMask Consensus::Excluded(const Model& model) const {
   TermMask excluded = always_out;
   for (const Run& run : runs) {

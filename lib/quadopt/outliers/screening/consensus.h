@@ -29,6 +29,10 @@ struct Run {
   double Weight() const {
     return 1 + std::log(static_cast<double>(terms.size()));
   }
+  // Whether a front end that gave that wrong run could give one of this size.
+  bool CouldBeWrongLike(const Run& wrong) const {
+    return terms.size() < 2 * wrong.terms.size();
+  }
   bool IsLoose() const { return test.looseness > kLooseVariance; }
 };
 
@@ -55,6 +59,7 @@ struct Consensus {
 
   // The new runs begin as not admitted.
   void AddRuns(std::vector<std::vector<int>> members, const Model& model);
+  void DropEmptyRuns();
   // The terms that are out.
   TermMask Excluded(const Model& model) const;
   NoiseScales& ScalesOf(TermKind kind) {

@@ -1,6 +1,7 @@
 #include "quadopt/outliers/screening/doubts.h"
 
 #include <algorithm>
+#include <map>
 #include <optional>
 
 #include "quadopt/outliers/screening/dead_reckoning.h"
@@ -69,22 +70,67 @@ std::optional<Doubt> FindSlip(const Run& run, const Model& model,
   return doubt;
 }
 
-// Whether the rejected measurements' errors, put in a kept one's place, would
-// often pass.
-bool IsUnchecked(int term, const std::vector<SmallVector>& outlier_errors,
-                 const Model& model, const State& state,
-                 const ResidualSampler& sampler, const RunGate& gate) {
-  // Its covariance inside the fit is the inverse of that outside.
-  const SmallMatrix information =
-      SharedErrorOf({term}, model, state, sampler).covariance;
-  const int rows = static_cast<int>(information.rows());
-  const auto passes = [&](const SmallVector& error) {
-    return error.size() == rows &&
-           gate.Excess({error.dot(information * error), rows}, term) <= 1;
-  };
-  return !outlier_errors.empty() &&
-         std::count_if(outlier_errors.begin(), outlier_errors.end(), passes) >=
-             kUncheckedShare * outlier_errors.size();
+// A rejected run of loop closures, and its whitened error.
+struct Outlier {
+  const Run* run;
+  SmallVector error;
+};
+
+// Whether a kept run would pass, were it moved as a whole until its middle
+// member had this error outside the fit.
+bool WouldPass(const SmallVector& error, int term, const RunGate& gate,
+               SharedError* shared) {
+  const SmallMatrix& basis = shared->bases[shared->bases.size() / 2];
+  if (basis.rows() != error.size()) return false;
+  const SmallMatrix normal = basis.transpose().lazyProduct(basis);
+  const SmallVector pull = basis.transpose().lazyProduct(error);
+  const SmallVector outside = normal.ldlt().solve(pull);
+  shared->residual = shared->covariance.lazyProduct(outside);
+  return gate.Excess(TestInside(*shared), term) <= 1;
+}
+
+// Kept runs in whose place rejected ones of like size would often pass, the
+// least checked first. `rejected` has the largest first.
+std::vector<Doubt> FindUnchecked(const Model& model, const Consensus& consensus,
+                                 const std::vector<const Run*>& rejected,
+                                 const ResidualSampler& sampler,
+                                 const RunGate& gate) {
+  std::vector<Outlier> outliers;
+  for (const Run* run : rejected) {
+    if (model.terms[run->test.term].kind == TermKind::kOdometry)
+      outliers.push_back({run, sampler.Linearized(run->test.term).residual});
+  }
+  std::multimap<double, int, std::greater<>> terms_by_share;
+  for (const Run& run : consensus.runs) {
+    if (!run.admitted || run.tested_now || !run.IsLoose()) continue;
+    const int t = run.terms[0];
+    // A short edge stands in for odometry, which is not checked either.
+    if (model.terms[t].kind != TermKind::kOdometry ||
+        IsShortEdge(model.terms[t]))
+      continue;
+    const auto is_alike = [&](const Outlier& outlier) {
+      return run.CouldBeWrongLike(*outlier.run);
+    };
+    const size_t alike =
+        std::partition_point(outliers.begin(), outliers.end(), is_alike) -
+        outliers.begin();
+    if (alike == 0) continue;
+    SharedError shared =
+        SharedErrorOf(run.terms, model, consensus.state, sampler);
+    double tried = 0;
+    double passed = 0;
+    for (size_t i = 0; i < alike; i += 1 + alike / kMaxOutlierErrors) {
+      ++tried;
+      passed += WouldPass(outliers[i].error, t, gate, &shared);
+    }
+    if (passed >= kUncheckedShare * tried)
+      terms_by_share.emplace(passed / tried, t);
+  }
+  std::vector<Doubt> doubts;
+  doubts.reserve(terms_by_share.size());
+  for (const auto& [share, term] : terms_by_share)
+    doubts.push_back({Doubt::Kind::kUnchecked, term});
+  return doubts;
 }
 
 // Wrong measurements mostly fail even the stated gate. If most of those that
@@ -132,24 +178,9 @@ std::vector<Doubt> FindDoubts(const Model& model, const Consensus& consensus,
   if (const std::optional<Doubt> narrowing =
           FindNarrowing(model, consensus, gate))
     doubts.push_back(*narrowing);
-  std::vector<SmallVector> outlier_errors;
-  for (size_t i = 0; i < gross.size();
-       i += 1 + gross.size() / kMaxOutlierErrors) {
-    if (model.terms[gross[i]->test.term].kind == TermKind::kOdometry)
-      outlier_errors.push_back(
-          sampler.Linearized(gross[i]->test.term).residual);
-  }
-  for (const Run& run : consensus.runs) {
-    if (!run.admitted || run.tested_now || !run.IsLoose() ||
-        run.terms.size() > 1)
-      continue;
-    const Term& term = model.terms[run.terms[0]];
-    // A short edge stands in for odometry, which is not checked either.
-    if (term.kind != TermKind::kOdometry || IsShortEdge(term)) continue;
-    if (IsUnchecked(run.terms[0], outlier_errors, model, consensus.state,
-                    sampler, gate))
-      doubts.push_back({Doubt::Kind::kUnchecked, run.terms[0]});
-  }
+  for (const Doubt& doubt :
+       FindUnchecked(model, consensus, gross, sampler, gate))
+    doubts.push_back(doubt);
   return doubts;
 }
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <set>
 
+#include "quadopt/outliers/screening/adjacent_runs.h"
 #include "quadopt/outliers/screening/dead_reckoning.h"
 #include "quadopt/outliers/screening/thresholds.h"
 
@@ -176,7 +177,6 @@ bool MakeOneExchange(const Model& model, const ResidualSampler& sampler,
     --log->failures;
     for (const Run* run : entering) log->tried.insert(run->terms[0]);
     *consensus = std::move(*trial);
-    ForgiveEjections(consensus);
     return true;
   }
   return false;
@@ -189,8 +189,13 @@ std::vector<Doubt> FindBestConsensus(const Model& model, Context* context,
   std::unique_ptr<ResidualSampler> sampler =
       ReachConsensus(model, context, consensus);
   ExchangeLog log;
+  TermMask joined;
   while (sampler &&
-         MakeOneExchange(model, *sampler, context, consensus, &log)) {
+         (JoinAdjacentRuns(model, *sampler,
+                           RunGate(model, *consensus, *sampler, *context),
+                           &joined, consensus) ||
+          MakeOneExchange(model, *sampler, context, consensus, &log))) {
+    ForgiveEjections(consensus);
     sampler = ReachConsensus(model, context, consensus);
   }
   if (!sampler) return {{Doubt::Kind::kUnfinished}};

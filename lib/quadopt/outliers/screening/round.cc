@@ -28,9 +28,7 @@ void Round::SplitOff(const std::vector<Run>& members) {
                                    [&](int t) { return gone[t]; }),
                     run.terms.end());
   }
-  runs.erase(std::remove_if(runs.begin(), runs.end(),
-                            [](const Run& run) { return run.terms.empty(); }),
-             runs.end());
+  consensus.DropEmptyRuns();
   std::copy_if(members.begin(), members.end(), std::back_inserter(runs),
                [](const Run& member) { return !member.admitted; });
 }

@@ -119,7 +119,8 @@ inline constexpr int kAveragedRoundIterations = 1;
 // --- Exchanging runs ---
 
 // The largest and nearest runs that are out, this many, are checked for a run
-// that keeps them out.
+// that keeps them out. With more, those that pass by chance can outweigh a
+// right run that holds the whole map, and the trial without it takes minutes.
 inline constexpr std::size_t kMaxChallengers = 24;
 
 // Each trial costs several rounds, so the search ends after this many have
@@ -141,9 +142,9 @@ inline constexpr std::size_t kMaxSlipRuns = 3;
 // measurements, which is more than a heavy tail explains.
 inline constexpr double kNarrowedShare = 0.02;
 
-// A measurement counts as unchecked if this share of the rejected ones, of at
-// most this many, would pass in its place.
-inline constexpr double kUncheckedShare = 0.25;
+// A run counts as unchecked if this share of the rejected ones, of at most this
+// many, would pass in its place.
+inline constexpr double kUncheckedShare = 0.05;
 inline constexpr std::size_t kMaxOutlierErrors = 200;
 
 }  // namespace quadopt

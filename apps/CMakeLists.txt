@@ -10,7 +10,7 @@ target_link_libraries(quadopt_command_line
   PUBLIC quadopt::quadopt fmt::fmt PRIVATE gflags glog::glog)
 
 add_library(quadopt_view_flags STATIC view_flags.cc)
-target_link_libraries(quadopt_view_flags PUBLIC quadopt_command_line quadopt_page)
+target_link_libraries(quadopt_view_flags PUBLIC quadopt_command_line quadopt_export)
 
 # quadopt_app(NAME SOURCES file... [LIBRARIES target...])
 function(quadopt_app name)
@@ -24,8 +24,8 @@ quadopt_app(quadopt SOURCES quadopt.cc process_tuning.cc solve_console.cc
   LIBRARIES quadopt_view_flags ${CMAKE_DL_LIBS})
 quadopt_app(quadsim SOURCES quadsim.cc quadsim_scans.cc LIBRARIES quadopt_tools)
 quadopt_app(quadeval SOURCES quadeval.cc quadeval_scans.cc scan_flags.cc
-  LIBRARIES quadopt_recordings quadopt_tools)
+  LIBRARIES quadopt_tools)
 if(QUADOPT_BUILD_QUADMAP)
   quadopt_app(quadmap SOURCES quadmap.cc mapping_console.cc process_tuning.cc scan_flags.cc
-    LIBRARIES quadopt_mapping quadopt_recordings quadopt_view_flags ${CMAKE_DL_LIBS})
+    LIBRARIES quadopt_mapping quadopt_view_flags ${CMAKE_DL_LIBS})
 endif()

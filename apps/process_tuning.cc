@@ -4,7 +4,7 @@
 
 #include <cstdlib>
 
-#include "quadopt/base/reserve.h"
+#include "quadopt/base/containers/reserve.h"
 
 // Any header of the C library defines this macro.
 #ifdef __GLIBC__

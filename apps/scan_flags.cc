@@ -6,7 +6,7 @@
 #include <filesystem>
 
 #include "quadopt/base/output_file.h"
-#include "quadopt/recordings/bags/bag_folder.h"
+#include "quadopt/clouds/recordings/bags/bag_folder.h"
 
 namespace quadopt {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "quadopt/base/option_table.h"
-#include "quadopt/recordings/recording.h"
+#include "quadopt/clouds/recordings/recording.h"
 
 namespace quadopt {
 

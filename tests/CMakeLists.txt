@@ -19,31 +19,34 @@ function(quadopt_test_program name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 endfunction()
 
-# The folders share one program, so that a unity build and clang-tidy parse
-# Eigen and GoogleTest a few times, and not once for each.
-quadopt_test_program(quadopt_tests)
-foreach(program quadopt quadsim quadeval quadmap)
-  if(TARGET ${program})
-    add_dependencies(quadopt_tests ${program})
-  endif()
-endforeach()
-
-# quadopt_add_tests(SOURCES file... [LIBRARIES target...])
-function(quadopt_add_tests)
-  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
-  target_sources(quadopt_tests PRIVATE ${ARG_SOURCES})
-  target_link_libraries(quadopt_tests PRIVATE ${ARG_LIBRARIES})
-endfunction()
-
 function(quadopt_script_test name)
   add_test(NAME ${name} COMMAND Python3::Interpreter -B ${ARGN})
   set_tests_properties(${name} PROPERTIES
     ENVIRONMENT "QUADOPT_BIN=${PROJECT_BINARY_DIR}/bin")
 endfunction()
 
-foreach(folder base geometry graph factors solve recognition io export clouds recordings sim
-    eval extraction mapping cli compatibility layout scripts install)
+# The folders share one program, so that a unity build and clang-tidy parse
+# Eigen and GoogleTest a few times, and not once for each.
+set(folders base geometry graph solve io export clouds sim eval cli)
+if(TARGET quadmap)
+  list(APPEND folders mapping)
+endif()
+list(TRANSFORM folders APPEND "/*_test.cc")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folders})
+quadopt_test_program(quadopt_tests ${sources})
+target_link_libraries(quadopt_tests PRIVATE quadopt_export quadopt_tools Ceres::ceres
+  nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS} $<TARGET_NAME_IF_EXISTS:quadopt_mapping>)
+foreach(program quadopt quadsim quadeval quadmap)
+  if(TARGET ${program})
+    add_dependencies(quadopt_tests ${program})
+  endif()
+endforeach()
+
+foreach(suite table drawing page)
+  quadopt_script_test(Views.${suite} "${CMAKE_CURRENT_SOURCE_DIR}/export/${suite}_test.py")
+  set_tests_properties(Views.${suite} PROPERTIES SKIP_RETURN_CODE 77)
+endforeach()
+
+foreach(folder compatibility layout scripts install benchmarks fuzz)
   add_subdirectory(${folder})
 endforeach()
-add_subdirectory(benchmarks)
-add_subdirectory(fuzz)

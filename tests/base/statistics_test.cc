@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "quadopt/base/chi_square.h"
-#include "quadopt/base/quantile.h"
+#include "quadopt/base/math/chi_square.h"
+#include "quadopt/base/math/quantile.h"
 
 namespace quadopt {
 namespace {

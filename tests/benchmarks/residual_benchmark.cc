@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "quadopt/factors/costs.h"
+#include "quadopt/solve/factors/costs.h"
 
 namespace quadopt {
 namespace {

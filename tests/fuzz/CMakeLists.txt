@@ -3,7 +3,7 @@ option(QUADOPT_FUZZ "Link the fuzz targets with libFuzzer (clang only)" OFF)
 
 add_executable(fuzz_readers fuzz_readers.cc)
 target_include_directories(fuzz_readers PRIVATE "${PROJECT_SOURCE_DIR}/tests")
-target_link_libraries(fuzz_readers PRIVATE quadopt::quadopt quadopt_recordings)
+target_link_libraries(fuzz_readers PRIVATE quadopt::quadopt quadopt_clouds)
 target_compile_options(fuzz_readers PRIVATE -O1)
 set_target_properties(fuzz_readers PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/bin")

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "io/io_support.h"
-#include "quadopt/base/plain_record.h"
+#include "quadopt/base/yaml/plain_record.h"
 #include "quadopt/io/graph_formats.h"
 #include "support/property.h"
 #include "support/yaml_outcome.h"

@@ -1,7 +1,7 @@
 #include <set>
 
 #include "mapping/scenes.h"
-#include "quadopt/extraction/ransac.h"
+#include "quadopt/mapping/extraction/regions/ransac.h"
 #include "quadopt/sim/scan_simulation.h"
 #include "support/simulated_maps.h"
 #include "support/temporary_folder.h"

@@ -8,7 +8,7 @@
 #include "quadopt/eval/trajectory_errors.h"
 #include "quadopt/graph/landmark_shapes.h"
 #include "quadopt/io/trajectory.h"
-#include "quadopt/mapping/build_map.h"
+#include "quadopt/mapping/mapper.h"
 #include "quadopt/solve/optimize.h"
 
 namespace quadopt {

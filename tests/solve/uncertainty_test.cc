@@ -1,6 +1,6 @@
 #include <Eigen/Cholesky>
 
-#include "quadopt/linear/sparse_cholesky.h"
+#include "quadopt/solve/linear/sparse_cholesky.h"
 #include "solve/scene.h"
 
 namespace quadopt {

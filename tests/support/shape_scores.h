@@ -6,8 +6,8 @@
 #include <map>
 #include <vector>
 
-#include "quadopt/extraction/point_set.h"
-#include "quadopt/extraction/surface.h"
+#include "quadopt/geometry/point_set.h"
+#include "quadopt/geometry/surface.h"
 #include "quadopt/graph/landmark_shapes.h"
 #include "quadopt/sim/scan_scene.h"
 

@@ -2,7 +2,7 @@
 
 // Maps of a simulated scene from each kind of input, scored against its truth.
 
-#include "quadopt/mapping/build_map.h"
+#include "quadopt/mapping/mapper.h"
 #include "quadopt/sim/scan_simulation.h"
 #include "support/shape_scores.h"
 #include "support/temporary_folder.h"

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "quadopt/base/input_error.h"
-#include "quadopt/base/yaml_stream.h"
+#include "quadopt/base/yaml/yaml_stream.h"
 
 namespace quadopt {
 

@@ -9,7 +9,7 @@
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/numbers.h"
 #include "quadopt/base/words.h"
-#include "quadopt/base/yaml_stream.h"
+#include "quadopt/base/yaml/yaml_stream.h"
 
 namespace quadopt {
 namespace {

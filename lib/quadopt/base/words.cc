@@ -116,4 +116,20 @@ std::string Suggestion(std::string_view word,
   return text;
 }
 
+std::string NameIds(const std::string& noun,
+                    const std::vector<std::int64_t>& ids) {
+  std::string text = noun + (ids.size() == 1 ? " " : "s ");
+  size_t runs = 0;
+  for (size_t first = 0, last = 0; first < ids.size(); first = ++last) {
+    if (runs++ == kMaxListed)
+      return fmt::format("{} and {} more", text, ids.size() - first);
+    while (last + 1 < ids.size() && ids[last] >= 0 &&
+           ids[last + 1] - 1 == ids[last])
+      ++last;
+    text += fmt::format("{}{}", first == 0 ? "" : ", ", ids[first]);
+    if (last > first) text += fmt::format("-{}", ids[last]);
+  }
+  return text;
+}
+
 }  // namespace quadopt

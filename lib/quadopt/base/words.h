@@ -2,6 +2,7 @@
 
 // Words from a user's file or command line, whatever the locale.
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -39,5 +40,12 @@ std::string_view NearestWord(std::string_view word,
 // "did you mean 'x'?", or else "expected one of: x, y, z".
 std::string Suggestion(std::string_view word,
                        const std::vector<std::string_view>& known);
+
+// The most items that a message lists.
+inline constexpr std::size_t kMaxListed = 8;
+
+// "pose 7", or "poses 1-4, 9", cut short if the list is long.
+std::string NameIds(const std::string& noun,
+                    const std::vector<std::int64_t>& ids);
 
 }  // namespace quadopt

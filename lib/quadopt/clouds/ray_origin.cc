@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "quadopt/base/golden_ratio.h"
+#include "quadopt/base/math/golden_ratio.h"
 
 namespace quadopt {
 namespace {

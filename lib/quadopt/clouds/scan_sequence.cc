@@ -7,7 +7,7 @@
 #include <filesystem>
 
 #include "quadopt/base/input_error.h"
-#include "quadopt/base/quantile.h"
+#include "quadopt/base/math/quantile.h"
 #include "quadopt/clouds/point_times.h"
 #include "quadopt/clouds/pose_matrices.h"
 

@@ -6,7 +6,7 @@
 #include <cstring>
 #include <string>
 
-#include "quadopt/export/patch_mesh.h"
+#include "quadopt/geometry/patch_mesh.h"
 #include "quadopt/graph/id_index.h"
 
 namespace quadopt {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "quadopt/base/output_file.h"
-#include "quadopt/export/mesh_builder.h"
 #include "quadopt/export/scenery.h"
+#include "quadopt/geometry/mesh_builder.h"
 #include "quadopt/graph/graph.h"
 
 namespace quadopt {

@@ -5,7 +5,7 @@
 
 #include "quadopt/base/words.h"
 #include "quadopt/graph/id_index.h"
-#include "quadopt/model/evaluate.h"
+#include "quadopt/solve/model/evaluate.h"
 #include "quadopt/solve/stages.h"
 #include "quadopt/solve/write_back.h"
 

@@ -9,8 +9,8 @@
 
 #include "quadopt/export/precision.h"
 #include "quadopt/export/scenery.h"
-#include "quadopt/model/model.h"
-#include "quadopt/model/summary.h"
+#include "quadopt/solve/model/model.h"
+#include "quadopt/solve/summary.h"
 
 namespace quadopt {
 

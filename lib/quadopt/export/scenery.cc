@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "quadopt/base/quantile.h"
+#include "quadopt/base/math/quantile.h"
+#include "quadopt/graph/extent.h"
 #include "quadopt/graph/id_index.h"
 #include "quadopt/graph/landmark_shapes.h"
 #include "quadopt/graph/references.h"

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "quadopt/export/patch.h"
+#include "quadopt/geometry/patch.h"
 #include "quadopt/graph/graph.h"
 
 namespace quadopt {

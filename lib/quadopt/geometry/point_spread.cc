@@ -2,7 +2,7 @@
 
 #include <Eigen/Eigenvalues>
 
-#include "quadopt/base/quantile.h"
+#include "quadopt/base/math/quantile.h"
 
 namespace quadopt {
 

@@ -78,4 +78,13 @@ inline Vector6d StepBetween(const Rigid3& from, const Rigid3& to) {
   return step;
 }
 
+// Takes a step of frame a to the step of a frame b that is rigidly tied to it.
+inline Matrix6d StepTransfer(const Rigid3& a_from_b) {
+  const Eigen::Matrix3d b_from_a = a_from_b.rotation.conjugate().matrix();
+  Matrix6d transfer;
+  transfer << b_from_a, -b_from_a * Skew(a_from_b.translation),
+      Eigen::Matrix3d::Zero(), b_from_a;
+  return transfer;
+}
+
 }  // namespace quadopt

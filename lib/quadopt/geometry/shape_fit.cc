@@ -5,7 +5,7 @@
 #include <cmath>
 #include <optional>
 
-#include "quadopt/base/small_matrix.h"
+#include "quadopt/base/math/small_matrix.h"
 #include "quadopt/geometry/quadric.h"
 
 namespace quadopt {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "quadopt/base/append.h"
+#include "quadopt/base/containers/append.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/graph/references.h"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "quadopt/graph/extent_union.h"
+#include "quadopt/graph/extent.h"
 #include "quadopt/graph/references.h"
 
 namespace quadopt {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "quadopt/base/yaml_stream.h"
+#include "quadopt/base/yaml/yaml_stream.h"
 #include "quadopt/io/graph_file.h"
 
 namespace quadopt {

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "quadopt/graph/concatenate.h"
-#include "quadopt/model/summary.h"
+#include "quadopt/solve/summary.h"
 
 namespace quadopt {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "quadopt/base/option_table.h"
-#include "quadopt/model/options.h"
+#include "quadopt/solve/options.h"
 
 namespace quadopt {
 

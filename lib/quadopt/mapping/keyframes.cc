@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "quadopt/extraction/point_set.h"
-#include "quadopt/extraction/viewpoint.h"
+#include "quadopt/geometry/point_set.h"
+#include "quadopt/mapping/extraction/voxels/viewpoint.h"
 
 namespace quadopt {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "quadopt/extraction/extraction_options.h"
+#include "quadopt/mapping/extraction/extraction_options.h"
 
 namespace quadopt {
 

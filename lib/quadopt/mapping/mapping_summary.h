@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "quadopt/path/path.h"
+#include "quadopt/mapping/path/path.h"
 
 namespace quadopt {
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <map>
 
-#include "quadopt/base/sorted.h"
-#include "quadopt/registration/alignment.h"
-#include "quadopt/solve/names.h"
+#include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/words.h"
+#include "quadopt/mapping/registration/alignment.h"
 
 namespace quadopt {
 namespace {

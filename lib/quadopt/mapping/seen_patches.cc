@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "quadopt/export/patch.h"
+#include "quadopt/graph/extent.h"
 
 namespace quadopt {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "quadopt/extraction/point_set.h"
-#include "quadopt/extraction/surface.h"
+#include "quadopt/geometry/point_set.h"
+#include "quadopt/geometry/surface.h"
 #include "quadopt/graph/graph.h"
 
 namespace quadopt {

@@ -7,12 +7,12 @@
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/parallel_jobs.h"
 #include "quadopt/mapping/keyframes.h"
-#include "quadopt/mapping/labelled_cloud.h"
-#include "quadopt/mapping/map_graph.h"
-#include "quadopt/mapping/map_repair.h"
-#include "quadopt/mapping/noise_estimation.h"
-#include "quadopt/mapping/scan_placement.h"
-#include "quadopt/mapping/tracking.h"
+#include "quadopt/mapping/landmarks/labelled_cloud.h"
+#include "quadopt/mapping/landmarks/map_graph.h"
+#include "quadopt/mapping/landmarks/map_repair.h"
+#include "quadopt/mapping/landmarks/noise_estimation.h"
+#include "quadopt/mapping/landmarks/scan_placement.h"
+#include "quadopt/mapping/landmarks/tracking.h"
 
 namespace quadopt {
 namespace {

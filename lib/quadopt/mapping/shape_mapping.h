@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "quadopt/clouds/scan_sequence.h"
-#include "quadopt/extraction/extraction.h"
 #include "quadopt/graph/graph.h"
+#include "quadopt/mapping/extraction/extraction.h"
 #include "quadopt/mapping/mapping_options.h"
 #include "quadopt/mapping/mapping_summary.h"
 

@@ -7,7 +7,7 @@
 #include "quadopt/base/input_error.h"
 #include "quadopt/clouds/grid_cell.h"
 #include "quadopt/graph/edit.h"
-#include "quadopt/graph/extent_union.h"
+#include "quadopt/graph/extent.h"
 #include "quadopt/graph/id_index.h"
 #include "quadopt/mapping/seen_patches.h"
 #include "quadopt/solve/optimize.h"

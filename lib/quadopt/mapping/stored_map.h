@@ -5,7 +5,7 @@
 #include "quadopt/clouds/cloud.h"
 #include "quadopt/graph/graph.h"
 #include "quadopt/mapping/mapping_summary.h"
-#include "quadopt/path/sites.h"
+#include "quadopt/mapping/path/sites.h"
 
 namespace quadopt {
 

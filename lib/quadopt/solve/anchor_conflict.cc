@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "quadopt/base/chi_square.h"
 #include "quadopt/base/input_error.h"
-#include "quadopt/model/submodel.h"
+#include "quadopt/base/math/chi_square.h"
+#include "quadopt/solve/model/submodel.h"
 #include "quadopt/solve/names.h"
 #include "quadopt/solve/thresholds.h"
 

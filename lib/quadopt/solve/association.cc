@@ -7,10 +7,10 @@
 
 #include "quadopt/base/stopwatch.h"
 #include "quadopt/graph/edit.h"
-#include "quadopt/graph/extent_union.h"
+#include "quadopt/graph/extent.h"
 #include "quadopt/graph/id_index.h"
-#include "quadopt/recognition/recognition.h"
 #include "quadopt/solve/names.h"
+#include "quadopt/solve/recognition/recognition.h"
 #include "quadopt/solve/stages.h"
 #include "quadopt/solve/write_back.h"
 

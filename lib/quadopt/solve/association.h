@@ -1,8 +1,8 @@
 #pragma once
 
 #include "quadopt/graph/graph.h"
-#include "quadopt/model/options.h"
-#include "quadopt/model/summary.h"
+#include "quadopt/solve/options.h"
+#include "quadopt/solve/summary.h"
 
 namespace quadopt {
 

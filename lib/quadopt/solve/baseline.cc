@@ -3,11 +3,11 @@
 #include <optional>
 
 #include "quadopt/geometry/quadric_drift.h"
-#include "quadopt/search/start_checks.h"
-#include "quadopt/search/starts.h"
+#include "quadopt/solve/search/start_checks.h"
+#include "quadopt/solve/search/starts.h"
+#include "quadopt/solve/start/placement.h"
 #include "quadopt/solve/thresholds.h"
-#include "quadopt/start/placement.h"
-#include "quadopt/uncertainty/freedom.h"
+#include "quadopt/solve/uncertainty/freedom.h"
 
 namespace quadopt {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "quadopt/descent/solution.h"
+#include "quadopt/solve/descent/solution.h"
 
 namespace quadopt {
 

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "quadopt/base/chi_square.h"
-#include "quadopt/outliers/screening/loop_screening.h"
-#include "quadopt/outliers/screening/short_cycles.h"
+#include "quadopt/base/math/chi_square.h"
 #include "quadopt/solve/anchor_conflict.h"
 #include "quadopt/solve/names.h"
+#include "quadopt/solve/outliers/screening/loop_screening.h"
+#include "quadopt/solve/outliers/screening/short_cycles.h"
 #include "quadopt/solve/thresholds.h"
 
 namespace quadopt {

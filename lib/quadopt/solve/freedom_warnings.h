@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "quadopt/descent/solution.h"
-#include "quadopt/uncertainty/freedom.h"
+#include "quadopt/solve/descent/solution.h"
+#include "quadopt/solve/uncertainty/freedom.h"
 
 namespace quadopt {
 

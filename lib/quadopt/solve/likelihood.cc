@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "quadopt/descent/rigid_links.h"
-#include "quadopt/model/ordering.h"
-#include "quadopt/search/robust_search.h"
-#include "quadopt/search/search.h"
+#include "quadopt/solve/descent/rigid_links.h"
+#include "quadopt/solve/model/ordering.h"
 #include "quadopt/solve/pinning.h"
-#include "quadopt/start/placement.h"
+#include "quadopt/solve/search/robust_search.h"
+#include "quadopt/solve/search/search.h"
+#include "quadopt/solve/start/placement.h"
 
 namespace quadopt {
 

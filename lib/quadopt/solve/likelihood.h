@@ -3,9 +3,9 @@
 #include <array>
 #include <vector>
 
-#include "quadopt/descent/solution.h"
-#include "quadopt/outliers/screening/doubts.h"
-#include "quadopt/uncertainty/freedom.h"
+#include "quadopt/solve/descent/solution.h"
+#include "quadopt/solve/outliers/screening/doubts.h"
+#include "quadopt/solve/uncertainty/freedom.h"
 
 namespace quadopt {
 

@@ -5,15 +5,13 @@
 #include <string>
 #include <vector>
 
-#include "quadopt/model/model.h"
+#include "quadopt/base/words.h"
+#include "quadopt/solve/model/model.h"
 
 namespace quadopt {
 
 // Rising, of those variables that are of the first one's kind.
 std::vector<Id> IdsOf(const Model& model, const std::vector<int>& variables);
-
-// "pose 7", or "poses 1-4, 9", cut short if the list is long.
-std::string NameIds(const std::string& noun, const std::vector<Id>& ids);
 
 // Such as "the edge from pose 3 to pose 9".
 std::string NameTerm(const Model& model, const Term& term);

@@ -10,8 +10,8 @@
 // early leaves its best state in the graph, and says so in Summary::status.
 
 #include "quadopt/graph/graph.h"
-#include "quadopt/model/options.h"
-#include "quadopt/model/summary.h"
+#include "quadopt/solve/options.h"
+#include "quadopt/solve/summary.h"
 
 namespace quadopt {
 

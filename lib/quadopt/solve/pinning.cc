@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "quadopt/base/chi_square.h"
-#include "quadopt/search/converge.h"
+#include "quadopt/base/math/chi_square.h"
+#include "quadopt/solve/search/converge.h"
+#include "quadopt/solve/start/anchors.h"
 #include "quadopt/solve/thresholds.h"
-#include "quadopt/start/anchors.h"
 
 namespace quadopt {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "quadopt/descent/solution.h"
-#include "quadopt/uncertainty/freedom.h"
+#include "quadopt/solve/descent/solution.h"
+#include "quadopt/solve/uncertainty/freedom.h"
 
 namespace quadopt {
 

@@ -10,19 +10,19 @@
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/stopwatch.h"
-#include "quadopt/descent/rigid_links.h"
-#include "quadopt/linear/thread_limit.h"
-#include "quadopt/model/ordering.h"
-#include "quadopt/model/submodel.h"
 #include "quadopt/solve/baseline.h"
+#include "quadopt/solve/descent/rigid_links.h"
 #include "quadopt/solve/fit_warnings.h"
 #include "quadopt/solve/freedom_warnings.h"
 #include "quadopt/solve/likelihood.h"
+#include "quadopt/solve/linear/thread_limit.h"
+#include "quadopt/solve/model/ordering.h"
+#include "quadopt/solve/model/submodel.h"
 #include "quadopt/solve/names.h"
 #include "quadopt/solve/pinning.h"
 #include "quadopt/solve/thresholds.h"
+#include "quadopt/solve/uncertainty/covariance.h"
 #include "quadopt/solve/write_back.h"
-#include "quadopt/uncertainty/covariance.h"
 
 namespace quadopt {
 namespace {

@@ -76,8 +76,6 @@ inline constexpr double kDoubtfulShare = 0.3;
 inline constexpr int kMinDoubtfulViews = 20;
 inline constexpr double kDoubtfulRatio = 1.5;
 
-// A longer list is not read.
-inline constexpr std::size_t kMaxListed = 8;
 // A poor fit is shown by this many measurements.
 inline constexpr std::size_t kWorstTermsListed = 5;
 

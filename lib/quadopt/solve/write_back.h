@@ -4,8 +4,8 @@
 
 #include <vector>
 
-#include "quadopt/model/summary.h"
-#include "quadopt/uncertainty/freedom.h"
+#include "quadopt/solve/summary.h"
+#include "quadopt/solve/uncertainty/freedom.h"
 
 namespace quadopt {
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "quadopt/base/quantile.h"
+#include "quadopt/base/math/quantile.h"
 #include "quadopt/export/mesh.h"
 #include "quadopt/export/page/assets.h"
 #include "quadopt/export/page/page_measurements.h"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "quadopt/base/reserve.h"
+#include "quadopt/base/containers/reserve.h"
 #include "quadopt/io/cut_off.h"
 
 namespace quadopt {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "quadopt/base/reserve.h"
+#include "quadopt/base/containers/reserve.h"
 #include "quadopt/io/cut_off.h"
 #include "quadopt/io/text/g2o_geometry.h"
 

@@ -5,7 +5,7 @@
 #include <deque>
 #include <set>
 
-#include "quadopt/base/reserve.h"
+#include "quadopt/base/containers/reserve.h"
 #include "quadopt/base/words.h"
 #include "quadopt/graph/references.h"
 #include "quadopt/io/cut_off.h"

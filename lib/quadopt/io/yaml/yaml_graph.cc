@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "quadopt/base/containers/reserve.h"
 #include "quadopt/base/output_file.h"
-#include "quadopt/base/reserve.h"
 #include "quadopt/base/words.h"
-#include "quadopt/base/yaml_stream.h"
+#include "quadopt/base/yaml/yaml_stream.h"
 #include "quadopt/io/cut_off.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/record_reader.h"

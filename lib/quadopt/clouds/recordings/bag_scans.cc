@@ -1,0 +1,209 @@
+#include "quadopt/clouds/recordings/bag_scans.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <memory>
+
+#include "quadopt/base/words.h"
+#include "quadopt/clouds/recordings/bag_index.h"
+#include "quadopt/clouds/recordings/bag_poses.h"
+#include "quadopt/clouds/recordings/bags/bag_folder.h"
+#include "quadopt/clouds/recordings/bags/chunks.h"
+#include "quadopt/clouds/recordings/point_cloud2.h"
+
+namespace quadopt {
+namespace {
+
+std::string ChooseCloudTopic(const std::string& scans, const BagIndex& index,
+                             const std::string& requested) {
+  std::vector<std::string> names;
+  for (const auto& [name, topic] : index.topics) {
+    if (!topic.clouds.empty()) names.push_back(name);
+  }
+  if (names.empty()) {
+    throw InputError(
+        scans, 0,
+        fmt::format("no topic has a sensor_msgs/PointCloud2{}. The topics:{}",
+                    index.warnings.empty() ? "" : " before the file is cut off",
+                    ListTopics(index)));
+  }
+  if (requested.empty() && names.size() == 1) return names[0];
+  if (!requested.empty() &&
+      std::count(names.begin(), names.end(), FullTopicName(requested)) > 0) {
+    return FullTopicName(requested);
+  }
+  throw InputError(scans, 0,
+                   (requested.empty()
+                        ? "several topics have clouds; choose one with --topic:"
+                        : "--topic " + Quoted(requested) +
+                              " is none of those with clouds:") +
+                       ListTopics(index, {TopicKind::kClouds}));
+}
+
+// Two sensors may share a topic, but a recording has one mount. Returns how
+// many clouds were left out.
+std::size_t KeepCommonestFrame(std::vector<IndexedCloud>* clouds) {
+  std::map<std::string, std::size_t> counts;
+  for (const IndexedCloud& cloud : *clouds) ++counts[cloud.header.frame];
+  const auto commonest = std::max_element(
+      counts.begin(), counts.end(),
+      [](const auto& a, const auto& b) { return a.second < b.second; });
+  const std::size_t others = clouds->size() - commonest->second;
+  clouds->erase(std::remove_if(clouds->begin(), clouds->end(),
+                               [&](const IndexedCloud& cloud) {
+                                 return cloud.header.frame != commonest->first;
+                               }),
+                clouds->end());
+  return others;
+}
+
+// By their stamps. Where the sensor's clock jumps back or stands still, by the
+// recorder's instead, and then this returns false.
+bool SortByStamp(std::vector<IndexedCloud>* clouds) {
+  constexpr double kLongestDelay = 1;  // In seconds, of one cloud past another.
+  std::stable_sort(clouds->begin(), clouds->end(),
+                   [](const IndexedCloud& a, const IndexedCloud& b) {
+                     return a.received < b.received;
+                   });
+  const auto jumps_back = [](const IndexedCloud& a, const IndexedCloud& b) {
+    return b.header.stamp < a.header.stamp - kLongestDelay;
+  };
+  const bool stands_still =
+      clouds->front().header.stamp == clouds->back().header.stamp &&
+      clouds->front().received < clouds->back().received;
+  if (stands_still || std::adjacent_find(clouds->begin(), clouds->end(),
+                                         jumps_back) != clouds->end()) {
+    for (IndexedCloud& cloud : *clouds) cloud.header.stamp = cloud.received;
+    return false;
+  }
+  std::stable_sort(clouds->begin(), clouds->end(),
+                   [](const IndexedCloud& a, const IndexedCloud& b) {
+                     return a.header.stamp < b.header.stamp;
+                   });
+  return true;
+}
+
+// At least one, in the order of time and all in one frame.
+std::vector<IndexedCloud> CloudsOfTopic(const std::string& scans,
+                                        const std::string& name,
+                                        const IndexedTopic& topic,
+                                        std::vector<std::string>* warnings) {
+  const auto warn = [&](const std::string& text) {
+    warnings->push_back(AtLine(scans, 0, text));
+  };
+  if (topic.unusable > 0) {
+    warn(fmt::format("{} messages of {} are damaged, and are left out",
+                     topic.unusable, name));
+  }
+  std::vector<IndexedCloud> clouds = topic.clouds;
+  if (const std::size_t others = KeepCommonestFrame(&clouds)) {
+    warn(
+        fmt::format("{} clouds of {} are in other frames than {}, and are "
+                    "left out",
+                    others, name, Quoted(clouds[0].header.frame)));
+  }
+  if (!SortByStamp(&clouds)) {
+    warn(
+        fmt::format("the stamps of {} jump back or stand still, so the times "
+                    "when its clouds were recorded are used",
+                    name));
+  }
+  return clouds;
+}
+
+std::vector<PosedScan> ScansOfClouds(const BagIndex& index,
+                                     const std::string& topic,
+                                     const std::vector<IndexedCloud>& clouds) {
+  const auto cache = std::make_shared<ChunkCache>();
+  std::vector<PosedScan> scans;
+  scans.reserve(clouds.size());
+  for (const IndexedCloud& cloud : clouds) {
+    const std::string& path = index.files[cloud.file];
+    const auto read = [cache, path, topic, cloud, format = index.format] {
+      return ParsePointCloud2(
+          format == BagFormat::kSqlite
+              ? ReadSqliteMessage(path, cloud.place.offset)
+              : cache->ReadMessage(path, cloud.place),
+          cloud.encoding,
+          fmt::format("{}: {} at {:.3f} s", path, topic, cloud.header.stamp));
+    };
+    scans.push_back({path, {}, cloud.header.stamp, read});
+  }
+  return scans;
+}
+
+// For clouds that their publisher has already placed in the world.
+void MoveCloudsBackToSensor(ScanSequence* sequence) {
+  for (PosedScan& scan : sequence->scans) {
+    const Rigid3 sensor_from_world =
+        Inverse(scan.world_from_pose * sequence->pose_from_sensor);
+    scan.read = [read = std::move(scan.read), sensor_from_world] {
+      Cloud cloud = read();
+      for (Eigen::Vector3d& point : cloud.points) {
+        // 0 0 0 marks a missing return in any frame.
+        if (!point.isZero(0)) point = sensor_from_world * point;
+      }
+      // Whoever placed the points has removed the sweep's distortion too.
+      cloud.times.clear();
+      return cloud;
+    };
+  }
+}
+
+}  // namespace
+
+ScanSequence OpenBag(const std::string& scans,
+                     const std::vector<std::string>& files,
+                     const std::string& poses,
+                     const RecordingOptions& options) {
+  const BagIndex index = IndexBag(files);
+  const std::string topic = ChooseCloudTopic(scans, index, options.topic);
+  ScanSequence sequence;
+  sequence.has_poses = false;
+  sequence.warnings = index.warnings;
+  for (const std::string& part : MissingBagParts(scans)) {
+    sequence.warnings.push_back(AtLine(
+        scans, 0,
+        fmt::format("metadata.yaml lists {}, which is missing", Quoted(part))));
+  }
+  const std::vector<IndexedCloud> clouds =
+      CloudsOfTopic(scans, topic, index.topics.at(topic), &sequence.warnings);
+  sequence.scans = ScansOfClouds(index, topic, clouds);
+
+  const std::string& frame = clouds[0].header.frame;
+  if (!poses.empty()) {
+    PairWithPoses(scans, poses, options.pairing, &sequence);
+  } else if (options.pose_topic != "none") {
+    PoseRequest request = {scans,
+                           options.pose_topic,
+                           frame,
+                           {},
+                           options.pose_from_sensor.has_value()};
+    for (const IndexedCloud& cloud : clouds) {
+      request.stamps.push_back(cloud.header.stamp);
+    }
+    if (const std::optional<BagPoses> found =
+            FindBagPoses(index, request, &sequence.warnings)) {
+      KeepPosedScans(found->world_from_pose, &sequence);
+      sequence.pose_from_sensor = found->pose_from_sensor;
+    }
+  }
+  if (options.pose_from_sensor) {
+    sequence.pose_from_sensor = *options.pose_from_sensor;
+  }
+  if (IsFixedFrame(index, frame)) {
+    MoveCloudsBackToSensor(&sequence);
+    sequence.warnings.push_back(AtLine(
+        scans, 0,
+        fmt::format("the clouds of {} are already in the fixed frame {}; {}",
+                    topic, Quoted(frame),
+                    sequence.has_poses
+                        ? "each is moved back by its pose"
+                        : "with no poses the sensor's path is unknown, and "
+                          "each is taken as seen from that frame's origin")));
+  }
+  return sequence;
+}
+
+}  // namespace quadopt

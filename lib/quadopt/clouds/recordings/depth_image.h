@@ -1,0 +1,27 @@
+#pragma once
+
+// Depth cameras' images: grey PNGs of 16 bits, which hold the distance along
+// the optical axis. Every function here throws InputError.
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "quadopt/clouds/cloud.h"
+#include "quadopt/clouds/recordings/intrinsics.h"
+
+namespace quadopt {
+
+inline constexpr std::uint64_t kMaxDepthPixels = 25'000'000;
+
+// The PNGs among these files, without those that are in colour or of 8 bits.
+std::vector<std::string> DepthImagesAmong(
+    const std::vector<std::string>& paths);
+
+// The points have x to the right, y down and z ahead. Pixels of 0 and 65535 are
+// missing. `file` is for messages.
+Cloud ParseDepthPng(std::string_view bytes, const std::string& file,
+                    const Intrinsics& intrinsics, double units_in_a_metre);
+
+}  // namespace quadopt

@@ -1,0 +1,31 @@
+#pragma once
+
+// Whatever a user has recorded, as scans: ROS bags, depth images or cloud
+// files.
+
+#include <optional>
+#include <string>
+
+#include "quadopt/clouds/recordings/depth_image.h"
+#include "quadopt/clouds/scan_sequence.h"
+
+namespace quadopt {
+
+struct RecordingOptions {
+  Pairing pairing = Pairing::kAuto;
+  std::optional<Rigid3> pose_from_sensor;  // Overrides a bag's tf.
+  // A bag's clouds. Empty chooses the only topic that has any.
+  std::string topic;
+  // A bag's poses: a topic, "tf", "tf:WORLD", "tf:WORLD:BODY" or "none". Empty
+  // chooses.
+  std::string pose_topic;
+  std::optional<Intrinsics> intrinsics;  // Depth images need them.
+  double depth_scale = 1000;             // A depth image's units in a metre.
+};
+
+// `scans` is a file or a folder. `poses` is as for OpenScans, overrides a bag's
+// own, and may be empty. Throws InputError.
+ScanSequence OpenRecording(const std::string& scans, const std::string& poses,
+                           const RecordingOptions& options = {});
+
+}  // namespace quadopt

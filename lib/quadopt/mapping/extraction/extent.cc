@@ -1,0 +1,129 @@
+#include "quadopt/mapping/extraction/extent.h"
+
+#include <algorithm>
+
+#include "quadopt/mapping/extraction/plane_outline.h"
+
+namespace quadopt {
+namespace {
+
+constexpr double kRadianResolution = 0.001;
+
+// To a power of ten that is at most `resolution`.
+double RoundedTo(double resolution, double value) {
+  const double steps = std::pow(10, std::ceil(-std::log10(resolution)));
+  return std::round(value * steps) / steps + 0.0;  // Never -0.
+}
+
+Eigen::Vector3d RoundedTo(double resolution, const Eigen::Vector3d& point) {
+  return point.unaryExpr([&](double x) { return RoundedTo(resolution, x); });
+}
+
+Extent ExtentOfPlane(const Surface& plane, const Points& points,
+                     double spacing) {
+  // A wall's edges are mostly level or upright, and so is this grid.
+  const int reference = std::abs(plane.axis.z()) < 0.9 ? 2 : 0;
+  Eigen::Matrix<double, 3, 2> axes;
+  axes.col(0) = Eigen::Vector3d::Unit(reference).cross(plane.axis).normalized();
+  axes.col(1) = plane.axis.cross(axes.col(0));
+  std::vector<Eigen::Vector2d> in_plane;
+  in_plane.reserve(points.size());
+  for (const Eigen::Vector3d& point : points) {
+    in_plane.emplace_back(axes.transpose() * (point - plane.origin));
+  }
+  Extent extent;
+  for (const Ring& ring : TraceOutline(in_plane, spacing)) {
+    std::vector<Eigen::Vector3d>& corners = extent.outline.emplace_back();
+    for (const Eigen::Vector2d& corner : ring) {
+      corners.push_back(RoundedTo(
+          spacing / 2, Eigen::Vector3d(plane.origin + axes * corner)));
+    }
+  }
+  return extent;
+}
+
+void SetArc(const Eigen::Vector3d& facing, double arc, Extent* extent) {
+  // Less than this is a gap between samples.
+  constexpr double kLeastOpening = 0.6;
+  if (arc <= 0 || arc > 2 * M_PI - kLeastOpening) return;
+  extent->facing = RoundedTo(kRadianResolution, facing);
+  extent->arc = std::max(RoundedTo(kRadianResolution, arc), kRadianResolution);
+}
+
+Extent ExtentOfSphere(const Surface& sphere, const Points& points) {
+  Eigen::Vector3d facing = Eigen::Vector3d::Zero();
+  for (const Eigen::Vector3d& point : points) {
+    facing += OffsetFrom(sphere, point).normal;
+  }
+  Extent extent;
+  if (facing.isZero()) return extent;
+  facing.normalize();
+  double least_cosine = 1;
+  for (const Eigen::Vector3d& point : points) {
+    least_cosine =
+        std::min(least_cosine, facing.dot(OffsetFrom(sphere, point).normal));
+  }
+  SetArc(facing, 2 * std::acos(std::max(least_cosine, -1.0)), &extent);
+  return extent;
+}
+
+Extent ExtentAboutAxis(const Surface& surface, const Points& points,
+                       double spacing) {
+  const Eigen::Vector3d u = surface.axis.unitOrthogonal();
+  const Eigen::Vector3d v = surface.axis.cross(u);
+  double lowest = HUGE_VAL;
+  double highest = -HUGE_VAL;
+  std::vector<double> angles;
+  for (const Eigen::Vector3d& point : points) {
+    const Eigen::Vector3d offset = point - surface.origin;
+    lowest = std::min(lowest, surface.axis.dot(offset) - spacing / 2);
+    highest = std::max(highest, surface.axis.dot(offset) + spacing / 2);
+    angles.push_back(std::atan2(v.dot(offset), u.dot(offset)));
+  }
+  if (surface.type == ShapeType::kCone) lowest = std::max(lowest, 0.0);
+  Extent extent;
+  for (const double height : {lowest, highest}) {
+    extent.ends.push_back(RoundedTo(
+        spacing / 4, Eigen::Vector3d(surface.origin + height * surface.axis)));
+  }
+  // The arc is what the widest gap leaves.
+  std::sort(angles.begin(), angles.end());
+  angles.push_back(angles[0] + 2 * M_PI);
+  double gap = 0;
+  double middle = 0;
+  for (std::size_t i = 1; i < angles.size(); ++i) {
+    if (angles[i] - angles[i - 1] <= gap) continue;
+    gap = angles[i] - angles[i - 1];
+    middle = angles[i - 1] + gap / 2 + M_PI;
+  }
+  const double margin = spacing / RadiusAt(surface, CentroidOf(points));
+  SetArc(std::cos(middle) * u + std::sin(middle) * v, 2 * M_PI - gap + margin,
+         &extent);
+  return extent;
+}
+
+}  // namespace
+
+double FootprintSpacing(const Points& points, double scale) {
+  constexpr double kShareOfScale = 0.02;
+  constexpr double kLeastCellsAcross = 12;
+  constexpr std::size_t kEnoughPoints = 100;
+  const double width =
+      LengthOfVariance(SpreadOf(Subsample(points, kEnoughPoints)).variances[1]);
+  const double widest = kShareOfScale * scale;
+  return std::clamp(width / kLeastCellsAcross, widest / 2, widest);
+}
+
+Extent ExtentOf(const Surface& surface, const Points& footprint,
+                double spacing) {
+  switch (surface.type) {
+    case ShapeType::kPlane:
+      return ExtentOfPlane(surface, footprint, spacing);
+    case ShapeType::kSphere:
+      return ExtentOfSphere(surface, footprint);
+    default:
+      return ExtentAboutAxis(surface, footprint, spacing);
+  }
+}
+
+}  // namespace quadopt

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "quadopt/geometry/point_set.h"
+#include "quadopt/geometry/surface.h"
+#include "quadopt/graph/graph.h"
+
+namespace quadopt {
+
+// How far apart the points that stand for a shape's area are kept, in a scan of
+// this scale: closer on a narrow shape.
+double FootprintSpacing(const Points& points, double scale);
+
+// How much of a surface the points cover, in their frame, and with no more
+// digits than their spacing warrants. Needs at least one point.
+Extent ExtentOf(const Surface& surface, const Points& footprint,
+                double spacing);
+
+}  // namespace quadopt

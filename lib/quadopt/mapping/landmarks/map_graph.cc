@@ -1,0 +1,178 @@
+#include "quadopt/mapping/landmarks/map_graph.h"
+
+#include <algorithm>
+
+#include "quadopt/mapping/extraction/extent.h"
+#include "quadopt/mapping/path/pose_graph.h"
+#include "quadopt/mapping/points/spaced_points.h"
+#include "quadopt/solve/optimize.h"
+
+namespace quadopt {
+namespace {
+
+Observation ObservationOf(const LandmarkMap& map, const View& view, Id id) {
+  const Segment& segment = map.SegmentOf(view);
+  Matrix7d information =
+      segment.fit.moment /
+      (view.inflation * VarianceOf(segment, map.landmarks[id].error_floor));
+  // Rounding alone fills the rows of a shape that lies along an axis.
+  const double least = 1e-24 * information.diagonal().maxCoeff();
+  for (int i = 0; i < 7; ++i) {
+    if (information(i, i) >= least) continue;
+    information.row(i).setZero();
+    information.col(i).setZero();
+  }
+  const int rows = segment.fit.surface.IsCurved() ? 7 : 6;
+  Observation observation;
+  observation.pose = view.scan;
+  observation.landmark = id;
+  observation.shape = ToRecord(ToShape(segment.fit.surface));
+  observation.noise.information =
+      ToUpperTriangle(information.topLeftCorner(rows, rows));
+  observation.points = segment.fit.points;
+  return observation;
+}
+
+Odometry EdgeOfStep(const OdometryModel& odometry, int from) {
+  const OdometryStep& step = odometry.steps[from];
+  Odometry edge;
+  edge.from = from;
+  edge.to = from + 1;
+  edge.from_from_to = step.previous_from_pose;
+  edge.noise.sigma.rotation =
+      std::sqrt(step.inflation) * odometry.rotation_sigma;
+  edge.noise.sigma.translation =
+      std::sqrt(step.inflation) * odometry.translation_sigma;
+  return edge;
+}
+
+// Two measurements of one step, as one.
+PointLink WithOdometry(const OdometryModel& odometry, PointLink link) {
+  const OdometryStep& step = odometry.steps[link.from];
+  const Vector6d weights = VariancesOf(odometry, step).cwiseInverse();
+  link.information.diagonal() += weights;
+  const Vector6d pull = weights.cwiseProduct(
+      StepBetween(link.from_from_to, step.previous_from_pose));
+  link.from_from_to =
+      Retract(link.from_from_to, InverseOf(link.information) * pull);
+  return link;
+}
+
+// One for each step that is measured, in order, and then the loop closures.
+std::vector<Odometry> EdgesOf(const OdometryModel& odometry) {
+  std::vector<const PointLink*> step_links(odometry.steps.size(), nullptr);
+  std::vector<const PointLink*> loops;
+  for (const PointLink& link : odometry.links) {
+    const bool is_step =
+        link.from + 1 == link.to && step_links[link.from] == nullptr;
+    (is_step ? step_links[link.from] : loops.emplace_back()) = &link;
+  }
+  std::vector<Odometry> edges;
+  for (int from = 0; from < static_cast<int>(step_links.size()); ++from) {
+    const PointLink* link = step_links[from];
+    const bool is_measured = odometry.steps[from].is_measured;
+    if (link != nullptr) {
+      edges.push_back(
+          EdgeOf(is_measured ? WithOdometry(odometry, *link) : *link));
+    } else if (is_measured) {
+      edges.push_back(EdgeOfStep(odometry, from));
+    }
+  }
+  for (const PointLink* link : loops) edges.push_back(EdgeOf(*link));
+  return edges;
+}
+
+}  // namespace
+
+Graph GraphOf(const LandmarkMap& map, const OdometryModel& odometry,
+              int min_scans) {
+  Graph graph;
+  for (const Rigid3& world_from_pose : map.world_from_pose) {
+    Pose pose;
+    pose.id = static_cast<Id>(graph.poses.size());
+    pose.world_from_pose = world_from_pose;
+    pose.fixed = pose.id == 0;
+    graph.poses.push_back(pose);
+  }
+  graph.odometry = EdgesOf(odometry);
+  for (Id id = 0; id < static_cast<Id>(map.landmarks.size()); ++id) {
+    const MapLandmark& source = map.landmarks[id];
+    if (source.NumScans() < min_scans) continue;
+    Landmark landmark;
+    landmark.id = id;
+    landmark.type = source.surface.type;
+    landmark.shape =
+        ToRecord(ToShape(BesidePoint(source.surface, source.box.center())));
+    graph.landmarks.push_back(landmark);
+    for (const View& view : source.views) {
+      graph.observations.push_back(ObservationOf(map, view, id));
+    }
+  }
+  std::stable_sort(graph.observations.begin(), graph.observations.end(),
+                   [](const Observation& a, const Observation& b) {
+                     return a.pose < b.pose;
+                   });
+  return graph;
+}
+
+void AddExtents(const LandmarkMap& map, Graph* graph) {
+  for (Landmark& landmark : graph->landmarks) {
+    const MapLandmark& source = map.landmarks[landmark.id];
+    const int anchor =
+        std::max_element(source.views.begin(), source.views.end(),
+                         [&](const View& a, const View& b) {
+                           return map.SegmentOf(a).fit.points <
+                                  map.SegmentOf(b).fit.points;
+                         })
+            ->scan;
+    const Rigid3 anchor_from_world = Inverse(map.world_from_pose[anchor]);
+    const auto in_anchor = [&](const View& view, const PointSample& sample) {
+      return sample.In(anchor_from_world * map.world_from_pose[view.scan]);
+    };
+    Points points;
+    for (const View& view : source.views) {
+      const Points own = in_anchor(view, map.SegmentOf(view).sample);
+      points.insert(points.end(), own.begin(), own.end());
+    }
+    const double spacing = FootprintSpacing(points, map.scale);
+    SpacedPoints footprint(spacing / 1.5);
+    for (const View& view : source.views) {
+      footprint.Add(in_anchor(view, map.SegmentOf(view).Area()));
+    }
+    Extent extent = ExtentOf(anchor_from_world * source.surface,
+                             footprint.points(), spacing);
+    extent.pose = anchor;
+    // A whole sphere needs none.
+    if (!extent.outline.empty() || !extent.ends.empty() || extent.arc) {
+      landmark.extent = std::move(extent);
+    }
+  }
+}
+
+void SolveMap(const OdometryModel& odometry, int min_scans, LandmarkMap* map) {
+  Graph graph = GraphOf(*map, odometry, min_scans);
+  Options options;
+  options.initialization = Initialization::kGiven;
+  options.function_tolerance = 1e-4;
+  options.max_iterations = 20;
+  Optimize(options, &graph);
+  for (const Pose& pose : graph.poses) {
+    if (pose.world_from_pose) {
+      map->world_from_pose[pose.id] = Normalized(*pose.world_from_pose);
+    }
+  }
+  for (MapLandmark& landmark : map->landmarks) {
+    if (landmark.NumScans() < min_scans)
+      landmark.surface = map->Fused(landmark);
+  }
+  const std::vector<std::optional<Shape>> shapes = LandmarkShapes(graph);
+  for (std::size_t i = 0; i < shapes.size(); ++i) {
+    Surface& surface = map->landmarks[graph.landmarks[i].id].surface;
+    if (const std::optional<Shape>& shape = shapes[i]) {
+      surface = ToSurface(*shape, surface);
+    }
+  }
+  map->Reindex();
+}
+
+}  // namespace quadopt

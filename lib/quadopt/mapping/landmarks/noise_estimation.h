@@ -1,0 +1,22 @@
+#pragma once
+
+#include "quadopt/mapping/landmarks/landmark_map.h"
+#include "quadopt/mapping/landmarks/odometry_model.h"
+
+namespace quadopt {
+
+// Estimates, from the residuals of a solved map, the odometry's sigmas, the
+// tolerance of a match, and the error floors of the landmarks that were solved:
+// those seen from `min_scans`. A solve shrinks each residual by the share that
+// its measurement had in the answer, so each is set against what is left of it,
+// its redundancy. A measurement far out in the tail has its own variance
+// inflated.
+void EstimateNoise(int min_scans, const AssociationOptions& options,
+                   LandmarkMap* map, OdometryModel* odometry);
+
+// Of each step from pose to pose, by all that measures it, with the landmarks
+// taken as known.
+std::vector<Vector6d> StepVariancesOf(const LandmarkMap& map,
+                                      const OdometryModel& odometry);
+
+}  // namespace quadopt

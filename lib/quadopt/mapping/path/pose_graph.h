@@ -1,0 +1,15 @@
+#pragma once
+
+#include "quadopt/graph/graph.h"
+#include "quadopt/mapping/path/path.h"
+
+namespace quadopt {
+
+Odometry EdgeOf(const PointLink& link);
+
+// Moves the scans to suit their links and odometry. The first of each part
+// stays, but for those that are placed in a stored map.
+void SolvePoses(const std::vector<PointLink>& links, double spacing,
+                std::vector<PathScan>* scans);
+
+}  // namespace quadopt

@@ -1,0 +1,37 @@
+#include "quadopt/mapping/points/point_sample.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace quadopt {
+
+PointSample::PointSample(const Points& points, std::size_t most) {
+  const Points chosen = Subsample(points, most);
+  centroid_ = CentroidOf(chosen);
+  double reach = 1e-9;
+  for (const Eigen::Vector3d& point : chosen) {
+    reach = std::max(reach, (point - centroid_).cwiseAbs().maxCoeff());
+  }
+  step_ = reach / std::numeric_limits<std::int16_t>::max();
+  std::vector<Steps> offsets;
+  offsets.reserve(chosen.size());
+  for (const Eigen::Vector3d& point : chosen) {
+    offsets.emplace_back(
+        ((point - centroid_) / step_).array().rint().cast<std::int16_t>());
+  }
+  offsets_ = std::make_shared<const std::vector<Steps>>(std::move(offsets));
+}
+
+Points PointSample::In(const Rigid3& frame_from_pose) const {
+  if (empty()) return {};
+  const Eigen::Matrix3d rotation = step_ * frame_from_pose.rotation.matrix();
+  const Eigen::Vector3d centroid = frame_from_pose * centroid_;
+  Points points;
+  points.reserve(offsets_->size());
+  for (const Steps& offset : *offsets_) {
+    points.emplace_back(centroid + rotation * offset.cast<double>());
+  }
+  return points;
+}
+
+}  // namespace quadopt

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "quadopt/geometry/point_set.h"
+
+namespace quadopt {
+
+// A few points that stand for a part of a scan once the scan is gone. Each
+// takes six bytes, and copies share them.
+class PointSample {
+ public:
+  static constexpr std::size_t kMaxPoints = 40;
+
+  PointSample() = default;
+  // Needs at least one point.
+  explicit PointSample(const Points& points, std::size_t most = kMaxPoints);
+
+  bool empty() const { return offsets_ == nullptr; }
+  const Eigen::Vector3d& centroid() const { return centroid_; }
+  Points In(const Rigid3& frame_from_pose) const;
+
+ private:
+  using Steps = Eigen::Matrix<std::int16_t, 3, 1>;
+
+  Eigen::Vector3d centroid_ = Eigen::Vector3d::Zero();
+  double step_ = 0;
+  std::shared_ptr<const std::vector<Steps>> offsets_;
+};
+
+}  // namespace quadopt

@@ -1,0 +1,53 @@
+#pragma once
+
+// A thin sample of a scan: a few thousand surfels, whatever shapes they form.
+// Its frame is the sensor's, shifted to the viewpoint.
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "quadopt/clouds/cloud.h"
+#include "quadopt/mapping/extraction/extraction_options.h"
+#include "quadopt/mapping/points/nearest_points.h"
+#include "quadopt/mapping/registration/range_image.h"
+
+namespace quadopt {
+
+struct Surfel {
+  enum Kind : char {
+    kFlat,
+    kRod,
+    kRough,     // Such as foliage; its normal is only the best there is.
+    kScanLine,  // Alone on its surface, so it shows no normal.
+  };
+
+  Eigen::Vector3f position = Eigen::Vector3f::Zero();
+  // A rod's axis, or else the normal, on the side that was seen.
+  Eigen::Vector3f direction = Eigen::Vector3f::UnitZ();
+  float time = 0;  // In seconds after the middle of the sweep.
+  Kind kind = kFlat;
+  // Its shape may be only the pattern of the rays, so it holds no pose.
+  bool is_doubtful = false;
+};
+
+using Surfels = std::vector<Surfel>;
+
+NearestPoints IndexOfPositions(const Surfels& surfels);
+
+struct ScanSample {
+  Surfels surfels;
+  Eigen::Vector3d origin = Eigen::Vector3d::Zero();  // In the sensor's frame.
+  // Null for a merged cloud, whose normals then have no side.
+  std::shared_ptr<const RangeImage> image;
+  // In seconds after the scan's time. Empty if the points have no times.
+  std::optional<double> middle_of_sweep;
+};
+
+// The side of the cubes that leave a few thousand points; 0 for no points.
+double SampleSpacing(Cloud cloud, const ExtractionOptions& options);
+
+ScanSample SampleScan(Cloud cloud, double spacing,
+                      const ExtractionOptions& options);
+
+}  // namespace quadopt

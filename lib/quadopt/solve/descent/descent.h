@@ -1,0 +1,43 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "quadopt/solve/descent/pin.h"
+#include "quadopt/solve/descent/thresholds.h"
+#include "quadopt/solve/model/context.h"
+#include "quadopt/solve/model/evaluate.h"
+#include "quadopt/solve/summary.h"
+
+namespace quadopt {
+
+struct DescentOptions {
+  const char* stage = "solving";
+  int max_iterations = 0;
+  double function_tolerance = 0;
+  double radius = kDampedRadius;
+  Kernel kernel;  // For the terms that may be wrong.
+  TermMask excluded;
+  std::vector<Pin> pins;
+  std::vector<int> also_held;
+  // Lets origins slide along planes and axes. For landmarks in blocks of ten.
+  bool slide_origins = false;
+  // Powell's steps instead of Levenberg and Marquardt's, after any undamped
+  // ones.
+  bool dogleg = false;
+  // Tests that a damped descent has ended at a stationary point, and goes on if
+  // not.
+  bool verify = false;
+};
+
+struct DescentResult {
+  Status status = Status::kConverged;
+  std::string stop_reason;
+  std::vector<double> history;  // Twice Ceres's cost, after each iteration.
+};
+
+// Sparse Levenberg-Marquardt. Leaves `state` at the best point that it reached.
+DescentResult Descend(const Model& model, const DescentOptions& options,
+                      Context* context, State* state);
+
+}  // namespace quadopt

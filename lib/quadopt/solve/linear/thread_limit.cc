@@ -1,0 +1,66 @@
+#include "quadopt/solve/linear/thread_limit.h"
+
+#include <dlfcn.h>
+
+#include <mutex>
+
+namespace quadopt {
+namespace {
+
+// Which BLAS and OpenMP came in with Ceres is known only at run time.
+class RuntimeSetting {
+ public:
+  RuntimeSetting(const char* getter, const char* setter)
+      : get_(reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, getter))),
+        set_(reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, setter))) {}
+
+  int Exchange(int value) const {
+    if (get_ == nullptr || set_ == nullptr) return value;
+    const int before = get_();
+    if (before != value) set_(value);
+    return before;
+  }
+
+ private:
+  int (*get_)();
+  void (*set_)(int);
+};
+
+const RuntimeSetting& OpenMpLevels() {
+  static const RuntimeSetting kSetting("omp_get_max_active_levels",
+                                       "omp_set_max_active_levels");
+  return kSetting;
+}
+
+// BLAS has one setting for the process, so of several solves at once the first
+// sets it and the last restores it.
+struct BlasThreads {
+  RuntimeSetting setting{"openblas_get_num_threads",
+                         "openblas_set_num_threads"};
+  std::mutex mutex;
+  int users = 0;
+  int before = 1;
+};
+
+BlasThreads& Blas() {
+  static BlasThreads blas;
+  return blas;
+}
+
+}  // namespace
+
+ThreadLimit::ThreadLimit(int threads)
+    : openmp_levels_(OpenMpLevels().Exchange(0)) {
+  BlasThreads& blas = Blas();
+  const std::lock_guard<std::mutex> lock(blas.mutex);
+  if (blas.users++ == 0) blas.before = blas.setting.Exchange(threads);
+}
+
+ThreadLimit::~ThreadLimit() {
+  OpenMpLevels().Exchange(openmp_levels_);
+  BlasThreads& blas = Blas();
+  const std::lock_guard<std::mutex> lock(blas.mutex);
+  if (--blas.users == 0) blas.setting.Exchange(blas.before);
+}
+
+}  // namespace quadopt

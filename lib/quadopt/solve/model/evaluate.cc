@@ -1,0 +1,90 @@
+#include "quadopt/solve/model/evaluate.h"
+
+#include "quadopt/solve/model/kernel.h"
+
+namespace quadopt {
+namespace {
+
+std::array<const double*, 3> BlocksOf(const Term& term, const State& state) {
+  std::array<const double*, 3> blocks = {};
+  for (int i = 0; i < term.arity(); ++i)
+    blocks[i] = state[term.variables[i]].data();
+  return blocks;
+}
+
+}  // namespace
+
+bool IsMeasured(const Model& model, int variable, const TermMask& excluded) {
+  const IndexRange terms = model.TermsOf(variable);
+  return std::any_of(terms.begin(), terms.end(),
+                     [&](int t) { return !excluded[t]; });
+}
+
+double TermChi2(const Term& term, const State& state) {
+  double residual[Kernel::kMaxRows];
+  term.cost->Evaluate(BlocksOf(term, state).data(), residual, nullptr);
+  double chi2 = 0;
+  for (int i = 0; i < term.rows(); ++i) chi2 += residual[i] * residual[i];
+  return chi2;
+}
+
+double KernelWeight(const Term& term, const State& state) {
+  return KernelWeight(*term.cost, BlocksOf(term, state).data());
+}
+
+std::vector<double> EachChi2(const Model& model, const State& state) {
+  std::vector<double> each;
+  each.reserve(model.terms.size());
+  for (const Term& term : model.terms) each.push_back(TermChi2(term, state));
+  return each;
+}
+
+double SumChi2(const std::vector<double>& each, const TermMask& excluded) {
+  double sum = 0;
+  for (int t = 0; t < static_cast<int>(each.size()); ++t) {
+    if (!excluded[t]) sum += each[t];
+  }
+  return sum;
+}
+
+LinearizedTerm Linearize(const Model& model, const Term& term,
+                         const State& state) {
+  LinearizedTerm linearized;
+  linearized.residual.resize(term.rows());
+  std::array<double*, 3> by_blocks = {};
+  for (int i = 0; i < term.arity(); ++i) {
+    linearized.jacobians[i].resize(
+        term.rows(), model.variables[term.variables[i]].layout->block_size);
+    by_blocks[i] = linearized.jacobians[i].data();
+  }
+  term.cost->Evaluate(BlocksOf(term, state).data(), linearized.residual.data(),
+                      by_blocks.data());
+  for (int i = 0; i < term.arity(); ++i) {
+    const Layout& layout = *model.variables[term.variables[i]].layout;
+    if (layout.IsEuclidean()) continue;
+    SmallMatrix plus(layout.block_size, layout.num_steps);
+    PlusJacobian(layout, state[term.variables[i]].data(), plus.data());
+    linearized.jacobians[i] =
+        SmallMatrix(linearized.jacobians[i].lazyProduct(plus));
+  }
+  return linearized;
+}
+
+int DegreesOfFreedom(const Model& model, const TermMask& excluded) {
+  std::vector<bool> counted(model.variables.size());
+  int dof = 0;
+  for (int t = 0; t < model.num_terms(); ++t) {
+    if (excluded[t]) continue;
+    const Term& term = model.terms[t];
+    dof += term.rows();
+    for (int i = 0; i < term.arity(); ++i) {
+      const int v = term.variables[i];
+      if (counted[v] || model.variables[v].held) continue;
+      counted[v] = true;
+      dof -= model.variables[v].layout->num_steps;
+    }
+  }
+  return dof;
+}
+
+}  // namespace quadopt

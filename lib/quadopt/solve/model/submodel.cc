@@ -1,0 +1,27 @@
+#include "quadopt/solve/model/submodel.h"
+
+#include "quadopt/solve/model/ordering.h"
+#include "quadopt/solve/model/parts.h"
+
+namespace quadopt {
+
+Submodel Without(const Model& model, const TermMask& excluded) {
+  Submodel submodel;
+  submodel.graph = model.graph;
+  submodel.origin = model.origin;
+  submodel.is_likelihood = model.is_likelihood;
+  submodel.num_poses = model.num_poses;
+  submodel.variables = model.variables;
+  submodel.guess = model.guess;
+  submodel.errors = model.errors;
+  for (int t = 0; t < model.num_terms(); ++t) {
+    if (excluded[t]) continue;
+    submodel.terms.push_back(model.terms[t]);
+    submodel.source_terms.push_back(t);
+  }
+  FindParts(&submodel);
+  submodel.ordering = ChooseOrdering(submodel);
+  return submodel;
+}
+
+}  // namespace quadopt

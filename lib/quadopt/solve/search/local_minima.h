@@ -1,0 +1,18 @@
+#pragma once
+
+#include "quadopt/solve/descent/solution.h"
+
+namespace quadopt {
+
+// Descent cannot undo a flipped pose, or close a loop whose measurements it has
+// rejected. This does both, as long as that lowers the cost.
+void EscapeLocalMinima(const Model& model, Context* context,
+                       Solution* solution);
+
+// Wrong associations can agree with each other, and then the lowest cost is not
+// the truth. This moves landmarks and poses away from such places, and so may
+// raise the cost.
+void UndoFalseConsensus(const Model& model, Context* context,
+                        Solution* solution);
+
+}  // namespace quadopt

@@ -1,0 +1,119 @@
+#include "quadopt/solve/start/anchors.h"
+
+#include <deque>
+
+#include "quadopt/solve/start/prior_alignment.h"
+#include "quadopt/solve/start/registration.h"
+#include "quadopt/solve/start/thresholds.h"
+
+namespace quadopt {
+namespace {
+
+void MoveToPriors(const Model& model, const Part& part, State* state) {
+  PriorAlignment alignment(model.IsPlanar());
+  bool any = false;
+  for (const int v : part.variables) {
+    if (model.IsPose(v) && AnchoredPose(model, v)) return;
+    for (const int t : model.TermsOf(v)) {
+      const Term& term = model.terms[t];
+      if (term.kind == TermKind::kPosePrior) {
+        alignment.Add(model.errors->priors[term.record],
+                      ToRigid3((*state)[v].data()));
+        any = true;
+      } else if (term.kind == TermKind::kLandmarkPrior && part.num_fixed == 0 &&
+                 model.graph->landmark_priors[term.record].position) {
+        alignment.Add(model.errors->landmark_priors[term.record],
+                      PositionOf((*state)[v].data()));
+        any = true;
+      }
+    }
+  }
+  if (!any) return;
+  MovePart(model, part,
+           alignment.Solve(PositionOf((*state)[part.variables[0]].data())),
+           state);
+}
+
+}  // namespace
+
+void MovePart(const Model& model, const Part& part, const Rigid3& motion,
+              State* state) {
+  for (const int v : part.variables) {
+    if (model.variables[v].held && v != part.frame_pose) continue;
+    Block& block = (*state)[v];
+    block = model.IsPose(v)
+                ? ToBlock(Normalized(motion * ToRigid3(block.data())))
+                : ToBlock(motion * model.ShapeOf(*state, v));
+  }
+}
+
+std::optional<Block> AnchoredPose(const Model& model, int pose) {
+  const Variable& variable = model.variables[pose];
+  if (variable.held && variable.has_guess) return model.guess[pose];
+  for (const int t : model.TermsOf(pose)) {
+    const Term& term = model.terms[t];
+    if (term.kind != TermKind::kPosePrior ||
+        term.rows() < variable.layout->num_steps)
+      continue;
+    const PosePriorError& prior = model.errors->priors[term.record].error;
+    return ToBlock(prior.world_from_sensor * Inverse(prior.pose_from_sensor));
+  }
+  return std::nullopt;
+}
+
+int FirstGuessedPose(const Model& model, const Part& part) {
+  for (const int v : part.variables) {
+    if (model.IsPose(v) && model.variables[v].has_guess) return v;
+  }
+  return part.variables[0];
+}
+
+void MoveToAnchors(const Model& model, State* state) {
+  for (const Part& part : model.parts) {
+    const int pose = part.frame_pose;
+    if (pose < 0) {
+      MoveToPriors(model, part, state);
+    } else if (model.variables[pose].has_guess &&
+               (*state)[pose] != model.guess[pose]) {
+      MovePart(model, part,
+               ToRigid3(model.guess[pose].data()) *
+                   Inverse(ToRigid3((*state)[pose].data())),
+               state);
+      (*state)[pose] = model.guess[pose];
+    }
+  }
+}
+
+void MoveFloatingPartsToPriors(const Model& model, State* state) {
+  for (const Part& part : model.parts) {
+    if (part.num_fixed == 0 && part.num_priors > 1)
+      MoveToPriors(model, part, state);
+  }
+}
+
+// The built frame is registered like one pose that sees all the fixed
+// landmarks.
+void MoveToFixedLandmarks(const Model& model, const Part& part,
+                          const Context& context, State* state) {
+  std::deque<Whitened<ShapeError>> estimates;
+  std::vector<Sighting> sightings;
+  for (const int v : part.variables) {
+    if (model.IsPose(v) || !model.variables[v].held) continue;
+    const Evidence views(model, *state, v);
+    if (views.size() > 0) {
+      Whitened<ShapeError>& estimate =
+          estimates.emplace_back(*views.sightings()[0].measurement);
+      estimate.error.observed = model.ShapeOf(*state, v);
+      estimate.whitener.ScaleColumns(
+          SmallVector::Constant(estimate.whitener.cols(), 1 / kDriftSigmas));
+      sightings.push_back({&estimate, model.guess[v].data(), -1});
+    }
+    (*state)[v] = model.guess[v];
+  }
+  const Block motion = RegisterPose(Evidence(sightings, model.pose_layout()),
+                                    ToBlock(Rigid3()), 1, context)
+                           .pose;
+  MovePart(model, part, ToRigid3(motion.data()), state);
+}
+
+}  // namespace quadopt

@@ -1,0 +1,158 @@
+#include "quadopt/solve/start/incremental_start.h"
+
+#include <algorithm>
+#include <queue>
+#include <random>
+#include <tuple>
+
+#include "quadopt/solve/start/anchors.h"
+#include "quadopt/solve/start/partial_fit.h"
+#include "quadopt/solve/start/partial_map.h"
+#include "quadopt/solve/start/registration.h"
+#include "quadopt/solve/start/seeds.h"
+#include "quadopt/solve/start/thresholds.h"
+
+namespace quadopt {
+namespace {
+
+// Whether a registration can be built on, or should wait for more evidence.
+bool IsReliable(const Registration& found, const Evidence& evidence,
+                const Context& context) {
+  if (!found.determined || found.ambiguous) return false;
+  const std::vector<Link>& links = evidence.links();
+  return (context.robust() ? found.inliers >= kConvincingSightings
+                           : 2 * found.inliers >= evidence.size()) ||
+         std::any_of(links.begin(), links.end(), [&](const Link& link) {
+           return !(link.may_be_wrong && context.robust());
+         });
+}
+
+Block TurnedAtRandom(Block pose, bool planar, std::mt19937* random) {
+  Eigen::Map<Eigen::Vector4d> quaternion(pose.data() + kRotationOffset);
+  for (double& entry : quaternion) entry = (*random)() / 2147483648.0 - 1;
+  if (planar) quaternion.head<2>().setZero();
+  quaternion.normalize();
+  return pose;
+}
+
+// A map is refined each time that it has doubled, but for the last, which the
+// descent that follows does. It is refined sooner where drift shows in poses
+// that disagree with it.
+struct RefinementSchedule {
+  int poses_at_last = 0;
+  int disagreeing_since = 0;
+
+  bool IsDue(int poses, int all_poses) const {
+    if (poses < kFirstRefinement) return false;
+    if (disagreeing_since >= kMaxDisagreeingPoses &&
+        4 * poses >= 5 * poses_at_last)
+      return true;
+    return poses >= 2 * poses_at_last && 3 * poses <= 2 * all_poses;
+  }
+};
+
+// Decides which pose joins a map next, and where.
+class PoseSequencer {
+ public:
+  PoseSequencer(const Model& model, int attempt, Context* context,
+                PartialMap* map, IncrementalStart* result)
+      : model_(model), context_(*context), map_(*map), result_(*result) {
+    if (attempt >= kSystematicAttempts) random_.emplace(attempt);
+  }
+
+  // Until no measurement leads from the map to an unplaced pose.
+  void PlaceAllInReach() {
+    for (;;) {
+      while (const std::optional<int> pose = map_.NextPose())
+        PlaceOrPostpone(*pose);
+      if (postponed_.empty()) return;
+      const int pose = -std::get<2>(postponed_.top());
+      postponed_.pop();
+      if (!map_.IsPlaced(pose)) PlaceRegardless(pose);
+    }
+  }
+
+ private:
+  void PlaceOrPostpone(int pose) {
+    const Evidence evidence = map_.EvidenceFor(pose);
+    const Registration found = RegisterPose(evidence, map_.ExpectedPose(pose),
+                                            kGrowthTieMargin, context_);
+    if (IsReliable(found, evidence, context_)) {
+      Place(pose, found, evidence);
+    } else {
+      postponed_.emplace(found.determined, found.inliers, -pose);
+    }
+  }
+
+  void PlaceRegardless(int pose) {
+    const Evidence evidence = map_.EvidenceFor(pose);
+    const Block& expected = map_.ExpectedPose(pose);
+    const Registration found = RegisterPose(
+        evidence,
+        random_ ? TurnedAtRandom(expected, model_.IsPlanar(), &*random_)
+                : expected,
+        kGrowthTieMargin, context_);
+    has_free_directions_ |= !found.determined;
+    result_.underdetermined |= !found.determined || found.ambiguous;
+    if (found.ambiguous && !model_.variables[pose].has_guess &&
+        Evidence(model_, map_.state(), pose).links().empty()) {
+      result_.ambiguous_poses.push_back(pose);
+    }
+    Place(pose, found, evidence);
+  }
+
+  void Place(int pose, const Registration& found, const Evidence& evidence) {
+    map_.AddPose(pose, found.pose);
+    schedule_.disagreeing_since +=
+        !context_.robust() && 2 * found.inliers < evidence.size();
+    if (!context_.interrupted() &&
+        schedule_.IsDue(map_.num_poses(), model_.num_poses)) {
+      schedule_ = {map_.num_poses(), 0};
+      map_.Refine(has_free_directions_);
+    }
+    if (map_.num_poses() % 256 == 0)
+      context_.Report({"placing poses", map_.num_poses(), 0});
+  }
+
+  const Model& model_;
+  Context& context_;
+  PartialMap& map_;
+  IncrementalStart& result_;
+  // Those that are determined first, then by inliers, then the lowest id.
+  std::priority_queue<std::tuple<bool, int, int>> postponed_;
+  RefinementSchedule schedule_;
+  std::optional<std::mt19937> random_;  // Set where it breaks the ties.
+  bool has_free_directions_ = false;
+};
+
+}  // namespace
+
+IncrementalStart BuildIncrementally(const Model& model, int attempt,
+                                    Context* context) {
+  IncrementalStart result;
+  PartialMap map(model, context);
+  std::vector<const Part*> floating;
+  for (const Part& part : model.parts) {
+    const Seeds seeds = ChooseSeeds(model, part, attempt);
+    for (const int landmark : seeds.fixed_landmarks)
+      map.AddFixedLandmark(landmark);
+    for (const auto& [pose, value] : seeds.poses) map.AddSeedPose(pose, value);
+    if (seeds.floats) floating.push_back(&part);
+  }
+  PoseSequencer sequencer(model, attempt, context, &map, &result);
+  sequencer.PlaceAllInReach();
+  // Only relations and partial observations lead to the poses that are left.
+  for (int v = 0; v < model.num_poses; ++v) {
+    if (map.IsPlaced(v) || model.variables[v].is_mount) continue;
+    map.AddSeedPose(v, map.ExpectedPose(v));
+    sequencer.PlaceAllInReach();
+  }
+  result.state = std::move(map).Finish();
+  PlacePartlySeenLandmarks(model, false, *context, &result.state);
+  for (const Part* part : floating)
+    MoveToFixedLandmarks(model, *part, *context, &result.state);
+  MoveToAnchors(model, &result.state);
+  return result;
+}
+
+}  // namespace quadopt

@@ -1,0 +1,114 @@
+#include "quadopt/solve/start/prior_alignment.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+
+#include "quadopt/base/math/quantile.h"
+#include "quadopt/geometry/planar.h"
+#include "quadopt/geometry/point_spread.h"
+#include "quadopt/geometry/rotation_fit.h"
+#include "quadopt/solve/start/thresholds.h"
+
+namespace quadopt {
+
+void PriorAlignment::Add(const Whitened<PosePriorError>& prior,
+                         const Rigid3& world_from_pose) {
+  using Kind = PosePriorError::Kind;
+  const PosePriorError& error = prior.error;
+  const Rigid3 sensor = world_from_pose * error.pose_from_sensor;
+  const Eigen::Matrix3d stated = error.world_from_sensor.rotation.matrix();
+  const double last_weight =
+      prior.whitener.MeanInformation(prior.whitener.cols() - 3, 3);
+  if (error.kind == Kind::kDirection) {
+    direction_correlation_ +=
+        last_weight * error.world_direction *
+        (sensor.rotation * error.measured_direction).transpose();
+  } else if (error.kind != Kind::kPosition) {
+    direction_correlation_ +=
+        last_weight * stated * sensor.rotation.conjugate().matrix();
+  }
+  if (error.HasPosition()) {
+    const Eigen::Matrix3d information =
+        prior.whitener.Information().topLeftCorner<3, 3>();
+    pairs_.push_back({sensor.translation, error.world_from_sensor.translation,
+                      stated * information * stated.transpose()});
+  }
+}
+
+void PriorAlignment::Add(const Whitened<LandmarkPriorError>& prior,
+                         const Eigen::Vector3d& position) {
+  pairs_.push_back(
+      {position, prior.error.origin, prior.whitener.Information()});
+}
+
+std::vector<PriorAlignment::PointPair> PriorAlignment::PlausiblePairs() const {
+  if (pairs_.size() < 3) return pairs_;
+  std::vector<Eigen::Vector3d> targets;
+  double extent = 0;
+  for (const PointPair& pair : pairs_) {
+    targets.push_back(pair.to);
+    extent = std::max(extent, (pair.from - pairs_[0].from).norm());
+  }
+  const Eigen::Vector3d centre = MedianPoint(targets);
+  std::vector<double> distances;
+  distances.reserve(targets.size());
+  for (const Eigen::Vector3d& target : targets)
+    distances.push_back((target - centre).norm());
+  const double limit = kImplausibleExtents * (extent + Median(distances));
+  std::vector<PointPair> plausible;
+  for (size_t i = 0; i < pairs_.size(); ++i) {
+    if (distances[i] <= limit) plausible.push_back(pairs_[i]);
+  }
+  return plausible;
+}
+
+Eigen::Quaterniond PriorAlignment::FitRotation(
+    const std::vector<PointPair>& pairs) const {
+  std::vector<double> weights;
+  std::vector<Eigen::Vector3d> from;
+  Eigen::Vector3d from_centre = Eigen::Vector3d::Zero();
+  Eigen::Vector3d to_centre = Eigen::Vector3d::Zero();
+  double total = 0;
+  for (const PointPair& pair : pairs) {
+    total += weights.emplace_back(pair.information.trace() / 3);
+    from.push_back(pair.from);
+    if (total == 0) continue;
+    from_centre += weights.back() / total * (pair.from - from_centre);
+    to_centre += weights.back() / total * (pair.to - to_centre);
+  }
+  // The odometry's drift bends a straight path, and the priors' noise scatters
+  // it. Either being straight leaves the roll open.
+  std::vector<Eigen::Vector3d> to;
+  to.reserve(pairs.size());
+  for (const PointPair& pair : pairs) to.push_back(pair.to);
+  if (!CollapseWithinNoise(weights, &from)) CollapseWithinNoise(weights, &to);
+  Eigen::Matrix3d correlation = direction_correlation_;
+  for (size_t i = 0; i < pairs.size(); ++i) {
+    correlation +=
+        weights[i] * (to[i] - to_centre) * (from[i] - from_centre).transpose();
+  }
+  // Mostly "keep z up", and for a turn about z itself "do not turn".
+  const Eigen::Matrix3d upright = Eigen::Vector3d(1e-3, 1e-3, 1).asDiagonal();
+  if (!planar_) return NearestRotation(correlation, upright);
+  correlation(2, 2) = 1 + correlation.norm();
+  return Flattened({NearestRotation(correlation, upright)}).rotation;
+}
+
+Rigid3 PriorAlignment::Solve(const Eigen::Vector3d& pivot) const {
+  const std::vector<PointPair> pairs = PlausiblePairs();
+  Rigid3 motion;
+  motion.rotation = FitRotation(pairs);
+  motion.translation = pivot - motion.rotation * pivot;
+  Eigen::Matrix3d normal = Eigen::Matrix3d::Zero();
+  Eigen::Vector3d pull = Eigen::Vector3d::Zero();
+  for (const PointPair& pair : pairs) {
+    normal += pair.information;
+    pull += pair.information * (pair.to - motion * pair.from);
+  }
+  if (normal.trace() == 0) return motion;
+  normal.diagonal().array() += 1e-12 * normal.trace();
+  motion.translation += normal.ldlt().solve(pull);
+  return motion;
+}
+
+}  // namespace quadopt

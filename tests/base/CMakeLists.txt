@@ -1,1 +1,0 @@
-quadopt_add_tests(SOURCES option_table_test.cc output_file_test.cc statistics_test.cc)

@@ -1,5 +1,0 @@
-quadopt_add_tests(SOURCES extent_test.cc mesh_test.cc LIBRARIES quadopt_tools)
-foreach(suite table drawing page)
-  quadopt_script_test(Views.${suite} "${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py")
-  set_tests_properties(Views.${suite} PROPERTIES SKIP_RETURN_CODE 77)
-endforeach()

@@ -1,1 +1,0 @@
-quadopt_add_tests(SOURCES factors_test.cc LIBRARIES Ceres::ceres)

@@ -1,1 +1,0 @@
-quadopt_add_tests(SOURCES quadric_test.cc)

@@ -1,1 +1,0 @@
-quadopt_add_tests(SOURCES landmark_shapes_test.cc)

@@ -1,1 +1,0 @@
-quadopt_add_tests(SOURCES simulate_test.cc LIBRARIES quadopt_tools)

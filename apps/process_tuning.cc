@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "quadopt/base/containers/reserve.h"
+#include "quadopt/graph/measurement_kind.h"
 
 // Any header of the C library defines this macro.
 #ifdef __GLIBC__
@@ -36,10 +37,9 @@ void PrepareHeapFor([[maybe_unused]] const Graph& graph) {
 #if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
   // More than most solves need. What stays unused costs only addresses.
   constexpr size_t kBytesPerMeasurement = 6000;
-  const size_t bytes =
-      kBytesPerMeasurement *
-      (graph.observations.size() + graph.partial_observations.size() +
-       graph.odometry.size());
+  size_t bytes = 0;
+  for (const MeasurementKind* kind : MeasurementKinds())
+    bytes += kBytesPerMeasurement * kind->Count(graph);
   // Rounding up to whole pages would show in a small graph's memory.
   if (bytes < 8 * kHugePageBytes) return;
   // All then comes from the one heap, which keeps the advice that it is given.

@@ -13,8 +13,7 @@
 #include "quadopt/io/report.h"
 #include "quadopt/io/solve_options.h"
 #include "quadopt/io/trajectory.h"
-#include "quadopt/solve/association.h"
-#include "quadopt/solve/stages.h"
+#include "quadopt/solve/optimize.h"
 #include "solve_console.h"
 #include "view_flags.h"
 
@@ -172,13 +171,8 @@ int Run(Job job) {
   const bool rewrites_text =
       file.source &&
       GraphFormatOf(job.out).value_or(file.format) == GraphFormat::kText;
-  // The reader has validated the graph, and the flags have their ranges.
-  Summary summary = job.solve.associate
-                        ? AssociateAndSolve(job.solve, &file.graph)
-                        : RunStages(job.solve, &file.graph,
-                                    rewrites_text && !job.views.Any()
-                                        ? ObservationRecords::kFree
-                                        : ObservationRecords::kKeep);
+  job.solve.discard_observations = rewrites_text && !job.views.Any();
+  Summary summary = Optimize(job.solve, &file.graph);
   summary.warnings.insert(summary.warnings.begin(), file.warnings.begin(),
                           file.warnings.end());
   if (job.solve.covariance && rewrites_text) {

@@ -5,6 +5,7 @@
 
 #include <array>
 #include <csignal>
+#include "quadopt/graph/measurement_kind.h"
 
 namespace quadopt {
 namespace {
@@ -31,30 +32,33 @@ std::string Contents(const Graph& graph) {
   };
   for (int type = 0; type < kNumShapeTypes; ++type)
     add(by_type[type], Name(static_cast<ShapeType>(type)));
-  add(graph.observations.size(), "observation");
-  add(graph.partial_observations.size(), "partial observation");
-  add(graph.odometry.size(), "odometry edge");
-  add(graph.priors.size() + graph.landmark_priors.size(), "prior");
-  add(graph.relations.size(), "relation");
+  // Neighbouring kinds may share a noun.
+  size_t count = 0;
+  std::string_view noun;
+  for (const MeasurementKind* kind : MeasurementKinds()) {
+    if (kind->names.noun != noun) add(std::exchange(count, 0), noun);
+    noun = kind->names.noun;
+    count += kind->Count(graph);
+  }
+  add(count, noun);
   return text;
 }
 
 // Empty where the gate rejected nothing, and had the stated sigmas.
 std::string RejectionLine(const Summary& summary) {
-  const size_t priors =
-      summary.rejected_priors.size() + summary.rejected_landmark_priors.size();
-  const size_t observations =
-      summary.rejected.size() + summary.rejected_partial_observations.size();
-  const size_t relations = summary.rejected_relations.size();
-  if (observations + summary.rejected_odometry.size() + priors + relations ==
-          0 &&
-      summary.noise_scale == 1)
+  std::string others;
+  for (const MeasurementKind* kind : MeasurementKinds()) {
+    const std::vector<int>& rejected = Rejected(summary, kind->names.list);
+    if (!rejected.empty() && &rejected != &summary.rejected &&
+        &rejected != &summary.rejected_odometry)
+      others += ", and " + Count(rejected.size(), kind->names.outlier);
+  }
+  if (summary.rejected.empty() && summary.rejected_odometry.empty() &&
+      others.empty() && summary.noise_scale == 1)
     return "";
-  std::string text =
-      fmt::format("rejected  {} and {}", Count(observations, "observation"),
-                  Count(summary.rejected_odometry.size(), "loop closure"));
-  if (priors > 0) text += ", and " + Count(priors, "prior");
-  if (relations > 0) text += ", and " + Count(relations, "relation");
+  std::string text = fmt::format(
+      "rejected  {} and {}{}", Count(summary.rejected.size(), "observation"),
+      Count(summary.rejected_odometry.size(), "loop closure"), others);
   if (summary.noise_scale != 1)
     text += fmt::format(", at a noise scale of {:.3g}", summary.noise_scale);
   return text + "\n";

@@ -4,7 +4,9 @@
 
 #include <string>
 
-#include "quadopt/solve/factors/costs.h"
+#include "quadopt/solve/factors/autodiff_cost.h"
+#include "quadopt/solve/factors/kinds/observation.h"
+#include "quadopt/solve/factors/kinds/odometry.h"
 
 namespace quadopt {
 namespace {

@@ -1,6 +1,6 @@
 // Points on landmarks, and lines in planes.
 
-#include "quadopt/solve/factors/partial_error.h"
+#include "quadopt/solve/factors/kinds/partial_observation.h"
 #include "solve/pose_graphs.h"
 
 namespace quadopt {

@@ -86,16 +86,6 @@ Quadric Enlarged(Quadric quadric, double scale) {
   return quadric;
 }
 
-Shape Enlarged(Shape shape, double scale) {
-  const ShapeTraits& traits = Traits(shape.shape_class);
-  shape.frame_from_shape.translation *= scale;
-  // A cone's sizes are slopes.
-  for (int axis = 0; axis < 3 && traits.type != ShapeType::kCone; ++axis) {
-    if (traits.HasSize(axis)) shape.size[axis] *= scale;
-  }
-  return shape;
-}
-
 }  // namespace
 
 double QuadricDistance(const Quadric& a, const Quadric& b) {
@@ -139,7 +129,7 @@ std::vector<LandmarkError> LandmarkErrors(const Graph& truth,
                     HasDrifted(*landmark.shape.quadric, landmark.type);
     if (true_shapes[i] && shapes[place]) {
       CompareShapes(*true_shapes[i],
-                    truth_from_estimate * Enlarged(*shapes[place], scale),
+                    truth_from_estimate * Scaled(*shapes[place], scale),
                     &error);
     }
   }

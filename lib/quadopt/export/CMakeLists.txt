@@ -40,4 +40,4 @@ configure_file(page/assets.cc.in assets.cc @ONLY)
 quadopt_sources(sources .)
 add_library(quadopt_export STATIC ${sources} "${CMAKE_CURRENT_BINARY_DIR}/assets.cc")
 target_link_libraries(quadopt_export
-  PUBLIC quadopt::quadopt Ceres::ceres PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
+  PUBLIC quadopt::quadopt PRIVATE fmt::fmt nlohmann_json::nlohmann_json)

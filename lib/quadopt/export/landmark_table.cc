@@ -39,8 +39,7 @@ void SetShapeCells(const Shape& shape, const Precision& precision,
   }
   (*cells)["sigma_position"] = precision.position_sigma;
   (*cells)["sigma_direction"] = precision.direction_sigma;
-  const bool is_radius =
-      traits.num_sizes == 1 && traits.type != ShapeType::kCone;
+  const bool is_radius = traits.num_sizes == 1 && !traits.HasSlopes();
   const std::vector<double> sizes = ListedSizes(shape);
   for (int i = 0; i < traits.num_sizes; ++i) {
     const std::string name =
@@ -64,7 +63,7 @@ void WriteLandmarkTable(const Review& review, OutputFile* file) {
   std::string row = "id,type";
   for (const char* column : kTableColumns) row += fmt::format(",{}", column);
   file->Write(row + "\n");
-  const std::vector<Landmark>& landmarks = review.model.graph->landmarks;
+  const std::vector<Landmark>& landmarks = review.graph->landmarks;
   for (size_t i = 0; i < landmarks.size(); ++i) {
     const LandmarkFit& fit = review.landmarks[i];
     const std::optional<Patch>& patch = review.scenery.landmarks[i].patch;

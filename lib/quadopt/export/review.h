@@ -9,22 +9,22 @@
 
 #include "quadopt/export/precision.h"
 #include "quadopt/export/scenery.h"
-#include "quadopt/solve/model/model.h"
-#include "quadopt/solve/summary.h"
+#include "quadopt/solve/residuals.h"
 
 namespace quadopt {
 
-struct MeasurementFit {
-  int term = 0;  // In Review::model.
-  double chi2 = 0;
-  int rows = 0;
-  bool rejected = false;
+struct MeasurementFit : Residual {
   // In the world: what it ties, or a pose and the place that it measured.
   Eigen::Vector3d from = Eigen::Vector3d::Zero();
   Eigen::Vector3d to = Eigen::Vector3d::Zero();
 
+  // Of a landmark from a pose.
+  bool IsView() const {
+    return variables.size() > 1 && !variables[0].is_landmark &&
+           variables[1].is_landmark;
+  }
   // The RMS of its whitened rows.
-  double Sigmas() const { return std::sqrt(chi2 / rows); }
+  double Sigmas() const { return std::sqrt(chi2 / rank); }
 };
 
 struct LandmarkFit {
@@ -40,7 +40,7 @@ struct LandmarkFit {
 
 struct Review {
   Scenery scenery;
-  Model model;  // Points to the graph.
+  const Graph* graph = nullptr;
   std::vector<MeasurementFit> measurements;
   std::vector<Precision> poses;  // These two in the graph's order.
   std::vector<LandmarkFit> landmarks;
@@ -49,6 +49,7 @@ struct Review {
 
 // `options` and `summary` are those of the solve. Whatever it minimized, the
 // errors here are the likelihood's. The graph must outlive the review.
-Review ReviewOf(const Graph& graph, Options options, const Summary& summary);
+Review ReviewOf(const Graph& graph, const Options& options,
+                const Summary& summary);
 
 }  // namespace quadopt

@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "quadopt/geometry/point_set.h"
 #include "quadopt/geometry/shape.h"
 
 namespace quadopt {
@@ -36,5 +37,8 @@ Eigen::Vector3d RingAt(const Patch& patch, double z);
 double AreaOf(const Patch& patch);
 // In the world: a plane's centroid, the middle of an axis, or a centre.
 Eigen::Vector3d MiddleOf(const Patch& patch);
+
+// In the world: points all over a plane, or a circular cylinder or cone.
+Points PointsOn(const Patch& patch, double spacing);
 
 }  // namespace quadopt

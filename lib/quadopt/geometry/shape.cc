@@ -129,4 +129,13 @@ Shape SlidTowards(const Shape& shape, const Eigen::Vector3d& point) {
   return result;
 }
 
+Shape Scaled(Shape shape, double scale) {
+  const ShapeTraits& traits = Traits(shape.shape_class);
+  shape.frame_from_shape.translation *= scale;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (traits.HasSize(axis) && !traits.HasSlopes()) shape.size[axis] *= scale;
+  }
+  return shape;
+}
+
 }  // namespace quadopt

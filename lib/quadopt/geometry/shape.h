@@ -52,6 +52,8 @@ struct ShapeTraits {
   int principal_axis;
 
   constexpr bool HasSize(int axis) const { return size_index[axis] >= 0; }
+  // Whether its sizes are slopes, and not lengths.
+  constexpr bool HasSlopes() const { return canonical[2] < 0; }
   constexpr int NumVisibleAxes() const {
     return rotation_mask[0] + rotation_mask[1] + rotation_mask[2];
   }
@@ -127,5 +129,8 @@ Shape WithClass(const Shape& shape, ShapeClass shape_class);
 
 // The same shape, its origin slid along its free directions towards `point`.
 Shape SlidTowards(const Shape& shape, const Eigen::Vector3d& point);
+
+// Enlarged about the origin of its frame.
+Shape Scaled(Shape shape, double scale);
 
 }  // namespace quadopt

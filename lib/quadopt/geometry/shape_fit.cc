@@ -6,12 +6,11 @@
 #include <optional>
 
 #include "quadopt/base/math/small_matrix.h"
+#include "quadopt/geometry/point_set.h"
 #include "quadopt/geometry/quadric.h"
 
 namespace quadopt {
 namespace {
-
-using Points = std::vector<Eigen::Vector3d>;
 
 // Over half a sphere, so about 0.15 rad apart. A descent closes that gap.
 constexpr int kTriedAxes = 256;
@@ -119,20 +118,15 @@ std::vector<Shape> ShapesThrough(const Points& points, ShapeClass shape_class) {
     scaled.emplace_back((point - middle) / scale);
 
   std::vector<Shape> shapes;
-  const ShapeTraits& traits = Traits(shape_class);
-  for (Shape& shape : FitScaledPoints(scaled, shape_class)) {
+  for (const Shape& shape : FitScaledPoints(scaled, shape_class)) {
     // A shape that is out of all proportion to its points is an accident of the
     // fit.
-    Eigen::Vector3d& position = shape.frame_from_shape.translation;
+    const Eigen::Vector3d& position = shape.frame_from_shape.translation;
     if (!(shape.size.minCoeff() > 1e-6 && shape.size.maxCoeff() < 1e6 &&
           position.norm() < 1e6))
       continue;
-    position = middle + scale * position;
-    for (int axis = 0; axis < 3; ++axis) {
-      if (traits.HasSize(axis) && traits.type != ShapeType::kCone)
-        shape.size[axis] *= scale;
-    }
-    shapes.push_back(shape);
+    shapes.emplace_back(Scaled(shape, scale)).frame_from_shape.translation +=
+        middle;
   }
   return shapes;
 }

@@ -1,6 +1,7 @@
 #include "quadopt/geometry/surface.h"
 
 #include <algorithm>
+#include "quadopt/geometry/distance.h"
 
 namespace quadopt {
 
@@ -35,10 +36,11 @@ Offset OffsetFromCurved(const Surface& surface, const Eigen::Vector3d& point) {
   // On the axis every outward direction is as good as another.
   radial = radius > 0 ? Eigen::Vector3d(radial / radius)
                       : surface.axis.unitOrthogonal();
-  if (surface.type != ShapeType::kCone) return {radius - surface.size, radial};
-  const double cosine = 1 / std::sqrt(1 + surface.size * surface.size);
-  return {cosine * (radius - surface.size * height),
-          cosine * (radial - surface.size * surface.axis)};
+  if (surface.type != ShapeType::kCone)
+    return {Profile<double>{surface.size}.Distance(radius, 0.0), radial};
+  const auto cone = Profile<double>::OfCone(surface.size);
+  return {cone.Distance(radius, height),
+          cone.cosine * radial - cone.sine * surface.axis};
 }
 
 double TaubinDistance(const Surface& surface, const Eigen::Vector3d& point) {

@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
+#include "quadopt/geometry/distance.h"
 
 namespace quadopt {
 namespace {
@@ -123,7 +124,7 @@ class Descent {
     const PointColumn radius =
         (u.square() + v.square() + (sphere ? 1.0 : 0.0) * w.square() + 1e-30)
             .sqrt();
-    const PointColumn distance = cosine * (radius - body.radius) - sine * w;
+    const Profile<double> profile = {body.radius, cosine, sine};
     const PointColumn inwards = -cosine / radius;
     std::array<PointColumn, 6> rows;
     rows[0] = inwards * u;
@@ -137,9 +138,9 @@ class Descent {
     const bool cone = body.type == ShapeType::kCone;
     if (cone || size_ == FitSize::kFree) rows[4].setConstant(u.size(), -cosine);
     if (cone && size_ == FitSize::kFree) {
-      rows[5] = -sine * (radius - body.radius) - cosine * w;
+      rows[5] = profile.DistanceByHalfAngle(radius, w);
     }
-    return Summed(rows, distance);
+    return Summed(rows, profile.Distance(radius, w));
   }
 
   // An empty row is a step that is not taken.

@@ -11,15 +11,13 @@ namespace quadopt {
 namespace {
 
 bool IsTiedToWorld(const Graph& graph) {
-  const auto any_has_position = [](const auto& priors) {
-    return std::any_of(priors.begin(), priors.end(), [](const auto& prior) {
-      return prior.position.has_value();
-    });
-  };
-  return any_has_position(graph.priors) ||
-         any_has_position(graph.landmark_priors) ||
-         std::any_of(graph.landmarks.begin(), graph.landmarks.end(),
-                     [](const Landmark& landmark) { return landmark.fixed; });
+  bool is_tied =
+      std::any_of(graph.landmarks.begin(), graph.landmarks.end(),
+                  [](const Landmark& landmark) { return landmark.fixed; });
+  ForEachMeasurement(graph, [&](const AnyMeasurement& each) {
+    is_tied |= each.kind->PlaceOf(each.record).has_value();
+  });
+  return is_tied;
 }
 
 // A mount stays as it is on its pose, wherever that goes.
@@ -53,27 +51,6 @@ Id OffsetAfter(const std::vector<Record>& earlier,
   return offset;
 }
 
-void AddOffsets(const IdOffsets& offsets, Graph* graph) {
-  for (Pose& pose : graph->poses) pose.id += offsets.poses;
-  for (Landmark& landmark : graph->landmarks) {
-    landmark.id += offsets.landmarks;
-    if (landmark.extent && landmark.extent->pose)
-      *landmark.extent->pose += offsets.poses;
-  }
-  for (Observation& observation : graph->observations) {
-    observation.pose += offsets.poses;
-    if (observation.mount) *observation.mount += offsets.poses;
-  }
-  for (PartialObservation& part : graph->partial_observations)
-    part.pose += offsets.poses;
-  for (Odometry& edge : graph->odometry) {
-    edge.from += offsets.poses;
-    edge.to += offsets.poses;
-  }
-  for (PosePrior& prior : graph->priors) prior.pose += offsets.poses;
-  ForEachLandmarkReference(graph, [&](Id& id) { id += offsets.landmarks; });
-}
-
 void GiveSigmasToObservations(Graph* graph) {
   const Sigma shared = std::exchange(graph->observation_sigma, {});
   for (Observation& observation : graph->observations) {
@@ -84,11 +61,6 @@ void GiveSigmasToObservations(Graph* graph) {
       if (!own) own = shared.*part;
     }
   }
-}
-
-template <typename Record>
-void Append(std::vector<Record> Graph::*list, Graph* from, Graph* to) {
-  AppendAll(&(from->*list), &(to->*list));
 }
 
 }  // namespace
@@ -117,16 +89,15 @@ Graph Concatenate(std::vector<Graph> graphs, std::vector<IdOffsets>* offsets) {
     offsets->push_back(
         {graph.file, OffsetAfter(whole.poses, graph.poses, graph.file),
          OffsetAfter(whole.landmarks, graph.landmarks, graph.file)});
-    AddOffsets(offsets->back(), &graph);
+    ForEachId(&graph, [&](Role role, Id& id) {
+      id += role == Role::kLandmark ? offsets->back().landmarks
+                                    : offsets->back().poses;
+    });
     whole.file += (is_first ? "" : " + ") + graph.file;
-    Append(&Graph::poses, &graph, &whole);
-    Append(&Graph::landmarks, &graph, &whole);
-    Append(&Graph::observations, &graph, &whole);
-    Append(&Graph::partial_observations, &graph, &whole);
-    Append(&Graph::odometry, &graph, &whole);
-    Append(&Graph::priors, &graph, &whole);
-    Append(&Graph::landmark_priors, &graph, &whole);
-    Append(&Graph::relations, &graph, &whole);
+    AppendAll(&graph.poses, &whole.poses);
+    AppendAll(&graph.landmarks, &whole.landmarks);
+    for (const MeasurementKind* kind : MeasurementKinds())
+      kind->Append(&graph, &whole);
   }
   return whole;
 }

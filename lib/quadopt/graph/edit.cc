@@ -56,16 +56,20 @@ void MergeLandmarks(const std::vector<std::vector<int>>& sets, Graph* graph) {
       kept.fixed = true;
     }
   }
-  ForEachLandmarkReference(graph, [&](Id& id) {
-    if (const auto entry = renamed.find(id); entry != renamed.end())
-      id = entry->second;
-  });
-  std::vector<Relation>& relations = graph->relations;
-  relations.erase(std::remove_if(relations.begin(), relations.end(),
-                                 [](const Relation& relation) {
-                                   return relation.first == relation.second;
-                                 }),
-                  relations.end());
+  std::vector<TiedId> ties;
+  for (const MeasurementKind* kind : MeasurementKinds()) {
+    std::vector<int> within_a_set;
+    for (int i = 0; i < kind->Count(*graph); ++i) {
+      ForEachTie(kind->At(*graph, i), [&](Role role, Id& id) {
+        const auto entry = renamed.find(id);
+        if (role == Role::kLandmark && entry != renamed.end())
+          id = entry->second;
+      });
+      FindTies(kind->At(*graph, i), &ties);
+      if (RepeatedTie(ties) != nullptr) within_a_set.push_back(i);
+    }
+    kind->Erase(within_a_set, graph);
+  }
   landmarks.erase(std::remove_if(landmarks.begin(), landmarks.end(),
                                  [&](const Landmark& landmark) {
                                    return renamed.count(landmark.id) > 0;

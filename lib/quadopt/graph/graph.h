@@ -5,7 +5,9 @@
 // directions may have any length, and what was absent stays absent. `line` is
 // where a record stood, for messages; 0 if it came from no file.
 
+#include <any>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -235,6 +237,9 @@ struct Graph {
   // Poses and points lie in the plane z = 0 and stay there. What information
   // says of z, roll and pitch is ignored, and a turn's error is its angle.
   bool planar = false;
+  // The kinds of measurement with no member above: under the name of its list
+  // in a file, each has a std::vector of its records.
+  std::map<std::string, std::any, std::less<>> other_measurements = {};
 };
 
 // Throws InputError at the first record that makes no sense: ids, counts,

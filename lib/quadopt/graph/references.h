@@ -1,34 +1,62 @@
 #pragma once
 
-// Where a graph's measurements name its poses and landmarks.
+// Where a graph's records name its poses and landmarks.
 
+#include <string>
 #include <unordered_set>
+#include <vector>
 
-#include "quadopt/graph/graph.h"
+#include "quadopt/graph/measurement_kind.h"
 
 namespace quadopt {
 
-// Calls visit(Id&) wherever a measurement names a landmark.
+// Calls visit(Role, Id&) for each id among the keys.
 template <typename Visitor>
-void ForEachLandmarkReference(Graph* graph, const Visitor& visit) {
-  for (Observation& observation : graph->observations)
-    visit(observation.landmark);
-  for (PartialObservation& part : graph->partial_observations)
-    visit(part.landmark);
-  for (LandmarkPrior& prior : graph->landmark_priors) visit(prior.landmark);
-  for (Relation& relation : graph->relations) {
-    visit(relation.first);
-    visit(relation.second);
+class IdVisitor final : public Fields {
+ public:
+  explicit IdVisitor(const Visitor& visit) : visit_(visit) {}
+  using Fields::Ids;
+  void Ids(std::string_view /*key*/, Role role,
+           std::initializer_list<Id*> ids) override {
+    for (Id* id : ids) visit_(role, *id);
   }
+
+ private:
+  const Visitor& visit_;
+};
+
+// The same, for the poses, mounts and landmarks that a measurement ties.
+template <typename Visitor>
+void ForEachTie(const AnyMeasurement& measurement, const Visitor& visit) {
+  IdVisitor<Visitor> ids(visit);
+  measurement.kind->KeysOf(measurement.record, &ids);
 }
 
-// The entries of `poses` that are sensors' mounts.
-inline std::unordered_set<Id> MountIds(const Graph& graph) {
-  std::unordered_set<Id> mounts;
-  for (const Observation& observation : graph.observations) {
-    if (observation.mount) mounts.insert(*observation.mount);
-  }
-  return mounts;
+// The same, for every id in the graph.
+template <typename Visitor>
+void ForEachId(Graph* graph, const Visitor& visit) {
+  IdVisitor<Visitor> ids(visit);
+  for (Pose& pose : graph->poses) ListKeys(&pose, &ids);
+  for (Landmark& landmark : graph->landmarks) ListKeys(&landmark, &ids);
+  ForEachMeasurement(
+      *graph, [&](const AnyMeasurement& each) { ForEachTie(each, visit); });
 }
+
+struct TiedId {
+  Role role;
+  Id id;
+};
+
+// Replaces `ties` with the measurement's.
+void FindTies(const AnyMeasurement& measurement, std::vector<TiedId>* ties);
+// A pose or landmark that is among them twice, or null.
+const TiedId* RepeatedTie(const std::vector<TiedId>& ties);
+
+// The entries of `poses` that are sensors' mounts.
+std::unordered_set<Id> MountIds(const Graph& graph);
+
+// Such as "the edge from pose 3 to pose 9".
+std::string NameMeasurement(const KindNames& names,
+                            const std::vector<Id>& tied);
 
 }  // namespace quadopt

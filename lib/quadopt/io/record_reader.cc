@@ -21,7 +21,8 @@ void RecordReader::Start(int line) {
   fields_.clear();
   words_.clear();
   asked_.clear();
-  missing_.clear();
+  missing_ = {};
+  found_ = nullptr;
   untaken_ = 0;
 }
 
@@ -43,38 +44,30 @@ void RecordReader::Fail(int line, const std::string& cause) const {
   throw InputError(file_, line, cause);
 }
 
-const RecordReader::Field* RecordReader::Take(std::string_view key,
-                                              std::string_view group) {
+RecordReader::Field* RecordReader::Find(std::string_view key) {
   if (untaken_ == 0) return nullptr;
-  asked_.push_back({group, key});
+  // An optional key is asked for, and then taken.
+  if (found_ != nullptr && !found_->taken && found_->key == key &&
+      found_->group == group_)
+    return found_;
+  asked_.push_back({group_, key});
   for (Field& field : fields_) {
-    if (field.taken || field.key != key || field.group != group) continue;
-    field.taken = true;
-    --untaken_;
-    return &field;
+    if (!field.taken && field.key == key && field.group == group_)
+      return found_ = &field;
   }
   return nullptr;
 }
 
-const RecordReader::Field* RecordReader::TakeAny(
-    std::initializer_list<std::string_view> keys) {
-  const Field* found = nullptr;
-  for (const std::string_view key : keys) {
-    const Field* field = Take(key);
-    if (field == nullptr) continue;
-    if (found != nullptr) {
-      Fail(field->line,
-           fmt::format("both {} and {} are given; keep one", found->key, key));
-    }
-    found = field;
+const std::string_view* RecordReader::Take(std::string_view key, size_t count) {
+  Field* field = Find(key);
+  if (field == nullptr) {
+    if (missing_.key.empty()) missing_ = {group_, key};
+    return nullptr;
   }
-  return found;
-}
-
-const RecordReader::Field* RecordReader::Require(std::string_view key) {
-  const Field* field = Take(key);
-  if (field == nullptr && missing_.empty()) missing_ = key;
-  return field;
+  CheckCount(*field, count);
+  field->taken = true;
+  --untaken_;
+  return words_.data() + field->first_word;
 }
 
 void RecordReader::Finish() {
@@ -106,8 +99,9 @@ void RecordReader::Finish() {
     }
     Fail(field.line, fmt::format("unknown key {}; {}", Quoted(name), remedy));
   }
-  if (!missing_.empty()) {
-    Fail(line_, fmt::format("the key '{}' is missing", missing_));
+  if (!missing_.key.empty()) {
+    Fail(line_, fmt::format("the key '{}' is missing",
+                            Dotted(missing_.group, missing_.key)));
   }
 }
 
@@ -126,288 +120,106 @@ void RecordReader::CheckCount(const Field& field, size_t count) const {
                    split_at_commas ? "; are there decimal commas?" : ""));
 }
 
-void RecordReader::Fill(const Field& field, size_t count, double* values) {
-  CheckCount(field, count);
-  for (size_t i = 0; i < count; ++i) {
-    values[i] = numbers_->Read(words_[field.first_word + i], field.line);
+void RecordReader::Refuse(std::string_view cause) {
+  Fail(found_->line, std::string(cause));
+}
+
+std::string_view RecordReader::Spelling(
+    std::initializer_list<std::string_view> spellings, std::string_view usual) {
+  std::string_view given;
+  for (const std::string_view key : spellings) {
+    if (Find(key) == nullptr) continue;
+    if (!given.empty())
+      Refuse(fmt::format("both {} and {} are given; keep one", given, key));
+    given = key;
+  }
+  return given.empty() ? usual : given;
+}
+
+bool RecordReader::Has(std::string_view key, bool /*is_set*/) {
+  return Find(key) != nullptr;
+}
+
+bool RecordReader::Enter(std::string_view key, bool /*is_set*/) {
+  if (untaken_ == 0) return false;
+  group_ = key;
+  untaken_outside_ = untaken_;
+  missing_outside_ = missing_;
+  return true;
+}
+
+bool RecordReader::Leave() {
+  group_ = {};
+  if (untaken_ == untaken_outside_) missing_ = missing_outside_;
+  return untaken_ != untaken_outside_;
+}
+
+void RecordReader::Ids(std::string_view key, Role /*role*/,
+                       std::initializer_list<Id*> ids) {
+  const std::string_view* word = Take(key, ids.size());
+  if (word == nullptr) return;
+  for (Id* id : ids) *id = numbers_->ReadInteger(*word++, found_->line);
+}
+
+void RecordReader::Integer(std::string_view key, std::int64_t* value) {
+  if (const std::string_view* word = Take(key, 1))
+    *value = numbers_->ReadInteger(*word, found_->line);
+}
+
+void RecordReader::Number(std::string_view key, double* value) {
+  Array(key, value, 1);
+}
+
+void RecordReader::Truth(std::string_view key, bool* value) {
+  const std::string_view* word = Take(key, 1);
+  if (word == nullptr) return;
+  const std::optional<bool> truth = ParseBool(*word);
+  if (!truth) Refuse(Quoted(*word) + " is not true or false");
+  *value = truth.value_or(false);
+}
+
+int RecordReader::Word(std::string_view key, const Words& names, int place) {
+  const std::string_view* word = Take(key, 1);
+  if (word == nullptr) return place;
+  if (const std::optional<int> found = FindIgnoringCase(*word, names))
+    return *found;
+  Fail(found_->line, fmt::format("unknown {} {}; {}", key, Quoted(*word),
+                                 Suggestion(*word, names)));
+}
+
+void RecordReader::Array(std::string_view key, double* values, size_t count) {
+  const std::string_view* words = Take(key, count);
+  for (size_t i = 0; words != nullptr && i < count; ++i)
+    values[i] = numbers_->Read(words[i], found_->line);
+}
+
+void RecordReader::List(std::string_view key, std::vector<double>* values) {
+  const Field* field = Find(key);
+  values->resize(field == nullptr ? 0 : field->count);
+  Array(key, values->data(), values->size());
+}
+
+void RecordReader::Rows(std::string_view key,
+                        std::vector<std::vector<double>>* rows) {
+  while (Find(key) != nullptr) {
+    List(key, &rows->emplace_back());
+    if (rows->back().empty()) rows->pop_back();
   }
 }
 
-std::vector<double> RecordReader::List(const Field* field) {
-  if (field == nullptr) return {};
-  std::vector<double> values(field->count);
-  Fill(*field, values.size(), values.data());
-  return values;
-}
-
-std::string_view RecordReader::Word(const Field& field) const {
-  CheckCount(field, 1);
-  return words_[field.first_word];
-}
-
-std::optional<double> RecordReader::Number(const Field* field) {
-  if (field == nullptr) return std::nullopt;
-  return numbers_->Read(Word(*field), field->line);
-}
-
-std::optional<Id> RecordReader::Integer(const Field* field) const {
-  if (field == nullptr) return std::nullopt;
-  return numbers_->ReadInteger(Word(*field), field->line);
-}
-
-bool RecordReader::Flag(const Field* field) const {
-  if (field == nullptr) return false;
-  const std::optional<bool> value = ParseBool(Word(*field));
-  if (!value) Fail(field->line, Quoted(Word(*field)) + " is not true or false");
-  return *value;
-}
-
-std::optional<Eigen::Vector3d> RecordReader::Vector(const Field* field) {
-  if (field == nullptr) return std::nullopt;
-  Eigen::Vector3d vector;
-  Fill(*field, 3, vector.data());
-  return vector;
-}
-
-std::optional<Eigen::Quaterniond> RecordReader::Rotation(const Field* field) {
-  if (field == nullptr) return std::nullopt;
-  Eigen::Quaterniond rotation;
-  Fill(*field, 4, rotation.coeffs().data());
-  return rotation;
-}
-
-std::optional<Rigid3> RecordReader::TakeTransform(std::string_view group) {
-  const auto position = Vector(Take("position", group));
-  const auto rotation = Rotation(Take("quaternion_xyzw", group));
-  if (position && rotation) return Rigid3{*rotation, *position};
-  if (position) missing_ = Dotted(group, "quaternion_xyzw");
-  if (rotation) missing_ = Dotted(group, "position");
-  return std::nullopt;
-}
-
-ShapeRecord RecordReader::TakeShape() {
-  ShapeRecord shape;
-  shape.position = Vector(Take("position"));
-  shape.direction = Vector(TakeAny({"normal", "axis"}));
-  shape.quaternion = Rotation(Take("quaternion_xyzw"));
-  shape.size = List(Take("size"));
-  if (const Field* field = Take("quadric")) {
-    Fill(*field, 10, shape.quadric.emplace().data());
-  }
-  return shape;
-}
-
-Sigma RecordReader::TakeSigma(std::string_view group) {
-  return {Number(Take("rotation", group)), Number(Take("translation", group)),
-          Number(Take("size", group))};
-}
-
-Noise RecordReader::TakeNoise() {
-  const Field* information = Take("information");
-  if (information != nullptr && information->count == 0) {
-    Fail(information->line, "information has no numbers");
-  }
-  Noise noise = {TakeSigma("sigma"), List(information)};
-  if (const Field* trusted = Take("trusted")) noise.trusted = Flag(trusted);
-  noise.kernel = TakeKernel();
-  return noise;
-}
-
-std::optional<RobustKernel> RecordReader::TakeKernel() {
-  const Field* type = Take("type", "kernel");
-  const std::optional<double> width = Number(Take("width", "kernel"));
-  if (type == nullptr && !width) return std::nullopt;
-  if (type == nullptr) missing_ = "kernel.type";
-  if (!width) missing_ = "kernel.width";
-  return RobustKernel{
-      static_cast<KernelType>(
-          Choice(type, {std::begin(kKernelNames), std::end(kKernelNames)})),
-      width.value_or(1)};
-}
-
-Uncertainty RecordReader::TakeUncertainty() {
-  Uncertainty uncertainty;
-  uncertainty.covariance = List(Take("covariance"));
-  while (const Field* field = Take("free")) {
-    if (field->count > 0) uncertainty.free.push_back(List(field));
-  }
-  return uncertainty;
-}
-
-std::vector<Eigen::Vector3d> RecordReader::Vectors(const Field* field) {
-  const std::vector<double> values = List(field);
+void RecordReader::Ring(std::string_view key, Points* points) {
+  std::vector<double> values;
+  Value(key, &values);
   if (values.size() % 3 != 0) {
-    Fail(field->line,
-         fmt::format("{} has {} numbers, but takes x y z for each point",
-                     Dotted(field->group, field->key), values.size()));
+    Refuse(fmt::format("{} has {} numbers, but takes x y z for each point",
+                       Dotted(group_, key), values.size()));
   }
-  std::vector<Eigen::Vector3d> vectors;
   for (size_t i = 0; i < values.size(); i += 3)
-    vectors.emplace_back(&values[i]);
-  return vectors;
+    points->emplace_back(&values[i]);
 }
 
-std::optional<Extent> RecordReader::TakeExtent() {
-  const size_t untaken = untaken_;
-  Extent extent;
-  extent.pose = Integer(Take("pose", "extent"));
-  while (const Field* ring = Take("outline", "extent")) {
-    extent.outline.push_back(Vectors(ring));
-  }
-  extent.ends = Vectors(Take("ends", "extent"));
-  extent.facing = Vector(Take("facing", "extent"));
-  extent.arc = Number(Take("arc", "extent"));
-  if (untaken_ == untaken) return std::nullopt;
-  return extent;
-}
-
-int RecordReader::Choice(const Field* field,
-                         const std::vector<std::string_view>& names) const {
-  if (field == nullptr) return 0;
-  const std::string_view word = Word(*field);
-  if (const std::optional<int> place = FindIgnoringCase(word, names))
-    return *place;
-  Fail(field->line, fmt::format("unknown type {}; {}", Quoted(word),
-                                Suggestion(word, names)));
-}
-
-Pose RecordReader::ReadPose() {
-  Pose pose;
-  pose.line = line_;
-  pose.id = Integer(Require("id")).value_or(0);
-  pose.time = Number(Take("time"));
-  pose.world_from_pose = TakeTransform();
-  pose.fixed = Flag(Take("fixed"));
-  pose.auxiliary = Flag(Take("auxiliary"));
-  pose.uncertainty = TakeUncertainty();
-  Finish();
-  return pose;
-}
-
-Pose RecordReader::ReadVertexData() {
-  Pose pose;
-  pose.line = line_;
-  pose.id = Integer(Require("id")).value_or(0);
-  pose.time = Number(Take("time"));
-  pose.auxiliary = Flag(Take("auxiliary"));
-  pose.uncertainty = TakeUncertainty();
-  Finish();
-  return pose;
-}
-
-Landmark RecordReader::ReadLandmark() {
-  std::vector<std::string_view> types(kNumShapeTypes);
-  for (int i = 0; i < kNumShapeTypes; ++i) {
-    types[i] = Name(static_cast<ShapeType>(i));
-  }
-  Landmark landmark;
-  landmark.line = line_;
-  landmark.id = Integer(Require("id")).value_or(0);
-  landmark.type = static_cast<ShapeType>(Choice(Require("type"), types));
-  landmark.shape = TakeShape();
-  landmark.fixed = Flag(Take("fixed"));
-  landmark.uncertainty = TakeUncertainty();
-  landmark.extent = TakeExtent();
-  Finish();
-  return landmark;
-}
-
-Observation RecordReader::ReadObservation() {
-  Observation observation;
-  observation.line = line_;
-  observation.pose = Integer(Require("pose")).value_or(0);
-  observation.landmark = Integer(Require("landmark")).value_or(0);
-  observation.shape = TakeShape();
-  observation.noise = TakeNoise();
-  observation.points = Integer(Take("points"));
-  observation.mount = Integer(Take("mount"));
-  Finish();
-  return observation;
-}
-
-PartialObservation RecordReader::ReadPartialObservation() {
-  PartialObservation part;
-  part.line = line_;
-  part.pose = Integer(Require("pose")).value_or(0);
-  part.landmark = Integer(Require("landmark")).value_or(0);
-  part.position = Vector(Require("position")).value_or(Eigen::Vector3d::Zero());
-  part.direction = Vector(Take("axis"));
-  part.noise = TakeNoise();
-  Finish();
-  return part;
-}
-
-Odometry RecordReader::ReadOdometry() {
-  Odometry odometry;
-  odometry.line = line_;
-  odometry.from = Integer(Require("from")).value_or(0);
-  odometry.to = Integer(Require("to")).value_or(0);
-  const std::optional<Rigid3> from_from_to = TakeTransform();
-  if (!from_from_to && missing_.empty()) missing_ = "position";
-  odometry.from_from_to = from_from_to.value_or(Rigid3());
-  odometry.noise = TakeNoise();
-  odometry.to_from_sensor = TakeTransform("sensor");
-  odometry.error_in_world = Flag(Take("error_in_world"));
-  Finish();
-  return odometry;
-}
-
-PosePrior RecordReader::ReadPosePrior() {
-  PosePrior prior;
-  prior.line = line_;
-  prior.pose = Integer(Require("pose")).value_or(0);
-  prior.position = Vector(Take("position"));
-  prior.quaternion = Rotation(Take("quaternion_xyzw"));
-  prior.world_direction = Vector(Take("world_direction"));
-  prior.measured_direction = Vector(Take("measured_direction"));
-  prior.pose_from_sensor = TakeTransform("sensor");
-  prior.noise = TakeNoise();
-  Finish();
-  return prior;
-}
-
-LandmarkPrior RecordReader::ReadLandmarkPrior() {
-  LandmarkPrior prior;
-  prior.line = line_;
-  prior.landmark = Integer(Require("landmark")).value_or(0);
-  prior.direction = Vector(TakeAny({"direction", "normal", "axis"}));
-  prior.distance = Number(Take("distance"));
-  prior.origin = Vector(Take("origin"));
-  prior.position = Vector(Take("position"));
-  prior.noise = TakeNoise();
-  Finish();
-  return prior;
-}
-
-Relation RecordReader::ReadRelation() {
-  Relation relation;
-  relation.line = line_;
-  relation.type = static_cast<RelationType>(Choice(
-      Require("type"), {std::begin(kRelationNames), std::end(kRelationNames)}));
-  if (const Field* field = Require("landmarks")) {
-    CheckCount(*field, 2);
-    const std::string_view* ids = &words_[field->first_word];
-    relation.first = numbers_->ReadInteger(ids[0], field->line);
-    relation.second = numbers_->ReadInteger(ids[1], field->line);
-  }
-  relation.origin = Vector(Take("origin"));
-  relation.difference = List(Take("difference"));
-  relation.direction = Vector(Take("direction"));
-  relation.noise = TakeNoise();
-  Finish();
-  return relation;
-}
-
-Sigma RecordReader::ReadSigma() {
-  const Sigma sigma = TakeSigma({});
-  Finish();
-  return sigma;
-}
-
-Noise RecordReader::ReadNoise() {
-  Noise noise = TakeNoise();
-  Finish();
-  return noise;
+void RecordReader::Rings(std::string_view key, std::vector<Points>* rings) {
+  while (Find(key) != nullptr) Ring(key, &rings->emplace_back());
 }
 
 void RecordReader::CheckVersion(std::string_view word, int line) const {

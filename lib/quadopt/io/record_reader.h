@@ -2,20 +2,19 @@
 
 // Records as named fields, which YAML and our own text tags have in common.
 
-#include <initializer_list>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "quadopt/base/numbers.h"
-#include "quadopt/graph/graph.h"
+#include "quadopt/graph/measurement_kind.h"
 
 namespace quadopt {
 
 // Collects the fields of one record, then turns them into a part of the graph.
 // Checks keys, counts and syntax, and leaves meaning to Validate. Keys and
 // words are views that must last until the record is read. Throws InputError.
-class RecordReader {
+class RecordReader final : private Fields {
  public:
   RecordReader(std::string file, NumberReader* numbers)
       : file_(std::move(file)), numbers_(numbers) {}
@@ -25,20 +24,24 @@ class RecordReader {
   void AddField(std::string_view group, std::string_view key, int line);
   void AddWord(std::string_view word);
 
-  Pose ReadPose();
-  Landmark ReadLandmark();
-  Observation ReadObservation();
-  PartialObservation ReadPartialObservation();
-  Odometry ReadOdometry();
-  PosePrior ReadPosePrior();
-  LandmarkPrior ReadLandmarkPrior();
-  Relation ReadRelation();
-  Sigma ReadSigma();
-  // What a g2o vertex has no place for: a pose's time, whether it is auxiliary,
-  // and uncertainty.
-  Pose ReadVertexData();
-  // Both information and sigma.
-  Noise ReadNoise();
+  // Into anything that has a ListKeys.
+  template <typename Record>
+  void Read(Record* record) {
+    ListKeys(record, this);
+    Finish();
+  }
+  // These add a record to the graph. `expected` guesses how many will follow.
+  template <typename Vertex>
+  void ReadVertex(size_t expected, std::vector<Vertex>* list) {
+    MakeRoom(expected, list);
+    list->emplace_back().line = line_;
+    Read(&list->back());
+  }
+  void ReadMeasurement(const MeasurementKind& kind, size_t expected,
+                       Graph* graph) {
+    const AnyMeasurement added = kind.Add(line_, expected, graph);
+    Read(&added);
+  }
 
   void CheckVersion(std::string_view word, int line) const;
 
@@ -56,33 +59,34 @@ class RecordReader {
     std::string_view key;
   };
 
-  const Field* Take(std::string_view key, std::string_view group = {});
-  const Field* TakeAny(std::initializer_list<std::string_view> keys);
-  // Like Take; a missing field is reported by Finish, after any misspelt one.
-  const Field* Require(std::string_view key);
+  using Fields::Ids;
+  void Ids(std::string_view key, Role role,
+           std::initializer_list<Id*> ids) override;
+  std::string_view Spelling(std::initializer_list<std::string_view> spellings,
+                            std::string_view usual) override;
+  bool Has(std::string_view key, bool is_set) override;
+  bool Enter(std::string_view key, bool is_set) override;
+  bool Leave() override;
+  void Integer(std::string_view key, std::int64_t* value) override;
+  void Number(std::string_view key, double* value) override;
+  void Truth(std::string_view key, bool* value) override;
+  int Word(std::string_view key, const Words& names, int place) override;
+  void Array(std::string_view key, double* values, size_t count) override;
+  void List(std::string_view key, std::vector<double>* values) override;
+  void Rows(std::string_view key,
+            std::vector<std::vector<double>>* rows) override;
+  void Ring(std::string_view key, Points* points) override;
+  void Rings(std::string_view key, std::vector<Points>* rings) override;
+  void Refuse(std::string_view cause) override;
+
+  // The first field with this key that is not yet taken, or null.
+  Field* Find(std::string_view key);
+  // Takes it, and returns its words, of which there must be `count`. A missing
+  // field gives null, and is reported by Finish, after any misspelt one.
+  const std::string_view* Take(std::string_view key, size_t count);
   void Finish();
   [[noreturn]] void Fail(int line, const std::string& cause) const;
-
   void CheckCount(const Field& field, size_t count) const;
-  void Fill(const Field& field, size_t count, double* values);
-  std::vector<double> List(const Field* field);
-  std::string_view Word(const Field& field) const;
-  std::optional<double> Number(const Field* field);
-  std::optional<Id> Integer(const Field* field) const;
-  bool Flag(const Field* field) const;
-  std::optional<Eigen::Vector3d> Vector(const Field* field);
-  std::vector<Eigen::Vector3d> Vectors(const Field* field);
-  std::optional<Eigen::Quaterniond> Rotation(const Field* field);
-
-  std::optional<Rigid3> TakeTransform(std::string_view group = {});
-  ShapeRecord TakeShape();
-  Sigma TakeSigma(std::string_view group);
-  Noise TakeNoise();
-  Uncertainty TakeUncertainty();
-  std::optional<Extent> TakeExtent();
-  std::optional<RobustKernel> TakeKernel();
-  int Choice(const Field* field,
-             const std::vector<std::string_view>& names) const;
 
   std::string file_;
   NumberReader* numbers_;
@@ -91,15 +95,12 @@ class RecordReader {
   std::vector<std::string_view> words_;
   std::vector<Key> asked_;
   size_t untaken_ = 0;
-  std::string missing_;
+  Key missing_;
+  Field* found_ = nullptr;  // By the last Find.
+  // The group that was entered, and the state before it.
+  std::string_view group_;
+  size_t untaken_outside_ = 0;
+  Key missing_outside_;
 };
-
-inline constexpr std::string_view kRelationNames[] = {"same", "parallel",
-                                                      "perpendicular"};
-
-// In the order of KernelType.
-inline constexpr std::string_view kKernelNames[] = {
-    "huber", "pseudo_huber", "cauchy", "geman_mcclure", "welsch", "fair",
-    "tukey", "saturated",    "dcs"};
 
 }  // namespace quadopt

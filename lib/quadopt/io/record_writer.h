@@ -2,9 +2,10 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
-#include "quadopt/graph/graph.h"
 #include "quadopt/graph/id_index.h"
+#include "quadopt/graph/measurement_kind.h"
 #include "quadopt/io/graph_file.h"
 
 namespace quadopt {
@@ -13,7 +14,7 @@ namespace quadopt {
 //   YAML  id: 1, position: [1, 2, 3], sigma: {size: 0.1}
 //   JSON  the same with quotes
 //   text  id=1 position=1 2 3 sigma.size=0.1
-class RecordWriter {
+class RecordWriter final : private Fields {
  public:
   // `landmark_offset` is added to every landmark's id.
   RecordWriter(const Graph& graph, GraphFormat format, Id landmark_offset,
@@ -24,46 +25,36 @@ class RecordWriter {
         landmark_offset_(landmark_offset),
         line_(*line) {}
 
+  // Anything that has a ListKeys. Nothing here writes through its pointers.
   template <typename Record>
   void Write(const Record& record) {
     is_first_ = true;
-    Fields(record);
+    ListKeys(const_cast<Record*>(&record), this);
   }
-  // What a g2o vertex has no place for.
-  void WriteVertexData(const Pose& pose);
-  void WriteVertexData(const Landmark& landmark);
 
  private:
-  void Fields(const Pose& pose);
-  void Fields(const Landmark& landmark);
-  void Fields(const Observation& observation);
-  void Fields(const PartialObservation& part);
-  void Fields(const Odometry& odometry);
-  void Fields(const PosePrior& prior);
-  void Fields(const LandmarkPrior& prior);
-  void Fields(const Relation& relation);
-  void Fields(const Sigma& sigma);
-  void Fields(const RobustKernel& kernel);
-  void Fields(const Noise& noise);
-  void Fields(const Rigid3& transform);
-  void Fields(const Uncertainty& uncertainty);
-  void Fields(const Extent& extent);
-  void Fields(const ShapeRecord& shape, bool is_plane);
-  template <typename Part>
-  void Group(std::string_view key, const Part& part);
+  using Fields::Ids;
+  void Ids(std::string_view key, Role role,
+           std::initializer_list<Id*> ids) override;
+  bool IsPlane(Id landmark) const override;
+  bool Enter(std::string_view key, bool is_set) override;
+  bool Leave() override;
+  void Integer(std::string_view key, std::int64_t* value) override;
+  void Number(std::string_view key, double* value) override;
+  void Truth(std::string_view key, bool* value) override;
+  int Word(std::string_view key, const Words& names, int place) override;
+  void Array(std::string_view key, double* values, size_t count) override;
+  void List(std::string_view key, std::vector<double>* values) override;
+  void Rows(std::string_view key,
+            std::vector<std::vector<double>>* rows) override;
+  void Ring(std::string_view key, Points* points) override;
+  void Rings(std::string_view key, std::vector<Points>* rings) override;
 
   void Key(std::string_view key);
-  void Values(const double* values, size_t count);
-  void Integer(std::string_view key, const std::optional<Id>& value);
-  void Number(std::string_view key, const std::optional<double>& value);
-  void List(std::string_view key, const std::vector<double>& values);
-  // A list of lists; in text, the key again for each.
-  void Rows(std::string_view key, const std::vector<std::vector<double>>& rows);
-  void Vector(std::string_view key,
-              const std::optional<Eigen::Vector3d>& vector);
-  void Rotation(const std::optional<Eigen::Quaterniond>& rotation);
-  void Type(std::string_view name);
-  void Flag(std::string_view key, bool is_set);
+  // A list of `count` items, each of which `write(i)` appends.
+  template <typename WriteItem>
+  void Items(size_t count, const WriteItem& write);
+  void Numbers(const double* values, size_t count);
   bool IsText() const { return format_ == GraphFormat::kText; }
 
   const Graph& graph_;
@@ -74,13 +65,5 @@ class RecordWriter {
   std::string_view group_;
   bool is_first_ = true;
 };
-
-inline bool IsEmpty(const Uncertainty& uncertainty) {
-  return uncertainty.covariance.empty() && uncertainty.free.empty();
-}
-
-inline bool IsEmpty(const Sigma& sigma) {
-  return !sigma.rotation && !sigma.translation && !sigma.size;
-}
 
 }  // namespace quadopt

@@ -1,6 +1,7 @@
 #include "quadopt/io/report.h"
 
 #include <nlohmann/json.hpp>
+#include "quadopt/graph/measurement_kind.h"
 
 namespace quadopt {
 namespace {
@@ -33,36 +34,35 @@ std::string ReportJson(const Summary& summary, double read_seconds,
                       {"pose_offset", input.poses},
                       {"landmark_offset", input.landmarks}});
   }
-  const ReportValue report = {
-      {"status", Name(summary.status)},
-      {"stop_reason", summary.stop_reason},
-      {"start", summary.start},
-      {"iterations", summary.iterations},
-      {"initial_chi2", summary.initial_chi2},
-      {"final_chi2", summary.final_chi2},
-      {"degrees_of_freedom", summary.degrees_of_freedom},
-      {"history", summary.history},
-      {"seconds",
-       {{"read", read_seconds},
-        {"initialize", summary.initialize_seconds},
-        {"solve", summary.solve_seconds},
-        {"write", write_seconds}}},
-      {"held", summary.held_poses},
-      {"rejected", summary.rejected},
-      {"rejected_partial_observations", summary.rejected_partial_observations},
-      {"rejected_odometry", summary.rejected_odometry},
-      {"rejected_priors", summary.rejected_priors},
-      {"rejected_landmark_priors", summary.rejected_landmark_priors},
-      {"rejected_relations", summary.rejected_relations},
-      {"noise_scale", summary.noise_scale},
-      {"free", FreeList("pose", summary.free_poses)},
-      {"free_landmarks", FreeList("landmark", summary.free_landmarks)},
-      {"drifted", summary.drifted_landmarks},
-      {"inputs", inputs},
-      {"merged", summary.merged},
-      {"loops_closed", summary.loops_closed},
-      {"recordings_joined", summary.recordings_joined},
-      {"warnings", summary.warnings}};
+  ReportValue report = {{"status", Name(summary.status)},
+                        {"stop_reason", summary.stop_reason},
+                        {"start", summary.start},
+                        {"iterations", summary.iterations},
+                        {"initial_chi2", summary.initial_chi2},
+                        {"final_chi2", summary.final_chi2},
+                        {"degrees_of_freedom", summary.degrees_of_freedom},
+                        {"history", summary.history},
+                        {"seconds",
+                         {{"read", read_seconds},
+                          {"initialize", summary.initialize_seconds},
+                          {"solve", summary.solve_seconds},
+                          {"write", write_seconds}}},
+                        {"held", summary.held_poses}};
+  for (const MeasurementKind* kind : MeasurementKinds()) {
+    const std::string list(kind->names.list);
+    report[list == "observations" ? "rejected" : "rejected_" + list] =
+        Rejected(summary, list);
+  }
+  report.update(
+      {{"noise_scale", summary.noise_scale},
+       {"free", FreeList("pose", summary.free_poses)},
+       {"free_landmarks", FreeList("landmark", summary.free_landmarks)},
+       {"drifted", summary.drifted_landmarks},
+       {"inputs", inputs},
+       {"merged", summary.merged},
+       {"loops_closed", summary.loops_closed},
+       {"recordings_joined", summary.recordings_joined},
+       {"warnings", summary.warnings}});
   // One key a line. A file's name need not be valid UTF-8.
   std::string text;
   for (const auto& [key, value] : report.items()) {

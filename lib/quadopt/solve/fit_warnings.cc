@@ -16,22 +16,8 @@ namespace quadopt {
 namespace {
 
 // Of the measurements of that kind which a robust solve can reject.
-const char* PluralName(TermKind kind) {
-  switch (kind) {
-    case TermKind::kObservation:
-      return "observations";
-    case TermKind::kPartialObservation:
-      return "partial observations";
-    case TermKind::kOdometry:
-      return "loop closures";
-    case TermKind::kPosePrior:
-      return "priors";
-    case TermKind::kLandmarkPrior:
-      return "landmark priors";
-    case TermKind::kRelation:
-      break;
-  }
-  return "relations";
+std::string PluralName(TermKind kind) {
+  return std::string(NamesOf(kind).outlier) + "s";
 }
 
 // The terms that count and have the highest chi2, highest first.
@@ -119,17 +105,16 @@ bool HidesWrongLoopClosures(const Model& model, double variance,
 void DescribeMassRejection(const Model& whole, const Optimum& optimum,
                            const Context& context,
                            std::vector<std::string>* warnings) {
-  std::array<int, kNumTermKinds> gated = {};
-  std::array<int, kNumTermKinds> rejected = {};
+  ByKind<int> gated;
+  ByKind<int> rejected;
   for (int t = 0; t < whole.num_terms(); ++t) {
-    gated[static_cast<int>(whole.terms[t].kind)] += whole.terms[t].may_be_wrong;
-    rejected[static_cast<int>(whole.terms[t].kind)] += optimum.set_aside[t];
+    gated[whole.terms[t].kind] += whole.terms[t].may_be_wrong;
+    rejected[whole.terms[t].kind] += optimum.set_aside[t];
   }
   for (int t = 0; t < optimum.model.num_terms(); ++t) {
-    rejected[static_cast<int>(optimum.model.terms[t].kind)] +=
-        optimum.solution.rejected[t];
+    rejected[optimum.model.terms[t].kind] += optimum.solution.rejected[t];
   }
-  for (int kind = 0; kind < kNumTermKinds; ++kind) {
+  for (int kind = 0; kind < static_cast<int>(gated.size()); ++kind) {
     if (2 * rejected[kind] <= gated[kind] || rejected[kind] < 2) continue;
     const char* advice =
         context.options().noise_scale > 0

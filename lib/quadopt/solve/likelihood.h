@@ -16,7 +16,7 @@ struct Optimum {
   Model model;
   TermMask set_aside;  // Those, and the doubts, by the terms of the whole.
   std::vector<Doubt> doubts;
-  std::array<VarianceScale, kNumTermKinds> scales;
+  ByKind<VarianceScale> scales;
 
   Solution solution;
   Freedom freedom;

@@ -5,31 +5,10 @@
 #include <algorithm>
 
 #include "quadopt/base/input_error.h"
+#include "quadopt/graph/references.h"
 #include "quadopt/solve/thresholds.h"
 
 namespace quadopt {
-
-std::string NameTerm(const Model& model, const Term& term) {
-  const Id first = model.IdOf(term.variables[0]);
-  const Id second = term.arity() > 1 ? model.IdOf(term.variables[1]) : 0;
-  switch (term.kind) {
-    case TermKind::kObservation:
-      return fmt::format("the observation of landmark {} from pose {}", second,
-                         first);
-    case TermKind::kPartialObservation:
-      return fmt::format("the partial observation of landmark {} from pose {}",
-                         second, first);
-    case TermKind::kOdometry:
-      return fmt::format("the edge from pose {} to pose {}", first, second);
-    case TermKind::kPosePrior:
-      return fmt::format("the prior on pose {}", first);
-    case TermKind::kLandmarkPrior:
-      return fmt::format("the prior on landmark {}", first);
-    case TermKind::kRelation:
-      break;
-  }
-  return fmt::format("the relation of landmarks {} and {}", first, second);
-}
 
 std::vector<Id> IdsOf(const Model& model, const std::vector<int>& variables) {
   std::vector<Id> ids;
@@ -43,8 +22,12 @@ std::vector<Id> IdsOf(const Model& model, const std::vector<int>& variables) {
 
 std::string TermLine(const Model& model, const Term& term,
                      const std::string& predicate) {
-  return "\n  " + AtLine(model.graph->file, term.line,
-                         NameTerm(model, term) + " " + predicate);
+  std::vector<Id> tied(term.arity());
+  for (int i = 0; i < term.arity(); ++i)
+    tied[i] = model.IdOf(term.variables[i]);
+  return "\n  " +
+         AtLine(model.graph->file, term.line,
+                NameMeasurement(NamesOf(term.kind), tied) + " " + predicate);
 }
 
 }  // namespace quadopt

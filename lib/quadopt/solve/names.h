@@ -13,9 +13,6 @@ namespace quadopt {
 // Rising, of those variables that are of the first one's kind.
 std::vector<Id> IdsOf(const Model& model, const std::vector<int>& variables);
 
-// Such as "the edge from pose 3 to pose 9".
-std::string NameTerm(const Model& model, const Term& term);
-
 // A line for the end of a warning: "FILE:LINE: the edge from pose 3 to pose 9
 // `predicate`".
 std::string TermLine(const Model& model, const Term& term,

@@ -67,6 +67,17 @@ struct Options {
   double noise_scale = 0;
   // Finds the landmarks that are the same, and merges them before the solve.
   bool associate = false;
+  // The solve works on its own copy of the observations, and their records are
+  // a tenth of its memory. This lets it remove them from the graph, but for
+  // those that name a mount, for a caller that has no more use for them.
+  bool discard_observations = false;
 };
+
+// Whether the options ask for the decomposed errors over their sigmas. That is
+// the likelihood, on which starts, outliers and uncertainty are gated.
+inline bool IsLikelihood(const Options& options) {
+  return options.parameterization == Parameterization::kDecomposed &&
+         options.weighting == Weighting::kSigma;
+}
 
 }  // namespace quadopt

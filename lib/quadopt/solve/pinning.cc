@@ -69,10 +69,10 @@ bool ConvergeAround(const Model& model, const std::vector<int>& variables,
     if (!moves[v]) options.also_held.push_back(v);
   }
   for (int t = 0; t < model.num_terms(); ++t) {
-    const std::array<int, 3>& ends = model.terms[t].variables;
+    const Term& term = model.terms[t];
     if ((gated && solution->rejected[t]) ||
-        std::none_of(ends.begin(), ends.end(),
-                     [&](int v) { return v >= 0 && moves[v]; })) {
+        std::none_of(term.variables, term.variables + term.arity(),
+                     [&](int v) { return moves[v]; })) {
       options.excluded.Set(t, model);
     }
   }

@@ -28,11 +28,10 @@ namespace quadopt {
 namespace {
 
 int ResolveThreads(int threads, const Graph& graph) {
-  if (threads == 0 && graph.observations.size() +
-                              graph.partial_observations.size() +
-                              graph.odometry.size() <
-                          kMeasurementsWorthThreads)
-    return 1;
+  size_t measurements = 0;
+  for (const MeasurementKind* kind : MeasurementKinds())
+    measurements += kind->Count(graph);
+  if (threads == 0 && measurements < kMeasurementsWorthThreads) return 1;
   const int cores =
       std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
   return threads == 0 ? cores : std::min(threads, cores);
@@ -44,7 +43,7 @@ Model SoftenedModel(const Graph& graph, const Options& options) {
   return model;
 }
 
-// Keeps those that name a mount; see ObservationRecords.
+// Keeps those that name a mount; see Options::discard_observations.
 void FreeObservations(Graph* graph) {
   std::vector<Observation> mounted;
   std::copy_if(graph->observations.begin(), graph->observations.end(),
@@ -52,15 +51,6 @@ void FreeObservations(Graph* graph) {
                  return observation.mount.has_value();
                });
   graph->observations = std::move(mounted);
-}
-
-// The same options, with the errors on which starts, outliers and uncertainty
-// are judged.
-Options ForLikelihood(Options options) {
-  options.parameterization = Parameterization::kDecomposed;
-  options.weighting = Weighting::kSigma;
-  options.strict = false;
-  return options;
 }
 
 // The terms whose variables do not all have a guess.
@@ -96,9 +86,8 @@ void RequireFinite(const Model& model, const Solution& solution) {
 
 // The tail's scale for the kind with most measurements that may be wrong.
 double MainNoiseScale(const Model& whole, const Optimum& optimum) {
-  std::array<int, kNumTermKinds> counts = {};
-  for (const Term& term : whole.terms)
-    counts[static_cast<int>(term.kind)] += term.may_be_wrong;
+  ByKind<int> counts;
+  for (const Term& term : whole.terms) counts[term.kind] += term.may_be_wrong;
   return std::sqrt(optimum
                        .scales[std::max_element(counts.begin(), counts.end()) -
                                counts.begin()]
@@ -240,8 +229,14 @@ void SolveInStages(const Model& whole, std::optional<Model> baseline,
 
 }  // namespace
 
-Summary RunStages(const Options& options, Graph* graph,
-                  ObservationRecords records) {
+Options ForLikelihood(Options options) {
+  options.parameterization = Parameterization::kDecomposed;
+  options.weighting = Weighting::kSigma;
+  options.strict = false;
+  return options;
+}
+
+Summary RunStages(const Options& options, Graph* graph) {
   const Stopwatch stopwatch;
   Context context(options, ResolveThreads(options.threads, *graph));
   const ThreadLimit limit(context.threads());
@@ -257,7 +252,7 @@ Summary RunStages(const Options& options, Graph* graph,
   if (!model.is_likelihood)
     baseline =
         std::exchange(model, SoftenedModel(*graph, ForLikelihood(options)));
-  if (records == ObservationRecords::kFree) FreeObservations(graph);
+  if (options.discard_observations) FreeObservations(graph);
   if (options.max_iterations == 0) {
     MeasureGuess(std::move(model), options, graph, &summary);
   } else {

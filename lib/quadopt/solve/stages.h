@@ -6,15 +6,12 @@
 
 namespace quadopt {
 
-// The solve works on its own copy of the observations, and their records are a
-// tenth of its memory. A caller that has no more use for them may have them
-// freed, but for those that name a mount.
-enum class ObservationRecords { kKeep, kFree };
-
 // Optimize() without its checks and with no association, for options that are
-// in range and a graph that has passed Validate(), as one that was just read
-// has.
-Summary RunStages(const Options& options, Graph* graph,
-                  ObservationRecords records = ObservationRecords::kKeep);
+// in range and a graph that has passed Validate().
+Summary RunStages(const Options& options, Graph* graph);
+
+// The same options, with the errors on which starts, outliers and uncertainty
+// are judged.
+Options ForLikelihood(Options options);
 
 }  // namespace quadopt

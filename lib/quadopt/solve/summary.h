@@ -2,7 +2,9 @@
 
 // What Optimize() tells its caller.
 
+#include <map>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "quadopt/graph/graph.h"
@@ -57,6 +59,13 @@ struct Summary {
   std::vector<std::vector<Id>> merged = {};
   int loops_closed = 0;
   int recordings_joined = 0;  // Each to another, which then share a frame.
+  // For Graph::other_measurements, under the same names.
+  std::map<std::string, std::vector<int>, std::less<>> rejected_others = {};
 };
+
+// The rising indices of what was rejected from the list that a file calls
+// `list`, such as "odometry".
+const std::vector<int>& Rejected(const Summary& summary, std::string_view list);
+std::vector<int>& Rejected(Summary* summary, std::string_view list);
 
 }  // namespace quadopt

@@ -6,15 +6,6 @@
 namespace quadopt {
 namespace {
 
-// The summary's list for each TermKind.
-constexpr std::array<std::vector<int> Summary::*, kNumTermKinds>
-    kRejectedLists = {&Summary::rejected,
-                      &Summary::rejected_partial_observations,
-                      &Summary::rejected_odometry,
-                      &Summary::rejected_priors,
-                      &Summary::rejected_landmark_priors,
-                      &Summary::rejected_relations};
-
 // From a variable's steps to those that the graph's results are over, which in
 // a planar graph are still those of space.
 SmallMatrix ResultSteps(const Model& model, int variable) {
@@ -124,16 +115,14 @@ void ListRejected(const Model& model, const TermMask& rejected,
   for (int t = 0; t < model.num_terms(); ++t) {
     if (!rejected[t]) continue;
     const Term& term = model.terms[t];
-    std::vector<int>& list =
-        summary->*kRejectedLists[static_cast<int>(term.kind)];
+    std::vector<int>& list = Rejected(summary, NamesOf(term.kind).list);
     list.insert(std::upper_bound(list.begin(), list.end(), term.record),
                 term.record);
   }
 }
 
 bool WasRejected(const Summary& summary, TermKind kind, int record) {
-  const std::vector<int>& list =
-      summary.*kRejectedLists[static_cast<int>(kind)];
+  const std::vector<int>& list = Rejected(summary, NamesOf(kind).list);
   return std::binary_search(list.begin(), list.end(), record);
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <iterator>
+#include <utility>
 #include <vector>
 
 namespace quadopt {
@@ -8,8 +8,7 @@ namespace quadopt {
 // Moves the items of `more` to the end of `all`.
 template <typename T>
 void AppendAll(std::vector<T>* more, std::vector<T>* all) {
-  all->insert(all->end(), std::make_move_iterator(more->begin()),
-              std::make_move_iterator(more->end()));
+  for (T& item : *more) all->push_back(std::move(item));
 }
 
 }  // namespace quadopt

@@ -2,6 +2,7 @@
 
 // One HTML file that shows a result, and needs no network (docs/viewing.md).
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -15,7 +16,7 @@ struct SourceFile {
   explicit SourceFile(const Graph& graph);
 
   std::string name;
-  std::array<std::size_t, kNumTermKinds> records;  // How many, by TermKind.
+  std::map<std::string_view, int> records;  // How many each list has.
 };
 
 // What the page shows beside the review.

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "quadopt/solve/names.h"
+#include "quadopt/graph/measurement_kind.h"
 
 namespace quadopt {
 namespace {
@@ -15,27 +15,25 @@ constexpr std::size_t kMostListedFits = 100;
 constexpr std::size_t kWorstAlwaysDrawn = 10'000;
 constexpr std::size_t kMostOthersDrawn = 120'000;
 
-std::string PlaceInFile(const Model& model, const Term& term,
+std::string PlaceInFile(const Graph& graph, const Residual& residual,
                         const PageExtras& extras) {
   if (!extras.scan_files.empty()) {
-    const int pose = term.variables[term.kind == TermKind::kOdometry ? 1 : 0];
-    const auto scan = static_cast<std::size_t>(model.IdOf(pose));
-    return model.IsPose(pose) && scan < extras.scan_files.size()
-               ? extras.scan_files[scan]
-               : "";
+    // An edge belongs to the scan that it leads to.
+    std::size_t scan = extras.scan_files.size();
+    for (const auto& [id, is_landmark] : residual.variables) {
+      if (!is_landmark) scan = id;
+    }
+    return scan < extras.scan_files.size() ? extras.scan_files[scan] : "";
   }
-  const Graph& graph = *model.graph;
-  const int kind = static_cast<int>(term.kind);
-  const std::size_t record = term.record;
   std::string file = graph.file;
-  std::size_t first = 0;
+  int first = 0;
   for (const SourceFile& source : extras.sources) {
-    if (record >= first) file = source.name;
-    first += source.records[kind];
+    if (residual.index >= first) file = source.name;
+    first += source.records.at(residual.list);
   }
   // Merging landmarks drops relations, after which counting tells nothing.
-  if (first != SourceFile(graph).records[kind]) file = graph.file;
-  return term.line > 0 ? fmt::format("{}:{}", file, term.line) : file;
+  if (first != SourceFile(graph).records.at(residual.list)) file = graph.file;
+  return residual.line > 0 ? fmt::format("{}:{}", file, residual.line) : file;
 }
 
 PageValue PackGroup(const Review& review, bool rejected,
@@ -47,7 +45,7 @@ PageValue PackGroup(const Review& review, bool rejected,
     if (fit.rejected != rejected) continue;
     fits.push_back(&fit);
     chi2 += fit.chi2;
-    rows += fit.rows;
+    rows += fit.rank;
   }
   std::stable_sort(fits.begin(), fits.end(), [](const auto* a, const auto* b) {
     return a->Sigmas() > b->Sigmas();
@@ -60,16 +58,15 @@ PageValue PackGroup(const Review& review, bool rejected,
   for (std::size_t i = 0; i < fits.size();
        i += i < kWorstAlwaysDrawn ? 1 : stride) {
     const MeasurementFit& fit = *fits[i];
-    const Term& term = review.model.terms[fit.term];
     lines.AddVector(fit.from - frame->origin);
     lines.AddVector(fit.to - frame->origin);
     lines.AddFloat(fit.Sigmas());
-    lines.AddFloat(term.IsView() ? 1 : 0);
+    lines.AddFloat(fit.IsView() ? 1 : 0);
     if (i >= kMostListedFits) continue;
-    worst.push_back({{"name", NameTerm(review.model, term)},
-                     {"place", PlaceInFile(review.model, term, extras)},
+    worst.push_back({{"name", Name(fit)},
+                     {"place", PlaceInFile(*review.graph, fit, extras)},
                      {"chi2", fit.chi2},
-                     {"rows", fit.rows}});
+                     {"rows", fit.rank}});
   }
   return {{"count", fits.size()},
           {"chi2", chi2},
@@ -80,13 +77,10 @@ PageValue PackGroup(const Review& review, bool rejected,
 
 }  // namespace
 
-SourceFile::SourceFile(const Graph& graph)
-    : name(graph.file), records{graph.observations.size(),
-                                graph.partial_observations.size(),
-                                graph.odometry.size(),
-                                graph.priors.size(),
-                                graph.landmark_priors.size(),
-                                graph.relations.size()} {}
+SourceFile::SourceFile(const Graph& graph) : name(graph.file) {
+  for (const MeasurementKind* kind : MeasurementKinds())
+    records[kind->names.list] = kind->Count(graph);
+}
 
 PageValue PackMeasurements(const Review& review, const PageExtras& extras,
                            PageFrame* frame) {

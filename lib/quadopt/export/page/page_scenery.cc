@@ -92,7 +92,7 @@ PageValue PackLandmarks(const Review& review, const std::vector<int>& places,
   for (const std::vector<Id>& set : merged) sets[set.front()] = &set;
   PageValue entries = PageValue::array();
   for (const int place : places) {
-    const Landmark& landmark = review.model.graph->landmarks[place];
+    const Landmark& landmark = review.graph->landmarks[place];
     const LandmarkFit& fit = review.landmarks[place];
     const Patch& patch = *review.scenery.landmarks[place].patch;
     // Ids are text, since the script's numbers have only 53 bits.
@@ -127,7 +127,7 @@ PageValue PackPrecisions(const Review& review, const std::vector<int>& places,
     if (!precision.free_shifts.empty() || !precision.free_turns.empty())
       free.emplace_back(place, &precision);
   };
-  const IdIndex poses(review.model.graph->poses);
+  const IdIndex poses(review.graph->poses);
   for (const Scenery::Stop& stop : review.scenery.path)
     add(stop.world_from_pose, review.poses[poses[stop.id]]);
   for (const int place : places) {

@@ -6,6 +6,7 @@
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/words.h"
+#include "quadopt/graph/references.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/text/text_source.h"
 #include "quadopt/io/text/text_words.h"
@@ -29,21 +30,13 @@ bool IsFile(const std::filesystem::path& path) {
 std::multimap<VertexIds, Noise*> IndexMeasurements(Id landmark_offset,
                                                    Graph* graph) {
   std::multimap<VertexIds, Noise*> index;
-  const auto add = [&](VertexIds ids, Noise* noise) {
-    if (!noise->kernel) index.emplace(std::move(ids), noise);
-  };
-  for (Odometry& edge : graph->odometry) add({edge.from, edge.to}, &edge.noise);
-  for (Observation& seen : graph->observations) {
-    VertexIds ids = {seen.pose, seen.landmark + landmark_offset};
-    if (seen.mount) ids.push_back(*seen.mount);
-    add(std::move(ids), &seen.noise);
-  }
-  for (PosePrior& prior : graph->priors) add({prior.pose}, &prior.noise);
-  for (LandmarkPrior& prior : graph->landmark_priors)
-    add({prior.landmark + landmark_offset}, &prior.noise);
-  for (Relation& relation : graph->relations)
-    add({relation.first + landmark_offset, relation.second + landmark_offset},
-        &relation.noise);
+  ForEachMeasurement(*graph, [&](const AnyMeasurement& each) {
+    VertexIds ids;
+    ForEachTie(each, [&](Role role, Id id) {
+      ids.push_back(role == Role::kLandmark ? id + landmark_offset : id);
+    });
+    if (!each.noise->kernel) index.emplace(std::move(ids), each.noise);
+  });
   return index;
 }
 

@@ -5,7 +5,6 @@
 #include <deque>
 #include <set>
 
-#include "quadopt/base/containers/reserve.h"
 #include "quadopt/base/words.h"
 #include "quadopt/graph/references.h"
 #include "quadopt/io/cut_off.h"
@@ -14,6 +13,7 @@
 #include "quadopt/io/text/g2o_line_parser.h"
 #include "quadopt/io/text/g2o_records.h"
 #include "quadopt/io/text/text_source.h"
+#include "quadopt/io/text/vertex_data.h"
 
 namespace quadopt {
 namespace {
@@ -224,31 +224,19 @@ class TextGraphReader {
     if (tag == Tag::kSigma) return ReadSigma(words);
     LoadFields(words);
     switch (tag) {
-      case Tag::kOwnObservation:
-        MakeRoom(expected, &graph_.observations);
-        return graph_.observations.push_back(record_.ReadObservation());
-      case Tag::kOwnPartialObservation:
-        MakeRoom(expected, &graph_.partial_observations);
-        return graph_.partial_observations.push_back(
-            record_.ReadPartialObservation());
+      case Tag::kOwnMeasurement:
+        return record_.ReadMeasurement(*layout.kind, expected, &graph_);
       case Tag::kOwnPose:
-        return graph_.poses.push_back(record_.ReadPose());
+        return record_.ReadVertex(0, &graph_.poses);
       case Tag::kOwnLandmark:
-        return graph_.landmarks.push_back(record_.ReadLandmark());
-      case Tag::kOwnOdometry:
-        return graph_.odometry.push_back(record_.ReadOdometry());
-      case Tag::kOwnPrior:
-        return graph_.priors.push_back(record_.ReadPosePrior());
-      case Tag::kOwnLandmarkPrior:
-        return graph_.landmark_priors.push_back(record_.ReadLandmarkPrior());
-      case Tag::kOwnRelation:
-        return graph_.relations.push_back(record_.ReadRelation());
+        return record_.ReadVertex(0, &graph_.landmarks);
       case Tag::kObservationSigma:
         CheckOnce(tag, &graph_.observation_sigma_line);
-        graph_.observation_sigma = record_.ReadSigma();
-        return;
+        return record_.Read(&graph_.observation_sigma);
       default:
-        vertex_data_.emplace_back(tag, record_.ReadVertexData());
+        record_.ReadVertex(0, &vertex_data_);
+        if (tag == Tag::kLandmarkData)
+          vertex_data_.back().role = Role::kLandmark;
         return NoteVertex(layout, 0);
     }
   }
@@ -256,7 +244,8 @@ class TextGraphReader {
   void ReadSigma(WordCursor* words) {
     const TagLayout* layout = FindTag(words->Word());
     LoadFields(words);
-    const Noise noise = record_.ReadNoise();
+    Noise noise;
+    record_.Read(&noise);
     if (noise.trusted) Fail("trusted belongs on a measurement's own line");
     if (noise.kernel) Fail("a kernel belongs on a measurement's own line");
     const std::vector<double>& diagonal = noise.information;
@@ -324,11 +313,11 @@ class TextGraphReader {
         FailAt(line, fmt::format("FIX names the unknown id {}", id));
       }
     }
-    std::set<std::pair<Tag, Id>> seen;
-    for (auto& [tag, data] : vertex_data_) {
-      const bool is_pose = tag == Tag::kPoseData;
+    std::set<std::pair<Role, Id>> seen;
+    for (VertexData& data : vertex_data_) {
+      const bool is_pose = data.role == Role::kPose;
       const int place = (is_pose ? poses : landmarks)[data.id];
-      if (place < 0 || !seen.emplace(tag, data.id).second) {
+      if (place < 0 || !seen.emplace(data.role, data.id).second) {
         FailAt(data.line,
                fmt::format("{} id {}", place < 0 ? "unknown" : "duplicate",
                            data.id));
@@ -347,12 +336,10 @@ class TextGraphReader {
   void RemoveLandmarkOffset() {
     const Id offset = source_->landmark_offset;
     if (offset == 0) return;
-    for (Landmark& landmark : graph_.landmarks) {
-      if (__builtin_sub_overflow(landmark.id, offset, &landmark.id)) {
+    ForEachId(&graph_, [&](Role role, Id& id) {
+      if (role == Role::kLandmark && __builtin_sub_overflow(id, offset, &id))
         FailAt(offset_line_, "the offset takes a landmark's id beyond 64 bits");
-      }
-    }
-    ForEachLandmarkReference(&graph_, [&](Id& id) { id -= offset; });
+    });
   }
 
   // They were asked for, so `strict` does not refuse them.
@@ -382,7 +369,7 @@ class TextGraphReader {
   std::deque<std::string> lowered_keys_;
   SigmaTable sigmas_;
   std::vector<std::pair<Id, int>> fixed_;  // With the line.
-  std::vector<std::pair<Tag, Pose>> vertex_data_;
+  std::vector<VertexData> vertex_data_;
   std::set<std::string> carried_tags_;
   int offset_line_ = 0;
   int dimension_line_ = 0;

@@ -144,7 +144,7 @@ class TextGraphRewriter {
     } else {
       ReplaceValues(line, PoseValues(*pose.world_from_pose, dialect));
     }
-    out_.VertexData(pose);
+    out_.WriteVertexData(pose);
   }
 
   void WriteLandmark(int place, std::string_view line) {
@@ -169,7 +169,7 @@ class TextGraphRewriter {
         ReplaceValues(line, LineToG2o(*shape, *before.shape.direction));
       }
     }
-    out_.VertexData(landmark);
+    out_.WriteVertexData(landmark);
   }
 
   const Graph& graph_;

@@ -77,14 +77,18 @@ class TextGraphWriter {
       if (pose.fixed) out_.Start(Tag::kFix).Integer(pose.id).End();
     }
     for (const Landmark& landmark : graph_.landmarks) Write(landmark);
-    for (const Odometry& odometry : graph_.odometry) Write(odometry);
-    for (const Observation& seen : graph_.observations) Write(seen);
-    for (const PartialObservation& part : graph_.partial_observations) {
-      out_.Start(Tag::kOwnPartialObservation).Fields(part).End();
+    // g2o's own files have the edges between poses first.
+    std::vector<const MeasurementKind*> kinds = MeasurementKinds();
+    std::stable_partition(kinds.begin(), kinds.end(),
+                          [](const MeasurementKind* kind) {
+                            return kind->names.list == "odometry";
+                          });
+    for (const MeasurementKind* kind : kinds) {
+      for (int i = 0; i < kind->Count(graph_); ++i) {
+        if (!WriteWithG2oTag(kind->names.list, i))
+          out_.Text(kind->names.tag).Fields(kind->At(graph_, i)).End();
+      }
     }
-    for (const PosePrior& prior : graph_.priors) Write(prior);
-    for (const LandmarkPrior& prior : graph_.landmark_priors) Write(prior);
-    for (const Relation& relation : graph_.relations) Write(relation);
     out_.Text(kClosingComment).End();
   }
 
@@ -98,27 +102,37 @@ class TextGraphWriter {
         .Integer(id)
         .Position(*landmark.shape.position)
         .End();
-    out_.VertexData(landmark);
+    out_.WriteVertexData(landmark);
     if (landmark.fixed) out_.Start(Tag::kFix).Integer(id).End();
   }
 
-  void Write(const Odometry& odometry) {
+  // Each writes the record and returns true, if a tag of g2o's says all of it.
+  bool WriteWithG2oTag(std::string_view list, int i) {
+    if (list == "observations") return Write(graph_.observations[i]);
+    if (list == "odometry") return Write(graph_.odometry[i]);
+    if (list == "priors") return Write(graph_.priors[i]);
+    if (list == "landmark_priors") return Write(graph_.landmark_priors[i]);
+    return list == "relations" && Write(graph_.relations[i]);
+  }
+
+  bool Write(const Odometry& odometry) {
     if (odometry.to_from_sensor || odometry.error_in_world ||
         !PrepareInformation(Tag::kPoseEdge, odometry.noise, {})) {
-      return out_.Start(Tag::kOwnOdometry).Fields(odometry).End();
+      return false;
     }
     out_.Start(Tag::kPoseEdge).Integer(odometry.from).Integer(odometry.to);
     out_.Transform(odometry.from_from_to).Information(information_).End();
+    return true;
   }
 
-  void Write(const Observation& seen) {
+  bool Write(const Observation& seen) {
     const int place = landmarks_[seen.landmark];
     if (!offset_ || place < 0 ||
         graph_.landmarks[place].type != ShapeType::kPoint ||
         !IsPositionAlone(seen.shape) || seen.points || seen.mount ||
         !PrepareInformation(Tag::kPointEdge, seen.noise,
                             graph_.observation_sigma)) {
-      return out_.Start(Tag::kOwnObservation).Fields(seen).End();
+      return false;
     }
     const std::optional<Id> offset = OffsetId(std::nullopt);
     out_.Start(Tag::kPointEdge)
@@ -126,9 +140,10 @@ class TextGraphWriter {
         .Integer(seen.landmark + *offset_);
     if (offset) out_.Integer(*offset);
     out_.Position(*seen.shape.position).Information(information_).End();
+    return true;
   }
 
-  void Write(const PosePrior& prior) {
+  bool Write(const PosePrior& prior) {
     const std::optional<Rigid3>& sensor = prior.pose_from_sensor;
     const Tag tag = prior.quaternion ? Tag::kPosePrior
                     : graph_.planar  ? Tag::kPositionPrior
@@ -138,7 +153,7 @@ class TextGraphWriter {
         (sensor &&
          (graph_.planar || !prior.quaternion || IsIdentity(*sensor))) ||
         !PrepareInformation(tag, prior.noise, {})) {
-      return out_.Start(Tag::kOwnPrior).Fields(prior).End();
+      return false;
     }
     const std::optional<Id> offset = OffsetId(sensor);
     out_.Start(tag).Integer(prior.pose);
@@ -149,6 +164,7 @@ class TextGraphWriter {
       out_.Position(*prior.position);
     }
     out_.Information(information_).End();
+    return true;
   }
 
   bool IsG2oVertex(Id landmark) const {
@@ -156,25 +172,27 @@ class TextGraphWriter {
            IsG2oPoint(graph_.landmarks[landmarks_[landmark]]);
   }
 
-  void Write(const LandmarkPrior& prior) {
+  bool Write(const LandmarkPrior& prior) {
     if (!prior.position || !IsG2oVertex(prior.landmark) ||
         !IsPlainInformation(prior.noise))
-      return out_.Start(Tag::kOwnLandmarkPrior).Fields(prior).End();
+      return false;
     out_.Start(Tag::kPointPrior).Integer(prior.landmark + *offset_);
     out_.Position(*prior.position).Information(prior.noise.information).End();
+    return true;
   }
 
-  void Write(const Relation& relation) {
+  bool Write(const Relation& relation) {
     if (relation.difference.size() != 3 || relation.origin ||
         !IsG2oVertex(relation.first) || !IsG2oVertex(relation.second) ||
         !IsPlainInformation(relation.noise))
-      return out_.Start(Tag::kOwnRelation).Fields(relation).End();
+      return false;
     out_.Start(Tag::kPointDifference)
         .Integer(relation.first + *offset_)
         .Integer(relation.second + *offset_);
     out_.Position(Eigen::Vector3d(relation.difference.data()))
         .Information(relation.noise.information)
         .End();
+    return true;
   }
 
   // Writes the offset's line unless an earlier one serves. Empty in the plane,

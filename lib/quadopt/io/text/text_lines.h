@@ -6,6 +6,7 @@
 #include "quadopt/base/output_file.h"
 #include "quadopt/io/record_writer.h"
 #include "quadopt/io/text/g2o_line.h"
+#include "quadopt/io/text/vertex_data.h"
 
 namespace quadopt {
 
@@ -55,15 +56,19 @@ class TextLines {
   }
 
   // Each writes a line only if there is something to say.
-  void VertexData(const Pose& pose) {
+  void WriteVertexData(const Pose& pose) {
     if (!pose.time && !pose.auxiliary && IsEmpty(pose.uncertainty)) return;
-    Start(Tag::kPoseData).record_.WriteVertexData(pose);
-    End();
+    Start(Tag::kPoseData)
+        .Fields(VertexData{Role::kPose, pose.id, pose.time, pose.auxiliary,
+                           pose.uncertainty})
+        .End();
   }
-  void VertexData(const Landmark& landmark) {
+  void WriteVertexData(const Landmark& landmark) {
     if (IsEmpty(landmark.uncertainty)) return;
-    Start(Tag::kLandmarkData).record_.WriteVertexData(landmark);
-    End();
+    Start(Tag::kLandmarkData)
+        .Fields(VertexData{
+            Role::kLandmark, landmark.id, {}, false, landmark.uncertainty})
+        .End();
   }
 
   // As a g2o vertex if it has a value, but without its FIX.
@@ -73,7 +78,7 @@ class TextLines {
         .Integer(pose.id)
         .Numbers(PoseValues(*pose.world_from_pose, dialect))
         .End();
-    VertexData(pose);
+    WriteVertexData(pose);
   }
 
  private:

@@ -6,6 +6,7 @@
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/words.h"
+#include "quadopt/graph/measurement_kind.h"
 #include "quadopt/io/graph_formats.h"
 
 namespace quadopt {
@@ -72,12 +73,6 @@ constexpr TagLayout kTagTable[] = {
   {Tag::kLandmarkData,        "QUADOPT_LANDMARK_DATA"},
   {Tag::kOwnPose,             "QUADOPT_POSE"},
   {Tag::kOwnLandmark,         "QUADOPT_LANDMARK"},
-  {Tag::kOwnObservation,      "QUADOPT_OBSERVATION"},
-  {Tag::kOwnPartialObservation, "QUADOPT_PARTIAL_OBSERVATION"},
-  {Tag::kOwnOdometry,         "QUADOPT_ODOMETRY"},
-  {Tag::kOwnPrior,            "QUADOPT_PRIOR"},
-  {Tag::kOwnLandmarkPrior,    "QUADOPT_LANDMARK_PRIOR"},
-  {Tag::kOwnRelation,         "QUADOPT_RELATION"},
 };
 
 // Other tools' tags that we do not solve, by a part of their name. The first
@@ -109,16 +104,28 @@ constexpr std::pair<std::string_view, std::string_view> kForeignTags[] = {
 };
 // clang-format on
 
+const std::vector<TagLayout>& AllTags() {
+  static const std::vector<TagLayout> kAll = [] {
+    std::vector<TagLayout> all(std::begin(kTagTable), std::end(kTagTable));
+    for (const MeasurementKind* kind : MeasurementKinds()) {
+      all.emplace_back(TagLayout{Tag::kOwnMeasurement, kind->names.tag}).kind =
+          kind;
+    }
+    return all;
+  }();
+  return kAll;
+}
+
 std::vector<std::string_view> TagNames() {
   std::vector<std::string_view> names;
-  for (const TagLayout& layout : kTagTable) names.push_back(layout.name);
+  for (const TagLayout& layout : AllTags()) names.push_back(layout.name);
   return names;
 }
 
 // Tags that look alike can weigh other rows, so only a slip of one letter
 // counts, and only if the numbers fit.
 const TagLayout* MistypedTag(std::string_view word, size_t count) {
-  for (const TagLayout& layout : kTagTable) {
+  for (const TagLayout& layout : AllTags()) {
     const size_t least = layout.ids + layout.values;
     const bool fits =
         least == 0 || count == least || count == least + layout.tail;
@@ -130,14 +137,14 @@ const TagLayout* MistypedTag(std::string_view word, size_t count) {
 }  // namespace
 
 const TagLayout* FindTag(std::string_view word) {
-  for (const TagLayout& layout : kTagTable) {
+  for (const TagLayout& layout : AllTags()) {
     if (EqualsIgnoringCase(layout.name, word)) return &layout;
   }
   return nullptr;
 }
 
 const TagLayout& LayoutOf(Tag tag, Dialect dialect) {
-  for (const TagLayout& layout : kTagTable) {
+  for (const TagLayout& layout : AllTags()) {
     if (layout.tag == tag && layout.dialect == dialect) return layout;
   }
   return LayoutOf(tag);

@@ -7,6 +7,8 @@
 
 namespace quadopt {
 
+class MeasurementKind;
+
 enum class Tag {
   // g2o's.
   kPointEdge,
@@ -51,12 +53,7 @@ enum class Tag {
   kLandmarkData,
   kOwnPose,
   kOwnLandmark,
-  kOwnObservation,
-  kOwnPartialObservation,
-  kOwnOdometry,
-  kOwnPrior,
-  kOwnLandmarkPrior,
-  kOwnRelation,
+  kOwnMeasurement,  // Each kind has a spelling.
 };
 
 // How a tag spells poses, points and information.
@@ -86,6 +83,7 @@ struct TagLayout {
   size_t tail = 0;
   std::string_view fields = {};  // For messages.
   Dialect dialect = Dialect::kQuaternion;
+  const MeasurementKind* kind = nullptr;  // Of kOwnMeasurement.
 
   bool IsPlanar() const { return IsPlanarDialect(dialect); }
   // False for FIX and for our own tags.

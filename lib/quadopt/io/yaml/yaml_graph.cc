@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "quadopt/base/containers/reserve.h"
 #include "quadopt/base/output_file.h"
 #include "quadopt/base/words.h"
 #include "quadopt/base/yaml/yaml_stream.h"
@@ -80,19 +79,24 @@ class YamlGraphReader {
   }
 
   void ReadEntry(const YamlNode& node) {
-    static const std::vector<std::string_view> kKeys = {
-        "version",      "observation_sigma",
-        "poses",        "landmarks",
-        "observations", "odometry",
-        "priors",       "landmark_priors",
-        "relations",    "partial_observations",
-        "planar"};
+    static const std::vector<std::string_view> kKeys = [] {
+      std::vector<std::string_view> keys = {"version", "observation_sigma",
+                                            "poses", "landmarks", "planar"};
+      for (const MeasurementKind* kind : MeasurementKinds())
+        keys.push_back(kind->names.list);
+      return keys;
+    }();
     const auto found = std::find(kKeys.begin(), kKeys.end(), node.key);
     if (found == kKeys.end()) {
       Fail(node, fmt::format("unknown key {}; {}", Quoted(node.key),
                              Suggestion(node.key, kKeys)));
     }
     section_ = *found;
+    section_kind_ = nullptr;
+    for (const MeasurementKind* kind : MeasurementKinds()) {
+      if (kind->names.list == section_) section_kind_ = kind;
+    }
+    section_records_ = 0;
     section_bytes_left_ = lines_.BytesLeft();
     if (node.kind == Kind::kNull) return;
     if (section_ == "planar") {
@@ -101,7 +105,7 @@ class YamlGraphReader {
       graph_.planar = *planar;
     } else if (section_ == "observation_sigma") {
       Load(node);
-      graph_.observation_sigma = record_.ReadSigma();
+      record_.Read(&graph_.observation_sigma);
       graph_.observation_sigma_line = node.line;
     } else if (node.kind != Kind::kList) {
       Fail(node, node.key + " takes a list; start each record with '- '");
@@ -110,36 +114,18 @@ class YamlGraphReader {
 
   void ReadItem(const YamlNode& node) {
     Load(node);
-    if (section_ == "observations") {
-      Add(record_.ReadObservation(), &graph_.observations);
-    } else if (section_ == "partial_observations") {
-      Add(record_.ReadPartialObservation(), &graph_.partial_observations);
+    const std::uint64_t left = lines_.BytesLeft();
+    const std::uint64_t read = std::max(section_bytes_left_, left) - left;
+    // Later records may be a little shorter than those so far.
+    const size_t expected =
+        left / (read * 4 / 5 / ++section_records_ + kLeastRecordBytes);
+    if (section_kind_ != nullptr) {
+      record_.ReadMeasurement(*section_kind_, expected, &graph_);
     } else if (section_ == "poses") {
-      Add(record_.ReadPose(), &graph_.poses);
-    } else if (section_ == "odometry") {
-      Add(record_.ReadOdometry(), &graph_.odometry);
-    } else if (section_ == "landmarks") {
-      Add(record_.ReadLandmark(), &graph_.landmarks);
-    } else if (section_ == "priors") {
-      Add(record_.ReadPosePrior(), &graph_.priors);
-    } else if (section_ == "landmark_priors") {
-      Add(record_.ReadLandmarkPrior(), &graph_.landmark_priors);
+      record_.ReadVertex(expected, &graph_.poses);
     } else {
-      Add(record_.ReadRelation(), &graph_.relations);
+      record_.ReadVertex(expected, &graph_.landmarks);
     }
-  }
-
-  template <typename Record>
-  void Add(Record record, std::vector<Record>* records) {
-    if (records->size() == records->capacity()) {
-      const std::uint64_t left = lines_.BytesLeft();
-      const std::uint64_t read = std::max(section_bytes_left_, left) - left;
-      // Later records may be a little shorter than those so far.
-      MakeRoom(
-          left / (read * 4 / 5 / (records->size() + 1) + kLeastRecordBytes),
-          records);
-    }
-    records->push_back(std::move(record));
   }
 
   void Load(const YamlNode& node) {
@@ -196,6 +182,8 @@ class YamlGraphReader {
   GraphFile file_;
   Graph& graph_ = file_.graph;
   std::string_view section_;
+  const MeasurementKind* section_kind_ = nullptr;
+  std::uint64_t section_records_ = 0;
   std::uint64_t section_bytes_left_ = 0;  // Of the file, where it began.
   bool has_version_ = false;
   std::exception_ptr first_error_;
@@ -222,14 +210,14 @@ class YamlGraphWriter {
       record_.Write(graph_.observation_sigma);
       text_ += '}';
     }
-    List("poses", graph_.poses);
-    List("landmarks", graph_.landmarks);
-    List("observations", graph_.observations);
-    List("partial_observations", graph_.partial_observations);
-    List("odometry", graph_.odometry);
-    List("priors", graph_.priors);
-    List("landmark_priors", graph_.landmark_priors);
-    List("relations", graph_.relations);
+    List("poses", graph_.poses.size(),
+         [&](int i) { record_.Write(graph_.poses[i]); });
+    List("landmarks", graph_.landmarks.size(),
+         [&](int i) { record_.Write(graph_.landmarks[i]); });
+    for (const MeasurementKind* kind : MeasurementKinds()) {
+      List(kind->names.list, kind->Count(graph_),
+           [&](int i) { record_.Write(kind->At(graph_, i)); });
+    }
     text_.append("\n").append(is_json_ ? "}" : kClosingComment).append("\n");
     output_->Write(text_);
   }
@@ -240,14 +228,14 @@ class YamlGraphWriter {
     text_.append(is_json_ ? "\":" : ":");
   }
 
-  template <typename Record>
-  void List(std::string_view key, const std::vector<Record>& records) {
-    if (records.empty()) return;
+  template <typename WriteRecord>
+  void List(std::string_view key, int count, const WriteRecord& write) {
+    if (count == 0) return;
     Key(key);
-    for (const Record& record : records) {
-      if (is_json_) text_ += &record == records.data() ? " [" : ",";
+    for (int i = 0; i < count; ++i) {
+      if (is_json_) text_ += i == 0 ? " [" : ",";
       text_ += is_json_ ? "\n  {" : "\n  - {";
-      record_.Write(record);
+      write(i);
       output_->Write(text_ += '}');
       text_.clear();
     }

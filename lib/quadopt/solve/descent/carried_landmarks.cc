@@ -38,7 +38,7 @@ bool CarriedLandmarks::AreLeftBehind(const State& before,
     const Eigen::Vector3d lag =
         Carried(*view, before, after).frame_from_shape.translation -
         PositionOf(after[view->variables[1]].data());
-    return lag.norm() > model_.SeenAt(*view).norm();
+    return lag.norm() > SeenAt(*view).norm();
   };
   // A single one proves nothing: it may have been seen from very near.
   constexpr std::size_t kOneIn = 10;

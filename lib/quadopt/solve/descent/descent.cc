@@ -44,7 +44,7 @@ class DescentProblem {
     for (int t = 0; t < model.num_terms(); ++t) {
       if (options.excluded[t]) continue;
       const Term& term = model.terms[t];
-      std::array<double*, 3> blocks = {};
+      InlineArray<double*> blocks(term.arity());
       for (int i = 0; i < term.arity(); ++i)
         blocks[i] = (*state)[term.variables[i]].data();
       const bool robust = term.may_be_wrong && !options.kernel.IsSquared();

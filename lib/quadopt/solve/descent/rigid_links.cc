@@ -44,11 +44,8 @@ class SoftenedCost final : public ceres::CostFunction {
 
   // Along the axes.
   SmallVector StatedResidual(const Term& term, const State& state) const {
-    const std::array<const double*, 2> blocks = {
-        state[term.variables[0]].data(),
-        state[term.variables[term.arity() - 1]].data()};
     SmallVector residual(num_residuals());
-    stated_->Evaluate(blocks.data(), residual.data(), nullptr);
+    stated_->Evaluate(term.BlocksIn(state).data(), residual.data(), nullptr);
     return axes_.transpose().lazyProduct(residual);
   }
 
@@ -159,7 +156,7 @@ void SoftenRigidLinks(Model* model) {
                                                    spectrum.information, cap);
     term.cost = softened.get();
     term.whitener = &softened->whitener();
-    model->errors->costs.push_back(std::move(softened));
+    model->store->costs.push_back(std::move(softened));
   }
 }
 

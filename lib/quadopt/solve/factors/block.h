@@ -15,6 +15,7 @@ using Block = std::array<double, 10>;
 inline constexpr int kRotationOffset = 3;
 inline constexpr int kSizeOffset = 7;
 inline constexpr int kPoseBlockSize = 7;
+inline constexpr int kLandmarkBlockSize = 10;
 
 template <typename T>
 using Vector3 = Eigen::Matrix<T, 3, 1>;

@@ -1,7 +1,8 @@
+#include "quadopt/solve/factors/kernel_cost.h"
+
 #include <cmath>
 #include <utility>
 
-#include "quadopt/solve/factors/costs.h"
 #include "quadopt/solve/factors/unit_kernel.h"
 
 namespace quadopt {

@@ -1,16 +1,10 @@
 #pragma once
 
 #include "quadopt/graph/graph.h"
-#include "quadopt/solve/factors/shape_error.h"
-#include "quadopt/solve/factors/whitener.h"
+#include "quadopt/solve/factors/kinds/observation.h"
+#include "quadopt/solve/factors/noise_reader.h"
 
 namespace quadopt {
-
-struct Sigmas {
-  double rotation;
-  double translation;
-  double size;
-};
 
 // An observation's error for a landmark of the given class, with its noise
 // brought to that error's rows and scaled by `weight`. `sigmas` serve where it

@@ -68,35 +68,4 @@ class Whitener {
   bool diagonal_ = false;
 };
 
-// An error with its noise: the functor that Ceres differentiates.
-template <typename Error>
-struct Whitened {
-  Error error;
-  Whitener whitener;
-
-  template <typename T>
-  bool operator()(const T* block, T* residual) const {
-    T raw[10];
-    error(block, raw);
-    whitener.Apply(raw, residual);
-    return true;
-  }
-
-  template <typename T>
-  bool operator()(const T* first, const T* second, T* residual) const {
-    T raw[10];
-    error(first, second, raw);
-    whitener.Apply(raw, residual);
-    return true;
-  }
-
-  double Chi2(const double* first, const double* second) const {
-    double residual[10];
-    (*this)(first, second, residual);
-    double chi2 = 0;
-    for (int i = 0; i < whitener.rows(); ++i) chi2 += residual[i] * residual[i];
-    return chi2;
-  }
-};
-
 }  // namespace quadopt

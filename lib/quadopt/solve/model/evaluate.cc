@@ -1,18 +1,9 @@
 #include "quadopt/solve/model/evaluate.h"
 
+#include "quadopt/solve/factors/kernel_cost.h"
 #include "quadopt/solve/model/kernel.h"
 
 namespace quadopt {
-namespace {
-
-std::array<const double*, 3> BlocksOf(const Term& term, const State& state) {
-  std::array<const double*, 3> blocks = {};
-  for (int i = 0; i < term.arity(); ++i)
-    blocks[i] = state[term.variables[i]].data();
-  return blocks;
-}
-
-}  // namespace
 
 bool IsMeasured(const Model& model, int variable, const TermMask& excluded) {
   const IndexRange terms = model.TermsOf(variable);
@@ -22,14 +13,14 @@ bool IsMeasured(const Model& model, int variable, const TermMask& excluded) {
 
 double TermChi2(const Term& term, const State& state) {
   double residual[Kernel::kMaxRows];
-  term.cost->Evaluate(BlocksOf(term, state).data(), residual, nullptr);
+  term.cost->Evaluate(term.BlocksIn(state).data(), residual, nullptr);
   double chi2 = 0;
   for (int i = 0; i < term.rows(); ++i) chi2 += residual[i] * residual[i];
   return chi2;
 }
 
 double KernelWeight(const Term& term, const State& state) {
-  return KernelWeight(*term.cost, BlocksOf(term, state).data());
+  return KernelWeight(*term.cost, term.BlocksIn(state).data());
 }
 
 std::vector<double> EachChi2(const Model& model, const State& state) {
@@ -49,15 +40,14 @@ double SumChi2(const std::vector<double>& each, const TermMask& excluded) {
 
 LinearizedTerm Linearize(const Model& model, const Term& term,
                          const State& state) {
-  LinearizedTerm linearized;
-  linearized.residual.resize(term.rows());
-  std::array<double*, 3> by_blocks = {};
+  LinearizedTerm linearized(term);
+  InlineArray<double*> by_blocks(term.arity());
   for (int i = 0; i < term.arity(); ++i) {
     linearized.jacobians[i].resize(
         term.rows(), model.variables[term.variables[i]].layout->block_size);
     by_blocks[i] = linearized.jacobians[i].data();
   }
-  term.cost->Evaluate(BlocksOf(term, state).data(), linearized.residual.data(),
+  term.cost->Evaluate(term.BlocksIn(state).data(), linearized.residual.data(),
                       by_blocks.data());
   for (int i = 0; i < term.arity(); ++i) {
     const Layout& layout = *model.variables[term.variables[i]].layout;

@@ -44,8 +44,11 @@ double SumChi2(const std::vector<double>& each, const TermMask& excluded = {});
 
 // A term's whitened rows, and their derivatives by the steps of each variable.
 struct LinearizedTerm {
+  explicit LinearizedTerm(const Term& term)
+      : residual(term.rows()), jacobians(term.arity()) {}
+
   SmallVector residual;
-  std::array<SmallMatrix, 3> jacobians;
+  InlineArray<SmallMatrix> jacobians;
 };
 
 // Not for the paper's errors, which may have more rows.

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "quadopt/solve/factors/term_builder.h"
 #include "quadopt/solve/model/parts.h"
-#include "quadopt/solve/model/terms.h"
 #include "quadopt/solve/model/variables.h"
 
 namespace quadopt {
@@ -13,7 +13,10 @@ Model BuildModel(const Graph& graph, const Options& options) {
   model.graph = &graph;
   model.is_likelihood = IsLikelihood(options);
   AddVariables(graph, options, &model);
-  AddTerms(graph, options, &model);
+  model.store = std::make_shared<TermStore>();
+  TermBuilder builder(model, options, model.store.get());
+  model.terms = builder.Build();
+  model.warnings = builder.noise().Warnings();
   FindParts(&model);
   return model;
 }

@@ -36,7 +36,10 @@ void FindParts(Model* model) {
   }
   DisjointSets sets(model->num_variables());
   for (const Term& term : model->terms) {
-    if (term.arity() > 1) sets.Join(term.variables[0], term.variables[1]);
+    for (int i = 1; i < term.arity(); ++i) {
+      if (!model->variables[term.variables[i]].is_mount)
+        sets.Join(term.variables[0], term.variables[i]);
+    }
   }
   for (int v = 0; v < model->num_variables(); ++v) {
     Variable& variable = model->variables[v];

@@ -7,13 +7,9 @@ namespace quadopt {
 
 Submodel Without(const Model& model, const TermMask& excluded) {
   Submodel submodel;
-  submodel.graph = model.graph;
-  submodel.origin = model.origin;
+  static_cast<Variables&>(submodel) = model;
   submodel.is_likelihood = model.is_likelihood;
-  submodel.num_poses = model.num_poses;
-  submodel.variables = model.variables;
-  submodel.guess = model.guess;
-  submodel.errors = model.errors;
+  submodel.store = model.store;
   for (int t = 0; t < model.num_terms(); ++t) {
     if (excluded[t]) continue;
     submodel.terms.push_back(model.terms[t]);

@@ -55,12 +55,15 @@ Eigen::Vector3d ChooseOrigin(const Graph& graph,
     if (pose.fixed) return pose.world_from_pose->translation;
     if (guessed == nullptr) guessed = &pose;
   }
-  for (const PosePrior& prior : graph.priors) {
-    if (prior.position && mounts.count(prior.pose) == 0) return *prior.position;
-  }
-  for (const LandmarkPrior& prior : graph.landmark_priors) {
-    if (prior.position) return *prior.position;
-  }
+  std::optional<Eigen::Vector3d> anchor;
+  std::vector<TiedId> ties;
+  ForEachMeasurement(graph, [&](const AnyMeasurement& each) {
+    if (anchor || !each.kind->PlaceOf(each.record)) return;
+    FindTies(each, &ties);
+    if (ties[0].role == Role::kLandmark || mounts.count(ties[0].id) == 0)
+      anchor = each.kind->PlaceOf(each.record);
+  });
+  if (anchor) return *anchor;
   if (guessed != nullptr) return guessed->world_from_pose->translation;
   for (const Landmark& landmark : graph.landmarks) {
     if (landmark.fixed && landmark.shape.position)
@@ -72,12 +75,14 @@ Eigen::Vector3d ChooseOrigin(const Graph& graph,
 void AddPoseVariables(const Graph& graph, const std::unordered_set<Id>& mounts,
                       Model* model) {
   model->num_poses = static_cast<int>(graph.poses.size());
+  int steps = 0;
   for (const int record : InIdOrder(graph.poses)) {
     const Pose& pose = graph.poses[record];
     Variable& variable = model->variables.emplace_back();
     variable.layout = &model->pose_layout();
     variable.record = record;
     variable.is_mount = mounts.count(pose.id) > 0;
+    if (!variable.is_mount && !pose.auxiliary) variable.step = steps++;
     variable.has_guess = pose.world_from_pose.has_value();
     variable.fixed = pose.fixed;
     Rigid3 guess = Normalized(pose.world_from_pose.value_or(Rigid3()));
@@ -124,17 +129,6 @@ void AddLandmarkVariables(const Graph& graph, const Options& options,
 }
 
 }  // namespace
-
-VariableIndex::VariableIndex(const Model& model)
-    : poses_(model.graph->poses),
-      landmarks_(model.graph->landmarks),
-      of_pose_record_(model.graph->poses.size()),
-      of_landmark_record_(model.graph->landmarks.size()) {
-  for (int v = 0; v < model.num_variables(); ++v) {
-    (model.IsPose(v) ? of_pose_record_
-                     : of_landmark_record_)[model.variables[v].record] = v;
-  }
-}
 
 void AddVariables(const Graph& graph, const Options& options, Model* model) {
   const std::unordered_set<Id> mounts = MountIds(graph);

@@ -22,37 +22,37 @@ const Kernel& NinthDeciles() {
 
 // The scale at which the residuals' quantile at `share` is that of a chi-square
 // variable, which `quantiles` holds.
-double ScaleAt(const std::vector<Residual>& residuals, double share,
+double ScaleAt(const std::vector<OuterChi2>& residuals, double share,
                const Kernel& quantiles) {
   std::vector<double> ratios;
   ratios.reserve(residuals.size());
-  for (const Residual& residual : residuals)
+  for (const OuterChi2& residual : residuals)
     ratios.push_back(residual.chi2 / quantiles.Bend(residual.rows));
   return std::max(Quantile(std::move(ratios), share), kMinVarianceScale);
 }
 
-bool IsWithinGate(const Residual& residual, double scale,
+bool IsWithinGate(const OuterChi2& residual, double scale,
                   const Context& context) {
   return residual.chi2 <= scale * context.stated_gate().Bend(residual.rows);
 }
 
-std::vector<Residual> WithinGate(const std::vector<Residual>& residuals,
-                                 double scale, const Context& context) {
-  std::vector<Residual> within;
-  for (const Residual& residual : residuals) {
+std::vector<OuterChi2> WithinGate(const std::vector<OuterChi2>& residuals,
+                                  double scale, const Context& context) {
+  std::vector<OuterChi2> within;
+  for (const OuterChi2& residual : residuals) {
     if (IsWithinGate(residual, scale, context)) within.push_back(residual);
   }
   return within;
 }
 
-int MeanRows(const std::vector<Residual>& residuals) {
+int MeanRows(const std::vector<OuterChi2>& residuals) {
   double rows = 0;
-  for (const Residual& residual : residuals) rows += residual.rows;
+  for (const OuterChi2& residual : residuals) rows += residual.rows;
   return static_cast<int>(std::lround(rows / residuals.size()));
 }
 
 // Of the logarithm of a sample's median, or of its ninth decile.
-double StandardError(const std::vector<Residual>& residuals) {
+double StandardError(const std::vector<OuterChi2>& residuals) {
   return 2 /
          std::sqrt(static_cast<double>(MeanRows(residuals)) * residuals.size());
 }
@@ -60,7 +60,7 @@ double StandardError(const std::vector<Residual>& residuals) {
 // Real residuals have heavy tails. On a logarithmic axis they look like
 // stretched chi-square variables, so the stretch from the median to the ninth
 // decile is carried on to the gate.
-double TailScale(const std::vector<Residual>& inliers, double core,
+double TailScale(const std::vector<OuterChi2>& inliers, double core,
                  const Context& context) {
   const int rows = MeanRows(inliers);
   const double excess = std::log(ScaleAt(inliers, 0.9, NinthDeciles()) / core);
@@ -78,7 +78,7 @@ double TailScale(const std::vector<Residual>& inliers, double core,
 
 // The stated scale, unless the lower residuals lie far below it or hardly any
 // within its gate.
-double SeedScale(const std::vector<Residual>& residuals,
+double SeedScale(const std::vector<OuterChi2>& residuals,
                  const Context& context) {
   const double low =
       ScaleAt(residuals, kScaleSeedQuantile,
@@ -96,18 +96,19 @@ std::optional<VarianceScale> GivenScale(const Context& context) {
   return VarianceScale{scale * scale, scale * scale};
 }
 
-VarianceScale EstimateScale(const std::vector<Residual>& residuals,
+VarianceScale EstimateScale(const std::vector<OuterChi2>& residuals,
                             const std::optional<VarianceScale>& near,
                             const Context& context) {
   if (residuals.size() < kMinScaleSample) return near.value_or(VarianceScale());
   VarianceScale scale;
   scale.core = scale.tail = near ? near->core : SeedScale(residuals, context);
-  std::vector<Residual> inliers;
+  std::vector<OuterChi2> inliers;
   // The core settles first. A tail fitted while outliers are inside would keep
   // them there.
   for (const bool fit_tail : {false, true}) {
     for (int step = 0; step < kMaxScaleIterations; ++step) {
-      std::vector<Residual> within = WithinGate(residuals, scale.tail, context);
+      std::vector<OuterChi2> within =
+          WithinGate(residuals, scale.tail, context);
       if (within.size() < kMinScaleSample) break;
       if (step > 0 && within.size() == inliers.size()) break;
       inliers = std::move(within);
@@ -127,16 +128,16 @@ VarianceScale EstimateScale(const std::vector<Residual>& residuals,
   return scale;
 }
 
-double UpperMedianScale(const std::vector<Residual>& residuals) {
+double UpperMedianScale(const std::vector<OuterChi2>& residuals) {
   return ScaleAt(residuals, 0.5, Medians()) *
          std::exp(kScaleSigmas * StandardError(residuals));
 }
 
 VarianceScale WidenedToMajority(const VarianceScale& scale,
-                                const std::vector<Residual>& residuals,
+                                const std::vector<OuterChi2>& residuals,
                                 const Context& context) {
-  const std::vector<Residual> allowed = WithinGate(residuals, 1, context);
-  const auto passes = [&](const Residual& residual) {
+  const std::vector<OuterChi2> allowed = WithinGate(residuals, 1, context);
+  const auto passes = [&](const OuterChi2& residual) {
     return IsWithinGate(residual, scale.tail, context);
   };
   if (allowed.size() < kEnoughForAScale ||

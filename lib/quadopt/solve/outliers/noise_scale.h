@@ -10,7 +10,7 @@
 namespace quadopt {
 
 // A measurement's chi2, as it would be had the fit not used the measurement.
-struct Residual {
+struct OuterChi2 {
   double chi2 = 0;
   int rows = 0;
 };
@@ -21,18 +21,18 @@ std::optional<VarianceScale> GivenScale(const Context& context);
 // The scale of the lowest mode of the residuals, which is taken to be the right
 // measurements'. From `near`, if that is known, the gate moves until it suits
 // the residuals within it. The stated sigmas stand where the data allows them.
-VarianceScale EstimateScale(const std::vector<Residual>& residuals,
+VarianceScale EstimateScale(const std::vector<OuterChi2>& residuals,
                             const std::optional<VarianceScale>& near,
                             const Context& context);
 
 // The highest scale that the median of a few residuals allows.
-double UpperMedianScale(const std::vector<Residual>& residuals);
+double UpperMedianScale(const std::vector<OuterChi2>& residuals);
 
 // Scan matches can have a second mode, far above the first and far below their
 // stated sigmas. Those are not wrong, so this widens a scale until most of what
 // passes the stated gate passes its own.
 VarianceScale WidenedToMajority(const VarianceScale& scale,
-                                const std::vector<Residual>& residuals,
+                                const std::vector<OuterChi2>& residuals,
                                 const Context& context);
 
 }  // namespace quadopt

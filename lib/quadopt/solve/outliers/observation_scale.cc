@@ -20,13 +20,13 @@ int TypeSeenBy(const Model& model, int observation) {
 // A front end may fit one type of shape far better than another, so the widest
 // counts.
 VarianceScale WidestScale(
-    const std::array<std::vector<Residual>, kNumShapeTypes>& by_type,
+    const std::array<std::vector<OuterChi2>, kNumShapeTypes>& by_type,
     const std::optional<VarianceScale>& near, const Context& context) {
-  std::vector<Residual> all;
-  for (const std::vector<Residual>& residuals : by_type)
+  std::vector<OuterChi2> all;
+  for (const std::vector<OuterChi2>& residuals : by_type)
     all.insert(all.end(), residuals.begin(), residuals.end());
   VarianceScale widest = EstimateScale(all, near, context);
-  for (const std::vector<Residual>& residuals : by_type) {
+  for (const std::vector<OuterChi2>& residuals : by_type) {
     if (residuals.size() < kEnoughForAScale || widest.tail >= 1) continue;
     const VarianceScale own = EstimateScale(residuals, std::nullopt, context);
     if (own.core > kConfirmedScaleFactor * widest.tail)
@@ -63,7 +63,7 @@ std::optional<VarianceScale> ObservationScale(const Model& model,
   if (has_redundancy && mean < slack && mean * slack > 1)
     return VarianceScale();
 
-  std::array<std::vector<Residual>, kNumShapeTypes> by_type;
+  std::array<std::vector<OuterChi2>, kNumShapeTypes> by_type;
   for (int t = 0; t < model.num_views; ++t) {
     // Without redundancy the inliers fit exactly, and say nothing of the noise.
     if (!has_redundancy && !solution.rejected[t]) continue;

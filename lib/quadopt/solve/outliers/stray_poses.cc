@@ -219,9 +219,8 @@ bool ReturnRunawayPoses(const Model& model, Solution* solution) {
   for (const Eigen::Vector3d& position : positions)
     distances.push_back((position - centre).norm());
   double range = 0;
-  for (const Whitened<ShapeError>& seen : model.errors->observations)
-    range = std::max(range,
-                     seen.error.observed.frame_from_shape.translation.norm());
+  for (int t = 0; t < model.num_observations; ++t)
+    range = std::max(range, SeenAt(model.terms[t]).norm());
   const double limit = kRunawayExtents * (Median(distances) + range);
   bool moved = false;
   for (int v = 0; v < model.num_poses; ++v) {

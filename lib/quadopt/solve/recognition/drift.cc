@@ -60,7 +60,7 @@ class LinkFinder {
             information);
       }
       if (term.kind != TermKind::kPosePrior ||
-          !model_.errors->priors[term.record].error.HasPosition()) {
+          !term.As<PosePriorError>().error.HasPosition()) {
         continue;
       }
       // Other priors along the path give the orientation, roughly.
@@ -73,7 +73,7 @@ class LinkFinder {
   }
 
   Matrix6d InformationFromView(const Term& view) const {
-    const auto& [error, whitener] = model_.errors->observations[view.record];
+    const auto& [error, whitener] = view.As<ShapeError>();
     std::array<double, 9> rows = {};
     PoseRows by_pose;
     ShapeRows by_landmark;

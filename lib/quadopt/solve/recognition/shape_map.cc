@@ -18,7 +18,7 @@ double UsualRange(const Model& model) {
   std::vector<double> ranges;
   ranges.reserve(model.num_observations);
   for (int t = 0; t < model.num_observations; ++t) {
-    ranges.push_back(model.SeenAt(model.terms[t]).norm());
+    ranges.push_back(SeenAt(model.terms[t]).norm());
   }
   const double range = Quantile(std::move(ranges), 0.8);
   return range > 0 ? range : 1;
@@ -36,7 +36,7 @@ ShapeCovariance CovarianceFrom(const Model& model,
   information.diagonal().segment<3>(3).setOnes();
   if (model.IsPlanar()) information(2, 2) = 1e12;
   for (const Term* view : views) {
-    const auto& [error, whitener] = model.errors->observations[view->record];
+    const auto& [error, whitener] = view->As<ShapeError>();
     std::array<double, 9> rows = {};
     PoseRows by_pose;
     ShapeRows by_landmark;
@@ -117,7 +117,7 @@ std::optional<MappedShape> Describe(const Model& model, int variable,
   for (const Term* view : views) {
     eyes.emplace_back(PositionOf(model.guess[view->variables[0]].data()));
     mapped.observers.push_back(view->variables[0]);
-    places.push_back(PoseOf(model, view->variables[0]) * model.SeenAt(*view));
+    places.push_back(PoseOf(model, view->variables[0]) * SeenAt(*view));
   }
   mapped.shape = model.ShapeOf(model.guess, variable);
   if (views.empty()) {

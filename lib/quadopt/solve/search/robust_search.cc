@@ -137,8 +137,7 @@ std::vector<Doubt> ScreenAgainstMap(const Model& model,
 // where that bends at about the right scale.
 void TrustScreenedTerms(const Context& context, RobustResult* result) {
   for (Term& term : result->model.terms) {
-    const double ratio =
-        result->scales[static_cast<int>(term.kind)].core / context.scale().core;
+    const double ratio = result->scales[term.kind].core / context.scale().core;
     if (IsScreened(term) &&
         (context.options().robust == RobustLoss::kGnc ||
          std::abs(std::log(ratio)) > std::log(kConfirmedScaleFactor))) {
@@ -171,8 +170,7 @@ RobustResult SearchAmongOutliers(const Model& model, Context* context) {
     solution = SearchAtOwnScale(result.model, context);
     for (const TermKind kind :
          {TermKind::kObservation, TermKind::kPartialObservation}) {
-      consensus.ScalesOf(kind).fitted = result.scales[static_cast<int>(kind)] =
-          context->scale();
+      consensus.ScalesOf(kind).fitted = result.scales[kind] = context->scale();
     }
     if (!TermsWhere(model, IsScreened).Any()) {
       result.solution = std::move(*solution);
@@ -185,7 +183,7 @@ RobustResult SearchAmongOutliers(const Model& model, Context* context) {
 
   result.set_aside = consensus.Excluded(model);
   result.model = Without(model, result.set_aside);
-  for (int kind = 0; kind < kNumTermKinds; ++kind)
+  for (size_t kind = 0; kind < result.scales.size(); ++kind)
     result.scales[kind] = consensus.ScaleOf(static_cast<TermKind>(kind));
   if (is_pose_graph)
     context->SetScale(consensus.ScaleOf(needs_map ? TermKind::kPosePrior

@@ -15,7 +15,7 @@ struct RobustResult {
   TermMask set_aside;
   Submodel model;
   Solution solution;  // Of that model. It lists the rejected observations.
-  std::array<VarianceScale, kNumTermKinds> scales;
+  ByKind<VarianceScale> scales;
   std::vector<Doubt> doubts;  // By the terms of the whole model.
 };
 

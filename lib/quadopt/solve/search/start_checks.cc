@@ -16,20 +16,20 @@ struct Misfit {
   double range = 0;  // The distance that it measures.
 };
 
-Misfit MisfitOf(const Model& model, const Term& term, const State& state) {
+Misfit MisfitOf(const Term& term, const State& state) {
   if (term.kind != TermKind::kObservation && term.kind != TermKind::kOdometry)
     return {};
   const double* first = state[term.variables[0]].data();
   const double* second = state[term.variables[1]].data();
   double error[9];
   if (term.kind == TermKind::kOdometry) {
-    const RelativePoseError& edge = model.errors->odometry[term.record].error;
+    const RelativePoseError& edge = term.As<RelativePoseError>().error;
     edge(first, second, error);
     return {Eigen::Vector3d::Map(error).norm(),
             Eigen::Vector3d::Map(error + 3).norm(),
             edge.from_from_to.translation.norm()};
   }
-  const ShapeError& shape = model.errors->observations[term.record].error;
+  const ShapeError& shape = term.As<ShapeError>().error;
   shape(first, second, error);
   const ShapeTraits& traits = Traits(shape.observed.shape_class);
   // A turn that the observation cannot tell is no sign of a bad guess.
@@ -57,7 +57,7 @@ bool IsNearOptimum(const Model& model, const State& state) {
   double squared_offsets = 0;
   double squared_ranges = 0;
   for (const Term& term : model.terms) {
-    const Misfit misfit = MisfitOf(model, term, state);
+    const Misfit misfit = MisfitOf(term, state);
     if (misfit.turn > kBasinTurn) return false;
     squared_offsets += misfit.offset * misfit.offset;
     squared_ranges += misfit.range * misfit.range;
@@ -68,7 +68,7 @@ bool IsNearOptimum(const Model& model, const State& state) {
 
 bool IsNearOptimumAmongOutliers(const Model& model, const State& state) {
   const auto is_near = [&](int t) {
-    const Misfit misfit = MisfitOf(model, model.terms[t], state);
+    const Misfit misfit = MisfitOf(model.terms[t], state);
     return misfit.turn <= kBasinTurn / 2 &&
            misfit.offset <= kBasinOffsetShare * misfit.range;
   };
@@ -128,7 +128,7 @@ bool WindAlike(const Model& model, const State& a, const State& b) {
     if (term.kind != TermKind::kOdometry) continue;
     const int from = term.variables[0];
     const int to = term.variables[1];
-    const RelativePoseError& edge = model.errors->odometry[term.record].error;
+    const RelativePoseError& edge = term.As<RelativePoseError>().error;
     const bool differs = (edge.Turn(a[from].data(), a[to].data()).w() < 0) !=
                          (edge.Turn(b[from].data(), b[to].data()).w() < 0);
     signs.Join(2 * from, 2 * to + differs);

@@ -76,7 +76,7 @@ std::optional<Start> AveragedStart(const Model& model, Context* context) {
   std::optional<State> state = ChordalStart(model);
   if (state) PlaceLandmarks(model, false, *context, &*state);
   // Only now can priors on landmarks say where the map stands.
-  if (state && !model.errors->landmark_priors.empty())
+  if (state && !model.graph->landmark_priors.empty())
     MoveToAnchors(model, &*state);
   context->initialize_seconds += stopwatch.Seconds();
   if (!state) return std::nullopt;

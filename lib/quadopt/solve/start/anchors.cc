@@ -17,12 +17,11 @@ void MoveToPriors(const Model& model, const Part& part, State* state) {
     for (const int t : model.TermsOf(v)) {
       const Term& term = model.terms[t];
       if (term.kind == TermKind::kPosePrior) {
-        alignment.Add(model.errors->priors[term.record],
-                      ToRigid3((*state)[v].data()));
+        alignment.Add(term.As<PosePriorError>(), ToRigid3((*state)[v].data()));
         any = true;
       } else if (term.kind == TermKind::kLandmarkPrior && part.num_fixed == 0 &&
                  model.graph->landmark_priors[term.record].position) {
-        alignment.Add(model.errors->landmark_priors[term.record],
+        alignment.Add(term.As<LandmarkPriorError>(),
                       PositionOf((*state)[v].data()));
         any = true;
       }
@@ -55,7 +54,7 @@ std::optional<Block> AnchoredPose(const Model& model, int pose) {
     if (term.kind != TermKind::kPosePrior ||
         term.rows() < variable.layout->num_steps)
       continue;
-    const PosePriorError& prior = model.errors->priors[term.record].error;
+    const PosePriorError& prior = term.As<PosePriorError>().error;
     return ToBlock(prior.world_from_sensor * Inverse(prior.pose_from_sensor));
   }
   return std::nullopt;

@@ -25,7 +25,7 @@ std::vector<ChordalEdge> ChordalEdges(const Model& model) {
   for (const Term& term : model.terms) {
     if (term.kind != TermKind::kOdometry) continue;
     edges.push_back({term.variables[0], term.variables[1],
-                     &model.errors->odometry[term.record].error.from_from_to,
+                     &term.As<RelativePoseError>().error.from_from_to,
                      term.whitener->MeanInformation(0, 3),
                      term.whitener->MeanInformation(3, 3)});
   }

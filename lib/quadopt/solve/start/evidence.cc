@@ -47,12 +47,10 @@ Evidence::Evidence(const Model& model, const State& state, int variable,
     const int other = term.Other(variable);
     if (!placed.empty() && !placed[other]) continue;
     if (term.kind == TermKind::kObservation) {
-      sightings_.push_back(
-          {&model.errors->observations[term.record], state[other].data(), t});
+      sightings_.push_back({&term.As<ShapeError>(), state[other].data(), t});
     } else {
-      links_.push_back({&model.errors->odometry[term.record],
-                        state[other].data(), term.variables[0] == variable,
-                        term.may_be_wrong});
+      links_.push_back({&term.As<RelativePoseError>(), state[other].data(),
+                        term.variables[0] == variable, term.may_be_wrong});
     }
   }
 }

@@ -79,8 +79,7 @@ std::vector<Eigen::Vector3d> PartlySeenLandmark::PointsOf(
     const Parts& parts, const State& state) const {
   std::vector<Eigen::Vector3d> points;
   for (const Term* term : parts) {
-    const PartialError& part =
-        model_.errors->partial_observations[term->record].error;
+    const PartialError& part = term->As<PartialError>().error;
     const Rigid3 pose = ToRigid3(state[term->variables[0]].data());
     const Eigen::Vector3d along =
         part.direction.value_or(Eigen::Vector3d::Zero());
@@ -95,7 +94,7 @@ double PartlySeenLandmark::Cost(const Block& block, const State& state,
   double cost = 0;
   for (size_t i = 0; i < parts_.size() && cost < limit; ++i) {
     const Term& term = *parts_[i];
-    const double chi2 = model_.errors->partial_observations[term.record].Chi2(
+    const double chi2 = term.As<PartialError>().Chi2(
         state[term.variables[0]].data(), block.data());
     cost += kernel_.Cost(chi2, term.rows());
   }

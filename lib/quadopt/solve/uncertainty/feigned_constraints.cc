@@ -16,7 +16,7 @@ std::vector<double> PoseReaches(const Model& model, const TermMask& excluded) {
     const Term& term = model.terms[t];
     if (!term.IsView() || excluded[t]) continue;
     double& reach = reaches[term.variables[0]];
-    reach = std::max(reach, model.SeenAt(term).norm());
+    reach = std::max(reach, SeenAt(term).norm());
     scene = std::max(scene, reach);
   }
   for (double& reach : reaches)
@@ -49,7 +49,7 @@ FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
     if (term.kind == TermKind::kPartialObservation &&
         Traits(model.variables[landmark].shape_class).NumTurns() > 0) {
       const Eigen::Vector3d lever =
-          ToRigid3(state[term.variables[0]].data()) * model.SeenAt(term) -
+          ToRigid3(state[term.variables[0]].data()) * SeenAt(term) -
           PositionOf(state[landmark].data());
       information.turn += information.shift * lever.squaredNorm() / 2;
       totals_[landmark].squared_extent =
@@ -63,8 +63,7 @@ FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
 FeignedConstraints::Information FeignedConstraints::InformationOf(
     const Term& observation) const {
   if (observation.kind == TermKind::kPartialObservation) {
-    const PartialError& part =
-        model_.errors->partial_observations[observation.record].error;
+    const PartialError& part = observation.As<PartialError>().error;
     return {observation.whitener->MeanInformation(part.NumAngleRows(),
                                                   part.NumDistanceRows()),
             observation.whitener->MeanInformation(0, part.NumAngleRows())};
@@ -91,7 +90,7 @@ Matrix6d FeignedConstraints::Of(const Term& observation) const {
   if (Traits(shape_class).NumShifts() < 3) {
     // A tilted plane or axis seems to resist a slide where it was seen.
     Eigen::Matrix<double, 3, 6> slide;
-    slide << Eigen::Matrix3d::Identity(), -Skew(model_.SeenAt(observation));
+    slide << Eigen::Matrix3d::Identity(), -Skew(SeenAt(observation));
     feigned = bound(known.turn) * slide.transpose() * slide;
   }
   // A tilted or displaced axis seems to resist a spin.
@@ -127,8 +126,7 @@ SmallMatrix FeignedConstraints::OnLandmark(const Term& part) const {
 
 PoseRows FeignedConstraints::RowsOf(const Term& observation,
                                     const State& state) const {
-  const Whitened<ShapeError>& measurement =
-      model_.errors->observations[observation.record];
+  const Whitened<ShapeError>& measurement = observation.As<ShapeError>();
   const Block& pose = state[observation.variables[0]];
   const Block landmark =
       totals_.empty()
@@ -156,7 +154,7 @@ PoseRows FeignedConstraints::RowsOf(const Term& observation,
 
 void FeignedConstraints::StraightenPositionPriors(const State& state,
                                                   const TermMask& excluded) {
-  prior_offsets_.assign(model_.errors->priors.size(), Eigen::Vector3d::Zero());
+  prior_offsets_.assign(model_.graph->priors.size(), Eigen::Vector3d::Zero());
   for (const Part& part : model_.parts) {
     if (part.num_priors < 2) continue;
     std::vector<int> records;
@@ -166,14 +164,14 @@ void FeignedConstraints::StraightenPositionPriors(const State& state,
       for (const int t : model_.TermsOf(v)) {
         const Term& term = model_.terms[t];
         if (excluded[t] || term.kind != TermKind::kPosePrior ||
-            !model_.errors->priors[term.record].error.HasPosition())
+            !term.As<PosePriorError>().error.HasPosition())
           continue;
         records.push_back(term.record);
         weights.push_back(term.whitener->MeanInformation(0, 3) /
                           std::max(variance_factor_, 1e-12));
-        places.push_back(ToRigid3(state[v].data()) *
-                         model_.errors->priors[term.record]
-                             .error.pose_from_sensor.translation);
+        places.push_back(
+            ToRigid3(state[v].data()) *
+            term.As<PosePriorError>().error.pose_from_sensor.translation);
       }
     }
     std::vector<Eigen::Vector3d> straight = places;

@@ -114,20 +114,15 @@ class FreedomFinder {
   }
 
   void AddTerm(const Term& term) {
-    std::array<int, 3> movers = {};
+    InlineArray<int> movers(term.arity());
     for (int i = 0; i < term.arity(); ++i)
       movers[i] = mover_of_[term.variables[i]];
     const auto in_mover = [&](int mover) {
-      return std::count(movers.begin(), movers.begin() + term.arity(), mover) ==
+      return std::count(movers.data(), movers.data() + term.arity(), mover) ==
              term.arity();
     };
-    // A stated difference is along the world's axes, so it feels a body turn.
-    const bool is_relative =
-        term.arity() > 1 &&
-        (term.kind != TermKind::kRelation ||
-         !model_.errors->relations[term.record].error.difference);
-    if (in_mover(-1) || (is_relative && in_mover(movers[0]))) return;
-    std::array<SmallMatrix, 3> rows;
+    if (in_mover(-1) || (term.is_relative && in_mover(movers[0]))) return;
+    InlineArray<SmallMatrix> rows(term.arity());
     for (int i = 0; i < term.arity(); ++i) {
       if (movers[i] < 0) continue;
       const Mover& mover = movers_[movers[i]];

@@ -38,7 +38,7 @@ BlockMatrix EmptyInformation(const Model& model, const TermMask& excluded,
 
 void AddInformation(const Term& term, const LinearizedTerm& linearized,
                     const std::vector<int>& blocks, BlockMatrix* information) {
-  const std::array<SmallMatrix, 3>& jacobians = linearized.jacobians;
+  const InlineArray<SmallMatrix>& jacobians = linearized.jacobians;
   for (int i = 0; i < term.arity(); ++i) {
     for (int j = 0; j <= i; ++j) {
       const int a = blocks[term.variables[i]];

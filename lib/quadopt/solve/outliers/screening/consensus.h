@@ -55,18 +55,16 @@ struct Consensus {
   // that lie near the gate.
   TermMask corroborated;
   State state;
-  std::array<NoiseScales, kNumTermKinds> scales_by_kind;
+  ByKind<NoiseScales> scales_by_kind;
 
   // The new runs begin as not admitted.
   void AddRuns(std::vector<std::vector<int>> members, const Model& model);
   void DropEmptyRuns();
   // The terms that are out.
   TermMask Excluded(const Model& model) const;
-  NoiseScales& ScalesOf(TermKind kind) {
-    return scales_by_kind[static_cast<int>(kind)];
-  }
+  NoiseScales& ScalesOf(TermKind kind) { return scales_by_kind[kind]; }
   const NoiseScales& ScalesOf(TermKind kind) const {
-    return scales_by_kind[static_cast<int>(kind)];
+    return scales_by_kind[kind];
   }
   VarianceScale ScaleOf(TermKind kind) const {
     return ScalesOf(kind).fitted.value_or(VarianceScale());

@@ -57,8 +57,7 @@ void DeadReckoning::GrowTree(int root) {
     for (const int t : model_.TermsOf(parent)) {
       const Term& term = model_.terms[t];
       if (!used_[t] || term.Other(parent) == nodes_[parent].parent) continue;
-      const Rigid3& step =
-          model_.errors->odometry[term.record].error.from_from_to;
+      const Rigid3& step = term.As<RelativePoseError>().error.from_from_to;
       const Rigid3 pose =
           Normalized(nodes_[parent].pose *
                      (term.variables[0] == parent ? step : Inverse(step)));

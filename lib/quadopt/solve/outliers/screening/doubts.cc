@@ -45,7 +45,7 @@ std::optional<Doubt> FindSlip(const Run& run, const Model& model,
                               const State& state,
                               const ResidualSampler& sampler,
                               const RunGate& gate) {
-  const std::array<int, 3>& ends = model.terms[run.test.term].variables;
+  const int* ends = model.terms[run.test.term].variables;
   const bool is_prior = ends[1] < 0;
   const int early = is_prior ? std::max(ends[0] - kCycleReach, 0)
                              : std::min(ends[0], ends[1]);

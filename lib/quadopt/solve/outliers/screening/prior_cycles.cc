@@ -20,8 +20,7 @@ Eigen::Matrix3d PositionInformation(const Whitened<PosePriorError>& prior) {
 
 // The chi2 of the step between two position priors against the odometry. Empty
 // where the odometry is so much less certain that it would hide a jump.
-std::optional<double> PriorCycleChi2(const Model& model, const Term& a,
-                                     const Term& b,
+std::optional<double> PriorCycleChi2(const Term& a, const Term& b,
                                      const DeadReckoning& odometry,
                                      const State& state) {
   std::vector<int> path;
@@ -33,7 +32,7 @@ std::optional<double> PriorCycleChi2(const Model& model, const Term& a,
   Eigen::Vector3d error = Eigen::Vector3d::Zero();
   Eigen::Matrix3d own = Eigen::Matrix3d::Zero();
   for (const Term* term : {&a, &b}) {
-    const Whitened<PosePriorError>& prior = model.errors->priors[term->record];
+    const Whitened<PosePriorError>& prior = term->As<PosePriorError>();
     const Eigen::Vector3d sensor = odometry.PoseOf(term->variables[0]) *
                                    prior.error.pose_from_sensor.translation;
     error +=
@@ -56,7 +55,7 @@ std::optional<double> PriorCycleChi2(const Model& model, const Term& a,
 // unless the sampling alone explains that one. A run that has jumped is as
 // quiet within as any other.
 std::optional<VarianceScale> WorstStretchScale(
-    const std::vector<Residual>& cycles, const Context& context) {
+    const std::vector<OuterChi2>& cycles, const Context& context) {
   if (GivenScale(context) || cycles.size() < kEnoughForAScale)
     return GivenScale(context);
   const VarianceScale overall = EstimateScale(cycles, std::nullopt, context);
@@ -88,16 +87,16 @@ PriorRuns FindPriorRuns(const Model& model, const DeadReckoning& odometry,
     }
   }
   std::vector<std::pair<int, int>> pairs;
-  std::vector<Residual> cycles;
+  std::vector<OuterChi2> cycles;
   for (int b = 0; b < static_cast<int>(terms.size()); ++b) {
     for (int a = std::max(b - kPriorNeighbours, 0); a < b; ++a) {
       const Term& first = model.terms[terms[a]];
       const Term& second = model.terms[terms[b]];
-      if (!model.errors->priors[first.record].error.HasPosition() ||
-          !model.errors->priors[second.record].error.HasPosition())
+      if (!first.As<PosePriorError>().error.HasPosition() ||
+          !second.As<PosePriorError>().error.HasPosition())
         continue;
       if (const std::optional<double> chi2 =
-              PriorCycleChi2(model, first, second, odometry, state)) {
+              PriorCycleChi2(first, second, odometry, state)) {
         pairs.emplace_back(a, b);
         cycles.push_back({*chi2, std::min({first.rows(), second.rows(),
                                            model.IsPlanar() ? 2 : 3})});

@@ -15,11 +15,11 @@ using Members = std::vector<std::pair<int, bool>>;
 
 // Each term's test against the others, for a sample that is the same in every
 // round.
-std::vector<Residual> SampleResiduals(const Members& members,
-                                      const Round& round) {
+std::vector<OuterChi2> SampleResiduals(const Members& members,
+                                       const Round& round) {
   const size_t stride = 1 + members.size() / kScaleSample;
   const double draws = round.sampler.num_draws();
-  std::vector<Residual> residuals;
+  std::vector<OuterChi2> residuals;
   for (const auto& [t, admitted] : members) {
     // Knuth's multiplicative hash, since loop closures may stand at regular
     // places.
@@ -93,7 +93,7 @@ Population PopulationOf(TermKind kind, const Round& round) {
 }
 
 // Short edges may widen the gate, but not narrow it.
-VarianceScale MajorityScale(const std::vector<Residual>& residuals,
+VarianceScale MajorityScale(const std::vector<OuterChi2>& residuals,
                             const Population& population, const Round& round,
                             const std::optional<VarianceScale>& last) {
   VarianceScale scale = WidenedToMajority(
@@ -137,7 +137,7 @@ bool UpdateScale(TermKind kind, bool is_last_round, Round* round) {
   const bool few = population.near.size() < kEnoughForAScale;
   if (population.all.empty() || (few && scales.of_cycles && !of_priors))
     return false;
-  const std::vector<Residual> residuals =
+  const std::vector<OuterChi2> residuals =
       SampleResiduals(few ? population.all : population.near, *round);
   if (residuals.size() < kMinScaleSample) return false;
 
@@ -160,7 +160,7 @@ bool UpdateScale(TermKind kind, bool is_last_round, Round* round) {
 void UpdateDriftScale(TermKind kind, Round* round) {
   if (GivenScale(round->context)) return;
   std::vector<const Run*> runs;
-  std::optional<Residual> best;
+  std::optional<OuterChi2> best;
   bool any_corroborated = false;
   for (const Run& run : round->consensus.runs) {
     if (round->model.terms[run.terms[0]].kind != kind) continue;
@@ -178,7 +178,7 @@ void UpdateDriftScale(TermKind kind, Round* round) {
   if (!any_corroborated) runs.clear();
   size_t largest = 0;
   for (const Run* run : runs) largest = std::max(largest, run->terms.size());
-  std::vector<Residual> residuals;
+  std::vector<OuterChi2> residuals;
   for (const Run* run : runs) {
     if (run->terms.size() >= kBatchSizeShare * largest)
       residuals.push_back({run->entry_test.chi2, run->entry_test.rows});

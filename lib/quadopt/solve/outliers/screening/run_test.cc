@@ -61,8 +61,7 @@ SharedError SharedErrorOf(const std::vector<int>& terms, const Model& model,
     sum = sampler.Sample(terms[0], sampler.Linearized(terms[0]));
     error.bases.emplace_back(SmallMatrix::Identity(sum.rows(), sum.rows()));
   } else {
-    const std::array<int, 3>& ends =
-        model.terms[terms[terms.size() / 2]].variables;
+    const int* ends = model.terms[terms[terms.size() / 2]].variables;
     const Rigid3 frame = ToRigid3(state[std::max(ends[0], ends[1])].data());
     const int size = model.terms[terms[0]].kind == TermKind::kOdometry ? 6 : 3;
     SmallMatrix normal = SmallMatrix::Zero(size, size);

@@ -37,8 +37,7 @@ std::vector<LoopClosure> ListLoopClosures(const Model& model,
   loops.reserve(order.size());
   for (const auto& [early, late, t] : order) {
     const Term& term = model.terms[t];
-    Rigid3 early_from_late =
-        model.errors->odometry[term.record].error.from_from_to;
+    Rigid3 early_from_late = term.As<RelativePoseError>().error.from_from_to;
     Matrix6d covariance = EdgeCovariance(model, term);
     if (term.variables[0] != early) {
       early_from_late = Inverse(early_from_late);
@@ -56,8 +55,8 @@ std::vector<LoopClosure> ListLoopClosures(const Model& model,
 bool IsRepeat(const Model& model, const LoopClosure& a, const LoopClosure& b) {
   if (a.early == b.early && a.late == b.late) return true;
   const auto of = [&](const LoopClosure& loop) {
-    return ToBlock(model.errors->odometry[model.terms[loop.term].record]
-                       .error.from_from_to);
+    return ToBlock(
+        model.terms[loop.term].As<RelativePoseError>().error.from_from_to);
   };
   return of(a) == of(b);
 }
@@ -163,8 +162,8 @@ std::optional<VarianceScale> ShortCycleScale(const Model& model,
     });
   }
   CycleTest test(odometry);
-  std::vector<Residual> residuals;
-  std::vector<Residual> credible;
+  std::vector<OuterChi2> residuals;
+  std::vector<OuterChi2> credible;
   for (size_t i = 0; i < pairs.size(); i += 1 + pairs.size() / kScaleSample) {
     const LoopClosure& a = loops[pairs[i].first];
     const LoopClosure& b = loops[pairs[i].second];
@@ -182,7 +181,7 @@ std::optional<VarianceScale> ShortCycleScale(const Model& model,
 VarianceScale LongCycleScale(const Model& model, const DeadReckoning& odometry,
                              const Context& context) {
   const std::vector<LoopClosure> loops = ListLoopClosures(model, odometry);
-  std::vector<Residual> residuals;
+  std::vector<OuterChi2> residuals;
   std::vector<int> path;
   for (size_t i = 0; i < loops.size();
        i += 1 + loops.size() / (2 * kEnoughForAScale)) {

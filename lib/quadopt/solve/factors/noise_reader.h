@@ -3,16 +3,15 @@
 #include <string>
 #include <vector>
 
-#include "quadopt/solve/factors/observation_noise.h"
+#include "quadopt/solve/factors/term.h"
 #include "quadopt/solve/options.h"
 
 namespace quadopt {
 
-// How many of an error's rows, in this order, take each sigma.
-struct RowCounts {
-  int rotation;
-  int translation;
-  int size;
+struct Sigmas {
+  double rotation;
+  double translation;
+  double size;
 };
 
 // Turns the noise that records state into whiteners. Counts what it has to
@@ -22,11 +21,11 @@ class NoiseReader {
   NoiseReader(const Graph& graph, const Options& options)
       : graph_(graph), options_(options) {}
 
-  Whitened<ShapeError> Read(const Observation& observation,
-                            ShapeClass shape_class, double weight);
   Whitener Read(const Noise& noise, int line, const RowCounts& counts);
-  // For three rows of translation, then three of rotation.
-  Whitener ReadPoseNoise(const Noise& noise, int line);
+  // For a kind that whitens its error itself. `shared` fills in for `own`.
+  Sigmas Resolve(const Sigma& own, const Sigma& shared, const RowCounts& needed,
+                 int line);
+  void NoteIndefinite(int line);
 
   std::vector<std::string> Warnings() const;
 
@@ -37,10 +36,8 @@ class NoiseReader {
     void Add(int line);
   };
 
-  Sigmas Resolve(const Sigma& own, const Sigma& shared, const RowCounts& needed,
-                 int line);
-  Whitener ReadSpatialNoise(const Noise& noise, int line);
-  void NoteIndefinite(int line);
+  // Information on three rows of translation, then three of rotation.
+  Whitener ReadPoseNoise(const Noise& noise, int line);
 
   const Graph& graph_;
   const Options& options_;

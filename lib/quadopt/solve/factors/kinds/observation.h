@@ -1,7 +1,7 @@
 #pragma once
 
 #include "quadopt/solve/factors/axis_matching.h"
-#include "quadopt/solve/factors/block.h"
+#include "quadopt/solve/factors/term.h"
 
 namespace quadopt {
 
@@ -19,10 +19,17 @@ using ShapeRows = Eigen::Matrix<double, 9, 9, Eigen::RowMajor>;
 //   sizes: predicted minus observed.
 // None depends on a sign, the order of axes, or the landmark's slide or spin.
 struct ShapeError {
+  using Blocks = BlockSizes<kPoseBlockSize, kLandmarkBlockSize>;
+
   Shape observed;  // In the sensor's frame, of the landmark's class.
   // 1 / sigma², to weigh a swap of axes.
   double rotation_weight = 1;
   double size_weight = 1;
+
+  RowCounts Rows() const {
+    const ShapeTraits& traits = Traits(observed.shape_class);
+    return {traits.NumTurns(), traits.NumShifts(), traits.num_sizes, true};
+  }
 
   template <typename T>
   void operator()(const T* pose, const T* landmark, T* error) const {
@@ -107,5 +114,9 @@ struct ShapeError {
         rotation_weight, size_weight);
   }
 };
+
+// These refer to their error, which must outlive them.
+CostPointer AnalyticCost(const Whitened<ShapeError>& error);
+CostPointer AutodiffCost(const Whitened<ShapeError>& error);
 
 }  // namespace quadopt

@@ -1,4 +1,4 @@
-#include "quadopt/solve/model/noise_reader.h"
+#include "quadopt/solve/factors/noise_reader.h"
 
 #include <fmt/format.h>
 
@@ -43,35 +43,20 @@ void NoiseReader::NoteIndefinite(int line) {
   indefinite_.Add(line);
 }
 
-Whitened<ShapeError> NoiseReader::Read(const Observation& observation,
-                                       ShapeClass shape_class, double weight) {
-  const ShapeTraits& traits = Traits(shape_class);
-  const bool needs_sigmas = observation.noise.information.empty() &&
-                            options_.weighting == Weighting::kSigma;
-  const Sigmas sigmas =
-      Resolve(observation.noise.sigma, graph_.observation_sigma,
-              needs_sigmas ? RowCounts{traits.NumTurns(), 1, traits.num_sizes}
-                           : RowCounts{},
-              observation.line);
-  bool indefinite = false;
-  Whitened<ShapeError> error =
-      MakeShapeError(observation, shape_class, sigmas, weight, &indefinite);
-  if (indefinite) NoteIndefinite(observation.line);
-  return error;
-}
-
 Whitener NoiseReader::Read(const Noise& noise, int line,
                            const RowCounts& counts) {
-  const int rows = counts.rotation + counts.translation + counts.size;
+  const int rows = counts.Total();
   if (noise.information.empty()) {
     const Sigmas sigmas = Resolve(noise.sigma, {}, counts, line);
     SmallVector weights(rows);
-    weights.head(counts.rotation).setConstant(1 / sigmas.rotation);
-    weights.segment(counts.rotation, counts.translation)
+    weights.segment(counts.FirstRotation(), counts.rotation)
+        .setConstant(1 / sigmas.rotation);
+    weights.segment(counts.FirstTranslation(), counts.translation)
         .setConstant(1 / sigmas.translation);
     weights.tail(counts.size).setConstant(1 / sigmas.size);
     return Whitener::FromWeights(weights);
   }
+  if (counts.translation_first && rows == 6) return ReadPoseNoise(noise, line);
   SmallMatrix information = FromUpperTriangle(noise.information);
   if (information.rows() < rows) {
     // A distance of zero, which the error spreads over several rows.
@@ -88,21 +73,9 @@ Whitener NoiseReader::Read(const Noise& noise, int line,
 }
 
 Whitener NoiseReader::ReadPoseNoise(const Noise& noise, int line) {
-  Whitener whitener = ReadSpatialNoise(noise, line);
-  if (graph_.planar) whitener.KeepToPlane(Whitener::Rows::kPose);
-  return whitener;
-}
-
-Whitener NoiseReader::ReadSpatialNoise(const Noise& noise, int line) {
-  SmallVector scale(6);
-  if (noise.information.empty()) {
-    const Sigmas sigmas = Resolve(noise.sigma, {}, {3, 3, 0}, line);
-    scale.head<3>().setConstant(1 / sigmas.translation);
-    scale.tail<3>().setConstant(1 / sigmas.rotation);
-    return Whitener::FromWeights(scale);
-  }
   // Dropping negative eigenvalues depends on the units. The matrices that need
   // it come from g2o files, so it is done in g2o's half angles.
+  SmallVector scale(6);
   scale << 1, 1, 1, 2, 2, 2;
   const SmallMatrix information = FromUpperTriangle(noise.information);
   bool indefinite = false;

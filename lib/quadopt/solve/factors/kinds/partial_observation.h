@@ -3,7 +3,8 @@
 #include <cmath>
 #include <optional>
 
-#include "quadopt/solve/factors/block.h"
+#include "quadopt/geometry/distance.h"
+#include "quadopt/solve/factors/term.h"
 
 namespace quadopt {
 
@@ -11,9 +12,10 @@ namespace quadopt {
 //   line in a plane: the sine of their angle, then the point's row;
 //   plane: the point's signed distance;
 //   line: its offset along the line's x and y;
-//   curved surface: its signed distance, exactly for a sphere and a circular
-//     cylinder or cone, and otherwise to first order.
+//   curved surface: its DistanceToSurface.
 struct PartialError {
+  using Blocks = BlockSizes<kPoseBlockSize, kLandmarkBlockSize>;
+
   ShapeClass shape_class = ShapeClass::kPlane;
   Eigen::Vector3d position = Eigen::Vector3d::Zero();  // In the pose's frame.
   std::optional<Eigen::Vector3d> direction;
@@ -22,6 +24,7 @@ struct PartialError {
   int NumDistanceRows() const {
     return shape_class == ShapeClass::kLine ? 2 : 1;
   }
+  RowCounts Rows() const { return {NumAngleRows(), NumDistanceRows(), 0}; }
 
   template <typename T>
   void operator()(const T* pose, const T* landmark, T* error) const {
@@ -37,36 +40,12 @@ struct PartialError {
               .x();
     }
     if (Traits(shape_class).num_sizes > 0) {
-      *error = DistanceToSurface(point, landmark + kSizeOffset);
+      *error =
+          DistanceToSurface(Traits(shape_class), landmark + kSizeOffset, point);
       return;
     }
     for (int axis = 0; axis < NumDistanceRows(); ++axis)
       error[axis] = point[axis];
-  }
-
- private:
-  // The surface is where the point's length, in units of the sizes, is 1, or on
-  // a cone |z|. The excess over the length of its gradient is a distance.
-  template <typename T>
-  T DistanceToSurface(const Vector3<T>& point, const T* sizes) const {
-    using std::abs;
-    using std::sqrt;
-    const ShapeTraits& traits = Traits(shape_class);
-    // Keeps the derivatives finite at the centre and on the axis.
-    T squared_length(1e-24);
-    T squared_slope = squared_length / (sizes[0] * sizes[0]);
-    for (int axis = 0; axis < 3; ++axis) {
-      if (!traits.HasSize(axis)) continue;
-      const T& size = sizes[traits.size_index[axis]];
-      const T scaled = point[axis] / size;
-      squared_length += scaled * scaled;
-      squared_slope += scaled * scaled / (size * size);
-    }
-    squared_slope /= squared_length;
-    if (traits.type == ShapeType::kCone)
-      return (sqrt(squared_length) - abs(point.z())) /
-             sqrt(squared_slope + T(1));
-    return (sqrt(squared_length) - T(1)) / sqrt(squared_slope);
   }
 };
 

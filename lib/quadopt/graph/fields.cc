@@ -1,0 +1,85 @@
+#include "quadopt/graph/fields.h"
+
+namespace quadopt {
+
+void ListKeys(Pose* pose, Fields* fields) {
+  fields->Ids("id", Role::kPoseOrMount, {&pose->id});
+  fields->Value("time", &pose->time);
+  fields->Group("", &pose->world_from_pose);
+  fields->Flag("fixed", &pose->fixed);
+  fields->Flag("auxiliary", &pose->auxiliary);
+  ListKeys(&pose->uncertainty, fields);
+}
+
+void ListKeys(Landmark* landmark, Fields* fields) {
+  static const Fields::Words kTypes = [] {
+    Fields::Words types(kNumShapeTypes);
+    for (int i = 0; i < kNumShapeTypes; ++i)
+      types[i] = Name(static_cast<ShapeType>(i));
+    return types;
+  }();
+  fields->Ids("id", Role::kLandmark, {&landmark->id});
+  fields->Choice("type", kTypes, &landmark->type);
+  ListKeys(&landmark->shape, landmark->type == ShapeType::kPlane, fields);
+  fields->Flag("fixed", &landmark->fixed);
+  ListKeys(&landmark->uncertainty, fields);
+  fields->Group("extent", &landmark->extent);
+}
+
+void ListKeys(Noise* noise, Fields* fields) {
+  if (fields->Has("information", !noise->information.empty())) {
+    fields->List("information", &noise->information);
+    if (noise->information.empty())
+      fields->Refuse("information has no numbers");
+  }
+  if (fields->Enter("sigma", !IsEmpty(noise->sigma))) {
+    ListKeys(&noise->sigma, fields);
+    fields->Leave();
+  }
+  fields->Group("kernel", &noise->kernel);
+  fields->Value("trusted", &noise->trusted);
+}
+
+void ListKeys(Sigma* sigma, Fields* fields) {
+  fields->Value("rotation", &sigma->rotation);
+  fields->Value("translation", &sigma->translation);
+  fields->Value("size", &sigma->size);
+}
+
+void ListKeys(RobustKernel* kernel, Fields* fields) {
+  static const Fields::Words kTypes = {
+      "huber", "pseudo_huber", "cauchy", "geman_mcclure", "welsch", "fair",
+      "tukey", "saturated",    "dcs"};
+  fields->Choice("type", kTypes, &kernel->type);
+  fields->Value("width", &kernel->width);
+}
+
+void ListKeys(Rigid3* transform, Fields* fields) {
+  fields->Value("position", &transform->translation);
+  fields->Value("quaternion_xyzw", &transform->rotation);
+}
+
+void ListKeys(Uncertainty* uncertainty, Fields* fields) {
+  fields->Value("covariance", &uncertainty->covariance);
+  fields->Rows("free", &uncertainty->free);
+}
+
+void ListKeys(Extent* extent, Fields* fields) {
+  fields->Ids("pose", Role::kPose, &extent->pose);
+  fields->Rings("outline", &extent->outline);
+  fields->Ring("ends", &extent->ends);
+  fields->Value("facing", &extent->facing);
+  fields->Value("arc", &extent->arc);
+}
+
+void ListKeys(ShapeRecord* shape, bool is_plane, Fields* fields) {
+  fields->Value("position", &shape->position);
+  fields->Value(
+      fields->Spelling({"normal", "axis"}, is_plane ? "normal" : "axis"),
+      &shape->direction);
+  fields->Value("quaternion_xyzw", &shape->quaternion);
+  fields->Value("size", &shape->size);
+  fields->Value("quadric", &shape->quadric);
+}
+
+}  // namespace quadopt

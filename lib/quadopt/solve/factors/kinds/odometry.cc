@@ -1,0 +1,245 @@
+#include "quadopt/solve/factors/kinds/odometry.h"
+
+#include <complex>
+
+#include "quadopt/graph/record_checker.h"
+#include "quadopt/solve/factors/closed_form_cost.h"
+#include "quadopt/solve/factors/term_builder.h"
+
+namespace quadopt {
+
+void RelativePoseError::Linearize(const double* from, const double* to,
+                                  double* error, EdgeRows* by_from,
+                                  EdgeRows* by_to) const {
+  const Eigen::Quaterniond from_from_world = RotationOf(from).conjugate();
+  const Eigen::Quaterniond undo = from_from_to.rotation.conjugate();
+  const Eigen::Matrix3d undo_matrix = undo.toRotationMatrix();
+  const Eigen::Vector3d to_in_from =
+      from_from_world * (PositionOf(to) - PositionOf(from));
+  Eigen::Quaterniond turn = undo * from_from_world * RotationOf(to);
+  if (turn.w() < 0) turn.coeffs() *= -1;
+  Eigen::Vector3d::Map(error) =
+      undo_matrix * (to_in_from - from_from_to.translation);
+  Eigen::Vector3d::Map(error + 3) = 2 * turn.vec();
+
+  const Eigen::Matrix3d by_right_turn =
+      turn.w() * Eigen::Matrix3d::Identity() + Skew(turn.vec());
+  by_from->setZero();
+  by_from->topLeftCorner<3, 3>() = -undo_matrix;
+  by_from->topRightCorner<3, 3>() = undo_matrix * Skew(to_in_from);
+  by_from->bottomRightCorner<3, 3>() = -by_right_turn.transpose() * undo_matrix;
+  by_to->setZero();
+  by_to->topLeftCorner<3, 3>() = turn.toRotationMatrix();
+  by_to->bottomRightCorner<3, 3>() = by_right_turn;
+  if (!planar) return;
+  error[5] = 2 * std::atan2(turn.z(), turn.w());
+  (*by_from)(5, 5) = -1;
+  (*by_to)(5, 5) = 1;
+}
+
+namespace {
+
+// An edge in the plane has three rows, and they depend on four of a block's
+// numbers. Its poses never leave the plane, so the other derivatives are
+// unused.
+class PlanarEdgeCost final : public ceres::CostFunction {
+ public:
+  explicit PlanarEdgeCost(const Whitened<RelativePoseError>& edge)
+      : measured_(edge.error.from_from_to), weights_(Eigen::Matrix3d::Zero()) {
+    const SmallMatrix whitening = edge.whitener.Matrix();
+    weights_.topRows(whitening.rows()) =
+        whitening(Eigen::seqN(0, whitening.rows()), {0, 1, 5});
+    set_num_residuals(edge.whitener.rows());
+    *mutable_parameter_block_sizes() = {kPoseBlockSize, kPoseBlockSize};
+  }
+
+  bool Evaluate(double const* const* blocks, double* residuals,
+                double** jacobians) const override {
+    // A quaternion's w and z make a complex number, whose square is its turn.
+    using Complex = std::complex<double>;
+    const double* from = blocks[0];
+    const double* to = blocks[1];
+    const Complex undo(measured_.rotation.w(), -measured_.rotation.z());
+    const Complex back = undo * Complex(from[6], -from[5]);
+    const Complex turn = back * Complex(to[6], to[5]);
+    const Complex axes = back * back;
+    const Complex offset = axes * Complex(to[0] - from[0], to[1] - from[1]);
+    const Complex shift = offset - undo * undo *
+                                       Complex(measured_.translation.x(),
+                                               measured_.translation.y());
+    const Eigen::Vector3d error(shift.real(), shift.imag(),
+                                2 * std::atan(turn.imag() / turn.real()));
+    std::copy_n((weights_ * error).eval().data(), num_residuals(), residuals);
+    if (jacobians == nullptr) return true;
+    Eigen::Matrix3d by_pose;  // By the world's x and y, and the angle.
+    by_pose << axes.real(), -axes.imag(), 0, axes.imag(), axes.real(), 0, 0, 0,
+        1;
+    Finish(by_pose, to, jacobians[1]);
+    by_pose.col(2).head<2>() << -offset.imag(), offset.real();
+    Finish(-by_pose, from, jacobians[0]);
+    return true;
+  }
+
+ private:
+  void Finish(const Eigen::Matrix3d& by_pose, const double* block,
+              double* jacobian) const {
+    if (jacobian == nullptr) return;
+    const Eigen::Matrix3d rows = weights_ * by_pose;
+    for (int i = 0; i < num_residuals(); ++i) {
+      const double row[] = {rows(i, 0),
+                            rows(i, 1),
+                            0,
+                            0,
+                            0,
+                            2 * block[6] * rows(i, 2),
+                            -2 * block[5] * rows(i, 2)};
+      std::copy_n(row, kPoseBlockSize, jacobian + i * kPoseBlockSize);
+    }
+  }
+
+  const Rigid3& measured_;
+  Eigen::Matrix3d weights_;
+};
+
+// The same motion, as a sensor that is fixed to `to` has it.
+struct SensorPoseError {
+  using Blocks = BlockSizes<kPoseBlockSize, kPoseBlockSize>;
+
+  RelativePoseError edge;
+  Rigid3 to_from_sensor;
+
+  RowCounts Rows() const { return {3, 3, 0, true}; }
+
+  template <typename T>
+  void operator()(const T* from, const T* to, T* error) const {
+    const Eigen::Quaternion<T> turn = edge.Turn(from, to);
+    const Eigen::Quaternion<T> mount = to_from_sensor.rotation.cast<T>();
+    const Vector3<T> lever = to_from_sensor.translation.cast<T>();
+    const Vector3<T> shift = edge.Shift(from, to) + turn * lever - lever;
+    MotionRows<T>(mount.conjugate() * turn * mount, mount.conjugate() * shift,
+                  edge.planar, error);
+  }
+};
+
+// The same motion in the world's frame, to · measured⁻¹ · from⁻¹, as its twist:
+// three rows of translation, then the rotation vector.
+struct WorldPoseError {
+  using Blocks = BlockSizes<kPoseBlockSize, kPoseBlockSize>;
+
+  RelativePoseError edge;
+  Eigen::Vector3d origin = Eigen::Vector3d::Zero();  // Of the blocks' frame.
+
+  RowCounts Rows() const { return {3, 3, 0, true}; }
+
+  template <typename T>
+  void operator()(const T* from, const T* to, T* error) const {
+    using std::atan2;
+    using std::sqrt;
+    Eigen::Quaternion<T> turn =
+        RotationOf(to) * edge.Turn(from, to) * RotationOf(to).conjugate();
+    if (turn.w() < T(0)) turn.coeffs() *= T(-1);
+    const Vector3<T> place = PositionOf(to) + origin.cast<T>();
+    const Vector3<T> shift =
+        RotationOf(to) * edge.Shift(from, to) + place - turn * place;
+    // The limits for a small turn, where the sine has no derivative.
+    const T squared_sine = turn.vec().squaredNorm();
+    T angle_by_sine = T(2) + squared_sine / T(3);
+    T curvature(1.0 / 12);
+    if (squared_sine > T(1e-8)) {
+      const T sine = sqrt(squared_sine);
+      const T angle = T(2) * atan2(sine, turn.w());
+      angle_by_sine = angle / sine;
+      curvature = (T(1) - angle_by_sine * turn.w() / T(2)) / (angle * angle);
+    }
+    const Vector3<T> rotation = angle_by_sine * turn.vec();
+    const Vector3<T> swept = rotation.cross(shift);
+    Vector3<T>::Map(error) =
+        shift - swept / T(2) + curvature * rotation.cross(swept);
+    Vector3<T>::Map(error + 3) = rotation;
+  }
+};
+
+// For an edge whose error is stated in another frame. Leaves in `edge` the
+// information that this gives at the pose `to`, for the starts.
+CostPointer ReframedCost(const Odometry& odometry,
+                         Whitened<RelativePoseError>* edge, TermBuilder* term) {
+  const Whitener stated = edge->whitener;
+  Rigid3 world_from_to = ToRigid3(term->guess(1).data());
+  world_from_to.translation += term->origin();
+  const Rigid3 to_from_frame =
+      Normalized(odometry.to_from_sensor.value_or(Inverse(world_from_to)));
+  edge->whitener = Whitener::FromMatrix(
+      stated.Matrix().lazyProduct(StepTransfer(to_from_frame)));
+  if (odometry.error_in_world)
+    return AutodiffCost(term->Keep(
+        Whitened<WorldPoseError>{{edge->error, term->origin()}, stated}));
+  return AutodiffCost(term->Keep(
+      Whitened<SensorPoseError>{{edge->error, to_from_frame}, stated}));
+}
+
+class PoseEdges final : public KindOf<Odometry> {
+ public:
+  PoseEdges()
+      : KindOf({"odometry", "QUADOPT_ODOMETRY", "odometry edge", "loop closure",
+                "the edge from pose {0} to pose {1}"},
+               &Graph::odometry) {}
+
+  void Keys(Odometry* edge, Fields* fields) const override {
+    fields->Ids("from", Role::kPose, {&edge->from});
+    fields->Ids("to", Role::kPose, {&edge->to});
+    ListKeys(&edge->from_from_to, fields);
+    fields->Group("sensor", &edge->to_from_sensor);
+    fields->Flag("error_in_world", &edge->error_in_world);
+  }
+
+  void Check(const Odometry& edge, RecordChecker* check) const override {
+    check->CheckTransform(edge.from_from_to);
+    if (edge.to_from_sensor) check->CheckTransform(*edge.to_from_sensor);
+    if (edge.to_from_sensor && edge.error_in_world) {
+      check->Fail("both sensor and error_in_world are given; keep one");
+    }
+    check->CheckNoise(edge.noise, 6);
+    check->RefuseInPlane(edge.error_in_world, "error_in_world");
+    check->CheckInPlane(edge.from_from_to, edge.to_from_sensor);
+  }
+
+  // Loop closures may be: edges whose poses are not neighbours in the
+  // trajectory. An edge to an anchor counts as a step of it, and one to a
+  // marker does not.
+  bool MayBeWrong(const Odometry& /*edge*/,
+                  const TermBuilder& term) const override {
+    for (const int slot : {0, 1}) {
+      if (term.variable(slot).step < 0) return !term.variable(slot).fixed;
+    }
+    return std::abs(term.variable(0).step - term.variable(1).step) > 1;
+  }
+
+  void AddTerm(const Odometry& edge, TermBuilder* term) const override {
+    const bool planar = term->graph().planar;
+    Whitened<RelativePoseError>& error =
+        term->Keep(RelativePoseError{Normalized(edge.from_from_to), planar});
+    if (planar) error.whitener.KeepToPlane(Whitener::Rows::kPose);
+    if (!term->HasInformation()) return;
+    if (edge.to_from_sensor || edge.error_in_world)
+      return term->AddCost(ReframedCost(edge, &error, term));
+    term->AddCost(term->options().jacobians == Jacobians::kAnalytic
+                      ? AnalyticCost(error)
+                      : AutodiffCost(error));
+  }
+};
+
+}  // namespace
+
+CostPointer AnalyticCost(const Whitened<RelativePoseError>& error) {
+  if (error.error.planar) return std::make_unique<PlanarEdgeCost>(error);
+  return std::make_unique<
+      ClosedFormCost<RelativePoseError, EdgeRows, EdgeRows>>(error,
+                                                             kPoseBlockSize);
+}
+
+const MeasurementKind& OdometryKind() {
+  static const PoseEdges kKind;
+  return kKind;
+}
+
+}  // namespace quadopt

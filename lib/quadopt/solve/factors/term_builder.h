@@ -1,0 +1,93 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "quadopt/graph/id_index.h"
+#include "quadopt/solve/factors/autodiff_cost.h"
+#include "quadopt/solve/factors/noise_reader.h"
+
+namespace quadopt {
+
+// Turns a graph's measurements into terms. A kind's AddTerm sees it with one
+// record in hand, and mostly needs only Add(error).
+class TermBuilder {
+ public:
+  TermBuilder(const Variables& variables, const Options& options,
+              TermStore* store);
+
+  // One for each measurement with some information, by kind.
+  std::vector<Term> Build();
+
+  const Options& options() const { return options_; }
+  const Graph& graph() const { return *variables_.graph; }
+  // Of the blocks' frame, in the world.
+  const Eigen::Vector3d& origin() const { return variables_.origin; }
+  NoiseReader& noise() { return noise_; }
+  // Slots count the record's ids.
+  const Variable& variable(int slot) const {
+    return variables_.variables[term_.variables[slot]];
+  }
+  const Block& guess(int slot) const {
+    return variables_.guess[term_.variables[slot]];
+  }
+
+  // With the record's noise, and derivatives by autodiff.
+  template <typename Error>
+  void Add(const Error& error) {
+    AddAutodiff(Keep(error));
+  }
+
+  // The steps of Add, for a kind that does one of them in its own way.
+
+  // Stores an error for as long as the term lasts. The first is Term::error.
+  template <typename Error>
+  Whitened<Error>& Keep(const Error& error) {
+    return Keep(Whitened<Error>{
+        error, noise_.Read(*record_.noise, record_.line, error.Rows())});
+  }
+  template <typename Error>
+  Whitened<Error>& Keep(Whitened<Error> error) {
+    auto stored = std::make_unique<StoredError<Error>>(std::move(error));
+    Whitened<Error>& kept = stored->whitened;
+    if (term_.error == nullptr) {
+      term_.error = stored.get();
+      term_.whitener = &kept.whitener;
+    }
+    store_.errors.push_back(std::move(stored));
+    return kept;
+  }
+  template <typename Error>
+  void AddAutodiff(const Whitened<Error>& kept) {
+    if (HasInformation()) AddCost(ForShapes(AutodiffCost(kept)));
+  }
+  // Without information, there must be no cost.
+  bool HasInformation() const { return term_.whitener->rows() > 0; }
+  void AddCost(CostPointer cost);
+
+  // For an error that is stated along the world's axes, and ties several
+  // variables.
+  void FeelsTheWorldsAxes() { term_.is_relative = false; }
+  void LeaveOutLastVariable() { slots_[--term_.num_variables] = -1; }
+
+ private:
+  void Start(const AnyMeasurement& record, TermKind kind);
+  // Fits a cost that takes landmarks as shapes to the blocks that they have.
+  CostPointer ForShapes(CostPointer cost) const;
+
+  const Variables& variables_;
+  const Options& options_;
+  TermStore& store_;
+  NoiseReader noise_;
+  const IdIndex poses_;
+  const IdIndex landmarks_;
+  std::vector<int> variable_of_record_;  // Poses, then landmarks.
+  std::vector<int> tied_;
+  int* slots_ = nullptr;  // The variables of `term_`.
+  AnyMeasurement record_ = {};
+  Term term_;
+  std::vector<Term> terms_;
+};
+
+}  // namespace quadopt

@@ -20,9 +20,11 @@ namespace {
 constexpr size_t kHelpIndent = 30;
 constexpr size_t kHelpWidth = 80;
 
+const OptionTable* program_options = nullptr;
+
 void PrintHelpEntry(const std::string& flag, const std::string& help) {
   std::string line = "  " + flag;
-  std::istringstream words(help);
+  std::istringstream words(WithFlags(help));
   bool first = true;
   for (std::string word; words >> word; first = false) {
     if (first ? line.size() + 2 > kHelpIndent
@@ -190,20 +192,48 @@ int RunProgram(int argc, char** argv, const ProgramInfo& info,
   FLAGS_logtostderr = true;
   FLAGS_minloglevel = google::GLOG_FATAL;
   google::InitGoogleLogging(argv[0]);
+  program_options = options;
   const char* name = info.name.c_str();
   try {
     return Run({argv + 1, argv + argc}, info, options, body);
   } catch (const UsageError& error) {
-    std::fprintf(stderr, "%s: %s\nSee %s --help.\n", name, error.what(), name);
+    std::fprintf(stderr, "%s: %s\nSee %s --help.\n", name,
+                 WithFlags(error.what()).c_str(), name);
     return kExitWrongFlags;
   } catch (const InputError& error) {
-    std::fprintf(stderr, "%s\n", error.what());
+    std::fprintf(stderr, "%s\n", WithFlags(error.what()).c_str());
   } catch (const std::bad_alloc&) {
     std::fprintf(stderr, "%s: out of memory; the input is too large\n", name);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s: %s\n", name, error.what());
   }
   return kExitBadInput;
+}
+
+std::string WithFlags(std::string_view text) {
+  std::string spelled(text);
+  for (const Option& option : program_options->options()) {
+    const std::string start = "`" + option.name;
+    for (size_t at = 0; (at = spelled.find(start, at)) != spelled.npos; ++at) {
+      const size_t end = spelled.find('`', at + 1);
+      if (end == spelled.npos) break;
+      const std::string rest =
+          spelled.substr(at + start.size(), end - at - start.size());
+      if (!rest.empty() && !StartsWith(rest, ": ")) continue;
+      spelled.replace(at, end + 1 - at,
+                      "--" + option.name + rest.substr(rest.empty() ? 0 : 1));
+    }
+  }
+  return spelled;
+}
+
+void SpellFlags(Diagnostics* diagnostics) {
+  for (Diagnostic& each : *diagnostics) each.message = WithFlags(each.message);
+}
+
+void PrintWarning(const Diagnostic& diagnostic) {
+  // The outputs may be in place, so a closed pipe is no failure.
+  std::fprintf(stderr, "warning: %s\n", WithFlags(diagnostic.message).c_str());
 }
 
 void RefuseFlagsOfOtherMode(const OptionTable& table,

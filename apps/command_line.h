@@ -4,6 +4,7 @@
 #include <set>
 #include <string>
 
+#include "quadopt/base/diagnostic.h"
 #include "quadopt/base/option_table.h"
 
 namespace quadopt {
@@ -28,6 +29,14 @@ struct ProgramInfo {
 // exit status. Call it once.
 int RunProgram(int argc, char** argv, const ProgramInfo& info,
                OptionTable* options, const std::function<int()>& body);
+
+// The library names an option as `name` or `name: value`. These spell that as
+// the running program's flag, if it has one.
+std::string WithFlags(std::string_view text);
+void SpellFlags(Diagnostics* diagnostics);
+
+// To standard error.
+void PrintWarning(const Diagnostic& diagnostic);
 
 // For a program that --scans switches to another job. Throws UsageError if a
 // flag was given that only the other job reads; `hint` ends the message for one

@@ -69,8 +69,9 @@ Scenery OdometryScenery(const std::vector<ScanSequence>& recordings) {
   return scenery;
 }
 
-void WriteOutputs(const QuadmapFlags& flags, const MappingSummary& summary,
-                  Graph graph, PageExtras page) {
+// Returns the diagnostics that the views added.
+Diagnostics WriteOutputs(const QuadmapFlags& flags, MappingSummary summary,
+                         Graph graph, PageExtras page) {
   const auto out = OpenIfNamed(flags.out);
   const auto trajectory = OpenIfNamed(flags.trajectory);
   const auto report = OpenIfNamed(flags.report);
@@ -78,11 +79,12 @@ void WriteOutputs(const QuadmapFlags& flags, const MappingSummary& summary,
   if (trajectory) WriteTrajectory(TrajectoryOf(graph), trajectory.get());
   page.title = fmt::format("{}", fmt::join(flags.input.scans, " + "));
   page.outcome = "mapped";
-  page.warnings = summary.warnings;
+  SpellFlags(&summary.diagnostics);
+  const size_t known = summary.diagnostics.size();
   for (const ScanFit& scan : summary.scans)
     page.scan_files.push_back(scan.file);
-  const ViewFiles views =
-      WriteViews(flags.views, graph, Options(), Summary(), std::move(page));
+  const ViewFiles views = WriteViews(flags.views, graph, Options(), Summary(),
+                                     std::move(page), &summary.diagnostics);
   if (report) report->Write(MappingReportJson(summary, graph));
   if (flags.map_only) {
     graph = LandmarksOfMainPart(graph, summary);
@@ -93,10 +95,12 @@ void WriteOutputs(const QuadmapFlags& flags, const MappingSummary& summary,
   OutputFile::CommitTogether({out.get(), trajectory.get(), views.mesh.get(),
                               views.html.get(), views.landmarks.get(),
                               report.get()});
-  if (flags.quiet) return;
-  fmt::print(stderr, "Wrote {}: {} poses, {} landmarks, {} observations.\n",
-             flags.out, graph.poses.size(), graph.landmarks.size(),
-             graph.observations.size());
+  if (!flags.quiet) {
+    fmt::print(stderr, "Wrote {}: {} poses, {} landmarks, {} observations.\n",
+               flags.out, graph.poses.size(), graph.landmarks.size(),
+               graph.observations.size());
+  }
+  return {summary.diagnostics.begin() + known, summary.diagnostics.end()};
 }
 
 int Run(const QuadmapFlags& flags) {
@@ -127,23 +131,25 @@ int Run(const QuadmapFlags& flags) {
                                     [&](const ScanFit& scan) {
                                       return scan.part != summary.main_part;
                                     })) {
-    summary.warnings.emplace_back(
-        "--map_only leaves out the landmarks of the scans that could not be "
-        "tied");
+    summary.diagnostics.push_back(
+        {"parts_left_out",
+         "--map_only leaves out the landmarks of the scans that could not be "
+         "tied"});
   }
-  const std::vector<std::string> unprinted = summary.warnings;
+  Diagnostics unprinted = summary.diagnostics;
   for (const ScanSequence& recording : recordings) {
-    summary.warnings.insert(summary.warnings.end(), recording.warnings.begin(),
-                            recording.warnings.end());
+    summary.diagnostics.insert(summary.diagnostics.end(),
+                               recording.diagnostics.begin(),
+                               recording.diagnostics.end());
   }
   PageExtras page;
   page.before = OdometryScenery(recordings);
   page.cloud = &cloud.points;
-  WriteOutputs(flags, summary, std::move(graph), std::move(page));
+  for (Diagnostic& each : WriteOutputs(flags, std::move(summary),
+                                       std::move(graph), std::move(page)))
+    unprinted.push_back(std::move(each));
   if (!flags.cloud.empty()) WriteLabelledCloud(flags.cloud, cloud);
-  for (const std::string& warning : unprinted) {
-    fmt::print(stderr, "warning: {}\n", warning);
-  }
+  for (const Diagnostic& each : unprinted) PrintWarning(each);
   return kExitDone;
 }
 

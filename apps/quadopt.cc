@@ -7,6 +7,7 @@
 #include "command_line.h"
 #include "output_flags.h"
 #include "process_tuning.h"
+#include "quadopt/base/containers/append.h"
 #include "quadopt/base/stopwatch.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/read_options.h"
@@ -86,7 +87,7 @@ void CheckOutputs(const Job& job) {
   CheckOutputFiles(outputs);
 }
 
-void WriteOutputs(const Job& job, const GraphFile& file, const Summary& summary,
+void WriteOutputs(const Job& job, const GraphFile& file, Summary* summary,
                   const std::vector<IdOffsets>& offsets, double read_seconds,
                   PageExtras page) {
   const Stopwatch stopwatch;
@@ -96,14 +97,13 @@ void WriteOutputs(const Job& job, const GraphFile& file, const Summary& summary,
   WriteGraph(file, out.get());
   if (trajectory) WriteTrajectory(TrajectoryOf(file.graph), trajectory.get());
   page.title = file.graph.file;
-  page.outcome = Name(summary.status);
-  page.warnings = summary.warnings;
-  page.merged = summary.merged;
-  const ViewFiles views =
-      WriteViews(job.views, file.graph, job.solve, summary, std::move(page));
+  page.outcome = Name(summary->status);
+  page.merged = summary->merged;
+  const ViewFiles views = WriteViews(job.views, file.graph, job.solve, *summary,
+                                     std::move(page), &summary->diagnostics);
   if (report)
     report->Write(
-        ReportJson(summary, read_seconds, stopwatch.Seconds(), offsets));
+        ReportJson(*summary, read_seconds, stopwatch.Seconds(), offsets));
   OutputFile::CommitTogether({out.get(), trajectory.get(), views.mesh.get(),
                               views.html.get(), views.landmarks.get(),
                               report.get()});
@@ -125,8 +125,7 @@ GraphFile ReadInputs(const Job& job, std::vector<IdOffsets>* offsets,
   graphs.push_back(std::move(first.graph));
   for (size_t i = 1; i < job.graphs.size(); ++i) {
     GraphFile file = ReadGraphFile(job.graphs[i], job.read);
-    first.warnings.insert(first.warnings.end(), file.warnings.begin(),
-                          file.warnings.end());
+    AppendAll(&file.diagnostics, &first.diagnostics);
     graphs.push_back(std::move(file.graph));
   }
   for (const Graph& graph : graphs) sources->emplace_back(graph);
@@ -173,17 +172,18 @@ int Run(Job job) {
       GraphFormatOf(job.out).value_or(file.format) == GraphFormat::kText;
   job.solve.discard_observations = rewrites_text && !job.views.Any();
   Summary summary = Optimize(job.solve, &file.graph);
-  summary.warnings.insert(summary.warnings.begin(), file.warnings.begin(),
-                          file.warnings.end());
+  summary.diagnostics.insert(summary.diagnostics.begin(),
+                             file.diagnostics.begin(), file.diagnostics.end());
   if (job.solve.covariance && rewrites_text) {
-    summary.warnings.emplace_back(
-        "a text graph comes back with only its vertices changed; for the "
-        "covariances, write .yaml");
+    summary.diagnostics.push_back(
+        {"covariances_not_written",
+         "a text graph comes back with only its vertices changed; for the "
+         "covariances, write .yaml"});
   }
-  for (std::string& warning : WarningsOnWriting(job.out, file))
-    summary.warnings.push_back(std::move(warning));
-
-  WriteOutputs(job, file, summary, offsets, read_seconds, std::move(page));
+  for (Diagnostic& each : DiagnosticsOnWriting(job.out, file))
+    summary.diagnostics.push_back(std::move(each));
+  SpellFlags(&summary.diagnostics);
+  WriteOutputs(job, file, &summary, offsets, read_seconds, std::move(page));
   console.Summarize(summary, job.out);
   const bool done = summary.status == Status::kConverged ||
                     summary.status == Status::kConverted;

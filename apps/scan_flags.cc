@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "command_line.h"
 #include "quadopt/base/output_file.h"
 #include "quadopt/clouds/recordings/bags/bag_folder.h"
 
@@ -114,9 +115,8 @@ std::vector<ScanSequence> OpenRecordings(const ScanFlags& flags) {
     const bool has_file = !flags.poses.empty() && flags.poses[i] != "none";
     recordings.push_back(
         OpenRecording(flags.scans[i], has_file ? flags.poses[i] : "", options));
-    for (const std::string& warning : recordings.back().warnings) {
-      fmt::print(stderr, "warning: {}\n", warning);
-    }
+    for (const Diagnostic& each : recordings.back().diagnostics)
+      PrintWarning(each);
   }
   return recordings;
 }

@@ -5,6 +5,7 @@
 
 #include <array>
 #include <csignal>
+#include "command_line.h"
 #include "quadopt/graph/measurement_kind.h"
 
 namespace quadopt {
@@ -142,9 +143,7 @@ void SolveConsole::Summarize(const Summary& summary,
                    .c_str(),
                stderr);
   }
-  for (const std::string& warning : summary.warnings) {
-    std::fputs(fmt::format("warning: {}\n", warning).c_str(), stderr);
-  }
+  for (const Diagnostic& each : summary.diagnostics) PrintWarning(each);
 }
 
 }  // namespace quadopt

@@ -36,7 +36,7 @@ std::vector<NamedOutput> WithViewOutputs(std::vector<NamedOutput> outputs,
 
 ViewFiles WriteViews(const ViewFlags& flags, const Graph& graph,
                      const Options& options, const Summary& summary,
-                     PageExtras extras) {
+                     PageExtras extras, Diagnostics* diagnostics) {
   ViewFiles files = {OpenIfNamed(flags.mesh), OpenIfNamed(flags.html),
                      OpenIfNamed(flags.landmarks)};
   if (files.mesh) {
@@ -46,12 +46,12 @@ ViewFiles WriteViews(const ViewFlags& flags, const Graph& graph,
   }
   if (!files.html && !files.landmarks) return files;
   const Review review = ReviewOf(graph, options, summary);
-  std::vector<std::string>& warnings = extras.warnings;
-  for (const std::string& warning : review.warnings) {
-    if (std::count(warnings.begin(), warnings.end(), warning) > 0) continue;
-    fmt::print(stderr, "warning: {}\n", warning);
-    warnings.push_back(warning);
+  const std::vector<std::string> known = MessagesOf(*diagnostics);
+  for (const Diagnostic& each : review.diagnostics) {
+    if (std::count(known.begin(), known.end(), each.message) == 0)
+      diagnostics->push_back(each);
   }
+  extras.warnings = MessagesOf(*diagnostics);
   if (files.landmarks) WriteLandmarkTable(review, files.landmarks.get());
   if (files.html) WritePage(review, extras, files.html.get());
   return files;

@@ -33,9 +33,10 @@ struct ViewFiles {
   std::unique_ptr<OutputFile> landmarks;
 };
 
-// `options` and `summary` are those of the graph's solve.
+// `options` and `summary` are those of the graph's solve. The page shows
+// `diagnostics`, to which the views may add.
 ViewFiles WriteViews(const ViewFlags& flags, const Graph& graph,
                      const Options& options, const Summary& summary,
-                     PageExtras extras);
+                     PageExtras extras, Diagnostics* diagnostics);
 
 }  // namespace quadopt

@@ -87,7 +87,7 @@ def run_world(options: argparse.Namespace, world: str, seed: int, with_error: bo
     return Outcome(seed, ratio, sum(len(members) - 1 for members in merged),
                    count_right(merged, same), sum(len(members) - 1 for members in same),
                    report["recordings_joined"] > 0,
-                   any(warning.startswith("ambiguous") for warning in report["warnings"]))
+                   any(each["code"] == "ambiguous_place" for each in report["diagnostics"]))
 
 
 def run_worlds(options: argparse.Namespace, worlds: dict[str, str], seeds: Sequence[int],

@@ -42,6 +42,9 @@ foreach(program quadopt quadsim quadeval quadmap)
   endif()
 endforeach()
 
+quadopt_test_program(own_kind_test own_kind/own_kind_test.cc)
+target_link_libraries(own_kind_test PRIVATE quadopt_export Ceres::ceres)
+
 foreach(suite table drawing page)
   quadopt_script_test(Views.${suite} "${CMAKE_CURRENT_SOURCE_DIR}/export/${suite}_test.py")
   set_tests_properties(Views.${suite} PROPERTIES SKIP_RETURN_CODE 77)

@@ -100,7 +100,7 @@ TEST_F(Pitfalls, EdgesThatDoNotConnectTheGraph) {
   ExpectPosition(1, {1, 0, 0});
   ExpectPosition(3, {11, 0, 0});
   EXPECT_EQ(report_["held"], nlohmann::json({0, 2}));
-  EXPECT_FALSE(report_["warnings"].empty());
+  EXPECT_EQ(report_["diagnostics"].at(0)["code"], "free_directions");
 }
 
 TEST_F(Pitfalls, CrossTermsOfTranslationAndRotation) {
@@ -116,7 +116,23 @@ TEST_F(Pitfalls, EdgesWithNoInformation) {
         Edge(1, 2, 1, "\n"));
   ExpectPosition(2, {2, 0, 0});
   ASSERT_EQ(report_["warnings"].size(), 1);
-  EXPECT_THAT(result_.err, testing::ContainsRegex("in:4: .* 2 measurements"));
+  const nlohmann::json& diagnostic = report_["diagnostics"].at(0);
+  EXPECT_EQ(diagnostic["code"], "default_sigmas");
+  EXPECT_EQ(diagnostic["lines"], nlohmann::json({4}));
+  EXPECT_EQ(diagnostic["numbers"]["count"], 2);
+  EXPECT_EQ(diagnostic["message"], report_["warnings"][0]);
+  EXPECT_THAT(result_.err,
+              testing::HasSubstr(diagnostic["message"].get<std::string>()));
+}
+
+TEST_F(Pitfalls, AdviceNamesTheProgramsOwnFlags) {
+  const char* firm = " 100 0 0 0 0 0 100 0 0 0 0 100 0 0 0 100 0 0 100 0 100\n";
+  Solve(Vertex(0, 0) + Vertex(1, 1) + Vertex(2, 2) + Edge(0, 1, 1, firm) +
+        Edge(1, 2, 1, firm) + Edge(0, 2, 9, firm));
+  EXPECT_EQ(report_["diagnostics"].at(0)["code"], "poor_fit");
+  EXPECT_THAT(report_["warnings"].dump(),
+              testing::HasSubstr("(try --robust gnc)"));
+  EXPECT_THAT(result_.err, testing::HasSubstr("(try --robust gnc)"));
 }
 
 TEST_F(Pitfalls, AnAllZeroQuaternion) {

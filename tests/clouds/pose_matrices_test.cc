@@ -2,6 +2,7 @@
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/clouds/scan_sequence.h"
+#include "support/diagnostics.h"
 #include "support/temporary_folder.h"
 
 namespace quadopt {
@@ -60,7 +61,8 @@ TEST_F(PoseMatrixFiles, AScanWhereTrackingWasLostIsLeftOut) {
   const ScanSequence sequence = Open(lost + lost + lost + lost + MatrixAt("7"));
   ASSERT_EQ(sequence.scans.size(), 1);
   EXPECT_EQ(sequence.scans[0].path, scans_.Path("20.pcd"));
-  EXPECT_THAT(sequence.warnings.at(0), ::testing::HasSubstr("1 of the 2"));
+  EXPECT_THAT(sequence.diagnostics.at(0),
+              Code("scans_left_out", Number("count", 1)));
 }
 
 TEST_F(PoseMatrixFiles, SayWhatIsWrong) {

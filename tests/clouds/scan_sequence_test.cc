@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "quadopt/base/input_error.h"
+#include "support/diagnostics.h"
 #include "support/temporary_folder.h"
 
 namespace quadopt {
@@ -61,13 +62,14 @@ TEST(ScanSequence, LeavesOutScansBeyondTheTrajectoryWithAWarning) {
                 kTwoSeconds);
   ASSERT_EQ(sequence.scans.size(), 2);
   EXPECT_EQ(sequence.scans[0].path, "1630577758.25.pcd");
-  EXPECT_THAT(sequence.warnings, ElementsAre(HasSubstr("1 of the 3 scans")));
+  EXPECT_THAT(sequence.diagnostics,
+              ElementsAre(Code("scans_left_out", Number("count", 1))));
 }
 
 TEST(ScanSequence, AnotherClockPairsByOrderOnlyIfTheCountsMatch) {
   const ScanSequence sequence = OpenNamed({"1.5.pcd", "1.25.pcd"}, kTwoSeconds);
   EXPECT_EQ(sequence.scans.at(0).path, "1.25.pcd");
-  EXPECT_THAT(sequence.warnings, ElementsAre(HasSubstr("paired by order")));
+  EXPECT_THAT(sequence.diagnostics, ElementsAre(Code("paired_by_order")));
   EXPECT_THAT([] { OpenNamed({"1.5.pcd"}, kTwoSeconds); },
               ThrowsMessage<InputError>(HasSubstr("one clock")));
 }
@@ -90,7 +92,7 @@ TEST(ScanSequence, OnlyASingleScanNeedsNoPoses) {
       [] {
         OpenNamed({"a.ply", "b.ply"}, "");
       },
-      ThrowsMessage<InputError>(HasSubstr("--poses")));
+      ThrowsMessage<InputError>(HasSubstr("`poses`")));
   EXPECT_THAT([] { OpenNamed({}, ""); },
               ThrowsMessage<InputError>(HasSubstr("has no .pcd")));
 }

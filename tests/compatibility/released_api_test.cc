@@ -63,6 +63,7 @@ TEST(Released, FilesAndErrorsKeepTheirInterface) {
       path, ReadOptions{true, false, {}, RotationInformation::kG2o});
   EXPECT_EQ(file.format, GraphFormatOf(path));
   EXPECT_EQ(LandmarkShapes(file.graph).size(), 15);
+  EXPECT_TRUE(WarningsOnWriting("out.g2o", file).empty());
   EXPECT_THROW(Validate(Graph()), InputError);
   EXPECT_EQ(AtLine("a.yaml", 3, "text"), "a.yaml:3: text");
 }

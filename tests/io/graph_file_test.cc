@@ -1,4 +1,5 @@
 #include "io/io_support.h"
+#include "support/diagnostics.h"
 
 namespace quadopt {
 namespace {
@@ -50,7 +51,7 @@ void ExpectSameGraph(const std::string& name, const std::string& clean,
     for (const std::string& saved_as : {name, std::string("no_extension")}) {
       const GraphFile file = ParseGraph(saved_as, form);
       EXPECT_EQ(Dump(file.graph), expected);
-      EXPECT_THAT(file.warnings, testing::IsEmpty());
+      EXPECT_THAT(file.diagnostics, testing::IsEmpty());
     }
   }
 }
@@ -241,8 +242,8 @@ TEST(TextGraph, ReadsWhatPeopleSave) {
 
 TEST(TextGraph, DoubtsALastLineWithoutAnEnding) {
   const std::string text = kText.substr(0, kText.size() - 1);
-  EXPECT_THAT(ParseGraph("g.g2o", text).warnings,
-              testing::ElementsAre(HasSubstr("g.g2o:7: the last line")));
+  EXPECT_THAT(ParseGraph("g.g2o", text).diagnostics,
+              testing::ElementsAre(Code("unended_line", OnLine("g.g2o", 7))));
   ReadOptions strict;
   strict.strict = true;
   EXPECT_THAT(ErrorOf([&] { ParseGraph("g.g2o", text, strict); }),
@@ -257,7 +258,8 @@ TEST(TextGraph, ComesBackWithOnlyTheChangedValuesRewritten) {
   options.keep_unknown_tags = true;
   options.read_tag = {"wall=VERTEX_PLANE"};
   GraphFile file = ParseGraph("g.g2o", text, options);
-  EXPECT_THAT(file.warnings, testing::ElementsAre(HasSubstr("'ROOM'")));
+  EXPECT_THAT(file.diagnostics,
+              testing::ElementsAre(Code("unknown_tags", Says("'ROOM'"))));
   EXPECT_EQ(Rendered("g.g2o", file), text);
 
   file.graph.poses[1].world_from_pose->translation.x() = 500000.001;

@@ -3,6 +3,7 @@
 #include "io/io_support.h"
 #include "quadopt/io/trajectory.h"
 #include "quadopt/solve/optimize.h"
+#include "support/diagnostics.h"
 
 namespace quadopt {
 namespace {
@@ -168,7 +169,8 @@ TEST(OtherTools, KeptPlanarLinesDoNotDisplaceA3dGraph) {
   const GraphFile file = ParseText(
       "VERTEX_SE2 7 0 0 0\nVERTEX_SE3:QUAT 1 0 0 0 0 0 0 1\n", options);
   EXPECT_FALSE(file.graph.planar);
-  EXPECT_THAT(file.warnings, ElementsAre(HasSubstr("'VERTEX_SE2'")));
+  EXPECT_THAT(file.diagnostics,
+              ElementsAre(Code("unknown_tags", Says("'VERTEX_SE2'"))));
   EXPECT_TRUE(
       ParseText("VERTEX_SE2 7 0 0 0\nROBOTLASER1 0\n", options).graph.planar);
 }
@@ -202,13 +204,12 @@ TEST(OtherTools, Edge2IsInTorosOrderUnlessThatIsImpossible) {
   const GraphFile toro =
       ParseText(poses + "EDGE2 0 1 1 0 0.5 40 3 50 90 -2 4\n");
   EXPECT_EQ(Dump(toro.graph), by_rows);
-  EXPECT_THAT(toro.warnings, testing::IsEmpty());
+  EXPECT_THAT(toro.diagnostics, testing::IsEmpty());
   const GraphFile rtabmap =
       ParseText(poses + "EDGE2 0 1 1 0 0.5 40 3 -2 50 4 90\n");
   EXPECT_EQ(Dump(rtabmap.graph), by_rows);
-  EXPECT_THAT(rtabmap.warnings,
-              ElementsAre(HasSubstr(
-                  "g.g2o:3: this information is impossible in TORO's order")));
+  EXPECT_THAT(rtabmap.diagnostics,
+              ElementsAre(Code("information_order", OnLine("g.g2o", 3))));
 }
 
 constexpr const char* kThreePoses = R"(VERTEX_SE3:QUAT 1 0 0 0 0 0 0 1
@@ -280,11 +281,11 @@ class HdlFolder : public testing::Test {
 
 TEST_F(HdlFolder, KernelsAreHonouredAndTheAnchorIsLeftOut) {
   GraphFile file = Read("2 1 3 Huber 1\n");
-  EXPECT_THAT(file.warnings,
-              ElementsAre(HasSubstr("kernels apply to 1 measurement"),
-                          HasSubstr("pose 2 is hdl_graph_slam's anchor")));
-  EXPECT_THAT(Optimize({}, &file.graph).warnings,
-              Contains(HasSubstr("all but switch off 1 of")));
+  EXPECT_THAT(file.diagnostics,
+              ElementsAre(Code("kernels_applied", Number("count", 1)),
+                          Code("anchor_pose", OfPoses(ElementsAre(2)))));
+  EXPECT_THAT(Optimize({}, &file.graph).diagnostics,
+              Contains(Code("kernels_switched_off", Number("count", 1))));
   const Trajectory trajectory = TrajectoryOf(file.graph);
   ASSERT_EQ(trajectory.poses.size(), 2);
   // Beyond its width, Huber's kernel pulls as hard as one sigma does.
@@ -320,33 +321,35 @@ TEST_F(HdlFolder, FaultsInTheKernelsAreNamed) {
               HasSubstr("kernels:1: expected the count"));
   EXPECT_THAT(ErrorOf([&] { Read("2 1 3 Huber 0\n"); }),
               HasSubstr("kernels:1: a kernel's width"));
-  EXPECT_THAT(Read("2 3 2 Huber 1\n").warnings,
-              Contains(HasSubstr("kernels:1: the graph has no edge for 1")));
+  EXPECT_THAT(Read("2 3 2 Huber 1\n").diagnostics,
+              Contains(Code("kernels_unmatched", OnLine("kernels", 1),
+                            Number("count", 1))));
 }
 
 TEST(UnknownTags, GetAnAliasOnlyForASlipWhoseNumbersFit) {
   const std::string numbers = " 1 2 1 0 0 0 0 0 1 @\n";
   EXPECT_THAT(ErrorOfText("EDGE_SE3:QAUT" + numbers),
-              HasSubstr("--read_tag EDGE_SE3:QAUT=EDGE_SE3:QUAT"));
+              HasSubstr("`read_tag: EDGE_SE3:QAUT=EDGE_SE3:QUAT`"));
   EXPECT_THAT(ErrorOfText("EDGE_SE3:QAUT 1 2 3\n"), Not(HasSubstr("=EDGE")));
   EXPECT_THAT(ErrorOfText("EDGE_SE3:CHORD" + numbers), Not(HasSubstr("=EDGE")));
   EXPECT_THAT(
       ErrorOfText("EDGE_SIM3:EXPMAP" + numbers),
-      testing::AllOf(HasSubstr("similarity"), Not(HasSubstr("--read_tag"))));
+      testing::AllOf(HasSubstr("similarity"), Not(HasSubstr("read_tag"))));
   EXPECT_THAT(ErrorOfText("EDGE_PROJECT_XYZ2UV:EXPMAP 1 2 0 3 4 1 0 1\n"),
               HasSubstr("bundle adjustment"));
 }
 
 TEST(Converting, WarnsOfIdsThatG2oCannotLoad) {
   const auto warnings = [](const std::string& id, const std::string& path) {
-    return WarningsOnWriting(
+    return DiagnosticsOnWriting(
         path, ParseGraph("g.yaml", "poses: [{id: " + id + "}]\n"));
   };
   EXPECT_THAT(warnings("2147483647", "g.g2o"), testing::IsEmpty());
   EXPECT_THAT(warnings("2147483648", "g.yaml"), testing::IsEmpty());
   EXPECT_THAT(warnings("2147483648", "g.g2o"),
-              ElementsAre(HasSubstr("g2o cannot load")));
-  EXPECT_THAT(warnings("-1", "g.g2o"), ElementsAre(HasSubstr("such as -1")));
+              ElementsAre(Code("ids_beyond_g2o", Number("count", 1))));
+  EXPECT_THAT(warnings("-1", "g.g2o"),
+              ElementsAre(Code("ids_beyond_g2o", Says("-1"))));
 }
 
 TEST(PlanarFiles, RefuseWhatLeavesThePlane) {

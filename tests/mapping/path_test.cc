@@ -7,12 +7,12 @@
 #include "mapping/scenes.h"
 #include "quadopt/mapping/stored_map.h"
 #include "quadopt/sim/scan_simulation.h"
+#include "support/diagnostics.h"
 
 namespace quadopt {
 namespace {
 
 using ::testing::Contains;
-using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
 ScanScene SmallRoom(int scans) {
@@ -73,7 +73,7 @@ TEST(PointPath, AStreetNeedsNoOdometry) {
   const ScanScene scene = SmallStreet(16, 2.5);
   const MappedRun run({WithoutPoses(ScansOf(scene))});
   EXPECT_LT(run.ErrorFrom(scene.world_from_sensor), 0.02);
-  EXPECT_THAT(run.summary.warnings, IsEmpty());
+  EXPECT_THAT(run.summary.diagnostics, IsEmpty());
 }
 
 TEST(PointPath, StationsMayComeInAnyOrder) {
@@ -93,29 +93,34 @@ TEST(PointPath, AJumpOfTheOdometryIsMendedAndNamed) {
   }
   const MappedRun run({scans});
   EXPECT_LT(run.ErrorFrom(scene.world_from_sensor), 0.01);
-  EXPECT_THAT(run.summary.warnings,
-              Contains(HasSubstr("the odometry jumps at scan 9 ")));
+  EXPECT_THAT(run.summary.diagnostics,
+              Contains(Code("odometry_jump", OfPoses(IdsFrom(9, 9)))));
 }
 
 TEST(PointPath, FaultsOfTheWholeOdometryAreMendedAndNamed) {
   const ScanScene scene = SmallRoom(16);
-  const std::vector<std::pair<const char*, Rigid3 (*)(const Rigid3&)>> faults =
-      {{"are inverted", [](const Rigid3& pose) { return Inverse(pose); }},
-       {"multiplied by 0.001;",
-        [](const Rigid3& pose) {
-          return Rigid3{pose.rotation, 1000 * pose.translation};
-        }},
-       {"stand still", [](const Rigid3& /*pose*/) { return Rigid3(); }},
-       {"give --mount", [](const Rigid3& pose) {
-          return pose * Rigid3{{0.5, 0.5, -0.5, 0.5}, {0, 0, 0}};
-        }}};
-  for (const auto& [words, spoil] : faults) {
+  const std::vector<std::pair<int, Rigid3 (*)(const Rigid3&)>> faults = {
+      {OdometryFault::kInverted,
+       [](const Rigid3& pose) { return Inverse(pose); }},
+      {OdometryFault::kOtherUnit,
+       [](const Rigid3& pose) {
+         return Rigid3{pose.rotation, 1000 * pose.translation};
+       }},
+      {OdometryFault::kAtRest, [](const Rigid3& /*pose*/) { return Rigid3(); }},
+      {OdometryFault::kOtherFrame, [](const Rigid3& pose) {
+         return pose * Rigid3{{0.5, 0.5, -0.5, 0.5}, {0, 0, 0}};
+       }}};
+  for (const auto& [fault, spoil] : faults) {
     ScanSequence scans = ScansOf(scene);
     for (PosedScan& scan : scans.scans)
       scan.world_from_pose = spoil(scan.world_from_pose);
     const MappedRun run({scans});
-    EXPECT_LT(run.ErrorFrom(scene.world_from_sensor), 0.01) << words;
-    EXPECT_THAT(run.summary.warnings, Contains(HasSubstr(words)));
+    EXPECT_LT(run.ErrorFrom(scene.world_from_sensor), 0.01) << fault;
+    EXPECT_THAT(run.summary.diagnostics, Contains(Code("odometry_fault")));
+    EXPECT_EQ(run.summary.odometry_faults.at(0).kind, fault);
+    if (fault == OdometryFault::kOtherUnit) {
+      EXPECT_NEAR(run.summary.odometry_faults[0].factor, 0.001, 1e-7);
+    }
   }
 }
 
@@ -144,9 +149,8 @@ TEST(PointPath, ScansOfAnotherPlaceStayApartWithNoEdge) {
     scans.scans.push_back(scan);
   const MappedRun run({WithoutPoses(scans)});
   EXPECT_EQ(run.summary.parts, 2);
-  EXPECT_THAT(run.summary.warnings,
-              Contains(testing::AllOf(HasSubstr("scans 6-8"),
-                                      HasSubstr("could not be tied"))));
+  EXPECT_THAT(run.summary.diagnostics,
+              Contains(Code("separate_part", OfPoses(IdsFrom(6, 8)))));
   for (const Odometry& edge : run.graph.odometry)
     EXPECT_EQ(edge.from < 6, edge.to < 6);
 }
@@ -187,12 +191,12 @@ TEST(PointPath, ABareCorridorIsNoSuccess) {
         {ToShape(Surface{ShapeType::kPlane, offset, offset.normalized()}),
          all});
   }
-  EXPECT_THAT(MappedRun({WithoutPoses(ScansOf(scene))}).summary.warnings,
-              Contains(testing::AnyOf(HasSubstr("little holds"),
-                                      HasSubstr("could not be tied"))));
+  EXPECT_THAT(
+      MappedRun({WithoutPoses(ScansOf(scene))}).summary.diagnostics,
+      Contains(testing::AnyOf(Code("weak_hold"), Code("separate_part"))));
   const MappedRun with_odometry({ScansOf(scene)});
   EXPECT_LT(with_odometry.ErrorFrom(scene.world_from_sensor), 0.05);
-  EXPECT_THAT(with_odometry.summary.warnings, IsEmpty());
+  EXPECT_THAT(with_odometry.summary.diagnostics, IsEmpty());
 }
 
 // Each sector of a sweep is cast from where the sensor is by then.

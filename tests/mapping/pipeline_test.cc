@@ -3,6 +3,7 @@
 #include "mapping/scenes.h"
 #include "quadopt/mapping/extraction/regions/ransac.h"
 #include "quadopt/sim/scan_simulation.h"
+#include "support/diagnostics.h"
 #include "support/simulated_maps.h"
 #include "support/temporary_folder.h"
 
@@ -169,9 +170,9 @@ TEST(Pipeline, AScanThatItsKeyframesDoNotExplainBecomesOne) {
   Graph graph;
   const MappingSummary summary = BuildMap(options, scans, &graph);
   EXPECT_EQ(summary.placed_scans + summary.keyframes, 48);
-  ASSERT_EQ(summary.warnings.size(), 1);
-  EXPECT_NE(summary.warnings[0].find("000021.pcd: no shape"),
-            std::string::npos);
+  EXPECT_THAT(summary.diagnostics,
+              testing::ElementsAre(Code("no_shapes", OfPoses(IdsFrom(21, 21)),
+                                        Says("000021.pcd"))));
 }
 
 TEST(Pipeline, ASlipBetweenKeyframesLeavesEveryScanInPlace) {

@@ -99,9 +99,9 @@ TEST_F(RealRecordings, AStoredMapTakesItsOwnScansAndNoOthers) {
       AbsoluteErrors(PairsWith({"scans/courtyard/second"})).translation.rms,
       0.2);
   EXPECT_THAT(Map(Scans("scans/office_stations") + " --map stored.yaml")
-                  .at("warnings")
+                  .at("diagnostics")
                   .dump(),
-              testing::HasSubstr("could not be tied to the stored map"));
+              testing::HasSubstr(R"("code":"separate_part")"));
 }
 
 TEST_F(RealRecordings, DifferentStreetsAreNotJoined) {

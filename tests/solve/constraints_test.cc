@@ -25,7 +25,7 @@ TEST(Priors, PositionsAloneTurnAPathIntoPlace) {
   Scene scene = UnanchoredPath();
   for (const int i : {1, 3, 5})
     AddPriorOn(i, &scene).position = scene.poses[i].translation;
-  EXPECT_THAT(Optimize({}, &scene.graph).warnings, testing::IsEmpty());
+  EXPECT_THAT(Optimize({}, &scene.graph).diagnostics, testing::IsEmpty());
   EXPECT_LT(scene.PoseError(), 1e-6);
 }
 
@@ -113,7 +113,7 @@ TEST(Mounts, AreCalibratedFromOdometryAndPlanes) {
   }
   for (Observation& observation : scene.graph.observations)
     observation.mount = mount;
-  EXPECT_THAT(Optimize({}, &scene.graph).warnings, testing::IsEmpty());
+  EXPECT_THAT(Optimize({}, &scene.graph).diagnostics, testing::IsEmpty());
   EXPECT_LT(scene.PoseError(), 1e-7);
 }
 

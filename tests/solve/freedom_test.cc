@@ -67,9 +67,9 @@ INSTANTIATE_TEST_SUITE_P(Seeds, Freedoms, testing::Range(0, 4));
 TEST_P(Freedoms, ACorridorLeavesOneSlide) {
   scene_.Walk(12, AddCorridor(&scene_));
   const Summary summary = ExpectFree(&scene_, 1, {SlideAlong({1, 0, 0})});
-  EXPECT_THAT(summary, Warns("poses 1-11 can each slide along (1, "));
-  EXPECT_THAT(summary,
-              Warns("they see only planes parallel to that direction"));
+  EXPECT_THAT(summary, Warns("free_directions", OfPoses(IdsFrom(1, 11)),
+                             Says("can each slide along (1, ")));
+  EXPECT_THAT(summary, Warns("free_directions", Says("only planes parallel")));
   EXPECT_THAT(summary.free_landmarks, testing::IsEmpty());
 }
 
@@ -111,8 +111,8 @@ TEST_P(Freedoms, AFloorAndCeilingLeaveTheSame) {
   const Summary summary = ExpectFree(
       &scene_, 1,
       {SlideAlong({1, 0, 0}), SlideAlong({0, 1, 0}), TurnAbout({0, 0, 1})});
-  EXPECT_THAT(summary,
-              Warns("landmarks 2-3 are free: no measurement touches them"));
+  EXPECT_THAT(summary, Warns("free_directions", OfLandmarks(IdsFrom(2, 3)),
+                             Says("no measurement touches")));
 }
 
 TEST_P(Freedoms, ASinglePoleLeavesASlideAndATurnAroundIt) {
@@ -120,8 +120,10 @@ TEST_P(Freedoms, ASinglePoleLeavesASlideAndATurnAroundIt) {
   const Summary summary = ExpectFree(
       &scene_, 1, {SlideAlong({0, 0, 1}), TurnAbout({0, 0, 1}, {2, 3, 0})});
   if (GetParam() == 0) {
-    EXPECT_THAT(summary, Warns("slide along (0, 0, 1), and turn about (0, 0, "
-                               "1) through (2, 3, 0)"));
+    EXPECT_THAT(summary,
+                Warns("free_directions",
+                      Says("slide along (0, 0, 1), and turn about (0, 0, "
+                           "1) through (2, 3, 0)")));
   }
 }
 
@@ -157,8 +159,9 @@ TEST_P(Freedoms, PosesTiedByOdometrySlideTogether) {
   for (int i = 1; i < 10; ++i) {
     if (i != 4) scene_.Link(i - 1, i);
   }
-  EXPECT_THAT(ExpectFree(&scene_, 4, {SlideAlong({1, 0, 0})}, 4),
-              Warns("poses 4-9 can together slide along"));
+  EXPECT_THAT(
+      ExpectFree(&scene_, 4, {SlideAlong({1, 0, 0})}, 4),
+      Warns("free_directions", OfPoses(IdsFrom(4, 9)), Says("together slide")));
 }
 
 TEST_P(Freedoms, ASecondRoomIsFreeAsAWhole) {
@@ -170,8 +173,9 @@ TEST_P(Freedoms, ASecondRoomIsFreeAsAWhole) {
     scene.Walk(4, scene.AddCorner(), anchored);
     scene.Walk(5, scene.AddCorner({18, -2, -1}), false, {20, 0, 0});
     const Summary summary = ExpectFree(&scene, 4, all, 4);
-    EXPECT_THAT(summary, Warns("poses 4-8 can together move and turn freely: "
-                               "no measurement connects"));
+    EXPECT_THAT(summary, Warns("free_directions", OfPoses(IdsFrom(4, 8)),
+                               Says("together move and turn freely: "
+                                    "no measurement connects")));
     EXPECT_EQ(summary.held_poses,
               (anchored ? std::vector<Id>{4} : std::vector<Id>{0, 4}));
     ASSERT_EQ(summary.free_landmarks.size(), 3);
@@ -200,8 +204,8 @@ TEST(Freedom, AnUnobservedPoseKeepsItsValueOrItsLackOfOne) {
   scene.graph.poses[4].world_from_pose.reset();
   const Rigid3 before = *scene.graph.poses[3].world_from_pose;
   const Summary summary = Optimize({}, &scene.graph);
-  EXPECT_THAT(summary,
-              Warns("poses 3-4 are free: no measurement touches them"));
+  EXPECT_THAT(summary, Warns("free_directions", OfPoses(IdsFrom(3, 4)),
+                             Says("no measurement touches")));
   EXPECT_EQ(scene.graph.poses[3].world_from_pose->translation,
             before.translation);
   EXPECT_FALSE(scene.graph.poses[4].world_from_pose);

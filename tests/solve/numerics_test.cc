@@ -110,7 +110,9 @@ TEST(StraightRoad, KeepsItsRollAndSaysSo) {
     for (Pose& pose : drive.graph.poses)
       pose.world_from_pose = elsewhere * *pose.world_from_pose;
     const Summary summary = Optimize({}, &drive.graph);
-    EXPECT_THAT(summary, Warns("can together turn about (1, 0, 0)")) << seed;
+    EXPECT_THAT(summary,
+                Warns("free_directions", Says("together turn about (1, 0, 0)")))
+        << seed;
     EXPECT_LT(drive.graph.poses[50].world_from_pose->rotation.angularDistance(
                   road[50].rotation),
               0.05)
@@ -131,7 +133,7 @@ TEST(StraightRoad, GetsItsRollFromGravityOrFromABend) {
     const Rigid3 rolled{ExpRotation({1, 0, 0}), {0, 0, 0}};
     for (Pose& pose : drive.graph.poses)
       pose.world_from_pose = rolled * *pose.world_from_pose;
-    EXPECT_THAT(Optimize({}, &drive.graph).warnings, testing::IsEmpty());
+    EXPECT_THAT(Optimize({}, &drive.graph).diagnostics, testing::IsEmpty());
     EXPECT_LT(drive.graph.poses[50].world_from_pose->rotation.angularDistance(
                   drive.truth[50].rotation),
               0.15);

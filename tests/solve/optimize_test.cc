@@ -40,7 +40,7 @@ TEST(Optimize, FitsNoiseToItsDegreesOfFreedomWithEitherJacobian) {
               4 * std::sqrt(2.0 * summary.degrees_of_freedom));
   EXPECT_LE(summary.iterations, 4);
   EXPECT_EQ(summary.start, "the given values");
-  EXPECT_THAT(summary.warnings, testing::IsEmpty());
+  EXPECT_THAT(summary.diagnostics, testing::IsEmpty());
   ASSERT_EQ(summary.history.size(), summary.iterations + 1);
   EXPECT_NEAR(summary.history.back(), summary.final_chi2, 1e-6);
 
@@ -74,7 +74,8 @@ TEST(Optimize, AFixedLandmarkDoesNotDrift) {
 TEST(Optimize, FullLetsTypesDriftAndSaysSo) {
   Graph graph = Simulate({}).graph;
   const Summary summary = Optimize({Parameterization::kFull}, &graph);
-  EXPECT_THAT(summary, Warns("drifted"));
+  EXPECT_THAT(summary, Warns("drifted_landmarks",
+                             OfLandmarks(summary.drifted_landmarks)));
   EXPECT_TRUE(graph.landmarks[2].shape.quadric);
   Options convert{Parameterization::kFull};
   convert.max_iterations = 0;
@@ -158,10 +159,11 @@ TEST(Optimize, RepairsNoiseOnceOrRefusesWhenStrict) {
           ToUpperTriangle(Vector6d(1, 1, -1, 1, 1, 1).asDiagonal());
   }
   Graph graph = scene.graph;
-  EXPECT_THAT(Optimize({}, &graph).warnings,
-              testing::ElementsAre(
-                  testing::StartsWith("in:11: indefinite information in 3 "),
-                  testing::StartsWith("in:10: no sigma or information in 1 ")));
+  EXPECT_THAT(
+      Optimize({}, &graph).diagnostics,
+      testing::ElementsAre(
+          Code("indefinite_information", OnLine("in", 11), Number("count", 3)),
+          Code("default_sigmas", OnLine("in", 10), Number("count", 1))));
   Options strict;
   strict.strict = true;
   EXPECT_THROW(Optimize(strict, &scene.graph), InputError);

@@ -40,7 +40,9 @@ TEST_P(FalseLoops, AreRejectedWhateverTheSigmasScale) {
             Range(clean.odometry.size(), attack.runs * attack.length));
   EXPECT_LT(PositionError(clean, drive.graph), 0.01);
   EXPECT_NEAR(summary.noise_scale * factor, 1, 0.15);
-  EXPECT_EQ(testing::Value(summary, Warns("times too small")), factor < 1);
+  EXPECT_EQ(testing::Value(summary, Warns("poor_fit", Number("noise_scale",
+                                                             testing::Gt(1)))),
+            factor < 1);
 }
 
 TEST(FewLoops, AreToldApartAcrossLargeDrift) {
@@ -102,7 +104,7 @@ TEST(FewLoops, ARunThatNothingChecksIsInDoubtOnlyBesideFalseOnesAsLong) {
     }
     const Summary summary = Optimize(Robust(), &drive.graph);
     EXPECT_EQ(summary.rejected_odometry.size(), 3 * wrong);
-    EXPECT_EQ(testing::Value(summary, Warns("nothing can check it")),
+    EXPECT_EQ(testing::Value(summary, Warns("unchecked_loop_closure")),
               right == wrong)
         << right << " right, " << wrong << " wrong";
   }
@@ -163,7 +165,8 @@ TEST(NoiseScale, CanBeGivenAndLeavesTheWeightsAlone) {
   EXPECT_EQ(summary.noise_scale, 10);
   EXPECT_NEAR(summary.final_chi2 / Optimize({}, &plain).final_chi2, 1, 1e-5);
   options.noise_scale = 1;
-  EXPECT_THAT(Optimize(options, &strict), Warns("are the sigmas too small?"));
+  EXPECT_THAT(Optimize(options, &strict),
+              Warns("mass_rejection", Says("`noise_scale`")));
 }
 
 TEST(NoiseScale, OfObservationsIsFoundInBothDirections) {
@@ -268,8 +271,7 @@ TEST(Trust, ASlipIsNamedAndRejectedOnceDeclared) {
   drive.CloseLaps(100);
   drive.graph.odometry[60].from_from_to.translation.x() += 20;
   Graph undeclared = drive.graph;
-  EXPECT_THAT(Optimize(Robust(), &undeclared),
-              Warns("one slipped odometry edge would explain it"));
+  EXPECT_THAT(Optimize(Robust(), &undeclared), Warns("odometry_slip"));
   drive.graph.odometry[60].noise.trusted = false;
   const Summary summary = Optimize(Robust(), &drive.graph);
   EXPECT_EQ(summary.rejected_odometry, Range(60, 1));
@@ -282,7 +284,7 @@ TEST(Trust, ASurveyedLoopIsKeptAndItsMisfitIsToldOf) {
   drive.graph.odometry.back().noise.trusted = true;
   const Summary summary = Optimize(Robust(), &drive.graph);
   EXPECT_THAT(summary.rejected_odometry, IsEmpty());
-  EXPECT_THAT(summary, Warns("a measurement that --robust trusts is wrong"));
+  EXPECT_THAT(summary, Warns("poor_fit", Says("trusted: false")));
 }
 
 TEST(Trust, ReachesPriorsOnLandmarksAndRelations) {
@@ -304,7 +306,7 @@ TEST(Doubts, TwoLoopsThatContradictEachOtherAreBothNamed) {
   drive.Link(0, 100).from_from_to.translation.x() += 4;
   const Summary summary = Optimize(Robust(), &drive.graph);
   EXPECT_EQ(summary.rejected_odometry.size(), 1);
-  EXPECT_THAT(summary, Warns("a second explanation fits about as well"));
+  EXPECT_THAT(summary, Warns("rival_explanation"));
 }
 
 TEST(Doubts, FalseLoopsUnderPlaceholderSigmasAreToldOfWithoutARobustLoss) {
@@ -313,10 +315,10 @@ TEST(Doubts, FalseLoopsUnderPlaceholderSigmasAreToldOfWithoutARobustLoss) {
     drive.CloseLaps(100, stride);
     drive.ScaleSigmas(1000);
     Graph clean = drive.graph;
-    EXPECT_THAT(Optimize({}, &clean).warnings, IsEmpty());
+    EXPECT_THAT(Optimize({}, &clean).diagnostics, IsEmpty());
     drive.AddFalseRun(1);
     drive.ScaleSigmas(1000);
-    EXPECT_THAT(Optimize({}, &drive.graph), Warns("chi2 is low only because"));
+    EXPECT_THAT(Optimize({}, &drive.graph), Warns("hidden_outliers"));
   }
 }
 
@@ -327,11 +329,12 @@ TEST(Anchors, ThatDisagreeAreNamedInPlaceOfTheEdges) {
     drive.graph.poses[0].fixed = drive.graph.poses[70].fixed = true;
     drive.graph.poses[70].world_from_pose = drive.truth[70];
     Graph right = drive.graph;
-    EXPECT_THAT(Optimize(options, &right).warnings, IsEmpty());
+    EXPECT_THAT(Optimize(options, &right).diagnostics, IsEmpty());
     drive.graph.poses[70].world_from_pose->translation.x() += 20;
     const Summary summary = Optimize(options, &drive.graph);
-    EXPECT_THAT(summary, Warns("pose 70 is fixed, and would move by"));
-    EXPECT_THAT(summary, Not(Warns("the edge from")));
+    EXPECT_THAT(summary,
+                Warns("anchor_conflict", OfPoses(testing::ElementsAre(0, 70))));
+    EXPECT_THAT(summary, Not(Warns("poor_fit")));
   }
 }
 
@@ -341,7 +344,8 @@ TEST(Anchors, AreNotBlamedForAFalseLoop) {
   drive.graph.poses[0].fixed = drive.graph.poses[70].fixed = true;
   drive.graph.poses[70].world_from_pose = drive.truth[70];
   drive.AddFalseRun(1);
-  EXPECT_THAT(Optimize({}, &drive.graph), Warns("try --robust gnc"));
+  EXPECT_THAT(Optimize({}, &drive.graph),
+              Warns("poor_fit", Says("`robust: gnc`")));
 }
 
 // In these worlds the fixed pose keeps three inliers or fewer, and the whole
@@ -372,15 +376,16 @@ Summary SolveMostlyGarbage(const Options& options) {
 TEST(Garbage, SendsNoPoseOffWithoutBoundAtAGivenScale) {
   Options options = Robust();
   options.noise_scale = 1;
-  EXPECT_THAT(SolveMostlyGarbage(options), Warns("were rejected"));
+  EXPECT_THAT(SolveMostlyGarbage(options), Warns("mass_rejection"));
 }
 
 // So much garbage can pass for wide noise, and the BLAS's rounding decides
 // whether it does. Each reading has its own warning.
 TEST(Garbage, SendsNoPoseOffWithoutBoundAtAnEstimatedScale) {
-  EXPECT_THAT(SolveMostlyGarbage(Robust()),
-              testing::AnyOf(Warns("were rejected"),
-                             Warns("most measurements are wrong")));
+  EXPECT_THAT(
+      SolveMostlyGarbage(Robust()),
+      testing::AnyOf(Warns("mass_rejection"),
+                     Warns("poor_fit", Number("noise_scale", testing::Gt(1)))));
 }
 
 }  // namespace

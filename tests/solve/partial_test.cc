@@ -100,7 +100,7 @@ TEST_P(PartsOfEachClass, PointsAloneGiveTheShapeWithNoGuess) {
     const Summary summary = Optimize({}, &scene.graph);
     EXPECT_NEAR(summary.final_chi2 / summary.degrees_of_freedom, 1, 0.3)
         << seed;
-    EXPECT_THAT(summary.warnings, testing::IsEmpty()) << seed;
+    EXPECT_THAT(summary.diagnostics, testing::IsEmpty()) << seed;
     std::vector<double> sizes = scene.graph.landmarks[landmark].shape.size;
     std::sort(sizes.begin(), sizes.end());
     EXPECT_THAT(sizes, testing::Pointwise(testing::DoubleNear(0.03),
@@ -135,14 +135,14 @@ TEST(PartialObservations, PointsOnWallsPlacePosesAndWrongOnesAreRejected) {
   }
   const Summary summary = Optimize(Robust(), &scene.graph);
   EXPECT_EQ(summary.rejected_partial_observations, wrong);
-  EXPECT_THAT(summary.warnings, testing::IsEmpty());
+  EXPECT_THAT(summary.diagnostics, testing::IsEmpty());
   EXPECT_LT(scene.PoseError(), 5 * kPointSigma);
 }
 
 TEST(PartialObservations, NoiseDoesNotFeignAnEndToACorridor) {
   Scene scene = WalkAmongPlanes({{0, 1, 0}, {0, -1, 0}, {0, 0, 1}});
   const Summary summary = Optimize({}, &scene.graph);
-  EXPECT_THAT(summary, Warns("slide along (1, 0, 0)"));
+  EXPECT_THAT(summary, Warns("free_directions", Says("slide along (1, 0, 0)")));
   EXPECT_EQ(summary.free_poses.size(), 5);
   EXPECT_LT(scene.PoseError(), 0.5);
 }
@@ -164,9 +164,9 @@ TEST(PartialObservations, DriftDoesNotSmearPipesIntoWrongShapes) {
         SeePoints(pose, landmark, 5, &random, &scene);
     }
     scene.DropGuesses();
-    EXPECT_THAT(
-        Optimize(seed % 2 == 0 ? Robust() : Options(), &scene.graph).warnings,
-        testing::IsEmpty())
+    EXPECT_THAT(Optimize(seed % 2 == 0 ? Robust() : Options(), &scene.graph)
+                    .diagnostics,
+                testing::IsEmpty())
         << seed;
     for (int landmark = 3; landmark < 6; ++landmark)
       EXPECT_NEAR(scene.graph.landmarks[landmark].shape.size[0], 0.4, 0.02)
@@ -188,7 +188,9 @@ TEST(PartialObservations, ALevelScanLineLeavesAWallsTiltAtItsGuess) {
                                                 {{{}, kPointSigma, {}}, {}}});
   }
   const double tilt = scene.graph.landmarks[0].shape.direction->z();
-  EXPECT_THAT(Optimize({}, &scene.graph), Warns("landmark 0 is partly free"));
+  EXPECT_THAT(
+      Optimize({}, &scene.graph),
+      Warns("free_directions", OfLandmarks(IdsFrom(0, 0)), Says("partly")));
   EXPECT_NEAR(scene.graph.landmarks[0].shape.direction->z(), tilt, 0.005);
 }
 

@@ -103,7 +103,7 @@ TEST(Planar, PriorsThatDisagreeAreNamedAsAnchors) {
     prior.noise.sigma = {0.001, 0.001, {}};
   }
   laps.graph.priors[1].position->x() += 10;
-  EXPECT_THAT(laps.Solve(), Warns("the anchors disagree"));
+  EXPECT_THAT(laps.Solve(), Warns("anchor_conflict"));
 }
 
 TEST(Planar, PosesHaveThreeDegreesOfFreedomAndNoneIsFree) {
@@ -113,7 +113,7 @@ TEST(Planar, PosesHaveThreeDegreesOfFreedomAndNoneIsFree) {
   const Summary summary = laps.Solve();
   EXPECT_EQ(summary.degrees_of_freedom, 3 * 60);
   EXPECT_NEAR(summary.final_chi2, 3 * 60, 60);
-  EXPECT_THAT(summary.warnings, testing::IsEmpty());
+  EXPECT_THAT(summary.diagnostics, testing::IsEmpty());
   Options autodiff;
   autodiff.jacobians = Jacobians::kAutodiff;
   const Summary other = Optimize(autodiff, &copy);
@@ -128,7 +128,7 @@ TEST(Planar, TwoPointsPlaceAPoseWithNoGuessOrOdometry) {
     const Summary summary = laps.Solve();
     EXPECT_EQ(summary.degrees_of_freedom, 2 * 90 * seen - 3 * 89 - 2 * 30);
     EXPECT_NEAR(summary.final_chi2 / summary.degrees_of_freedom, 1, 0.3);
-    EXPECT_THAT(summary.warnings, testing::IsEmpty());
+    EXPECT_THAT(summary.diagnostics, testing::IsEmpty());
   }
 }
 
@@ -189,7 +189,7 @@ TEST(Planar, PriorsOnTwoPointsTurnTheMapFromAnyHeading) {
   for (const int point : {0, 15})
     laps.graph.landmark_priors.push_back(
         {point, {}, {}, {}, {{{}, 0.001, {}}, {}}, 0, laps.points[point]});
-  EXPECT_THAT(laps.Solve().warnings, testing::IsEmpty());
+  EXPECT_THAT(laps.Solve().diagnostics, testing::IsEmpty());
   EXPECT_LT(laps.WorstShift(), 0.5);
 }
 
@@ -201,7 +201,8 @@ TEST(Planar, OneFixLeavesOnlyTheHeadingFree) {
   fix.position = laps.truth[0].translation;
   fix.noise.sigma.translation = 1;
   const Summary summary = laps.Solve();
-  EXPECT_THAT(summary, Warns("turn about (0, 0, 1) through (10, 0, 0)"));
+  EXPECT_THAT(summary, Warns("free_directions",
+                             Says("turn about (0, 0, 1) through (10, 0, 0)")));
   ASSERT_EQ(summary.free_poses.size(), PlanarLaps::kPoses);
   ASSERT_EQ(summary.free_poses[0].directions.size(), 1);
   EXPECT_NEAR(std::abs(summary.free_poses[0].directions[0].at(5)), 1, 1e-9);

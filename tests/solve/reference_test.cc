@@ -161,11 +161,13 @@ TEST(Reference, OtherFaultsAreSolvedOrNamed) {
   EXPECT_NEAR(solve("rigid_links", {}).final_chi2, 2.52523, 1e-5);
   EXPECT_EQ(solve("rounded_rank4", {}).free_poses.at(0).directions.size(), 2);
   EXPECT_THAT(solve("two_fixed_poses", {}),
-              Warns("two_fixed_poses.g2o:400: pose 1000 is fixed"));
+              Warns("anchor_conflict", OnLine("two_fixed_poses.g2o", 400),
+                    OfPoses(testing::Contains(1000))));
   const Summary gnss = solve("gnss_jumps", Robust());
   EXPECT_LT(gnss.final_chi2, 1.2 * gnss.degrees_of_freedom);
   EXPECT_EQ(gnss.noise_scale, 1);
-  EXPECT_THAT(solve("straight_road", {}), Warns("can together turn about"));
+  EXPECT_THAT(solve("straight_road", {}),
+              Warns("free_directions", Says("together turn about")));
   EXPECT_GT(
       (graph.poses[50].world_from_pose->rotation * Eigen::Vector3d::UnitZ())
           .z(),

@@ -6,6 +6,7 @@
 #include "quadopt/sim/random.h"
 #include "quadopt/sim/simulate.h"
 #include "quadopt/solve/optimize.h"
+#include "support/diagnostics.h"
 
 namespace quadopt {
 
@@ -28,11 +29,6 @@ inline Shape PointAt(const Eigen::Vector3d& position) {
 
 inline double PositionError(const Graph& truth, const Graph& estimate) {
   return AbsoluteErrors(truth, estimate).translation.rms;
-}
-
-inline testing::Matcher<Summary> Warns(const std::string& words) {
-  return testing::Field(&Summary::warnings,
-                        testing::Contains(testing::HasSubstr(words)));
 }
 
 // A hand-made world. Guesses are off by 0.1 m and 0.02 rad, and measurements by

@@ -84,7 +84,7 @@ TEST(Search, FindsTheHeadingFromParallelPolesAlone) {
                  scene.AddLandmark(PoleAt({4, -3, 0})),
                  scene.AddLandmark(PoleAt({7, 1, 0}))});
   scene.DropGuesses();
-  EXPECT_THAT(Optimize({}, &scene.graph).warnings, testing::IsEmpty());
+  EXPECT_THAT(Optimize({}, &scene.graph).diagnostics, testing::IsEmpty());
   EXPECT_LT(scene.PoseError(), 0.15);
 }
 
@@ -137,18 +137,19 @@ TEST(Search, ThreePerpendicularPlanesNeedAGuessOrOdometry) {
   Scene guessed = corner();
   for (int i = 1; i < 6; ++i)
     guessed.graph.poses[i].world_from_pose->translation.z() += 20;
-  EXPECT_THAT(Optimize({}, &guessed.graph).warnings, testing::IsEmpty());
+  EXPECT_THAT(Optimize({}, &guessed.graph).diagnostics, testing::IsEmpty());
   EXPECT_LT(guessed.PoseError(), 0.2);
 
   Scene linked = corner();
   linked.DropGuesses();
   for (int i = 1; i < 6; ++i) linked.Link(i - 1, i);
-  EXPECT_THAT(Optimize({}, &linked.graph).warnings, testing::IsEmpty());
+  EXPECT_THAT(Optimize({}, &linked.graph).diagnostics, testing::IsEmpty());
   EXPECT_LT(linked.PoseError(), 0.2);
 
   Scene neither = corner();
   neither.DropGuesses();
-  EXPECT_THAT(Optimize({}, &neither.graph), Warns("poses 1-5 are ambiguous"));
+  EXPECT_THAT(Optimize({}, &neither.graph),
+              Warns("ambiguous_pose", OfPoses(IdsFrom(1, 5))));
 }
 
 // Wrong observations: their share and kind.
@@ -188,8 +189,8 @@ TEST(Robust, EachLossHelpsEvenWithNoGuessAndNoneNamesTheWorst) {
   world.guess = GuessKind::kNone;
   const Simulation simulation = Simulate(world);
   const Outcome plain = SolveBesideBest(simulation);
-  EXPECT_THAT(plain.summary, Warns("far above its"));
-  EXPECT_THAT(plain.summary, Warns("the observation of landmark"));
+  EXPECT_THAT(plain.summary,
+              Warns("poor_fit", OfLandmarks(testing::Not(testing::IsEmpty()))));
   EXPECT_LT(SolveBesideBest(simulation, RobustLoss::kHuber).error_ratio,
             plain.error_ratio / 2);
   EXPECT_LT(SolveBesideBest(simulation, RobustLoss::kCauchy).error_ratio, 1.15);
@@ -205,9 +206,11 @@ TEST(Robust, SuspectsTheSigmasWhenItRejectsMost) {
   Options options;
   options.robust = RobustLoss::kGnc;
   Graph same = graph;
-  EXPECT_THAT(Optimize(options, &same), Warns("times too small"));
+  EXPECT_THAT(Optimize(options, &same),
+              Warns("poor_fit", Number("noise_scale", testing::Gt(1))));
   options.noise_scale = 1;
-  EXPECT_THAT(Optimize(options, &graph), Warns("are the sigmas too small?"));
+  EXPECT_THAT(Optimize(options, &graph),
+              Warns("mass_rejection", Says("`noise_scale`")));
 }
 
 TEST(Robust, APoseLeftWithOnePlaneStaysOnTheSideOfItsGuess) {

@@ -26,7 +26,7 @@ struct Option {
     in_config = false;
     return *this;
   }
-  // Leaves it to --helpfull.
+  // Leaves it to the full help.
   Option& Advanced() {
     advanced = true;
     return *this;

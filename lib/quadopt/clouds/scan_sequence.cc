@@ -58,7 +58,7 @@ std::vector<double> TimesOfScans(const std::vector<PosedScan>& scans,
     if (!time && insist) {
       throw InputError(scan.path, 0,
                        "the name does not end in a time; rename the file, or "
-                       "use --pairing order");
+                       "use `pairing: order`");
     }
     if (!time) return {};
     all_indices &= time->could_be_index;
@@ -132,11 +132,12 @@ void PairWithMatrices(const PairedPaths& paths, ScanSequence* sequence) {
   const std::size_t posed = sequence->scans.size();
   if (posed == 0) throw InputError(paths.poses, 0, "no matrix is finite");
   if (posed < poses.size()) {
-    sequence->warnings.push_back(AtLine(
-        paths.poses, 0,
+    sequence->diagnostics.push_back(DiagnosticAt(
+        "scans_left_out", paths.poses, 0,
         fmt::format("{} of the {} matrices are not finite, and their scans are "
                     "left out",
-                    poses.size() - posed, poses.size())));
+                    poses.size() - posed, poses.size()),
+        {{"count", poses.size() - posed}}));
   }
 }
 
@@ -156,16 +157,18 @@ bool TryPairingByTime(const Trajectory& trajectory,
         trajectory.poses.front().time, trajectory.poses.back().time);
     // One pose for each scan, on another clock, is better paired by order.
     if (pairing == Pairing::kAuto && count == trajectory.poses.size()) {
-      sequence->warnings.push_back(
-          AtLine(paths.poses, 0,
-                 finding + "; the counts match, so they are paired by order"));
+      sequence->diagnostics.push_back(DiagnosticAt(
+          "paired_by_order", paths.poses, 0,
+          finding + "; the counts match, so they are paired by order",
+          {{"count", count - covered.size()}}));
       return false;
     }
     if (covered.empty()) {
       throw InputError(paths.poses, 0, finding + "; put both on one clock");
     }
-    sequence->warnings.push_back(
-        AtLine(paths.poses, 0, finding + ", and are left out"));
+    sequence->diagnostics.push_back(DiagnosticAt(
+        "scans_left_out", paths.poses, 0, finding + ", and are left out",
+        {{"count", count - covered.size()}}));
   }
   sequence->scans = std::move(covered);
   return true;
@@ -219,7 +222,7 @@ void PairWithPoses(const std::string& scans, const std::string& poses,
       TimesOfScans(sequence->scans, pairing == Pairing::kTime);
   sequence->has_poses = !poses.empty();
   if (pairing == Pairing::kTime && !poses.empty() && !trajectory.has_times) {
-    throw InputError(poses, 0, "the poses have no times; use --pairing order");
+    throw InputError(poses, 0, "the poses have no times; use `pairing: order`");
   }
   if (pairing != Pairing::kOrder && !times.empty() && trajectory.has_times &&
       TryPairingByTime(trajectory, times, pairing, paths, sequence)) {
@@ -254,7 +257,7 @@ void RequirePoses(const std::string& scans, const ScanSequence& sequence) {
   throw InputError(
       scans, 0,
       fmt::format("{} scans need their poses; give a trajectory with "
-                  "--poses, or name one scan",
+                  "`poses`, or name one scan",
                   sequence.scans.size()));
 }
 

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "quadopt/base/diagnostic.h"
 #include "quadopt/clouds/cloud.h"
 #include "quadopt/clouds/scan_names.h"
 #include "quadopt/geometry/rigid3.h"
@@ -35,7 +36,7 @@ Cloud ReadScan(const PosedScan& scan);
 struct ScanSequence {
   std::vector<PosedScan> scans;
   Rigid3 pose_from_sensor;
-  std::vector<std::string> warnings;
+  Diagnostics diagnostics;
   bool has_poses = true;  // Otherwise all are the identity.
 };
 

@@ -95,8 +95,8 @@ std::vector<PosePair> Match(const EvaluationOptions& options,
             : MatchByTime(TimedByIds(truth), TimedByIds(estimate), 0);
     if (!pairs.empty()) return pairs;
     throw InputError(estimate.file, 0,
-                     "no pose id is also in the truth; try --match time or "
-                     "--match order");
+                     "no pose id is also in the truth; try `match: time` or "
+                     "`match: order`");
   }
   std::vector<PosePair> pairs =
       MatchByTime(truth.trajectory, estimate.trajectory,
@@ -105,7 +105,7 @@ std::vector<PosePair> Match(const EvaluationOptions& options,
   throw InputError(
       estimate.file, 0,
       fmt::format("no time ({}) is within {} s of one in the truth ({}); try "
-                  "--time_offset, --max_time_difference or --match order",
+                  "`time_offset`, `max_time_difference` or `match: order`",
                   TimeSpan(estimate.trajectory), options.max_time_difference,
                   TimeSpan(truth.trajectory)));
 }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <set>
 
-#include "quadopt/base/words.h"
 #include "quadopt/graph/id_index.h"
 #include "quadopt/graph/landmark_shapes.h"
 #include "quadopt/graph/measurement_kind.h"
@@ -15,13 +14,14 @@ namespace {
 // Without the rejected measurements, and with the uncertainty that the others
 // leave at the graph's values.
 Graph WithUncertainty(Graph graph, Options options, const Summary& summary,
-                      std::vector<std::string>* warnings) {
+                      Diagnostics* diagnostics) {
   for (const MeasurementKind* kind : MeasurementKinds())
     kind->Erase(Rejected(summary, kind->names.list), &graph);
   for (Pose& pose : graph.poses) pose.uncertainty = {};
   for (Landmark& landmark : graph.landmarks) landmark.uncertainty = {};
   if (summary.status == Status::kInterrupted) {
-    warnings->emplace_back("no covariances: the solve was interrupted");
+    diagnostics->push_back(
+        {"no_covariances", "no covariances: the solve was interrupted"});
     return graph;
   }
   options.parameterization = Parameterization::kDecomposed;
@@ -31,8 +31,8 @@ Graph WithUncertainty(Graph graph, Options options, const Summary& summary,
   options.strict = options.associate = false;
   options.on_progress = nullptr;
   const Summary measured = Optimize(options, &graph);
-  for (const std::string& warning : measured.warnings) {
-    if (StartsWith(warning, "no covariances")) warnings->push_back(warning);
+  for (const Diagnostic& each : measured.diagnostics) {
+    if (each.code == "no_covariances") diagnostics->push_back(each);
   }
   // Free directions are known even where covariances are not.
   const IdIndex poses(graph.poses);
@@ -125,7 +125,7 @@ Review ReviewOf(const Graph& graph, const Options& options,
   Review review;
   review.graph = &graph;
   const Graph uncertain =
-      WithUncertainty(graph, options, summary, &review.warnings);
+      WithUncertainty(graph, options, summary, &review.diagnostics);
   review.scenery = SceneryOf(graph);
   ReviewVariables(uncertain, &review);
   ReviewMeasurements(Residuals(graph, options, summary), &review);

@@ -44,7 +44,7 @@ struct Review {
   std::vector<MeasurementFit> measurements;
   std::vector<Precision> poses;  // These two in the graph's order.
   std::vector<LandmarkFit> landmarks;
-  std::vector<std::string> warnings;  // Why sigmas are missing, if they are.
+  Diagnostics diagnostics;  // Why sigmas are missing, if they are.
 };
 
 // `options` and `summary` are those of the solve. Whatever it minimized, the

@@ -94,8 +94,9 @@ class Validator {
     FindTies(measurement, &ties_);
     for (const auto& [role, id] : ties_) CheckId(role, id);
     if (const TiedId* repeated = RepeatedTie(ties_)) {
+      const std::string_view noun = measurement.kind->names.noun;
       checker_.Fail("the {} joins {} {} to itself; remove it",
-                    measurement.kind->names.noun,
+                    noun.substr(noun.rfind(' ') + 1),
                     repeated->role == Role::kLandmark ? "landmark" : "pose",
                     repeated->id);
     }

@@ -15,10 +15,11 @@ inline constexpr std::string_view kOpeningComment =
     "# quadopt graph, whole only with its '# end' line";
 inline constexpr std::string_view kClosingComment = "# end";
 
-inline void Warn(const ReadOptions& options, int line, const std::string& cause,
+// `strict` refuses what this would warn of.
+inline void Warn(const ReadOptions& options, Diagnostic diagnostic,
                  GraphFile* file) {
-  if (options.strict) throw InputError(file->graph.file, line, cause);
-  file->warnings.push_back(AtLine(file->graph.file, line, cause));
+  if (options.strict) throw InputError("", 0, diagnostic.message);
+  file->diagnostics.push_back(std::move(diagnostic));
 }
 
 class CutOffCheck {
@@ -38,9 +39,11 @@ class CutOffCheck {
                        "purpose, add that line");
     }
     if (ends_in_value && !lines.line_ended()) {
-      Warn(options, lines.line_number(),
-           "the last line has no line ending, so its last value may be cut "
-           "off; if it is whole, end the line",
+      Warn(options,
+           DiagnosticAt(
+               "unended_line", file->graph.file, lines.line_number(),
+               "the last line has no line ending, so its last value may be cut "
+               "off; if it is whole, end the line"),
            file);
     }
   }

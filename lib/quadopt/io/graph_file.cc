@@ -55,6 +55,7 @@ GraphFile ReadGraphFile(const std::string& path, const ReadOptions& options) {
   file.format = format;
   if (format == GraphFormat::kText && path != "-")
     ReadHdlSideFiles(path, options, &file);
+  file.warnings = MessagesOf(file.diagnostics);
   return file;
 }
 
@@ -76,14 +77,17 @@ void WriteGraph(const GraphFile& file, OutputFile* output) {
   Render(file.graph, format, output);
 }
 
-std::vector<std::string> WarningsOnWriting(const std::string& path,
-                                           const GraphFile& file) {
+Diagnostics DiagnosticsOnWriting(const std::string& path,
+                                 const GraphFile& file) {
   if (GraphFormatOf(path).value_or(file.format) != GraphFormat::kText ||
       file.source)
     return {};
-  const std::optional<std::string> warning = DescribeIdsBeyondG2o(file.graph);
-  if (!warning) return {};
-  return {*warning};
+  return DescribeIdsBeyondG2o(file.graph);
+}
+
+std::vector<std::string> WarningsOnWriting(const std::string& path,
+                                           const GraphFile& file) {
+  return MessagesOf(DiagnosticsOnWriting(path, file));
 }
 
 void WriteGraph(const std::string& path, const Graph& graph) {

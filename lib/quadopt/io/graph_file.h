@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "quadopt/base/diagnostic.h"
 #include "quadopt/graph/graph.h"
 
 namespace quadopt {
@@ -41,6 +42,7 @@ struct GraphFile {
   // Set for text. While it is, a text output is the input with the values of
   // `graph`'s poses and landmarks put in; reset it after any other change.
   std::shared_ptr<TextSource> source;
+  Diagnostics diagnostics = {};  // One for each of `warnings`.
 };
 
 // Reads and validates a graph. Its content tells the format.
@@ -58,6 +60,8 @@ void WriteGraph(const Graph& graph, OutputFile* output);
 void WriteGraph(const GraphFile& file, OutputFile* output);
 
 // What the user should know of the file that WriteGraph makes at `path`.
+Diagnostics DiagnosticsOnWriting(const std::string& path,
+                                 const GraphFile& file);
 std::vector<std::string> WarningsOnWriting(const std::string& path,
                                            const GraphFile& file);
 

@@ -21,12 +21,12 @@ void WriteYamlGraph(const Graph& graph, GraphFormat format, OutputFile* output);
 GraphFile ReadTextGraph(LineReader lines, const ReadOptions& options);
 // Takes in what hdl_graph_slam keeps beside the text graph at `path`, if it is
 // there: its edges' robust kernels in PATH.kernels, and which pose is its
-// anchor in special_nodes.csv. Says so in the file's warnings.
+// anchor in special_nodes.csv. Says so in the file's diagnostics.
 void ReadHdlSideFiles(const std::string& path, const ReadOptions& options,
                       GraphFile* file);
 void WriteTextGraph(const Graph& graph, OutputFile* output);
 // A warning, if WriteTextGraph gives vertices ids that g2o cannot hold.
-std::optional<std::string> DescribeIdsBeyondG2o(const Graph& graph);
+Diagnostics DescribeIdsBeyondG2o(const Graph& graph);
 // Copies the source, changing only the poses and landmarks that differ.
 void RewriteTextGraph(const Graph& graph, TextSource* source,
                       OutputFile* output);

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 #include "quadopt/graph/measurement_kind.h"
+#include "quadopt/io/diagnostics_json.h"
 
 namespace quadopt {
 namespace {
@@ -62,7 +63,8 @@ std::string ReportJson(const Summary& summary, double read_seconds,
        {"merged", summary.merged},
        {"loops_closed", summary.loops_closed},
        {"recordings_joined", summary.recordings_joined},
-       {"warnings", summary.warnings}});
+       {"warnings", MessagesOf(summary.diagnostics)},
+       {"diagnostics", DiagnosticsJson(summary.diagnostics)}});
   // One key a line. A file's name need not be valid UTF-8.
   std::string text;
   for (const auto& [key, value] : report.items()) {

@@ -22,7 +22,7 @@ void AddSolveOptions(Options* options, OptionTable* table) {
                     {"gnc", RobustLoss::kGnc}},
                    "for wrong observations, loop closures and position priors");
   table->Add("noise_scale", &options->noise_scale,
-             "--robust takes the sigmas to be this many times as large as "
+             "`robust` takes the sigmas to be this many times as large as "
              "stated; 0 estimates it",
              0, 1e12);
   table->Add("associate", &options->associate,
@@ -55,7 +55,7 @@ void AddSolveOptions(Options* options, OptionTable* table) {
       .Advanced();
   table
       ->Add("inlier_probability", &options->inlier_probability,
-            "the share of right measurements that --robust keeps", 0.5,
+            "the share of right measurements that `robust` keeps", 0.5,
             1 - 1e-15)
       .Advanced();
   table

@@ -151,7 +151,7 @@ class PartCollector {
     summary_.odometry_rotation_sigma = part.odometry_rotation_sigma;
     summary_.odometry_translation_sigma = part.odometry_translation_sigma;
     // What the smaller parts lack follows from their being apart.
-    summary_.warnings = std::move(part.warnings);
+    summary_.diagnostics = std::move(part.diagnostics);
   }
 
   MappingSummary Finish() && {

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <nlohmann/json.hpp>
+#include "quadopt/io/diagnostics_json.h"
 
 namespace quadopt {
 
@@ -18,7 +19,8 @@ std::string MappingReportJson(const MappingSummary& summary,
     return value ? Json(*value) : Json();
   };
   Json report = {
-      {"warnings", summary.warnings},
+      {"warnings", MessagesOf(summary.diagnostics)},
+      {"diagnostics", DiagnosticsJson(summary.diagnostics)},
       {"parts", summary.parts},
       {"loops_closed", summary.loops_closed},
       {"parts_joined", summary.parts_joined},

@@ -7,7 +7,7 @@
 
 namespace quadopt {
 
-// What quadmap's --report holds.
+// What quadmap's report holds.
 std::string MappingReportJson(const MappingSummary& summary,
                               const Graph& graph);
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "quadopt/base/diagnostic.h"
 #include "quadopt/mapping/path/path.h"
 
 namespace quadopt {
@@ -35,7 +36,7 @@ struct MappingSummary {
   // 0 without odometry.
   double odometry_rotation_sigma = 0;
   double odometry_translation_sigma = 0;
-  std::vector<std::string> warnings;
+  Diagnostics diagnostics;
   int placed_scans = 0;   // Between the keyframes, on their landmarks.
   int merged_clouds = 0;  // Keyframes that no one place could have seen.
   std::vector<ScanFit> scans;

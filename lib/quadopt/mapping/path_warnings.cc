@@ -26,10 +26,10 @@ std::string CauseOf(const OdometryFault& fault) {
       return "stand still while the scans move, and were not used";
     case OdometryFault::kOtherFrame:
       return "move as far as the scans but in other directions, and were not "
-             "used; if they are a body's or a camera's, give --mount";
+             "used; if they are a body's or a camera's, give `mount`";
     case OdometryFault::kUnrelated:
       return "do not move as the scans do, and were not used; check their "
-             "clock, their order and --mount";
+             "clock, their order and `mount`";
     case OdometryFault::kNone:
       break;
   }
@@ -45,22 +45,23 @@ class PathWarner {
     for (int recording = 0; recording < static_cast<int>(path_.faults.size());
          ++recording) {
       if (path_.faults[recording].kind == OdometryFault::kNone) continue;
-      Warn(ScansWith(
-               [&](const ScanFit& fit) { return fit.recording == recording; }),
+      Warn("odometry_fault", ScansWith([&](const ScanFit& fit) {
+             return fit.recording == recording;
+           }),
            "the poses of {} {}", CauseOf(path_.faults[recording]));
     }
-    Warn(ScansTied(Tie::kSlipped),
+    Warn("odometry_jump", ScansTied(Tie::kSlipped),
          "the odometry jumps at {}; the points say otherwise, and were "
          "followed");
-    Warn(ScansTied(Tie::kContradicted),
+    Warn("odometry_contradicted", ScansTied(Tie::kContradicted),
          "at {} the points contradict the odometry and fit nowhere else, so "
          "the map may be wrong or doubled from there on; look for a jump in "
-         "the poses, a wrong --mount or scans of another place");
-    Warn(ScansTied(Tie::kGuessed),
+         "the poses, a wrong `mount` or scans of another place");
+    Warn("ambiguous_step", ScansTied(Tie::kGuessed),
          "the points fit several steps to {} about equally well, as where a "
          "building repeats itself, so the path may be wrong from there on; "
-         "give odometry with --poses");
-    Warn(ScansTied(Tie::kUnchecked),
+         "give odometry with `poses`");
+    Warn("unchecked_step", ScansTied(Tie::kUnchecked),
          "only the odometry places {}: too few points are shared with the "
          "scans before");
   }
@@ -80,7 +81,7 @@ class PathWarner {
         continue;
       }
       const std::vector<int>& ambiguous = path_.ambiguous_parts;
-      Warn(scans,
+      Warn("separate_part", scans,
            "{} could not be tied to {}, as {}; that part of the map is in a "
            "frame of its own",
            rest,
@@ -91,7 +92,7 @@ class PathWarner {
                : "no common place was found");
     }
     SortUnique(&unnamed);
-    Warn(unnamed, "{} could not be tied to {} either", rest);
+    Warn("separate_part", unnamed, "{} could not be tied to {} either", rest);
   }
 
   void WarnOfWeakHold() {
@@ -99,9 +100,9 @@ class PathWarner {
       return fit.translation_sigma > path_.spacing ||
              fit.rotation_sigma.value_or(0) * summary_.scale > path_.spacing;
     };
-    Warn(ScansWith(is_loose),
+    Warn("weak_hold", ScansWith(is_loose),
          "little holds {} in some direction, as along a corridor or on open "
-         "ground, so the motion there is a guess; give odometry with --poses");
+         "ground, so the motion there is a guess; give odometry with `poses`");
   }
 
   // The graph's poses are in the scans' order.
@@ -122,7 +123,7 @@ class PathWarner {
       }
     }
     SortUnique(&scans);
-    Warn(scans,
+    Warn("strained_path", scans,
          "the shapes or a loop pull {} away from where the points fit, so the "
          "map may be wrong there; look for things that moved, or for places "
          "that look alike");
@@ -142,14 +143,14 @@ class PathWarner {
   }
 
   template <typename... Words>
-  void Warn(const std::vector<Id>& scans, const char* pattern,
+  void Warn(const char* code, const std::vector<Id>& scans, const char* pattern,
             const Words&... words) {
     if (scans.empty()) return;
     const std::string name = fmt::format("{} ({}{})", NameIds("scan", scans),
                                          scans.size() > 1 ? "from " : "",
                                          summary_.scans[scans[0]].file);
-    summary_.warnings.push_back(
-        fmt::format(fmt::runtime(pattern), name, words...));
+    summary_.diagnostics.push_back(
+        {code, fmt::format(fmt::runtime(pattern), name, words...), {}, scans});
   }
 
   const Path& path_;

@@ -230,13 +230,15 @@ MappingSummary SummaryOf(const LandmarkMap& map, const ScanSequence& sequence) {
   }
   summary.noise = Median(noises);
   if (!barren.empty()) {
-    summary.warnings.push_back(AtLine(
-        sequence.scans[barren[0]].path, 0,
+    summary.diagnostics.push_back(DiagnosticAt(
+        "no_shapes", sequence.scans[barren[0]].path, 0,
         fmt::format("no shape was found among its {} points{}",
                     map.scans[barren[0]].points,
                     barren.size() == 1 ? ""
                                        : fmt::format(", nor in {} more scans",
-                                                     barren.size() - 1))));
+                                                     barren.size() - 1)),
+        {{"count", barren.size()}}));
+    summary.diagnostics.back().poses.assign(barren.begin(), barren.end());
   }
   return summary;
 }
@@ -279,10 +281,12 @@ MappingSummary AssociateSequence(const MappingOptions& options,
   const OdometryModel& odometry = builder->odometry();
   MappingSummary summary = SummaryOf(map, sequence);
   if (is_short && count > 1) {
-    summary.warnings.push_back(
-        fmt::format("{} scans are fewer than min_views, so landmarks with {} "
-                    "views are kept",
-                    count, min_scans));
+    summary.diagnostics.push_back(
+        {"few_scans",
+         fmt::format("{} scans are fewer than min_views, so landmarks with {} "
+                     "views are kept",
+                     count, min_scans),
+         {{"count", count}}});
   }
 
   const Rigid3& first = sequence.scans[0].world_from_pose;
@@ -301,11 +305,12 @@ MappingSummary AssociateSequence(const MappingOptions& options,
     for (Eigen::Vector3d& point : cloud->points) point += first.translation;
   }
   if (graph->landmarks.empty() && count > 1) {
-    summary.warnings.push_back(
-        fmt::format("no shape was seen from {} scans, so the graph holds the "
-                    "poses alone; check that the poses are world-from-sensor "
-                    "and in the clouds' unit, or lower --min_views",
-                    min_scans));
+    summary.diagnostics.push_back(
+        {"no_landmarks",
+         fmt::format("no shape was seen from {} scans, so the graph holds the "
+                     "poses alone; check that the poses are world-from-sensor "
+                     "and in the clouds' unit, or lower `min_views`",
+                     min_scans)});
   }
   summary.scans = FitsOf(map, odometry);
   summary.error_floor_share = map.error_floor;

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "quadopt/base/input_error.h"
 #include "quadopt/base/math/chi_square.h"
 #include "quadopt/solve/model/submodel.h"
 #include "quadopt/solve/names.h"
@@ -51,28 +50,30 @@ double TruncatedChi2(const Model& whole, const Optimum& optimum,
   return misfit;
 }
 
-std::string AnchorLine(const Model& model, const Anchor& anchor,
-                       const std::string& remark) {
+void AddAnchorLine(const Model& model, const Anchor& anchor,
+                   const std::string& remark, Diagnostic* conflict) {
   if (anchor.prior >= 0)
-    return TermLine(model, model.terms[anchor.prior], "is an anchor" + remark);
+    return AddLine(model, model.terms[anchor.prior], "is an anchor" + remark,
+                   conflict);
   const auto line_of = [](const auto& record) {
     return record.fixed_line > 0 ? record.fixed_line : record.line;
   };
   const int record = model.variables[anchor.variable].record;
   const bool is_pose = model.IsPose(anchor.variable);
-  return "\n  " +
-         AtLine(model.graph->file,
-                is_pose ? line_of(model.graph->poses[record])
-                        : line_of(model.graph->landmarks[record]),
-                fmt::format("{} {} is fixed{}", is_pose ? "pose" : "landmark",
-                            model.IdOf(anchor.variable), remark));
+  AddLine(model,
+          is_pose ? line_of(model.graph->poses[record])
+                  : line_of(model.graph->landmarks[record]),
+          {anchor.variable},
+          fmt::format("{} {} is fixed{}", is_pose ? "pose" : "landmark",
+                      model.IdOf(anchor.variable), remark),
+          conflict);
 }
 
 }  // namespace
 
-std::optional<std::string> DescribeAnchorConflict(const Model& whole,
-                                                  const Optimum& optimum,
-                                                  const Context& context) {
+std::optional<Diagnostic> DescribeAnchorConflict(const Model& whole,
+                                                 const Optimum& optimum,
+                                                 const Context& context) {
   std::vector<Anchor> kept;
   std::vector<Anchor> released;
   for (const Part& part : whole.parts) {
@@ -120,19 +121,25 @@ std::optional<std::string> DescribeAnchorConflict(const Model& whole,
   std::stable_sort(
       released.begin(), released.end(),
       [&](const Anchor& a, const Anchor& b) { return moved(a) > moved(b); });
-  std::string text = fmt::format(
-      "the anchors disagree with the measurements, which fit with chi2 {:.6g} "
-      "once they are released. If an anchor's value is only a guess, do not "
-      "fix it:",
-      SumChi2(trial.solution.chi2, trial.solution.rejected));
+  const double chi2 = SumChi2(trial.solution.chi2, trial.solution.rejected);
+  Diagnostic conflict = {
+      "anchor_conflict",
+      fmt::format("the anchors disagree with the measurements, which fit with "
+                  "chi2 {:.6g} "
+                  "once they are released. If an anchor's value is only a "
+                  "guess, do not "
+                  "fix it:",
+                  chi2),
+      {{"released_chi2", chi2}, {"distance", moved(released[0])}}};
   for (size_t i = 0; i < std::min(kept.size(), kMaxListed); ++i)
-    text += AnchorLine(whole, kept[i], "");
+    AddAnchorLine(whole, kept[i], "", &conflict);
   for (size_t i = 0; i < std::min(released.size(), kMaxListed); ++i) {
-    text += AnchorLine(
+    AddAnchorLine(
         whole, released[i],
-        fmt::format(", and would move by {:.3g} m", moved(released[i])));
+        fmt::format(", and would move by {:.3g} m", moved(released[i])),
+        &conflict);
   }
-  return text;
+  return conflict;
 }
 
 }  // namespace quadopt

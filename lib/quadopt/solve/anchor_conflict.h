@@ -10,8 +10,8 @@ namespace quadopt {
 // Anchors that disagree strain the measurements between them, and have no large
 // residual themselves. So this solves again with one anchor in each part, and
 // names the others if that removes most of the misfit.
-std::optional<std::string> DescribeAnchorConflict(const Model& whole,
-                                                  const Optimum& optimum,
-                                                  const Context& context);
+std::optional<Diagnostic> DescribeAnchorConflict(const Model& whole,
+                                                 const Optimum& optimum,
+                                                 const Context& context);
 
 }  // namespace quadopt

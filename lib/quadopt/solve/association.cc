@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "quadopt/base/containers/sorted.h"
 #include "quadopt/base/stopwatch.h"
 #include "quadopt/graph/edit.h"
 #include "quadopt/graph/extent.h"
@@ -59,8 +60,9 @@ std::string Named(const Ambiguity::Place& place) {
 
 class Associator {
  public:
-  Associator(const Options& options, const Graph& graph)
-      : options_(Preparatory(options)), graph_(graph) {}
+  // `stopped` turns true when options.on_progress asks to stop.
+  Associator(const Options& options, const bool& stopped, const Graph& graph)
+      : options_(Preparatory(options)), stopped_(stopped), graph_(graph) {}
 
   void Run() {
     Summary solved = Solve();
@@ -79,6 +81,8 @@ class Associator {
                   Scope::kEverywhere, [&] { return KeepsGoing(); });
     model.reset();
     Apply(recognition);
+    // A search that was cut short says nothing of what it did not find.
+    if (stopped_) return;
     WarnOfAmbiguities(recognition.ambiguities);
     if (recognition.ambiguities.empty()) WarnOfUnjoinedPoses(recognition.apart);
   }
@@ -89,8 +93,8 @@ class Associator {
     for (const auto& entry : merged_) summary->merged.push_back(entry.second);
     summary->loops_closed = loops_closed_;
     summary->recordings_joined = recordings_joined_;
-    summary->warnings.insert(summary->warnings.begin(), warnings_.begin(),
-                             warnings_.end());
+    summary->diagnostics.insert(summary->diagnostics.begin(),
+                                diagnostics_.begin(), diagnostics_.end());
   }
 
   // Once the graph is solved, as only then do the extents lie on each other.
@@ -123,18 +127,12 @@ class Associator {
   }
 
  private:
-  Summary Solve() {
-    Summary solved = RunStages(options_, &graph_);
-    stopped_ |= solved.status == Status::kInterrupted;
-    return solved;
-  }
+  Summary Solve() { return RunStages(options_, &graph_); }
 
   bool KeepsGoing() {
     constexpr int kStepsBetweenReports = 256;
-    if (++steps_ % kStepsBetweenReports == 0 && options_.on_progress) {
-      stopped_ |= !options_.on_progress(
-          {"associate", steps_ / kStepsBetweenReports, 0});
-    }
+    if (steps_++ % kStepsBetweenReports == 0)
+      options_.on_progress({"associate", steps_ / kStepsBetweenReports, 0});
     return !stopped_;
   }
 
@@ -199,46 +197,72 @@ class Associator {
       const std::string rivals =
           first == second ? "in two ways at " + first
                           : fmt::format("at {} as at {}", first, second);
-      warnings_.push_back(fmt::format(
-          "ambiguous place: what {} saw fits about as well {}, so nothing "
-          "there "
-          "was merged; if you know which it is, give the landmarks there the "
-          "same ids",
-          Named(ambiguity.visit), rivals));
+      diagnostics_.push_back(
+          {"ambiguous_place",
+           fmt::format(
+               "ambiguous place: what {} saw fits about as well {}, so nothing "
+               "there was merged; if you know which it is, give the landmarks "
+               "there the "
+               "same ids",
+               Named(ambiguity.visit), rivals)});
+      for (const auto* place :
+           {&ambiguity.visit, &ambiguity.first, &ambiguity.second}) {
+        std::vector<Id>& ids = place->are_poses ? diagnostics_.back().poses
+                                                : diagnostics_.back().landmarks;
+        ids.insert(ids.end(), place->ids.begin(), place->ids.end());
+        SortUnique(&ids);
+      }
     }
     if (ambiguities.size() > kMostNamed) {
-      warnings_.back() += fmt::format("; {} more places are ambiguous",
-                                      ambiguities.size() - kMostNamed);
+      diagnostics_.back().message += fmt::format(
+          "; {} more places are ambiguous", ambiguities.size() - kMostNamed);
     }
   }
 
   void WarnOfUnjoinedPoses(const std::vector<Id>& poses) {
     if (poses.empty()) return;
-    warnings_.push_back(fmt::format(
-        "no common place was found for {}; a recording is joined only where it "
-        "shares four landmarks or more with another, and more if they are "
-        "plain walls",
-        NameIds("pose", poses)));
+    diagnostics_.push_back(
+        {"no_common_place",
+         fmt::format(
+             "no common place was found for {}; a recording is joined only "
+             "where it "
+             "shares four landmarks or more with another, and more if they are "
+             "plain walls",
+             NameIds("pose", poses)),
+         {},
+         poses});
   }
 
   const Options options_;
+  const bool& stopped_;
   Graph graph_;
   std::map<Id, Extent> extents_;          // Of the input's landmarks.
   std::map<Id, std::vector<Id>> merged_;  // Each set, under its lowest id.
   int loops_closed_ = 0;
   int recordings_joined_ = 0;
-  std::vector<std::string> warnings_;
+  Diagnostics diagnostics_;
   int steps_ = 0;
-  bool stopped_ = false;
 };
 
 }  // namespace
 
 Summary AssociateAndSolve(const Options& options, Graph* graph) {
   const Stopwatch stopwatch;
-  Associator associator(options, *graph);
+  // The caller says stop once, and that holds for all the solves that follow.
+  bool stopped = false;
+  Options stoppable = options;
+  stoppable.on_progress = [&](const Progress& progress) {
+    stopped =
+        stopped || (options.on_progress && !options.on_progress(progress));
+    return !stopped;
+  };
+  Associator associator(stoppable, stopped, *graph);
   associator.Run();
-  Summary summary = RunStages(options, &associator.graph());
+  Summary summary = RunStages(stoppable, &associator.graph());
+  if (stopped) {
+    summary.status = Status::kInterrupted;
+    summary.stop_reason = "interrupted";
+  }
   associator.MergeExtents(&associator.graph());
   associator.AddTo(&summary);
   *graph = std::move(associator.graph());

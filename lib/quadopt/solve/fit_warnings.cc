@@ -34,17 +34,20 @@ std::vector<int> WorstTerms(const Solution& solution) {
   return terms;
 }
 
-std::string WorstLines(const Optimum& optimum) {
-  std::string text;
+Diagnostic WithWorstTerms(Diagnostic diagnostic, const Optimum& optimum) {
+  diagnostic.message += ". The worst:";
   for (const int t : WorstTerms(optimum.solution)) {
-    text += TermLine(optimum.model, optimum.model.terms[t],
-                     fmt::format("has chi2 {:.4g}", optimum.solution.chi2[t]));
+    AddLine(optimum.model, optimum.model.terms[t],
+            fmt::format("has chi2 {:.4g}", optimum.solution.chi2[t]),
+            &diagnostic);
   }
-  return text;
+  return diagnostic;
 }
 
+// Adds the noise scale to `numbers`, where that is the cause.
 std::string AdviceOnPoorFit(const Model& whole, const Optimum& optimum,
-                            const Context& context) {
+                            const Context& context,
+                            std::map<std::string, double>* numbers) {
   const std::string or_sigmas =
       optimum.solution.has_underdetermined_start
           ? ", or the sigmas are too small, or the poses share too few "
@@ -52,9 +55,9 @@ std::string AdviceOnPoorFit(const Model& whole, const Optimum& optimum,
           : ", or the sigmas are too small";
   if (!context.robust()) {
     return (MayHoldOutliers(whole)
-                ? "some measurements are wrong (try --robust gnc)"
+                ? "some measurements are wrong (try `robust: gnc`)"
                 : "some measurements are wrong (mark those in doubt trusted: "
-                  "false, and try --robust gnc)") +
+                  "false, and try `robust: gnc`)") +
            or_sigmas;
   }
   const auto widest =
@@ -63,15 +66,16 @@ std::string AdviceOnPoorFit(const Model& whole, const Optimum& optimum,
                          return a.core < b.core;
                        });
   if (widest->core < kPoorFitRatio) {
-    return "a measurement that --robust trusts is wrong (mark those in doubt "
+    return "a measurement that `robust` trusts is wrong (mark those in doubt "
            "trusted: false)" +
            or_sigmas;
   }
   const auto kind = static_cast<TermKind>(widest - optimum.scales.begin());
+  (*numbers)["noise_scale"] = std::sqrt(widest->core);
   return fmt::format(
       "the {}' sigmas {} {:.3g} times too small, and the gate was widened to "
       "suit. Correct them; or if they are right, most measurements are wrong, "
-      "and --noise_scale 1 rejects those",
+      "and `noise_scale: 1` rejects those",
       kind == TermKind::kOdometry ? "edges" : PluralName(kind),
       context.options().noise_scale > 0 ? "are given as" : "seem",
       std::sqrt(widest->core));
@@ -103,8 +107,7 @@ bool HidesWrongLoopClosures(const Model& model, double variance,
 }
 
 void DescribeMassRejection(const Model& whole, const Optimum& optimum,
-                           const Context& context,
-                           std::vector<std::string>* warnings) {
+                           const Context& context, Diagnostics* diagnostics) {
   ByKind<int> gated;
   ByKind<int> rejected;
   for (int t = 0; t < whole.num_terms(); ++t) {
@@ -118,42 +121,47 @@ void DescribeMassRejection(const Model& whole, const Optimum& optimum,
     if (2 * rejected[kind] <= gated[kind] || rejected[kind] < 2) continue;
     const char* advice =
         context.options().noise_scale > 0
-            ? ": are the sigmas too small? Leave out --noise_scale to have "
+            ? ": are the sigmas too small? Leave out `noise_scale` to have "
               "them estimated"
         : kind <= static_cast<int>(TermKind::kPartialObservation)
             ? ", and give it better guesses or odometry"
             : ": one wrong odometry edge makes right measurements fail; mark "
               "those in doubt trusted: false";
-    warnings->push_back(
-        fmt::format("{} of {} {} were rejected. If that is more than the front "
-                    "end gets wrong, doubt the result{}",
-                    rejected[kind], gated[kind],
-                    PluralName(static_cast<TermKind>(kind)), advice));
+    diagnostics->push_back(
+        {"mass_rejection",
+         fmt::format(
+             "{} of {} {} were rejected. If that is more than the front "
+             "end gets wrong, doubt the result{}",
+             rejected[kind], gated[kind],
+             PluralName(static_cast<TermKind>(kind)), advice),
+         {{"rejected", rejected[kind]}, {"count", gated[kind]}}});
   }
 }
 
 // A kernel's chi2 stays low however far out its measurement is.
-void DescribeSwitchedOff(const Optimum& optimum,
-                         std::vector<std::string>* warnings) {
+void DescribeSwitchedOff(const Optimum& optimum, Diagnostics* diagnostics) {
   std::vector<const Term*> off;
   for (const Term& term : optimum.model.terms) {
     if (KernelWeight(term, optimum.solution.state) < kSwitchedOffWeight)
       off.push_back(&term);
   }
   if (off.empty()) return;
-  warnings->push_back(
-      fmt::format("their own kernels all but switch off {} of the "
-                  "measurements. A kernel cannot tell a wrong one from a "
-                  "right one that the map has drifted from; --robust gnc can. "
-                  "The first:",
-                  off.size()) +
-      TermLine(optimum.model, *off[0], "hardly counts"));
+  diagnostics->push_back(
+      {"kernels_switched_off",
+       fmt::format(
+           "their own kernels all but switch off {} of the "
+           "measurements. A kernel cannot tell a wrong one from a "
+           "right one that the map has drifted from; `robust: gnc` can. "
+           "The first:",
+           off.size()),
+       {{"count", off.size()}}});
+  AddLine(optimum.model, *off[0], "hardly counts", &diagnostics->back());
 }
 
 // A wrong shape can fit most of a landmark's points, and hide among the other
 // measurements. `variance` is chi2 over its degrees of freedom.
 void DescribeDoubtfulShapes(const Optimum& optimum, double variance,
-                            std::vector<std::string>* warnings) {
+                            Diagnostics* diagnostics) {
   const Model& model = optimum.model;
   std::vector<int> doubtful;
   for (int v = model.num_poses;
@@ -175,58 +183,73 @@ void DescribeDoubtfulShapes(const Optimum& optimum, double variance,
       doubtful.push_back(v);
   }
   if (doubtful.empty()) return;
-  warnings->push_back(fmt::format(
+  diagnostics->push_back(About(
+      model, doubtful, "doubtful_shape",
       "the points on {} fit worse than the other measurements, or many were "
-      "rejected. Check their sigmas and the shape's type, or give it a guess",
-      NameIds("landmark", IdsOf(model, doubtful))));
+      "rejected. Check their sigmas and the shape's type, or give it a guess"));
 }
 
-std::string DescribeDoubt(const Model& whole, const Doubt& doubt) {
+Diagnostic DescribeDoubt(const Model& whole, const Doubt& doubt) {
+  Diagnostic diagnostic;
   const auto line = [&](int term, const char* predicate) {
-    return TermLine(whole, whole.terms[term], predicate);
+    AddLine(whole, whole.terms[term], predicate, &diagnostic);
   };
   switch (doubt.kind) {
     case Doubt::Kind::kRival:
-      return fmt::format(
-                 "a second explanation fits about as well, and moves poses by "
-                 "up to {:.3g} m. Mark the measurement that is right trusted: "
-                 "true:",
-                 doubt.distance) +
-             line(doubt.kept, "was kept") +
-             line(doubt.rejected, "was rejected, and could replace it");
-    case Doubt::Kind::kSlip:
-      return "a run of measurements was rejected, but one slipped odometry "
-             "edge would explain it as well. If the odometry is in doubt, mark "
-             "its edges trusted: false:" +
-             line(doubt.rejected, "is one of the run") +
-             line(doubt.kept, "is the first edge that would explain it") +
-             (doubt.last_kept == doubt.kept
-                  ? ""
-                  : line(doubt.last_kept, "is the last"));
-    case Doubt::Kind::kNarrowed:
-      return fmt::format(
-                 "{} measurements fit their stated sigmas, and were rejected "
-                 "because the others fit far better. If the sigmas are right, "
-                 "--noise_scale 1 keeps them. One:",
-                 doubt.count) +
-             line(doubt.rejected, "was rejected");
-    case Doubt::Kind::kUnfinished:
-      return "the tests of loop closures and priors did not settle, so right "
-             "ones may be rejected and wrong ones kept; look for information "
-             "that is out of all proportion";
-    case Doubt::Kind::kUnchecked:
+      diagnostic = {
+          "rival_explanation",
+          fmt::format(
+              "a second explanation fits about as well, and moves poses by "
+              "up to {:.3g} m. Mark the measurement that is right trusted: "
+              "true:",
+              doubt.distance),
+          {{"distance", doubt.distance}}};
+      line(doubt.kept, "was kept");
+      line(doubt.rejected, "was rejected, and could replace it");
       break;
+    case Doubt::Kind::kSlip:
+      diagnostic = {
+          "odometry_slip",
+          "a run of measurements was rejected, but one slipped odometry "
+          "edge would explain it as well. If the odometry is in doubt, mark "
+          "its edges trusted: false:"};
+      line(doubt.rejected, "is one of the run");
+      line(doubt.kept, "is the first edge that would explain it");
+      if (doubt.last_kept != doubt.kept) line(doubt.last_kept, "is the last");
+      break;
+    case Doubt::Kind::kNarrowed:
+      diagnostic = {
+          "narrowed_gate",
+          fmt::format(
+              "{} measurements fit their stated sigmas, and were rejected "
+              "because the others fit far better. If the sigmas are right, "
+              "`noise_scale: 1` keeps them. One:",
+              doubt.count),
+          {{"count", doubt.count}}};
+      line(doubt.rejected, "was rejected");
+      break;
+    case Doubt::Kind::kUnfinished:
+      diagnostic = {
+          "rejection_unsettled",
+          "the tests of loop closures and priors did not settle, so right "
+          "ones may be rejected and wrong ones kept; look for information "
+          "that is out of all proportion"};
+      break;
+    case Doubt::Kind::kUnchecked:
+      diagnostic = {
+          "unchecked_loop_closure",
+          "a loop closure shapes the map, but nothing can check it: one like "
+          "those rejected might pass in its place. If it is right, mark it "
+          "trusted: true:"};
+      line(doubt.kept, "was kept");
   }
-  return "a loop closure shapes the map, but nothing can check it: one like "
-         "those rejected might pass in its place. If it is right, mark it "
-         "trusted: true:" +
-         line(doubt.kept, "was kept");
+  return diagnostic;
 }
 
 }  // namespace
 
 void DescribeFit(const Model& whole, const Optimum& optimum,
-                 const Context& context, std::vector<std::string>* warnings) {
+                 const Context& context, Diagnostics* diagnostics) {
   const Solution& solution = optimum.solution;
   if (!solution.converged() || context.interrupted()) return;
   const double chi2 = SumChi2(solution.chi2, solution.rejected);
@@ -236,31 +259,39 @@ void DescribeFit(const Model& whole, const Optimum& optimum,
                        ExceedsChiSquare(chi2, dof, kPoorFitSigmas);
   const std::string misfit = fmt::format(
       "chi2 {:.6g} is far above its {} degrees of freedom: ", chi2, dof);
+  std::map<std::string, double> numbers = {{"chi2", chi2},
+                                           {"degrees_of_freedom", dof}};
   if (is_poor || optimum.set_aside.Any() || solution.rejected.Any()) {
-    if (const std::optional<std::string> conflict =
+    if (std::optional<Diagnostic> conflict =
             DescribeAnchorConflict(whole, optimum, context)) {
-      warnings->push_back(
-          (is_poor ? misfit : "measurements were rejected because ") +
-          *conflict);
+      conflict->message.insert(
+          0, is_poor ? misfit : "measurements were rejected because ");
+      conflict->numbers.merge(numbers);
+      diagnostics->push_back(*conflict);
       return;
     }
   }
   if (is_poor) {
-    warnings->push_back(misfit + AdviceOnPoorFit(whole, optimum, context) +
-                        ". The worst:" + WorstLines(optimum));
+    const std::string advice =
+        AdviceOnPoorFit(whole, optimum, context, &numbers);
+    diagnostics->push_back(
+        WithWorstTerms({"poor_fit", misfit + advice, numbers}, optimum));
   } else if (!context.robust() && dof > 0 &&
              HidesWrongLoopClosures(optimum.model, chi2 / dof, context)) {
-    warnings->push_back(
-        "chi2 is low only because the sigmas are too large: most loop closures "
-        "agree far better with each other than with this map. Some are wrong; "
-        "try --robust gnc. The worst:" +
-        WorstLines(optimum));
+    diagnostics->push_back(WithWorstTerms(
+        {"hidden_outliers",
+         "chi2 is low only because the sigmas are too large: most loop "
+         "closures "
+         "agree far better with each other than with this map. Some are wrong; "
+         "try `robust: gnc`",
+         numbers},
+        optimum));
   }
-  DescribeMassRejection(whole, optimum, context, warnings);
-  DescribeSwitchedOff(optimum, warnings);
-  DescribeDoubtfulShapes(optimum, chi2 / std::max(dof, 1), warnings);
+  DescribeMassRejection(whole, optimum, context, diagnostics);
+  DescribeSwitchedOff(optimum, diagnostics);
+  DescribeDoubtfulShapes(optimum, chi2 / std::max(dof, 1), diagnostics);
   for (size_t i = 0; i < std::min(optimum.doubts.size(), kMaxListed); ++i)
-    warnings->push_back(DescribeDoubt(whole, optimum.doubts[i]));
+    diagnostics->push_back(DescribeDoubt(whole, optimum.doubts[i]));
 }
 
 }  // namespace quadopt

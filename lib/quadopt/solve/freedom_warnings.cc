@@ -132,8 +132,7 @@ Predicate DescribeGroup(const Model& model, const FreeGroup& group,
 }  // namespace
 
 void DescribeFreedom(const Model& model, const Freedom& freedom,
-                     const TermMask& rejected,
-                     std::vector<std::string>* warnings) {
+                     const TermMask& rejected, Diagnostics* diagnostics) {
   // Single poses, or single landmarks, that are free alike share a sentence.
   std::vector<std::pair<Predicate, std::vector<int>>> sentences;
   std::map<std::pair<bool, Predicate>, size_t> places;
@@ -151,44 +150,46 @@ void DescribeFreedom(const Model& model, const Freedom& freedom,
   }
   for (size_t i = 0; i < std::min(sentences.size(), kMaxListed); ++i) {
     const auto& [predicate, variables] = sentences[i];
-    const std::vector<Id> ids = IdsOf(model, variables);
-    warnings->push_back(
-        NameIds(model.IsPose(variables[0]) ? "pose" : "landmark", ids) + " " +
-        (ids.size() == 1 ? predicate.of_one : predicate.of_several));
+    const bool is_one = IdsOf(model, variables).size() == 1;
+    diagnostics->push_back(
+        About(model, variables, "free_directions",
+              "{} " + (is_one ? predicate.of_one : predicate.of_several)));
   }
   if (sentences.size() > kMaxListed) {
-    warnings->push_back(fmt::format(
-        "{} more groups have free directions; the report lists them",
-        sentences.size() - kMaxListed));
+    diagnostics->push_back(
+        {"free_directions",
+         fmt::format(
+             "{} more groups have free directions; the report lists them",
+             sentences.size() - kMaxListed),
+         {{"more_groups", sentences.size() - kMaxListed}}});
   }
 }
 
 void DescribeAmbiguity(const Model& model, const Solution& solution,
-                       const Freedom& freedom,
-                       std::vector<std::string>* warnings) {
+                       const Freedom& freedom, Diagnostics* diagnostics) {
   if (!solution.ambiguous_poses.empty()) {
-    warnings->push_back(
-        fmt::format("{} {} ambiguous: turned another way, the observations fit "
-                    "as well, and no guess or odometry decides. The turn "
-                    "nearest the neighbouring pose was taken",
-                    NameIds("pose", IdsOf(model, solution.ambiguous_poses)),
-                    solution.ambiguous_poses.size() == 1 ? "is" : "are"));
+    diagnostics->push_back(About(
+        model, solution.ambiguous_poses, "ambiguous_pose",
+        (solution.ambiguous_poses.size() == 1 ? "{} is" : "{} are") +
+            std::string(" ambiguous: turned another way, the observations fit "
+                        "as well, and no guess or odometry decides. The turn "
+                        "nearest the neighbouring pose was taken")));
   }
   if (!solution.weak_poses.empty()) {
-    warnings->push_back(
-        fmt::format("the inliers of {} hardly determine one direction, so the "
-                    "guess decides it; more observations from there would help",
-                    NameIds("pose", IdsOf(model, solution.weak_poses))));
+    diagnostics->push_back(
+        About(model, solution.weak_poses, "weak_pose",
+              "the inliers of {} hardly determine one direction, so the "
+              "guess decides it; more observations from there would help"));
   }
   std::vector<int> rivals = solution.rival_poses;
   for (const FreeVariable& free : freedom.variables)
     rivals.erase(std::remove(rivals.begin(), rivals.end(), free.variable),
                  rivals.end());
   if (!rivals.empty()) {
-    warnings->push_back(
-        fmt::format("a second optimum fits about as well, and turns {} far "
-                    "away; a prior or one more measurement there would decide",
-                    NameIds("pose", IdsOf(model, rivals))));
+    diagnostics->push_back(
+        About(model, rivals, "second_optimum",
+              "a second optimum fits about as well, and turns {} far "
+              "away; a prior or one more measurement there would decide"));
   }
 }
 

@@ -11,11 +11,9 @@
 namespace quadopt {
 
 void DescribeFreedom(const Model& model, const Freedom& freedom,
-                     const TermMask& rejected,
-                     std::vector<std::string>* warnings);
+                     const TermMask& rejected, Diagnostics* diagnostics);
 
 void DescribeAmbiguity(const Model& model, const Solution& solution,
-                       const Freedom& freedom,
-                       std::vector<std::string>* warnings);
+                       const Freedom& freedom, Diagnostics* diagnostics);
 
 }  // namespace quadopt

@@ -20,14 +20,38 @@ std::vector<Id> IdsOf(const Model& model, const std::vector<int>& variables) {
   return ids;
 }
 
-std::string TermLine(const Model& model, const Term& term,
-                     const std::string& predicate) {
+void AddLine(const Model& model, int line, const std::vector<int>& variables,
+             const std::string& text, Diagnostic* diagnostic) {
+  diagnostic->message += "\n  " + AtLine(model.graph->file, line, text);
+  diagnostic->file = model.graph->file;
+  if (line > 0) diagnostic->lines.push_back(line);
+  for (const int v : variables) {
+    std::vector<Id>& ids =
+        model.IsPose(v) ? diagnostic->poses : diagnostic->landmarks;
+    if (std::count(ids.begin(), ids.end(), model.IdOf(v)) == 0)
+      ids.push_back(model.IdOf(v));
+  }
+}
+
+void AddLine(const Model& model, const Term& term, const std::string& predicate,
+             Diagnostic* diagnostic) {
   std::vector<Id> tied(term.arity());
   for (int i = 0; i < term.arity(); ++i)
     tied[i] = model.IdOf(term.variables[i]);
-  return "\n  " +
-         AtLine(model.graph->file, term.line,
-                NameMeasurement(NamesOf(term.kind), tied) + " " + predicate);
+  AddLine(model, term.line, {term.variables, term.variables + term.arity()},
+          NameMeasurement(NamesOf(term.kind), tied) + " " + predicate,
+          diagnostic);
+}
+
+Diagnostic About(const Model& model, const std::vector<int>& variables,
+                 const char* code, const std::string& pattern) {
+  const bool are_poses = model.IsPose(variables[0]);
+  const std::vector<Id> ids = IdsOf(model, variables);
+  Diagnostic diagnostic = {
+      code, fmt::format(fmt::runtime(pattern),
+                        NameIds(are_poses ? "pose" : "landmark", ids))};
+  (are_poses ? diagnostic.poses : diagnostic.landmarks) = ids;
+  return diagnostic;
 }
 
 }  // namespace quadopt

@@ -32,8 +32,10 @@ void CheckOptions(const Options& options) {
 Summary Optimize(const Options& options, Graph* graph) {
   CheckOptions(options);
   Validate(*graph);
-  return options.associate ? AssociateAndSolve(options, graph)
-                           : RunStages(options, graph);
+  Summary summary = options.associate ? AssociateAndSolve(options, graph)
+                                      : RunStages(options, graph);
+  summary.warnings = MessagesOf(summary.diagnostics);
+  return summary;
 }
 
 }  // namespace quadopt

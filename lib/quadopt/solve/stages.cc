@@ -69,7 +69,7 @@ void RequireGuesses(const Model& model) {
   throw InputError(model.graph->file,
                    model.graph->poses[model.variables[*pose].record].line,
                    fmt::format("pose {} has no guess to descend from; give it "
-                               "one, or use --init auto",
+                               "one, or use `init: auto`",
                                model.IdOf(*pose)));
 }
 
@@ -108,10 +108,15 @@ State DescendOnBaseline(const Model& baseline, bool searched, Context* context,
   optimum->freedom = FreedomAt(likelihood, shapes, solution.rejected);
   summary->drifted_landmarks = DriftedLandmarks(baseline, solution.state);
   if (!summary->drifted_landmarks.empty()) {
-    summary->warnings.push_back(
-        NameIds("landmark", summary->drifted_landmarks) +
-        " drifted to another kind of quadric, as the full parameterization "
-        "allows");
+    summary->diagnostics.push_back(
+        {"drifted_landmarks",
+         NameIds("landmark", summary->drifted_landmarks) +
+             " drifted to another kind of quadric, as the full "
+             "parameterization "
+             "allows",
+         {},
+         {},
+         summary->drifted_landmarks});
   }
   return shapes;
 }
@@ -145,7 +150,7 @@ void SummarizeDescent(const Model& model, const Solution& solution,
 void SummarizeFreedom(const Model& model, const TermMask& rejected,
                       const Freedom& freedom, Summary* summary) {
   ListFreeDirections(model, freedom, summary);
-  DescribeFreedom(model, freedom, rejected, &summary->warnings);
+  DescribeFreedom(model, freedom, rejected, &summary->diagnostics);
 }
 
 void WriteCovariances(const Model& model, const State& state,
@@ -155,9 +160,10 @@ void WriteCovariances(const Model& model, const State& state,
   const std::vector<Eigen::MatrixXd> covariances =
       MarginalCovariances(model, state, rejected, freedom);
   if (covariances.empty()) {
-    summary->warnings.emplace_back(
-        "no covariances: the information is too ill-conditioned to invert; "
-        "look for sigmas that are out of all proportion to the others");
+    summary->diagnostics.push_back(
+        {"no_covariances",
+         "no covariances: the information is too ill-conditioned to invert; "
+         "look for sigmas that are out of all proportion to the others"});
   }
   WriteUncertainty(model, covariances, freedom, graph);
 }
@@ -171,8 +177,9 @@ void MeasureGuess(Model likelihood, const Options& options, Graph* graph,
   summary->degrees_of_freedom = CountDegreesOfFreedom(likelihood, {}, {});
   if (TermsWithoutGuess(likelihood).Any()) {
     if (options.covariance)
-      summary->warnings.emplace_back(
-          "no covariances: some poses or landmarks have no value");
+      summary->diagnostics.push_back(
+          {"no_covariances",
+           "no covariances: some poses or landmarks have no value"});
     return;
   }
   const Freedom freedom = FreedomAt(likelihood, likelihood.guess, {});
@@ -198,7 +205,7 @@ void SolveInStages(const Model& whole, std::optional<Model> baseline,
   if (searches) {
     optimum = MaximizeLikelihood(
         whole, baseline ? EachChi2(whole, whole.guess) : guess_chi2, context);
-    DescribeFit(whole, optimum, *context, &summary->warnings);
+    DescribeFit(whole, optimum, *context, &summary->diagnostics);
   } else {
     optimum.model = Without(whole, {});
   }
@@ -216,7 +223,7 @@ void SolveInStages(const Model& whole, std::optional<Model> baseline,
   summary->degrees_of_freedom =
       CountDegreesOfFreedom(optimum.model, solution.rejected, optimum.freedom);
   SummarizeFreedom(optimum.model, solution.rejected, optimum.freedom, summary);
-  DescribeAmbiguity(chosen, solution, optimum.freedom, &summary->warnings);
+  DescribeAmbiguity(chosen, solution, optimum.freedom, &summary->diagnostics);
 
   if (options.covariance && !context->interrupted()) {
     WriteCovariances(optimum.model, shapes, solution.rejected, optimum.freedom,
@@ -243,7 +250,7 @@ Summary RunStages(const Options& options, Graph* graph) {
   Model model = BuildModel(*graph, options);
   const std::vector<double> guess_chi2 = EachChi2(model, model.guess);
   Summary summary;
-  summary.warnings = model.warnings;
+  summary.diagnostics = model.diagnostics;
   summary.initial_chi2 = SumChi2(guess_chi2, TermsWithoutGuess(model));
   summary.history = {summary.initial_chi2};
 

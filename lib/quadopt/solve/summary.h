@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "quadopt/base/diagnostic.h"
 #include "quadopt/graph/graph.h"
 
 namespace quadopt {
@@ -61,6 +62,7 @@ struct Summary {
   int recordings_joined = 0;  // Each to another, which then share a frame.
   // For Graph::other_measurements, under the same names.
   std::map<std::string, std::vector<int>, std::less<>> rejected_others = {};
+  Diagnostics diagnostics = {};  // One for each of `warnings`.
 };
 
 // The rising indices of what was rejected from the list that a file calls

@@ -2,6 +2,7 @@
 
 #include "clouds/recordings/drive.h"
 #include "quadopt/base/parallel_jobs.h"
+#include "support/diagnostics.h"
 
 namespace quadopt {
 namespace {
@@ -26,7 +27,7 @@ TEST_P(EveryBag, GivesCloudsPosesAndTheMount) {
       BagOfDrive(GetParam(), 0, 10).Write(folder_.Path("a?#%"));
   const ScanSequence sequence = OpenRecording(path, "");
   ExpectTheWorld(sequence, 10);
-  EXPECT_THAT(sequence.warnings, IsEmpty());
+  EXPECT_THAT(sequence.diagnostics, IsEmpty());
   EXPECT_LT(StepBetween(sequence.pose_from_sensor, BaseFromLidar()).norm(),
             1e-12);
   EXPECT_EQ(sequence.scans[3].path, path);
@@ -71,7 +72,7 @@ TEST_P(EveryBag, CutAnywhereGivesWhatItHoldsOrAnError) {
     try {
       const ScanSequence sequence = OpenRecording(path, "");
       ExpectTheWorld(sequence, sequence.scans.size());
-      EXPECT_THAT(sequence.warnings, ElementsAre(HasSubstr("cut off")));
+      EXPECT_THAT(sequence.diagnostics, ElementsAre(Code("recording_cut_off")));
       EXPECT_GE(sequence.scans.size(), most);
       most = sequence.scans.size();
     } catch (const InputError& error) {
@@ -102,7 +103,7 @@ TEST(Ros1Bag, ThatWasNeverClosedKeepsItsOpenChunk) {
     const ScanSequence sequence =
         OpenRecording(folder.Write("a.bag.active", bytes), "");
     ExpectTheWorld(sequence, 3);
-    EXPECT_THAT(sequence.warnings, ElementsAre(HasSubstr("cut off")));
+    EXPECT_THAT(sequence.diagnostics, ElementsAre(Code("recording_cut_off")));
   }
 }
 
@@ -168,8 +169,8 @@ TEST(BagFolder, WarnsOfAPartThatTheMetadataListsInVain) {
        {folder.path(), folder.path() + "/", metadata}) {
     const ScanSequence sequence = OpenRecording(scans, "");
     ExpectTheWorld(sequence, 4);
-    EXPECT_THAT(sequence.warnings,
-                ElementsAre(HasSubstr("'a_1.mcap', which is missing")));
+    EXPECT_THAT(sequence.diagnostics,
+                ElementsAre(Code("bag_part_missing", Says("a_1.mcap"))));
   }
 }
 
@@ -177,8 +178,8 @@ TEST(BagFolder, WithCloudFilesIsReadAsABagOnlyOnRequest) {
   const TemporaryFolder folder;
   BagOfDrive({".bag", "none"}, 0, 4).Write(folder.Path("a"));
   folder.Write("map.ply", "");
-  EXPECT_THAT(OpenRecording(folder.path(), "").warnings,
-              ElementsAre(HasSubstr("not its bags")));
+  EXPECT_THAT(OpenRecording(folder.path(), "").diagnostics,
+              ElementsAre(Code("bags_ignored")));
   RecordingOptions options;
   options.topic = "/points";
   ExpectTheWorld(OpenRecording(folder.path(), "", options), 4);

@@ -1,6 +1,7 @@
 #include <functional>
 
 #include "clouds/recordings/drive.h"
+#include "support/diagnostics.h"
 
 namespace quadopt {
 namespace {
@@ -49,7 +50,7 @@ TEST_F(BagTopics, SeveralOfCloudsAreListed) {
                     HasSubstr("/odom (nav_msgs/Odometry, 11 messages)")));
   AddClouds();
   AddDriveCloud(0, &bag_, "rear");
-  ExpectError(AllOf(HasSubstr("--topic"), HasSubstr("/points ("),
+  ExpectError(AllOf(HasSubstr("`topic`"), HasSubstr("/points ("),
                     HasSubstr("/rear (")));
   options_.topic = "/pointz";
   ExpectError(AllOf(HasSubstr("'/pointz' is none"), HasSubstr("/points (")));
@@ -63,7 +64,7 @@ TEST_F(BagTopics, SeveralOfPosesAreListed) {
   AddOdometry("/odom");
   AtEachPose(
       [&](double t, const Rigid3&) { bag_.AddOdometry("/wheels", t, {}); });
-  ExpectError(AllOf(HasSubstr("--pose_topic"), HasSubstr("/odom ("),
+  ExpectError(AllOf(HasSubstr("`pose_topic`"), HasSubstr("/odom ("),
                     HasSubstr("/wheels (")));
   options_.pose_topic = "/points";
   ExpectError(HasSubstr("none of the topics with poses"));
@@ -84,7 +85,7 @@ TEST_F(BagTopics, WithoutPosesTheScansKeepTheirStamps) {
   });
   const ScanSequence sequence = Open();
   EXPECT_FALSE(sequence.has_poses);
-  EXPECT_THAT(sequence.warnings, IsEmpty());
+  EXPECT_THAT(sequence.diagnostics, IsEmpty());
   EXPECT_NEAR(sequence.scans.at(9).time.value_or(0), StampOfCloud(9), 1e-6);
 }
 
@@ -98,7 +99,8 @@ TEST_F(BagTopics, PosesOnAnotherClockAreNotUsed) {
     const ScanSequence sequence = Open();
     EXPECT_FALSE(sequence.has_poses);
     EXPECT_EQ(sequence.scans.size(), kClouds);
-    EXPECT_THAT(sequence.warnings, ElementsAre(HasSubstr("another clock")));
+    EXPECT_THAT(sequence.diagnostics,
+                ElementsAre(Code("poses_unused", Number("covered", 0))));
   }
 }
 
@@ -111,8 +113,9 @@ TEST_F(BagTopics, CloudsBeforeTheFirstValidPoseAreLeftOut) {
   AddOdometry("/odom", 2);
   const ScanSequence sequence = Open();
   ExpectTheWorld(sequence, kClouds - 2);
-  EXPECT_THAT(sequence.warnings, ElementsAre(HasSubstr("2 of the 10 clouds"),
-                                             HasSubstr("2 messages of /odom")));
+  EXPECT_THAT(sequence.diagnostics,
+              ElementsAre(Code("scans_left_out", Number("count", 2)),
+                          Code("messages_left_out", Number("count", 2))));
 }
 
 TEST_F(BagTopics, PosesOfAFewCloudsAreUsedOnlyOnRequest) {
@@ -120,7 +123,8 @@ TEST_F(BagTopics, PosesOfAFewCloudsAreUsedOnlyOnRequest) {
   AddMount();
   AddOdometry("/odom", 7);
   EXPECT_FALSE(Open().has_poses);
-  EXPECT_THAT(Open().warnings, ElementsAre(HasSubstr("cover 3 of the 10")));
+  EXPECT_THAT(Open().diagnostics,
+              ElementsAre(Code("poses_unused", Number("covered", 3))));
   options_.pose_topic = "/odom";
   ExpectTheWorld(Open(), 3);
 }
@@ -130,7 +134,8 @@ TEST_F(BagTopics, AGapInThePosesIsNamed) {
   AddOdometry("/odom");
   bag_.AddOdometry("/odom", kDriveStart + 5, WorldFromBase(kDriveStart + 5));
   for (const int i : {1, 20, 30}) AddDriveCloud(i, &bag_);
-  EXPECT_THAT(Open().warnings, ElementsAre(HasSubstr("2 clouds fall in gaps")));
+  EXPECT_THAT(Open().diagnostics,
+              ElementsAre(Code("pose_gaps", Number("count", 2))));
 }
 
 TEST_F(BagTopics, BarePosesAreTakenAsTheRobots) {
@@ -143,19 +148,19 @@ TEST_F(BagTopics, BarePosesAreTakenAsTheRobots) {
   for (const char* pose_topic : {"/pose", "/amcl"}) {
     options_.pose_topic = pose_topic;
     ExpectTheWorld(Open(), kClouds);
-    EXPECT_THAT(Open().warnings,
-                ElementsAre(HasSubstr("those of 'base_link'")));
+    EXPECT_THAT(Open().diagnostics,
+                ElementsAre(Code("mount_assumed", Says("base_link"))));
   }
 }
 
 TEST_F(BagTopics, AGivenMountWinsAndAMissingOneIsNamed) {
   AddClouds();
   AddOdometry("/odom");
-  EXPECT_THAT(Open().warnings, ElementsAre(HasSubstr("give --mount")));
+  EXPECT_THAT(Open().diagnostics, ElementsAre(Code("mount_assumed")));
   bag_.AddTransform("/tf_static", 0, "base_link", "lidar", {});
   options_.pose_from_sensor = BaseFromLidar();
   ExpectTheWorld(Open(), kClouds);
-  EXPECT_THAT(Open().warnings, IsEmpty());
+  EXPECT_THAT(Open().diagnostics, IsEmpty());
 }
 
 TEST_F(BagTopics, TheMountMayLeadUpAndDownTheTreeAndBeRepeatedOnTf) {
@@ -218,18 +223,21 @@ TEST_F(BagTopics, CloudsInAFixedFrameAreMovedBack) {
   for (int i = 0; i < kClouds; ++i) {
     bag_.AddCloud("/registered", StampOfCloud(i), "map", PointsSeenFrom({}));
   }
-  EXPECT_THAT(Open().warnings, ElementsAre(HasSubstr("path is unknown")));
+  EXPECT_THAT(Open().diagnostics, ElementsAre(Code("clouds_in_fixed_frame",
+                                                   Says("path is unknown"))));
   AtEachPose([&](double t, const Rigid3& pose) {
     bag_.AddOdometry("/odom", t, Inverse(map_from_odom) * pose);
   });
   EXPECT_FALSE(Open().has_poses);
-  EXPECT_THAT(Open().warnings.at(0), HasSubstr("tf does not join"));
+  EXPECT_THAT(Open().diagnostics.at(0),
+              Code("poses_unused", Says("tf does not join")));
 
   bag_.AddTransform("/tf_static", 0, "map", "odom", map_from_odom);
   options_.pose_from_sensor = BaseFromLidar();
   const ScanSequence sequence = Open();
   ExpectTheWorld(sequence, kClouds);
-  EXPECT_THAT(sequence.warnings, ElementsAre(HasSubstr("moved back")));
+  EXPECT_THAT(sequence.diagnostics,
+              ElementsAre(Code("clouds_in_fixed_frame", Says("moved back"))));
   const Eigen::Vector3d seen =
       PointsSeenFrom(WorldFromBase(StampOfCloud(4)) * BaseFromLidar())[0];
   EXPECT_LT((ReadScan(sequence.scans[4]).points[0] - seen).norm(), 1e-4);
@@ -250,7 +258,8 @@ TEST_F(BagTopics, AFileOfPosesIsPairedByTime) {
   options_.pose_from_sensor = BaseFromLidar();
   const ScanSequence sequence = Open(folder_.Path("poses.tum"));
   ExpectTheWorld(sequence, kClouds - 1);
-  EXPECT_THAT(sequence.warnings, ElementsAre(HasSubstr("1 of the 10 scans")));
+  EXPECT_THAT(sequence.diagnostics,
+              ElementsAre(Code("scans_left_out", Number("count", 1))));
 }
 
 TEST_F(BagTopics, CloudsGoByTheirStampsUnlessTheClockJumps) {
@@ -258,11 +267,11 @@ TEST_F(BagTopics, CloudsGoByTheirStampsUnlessTheClockJumps) {
   bag_.AddCloud("/points", 10, "lidar", {}, 0.2);
   bag_.AddCloud("/points", 10.2, "radar", {}, 0);
   EXPECT_EQ(Open().scans.at(0).time, 10);
-  EXPECT_THAT(Open().warnings,
-              ElementsAre(HasSubstr("other frames than 'lidar'")));
+  EXPECT_THAT(Open().diagnostics,
+              ElementsAre(Code("messages_left_out", Says("'lidar'"))));
   bag_.AddCloud("/points", 2, "lidar", {}, 9);
   EXPECT_NEAR(Open().scans.at(2).time.value_or(0), 11, 1e-9);
-  EXPECT_THAT(Open().warnings.at(1), HasSubstr("jump back"));
+  EXPECT_THAT(Open().diagnostics.at(1), Code("stamps_replaced"));
 }
 
 }  // namespace

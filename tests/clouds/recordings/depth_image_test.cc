@@ -43,7 +43,7 @@ TEST(DepthImage, AFolderMayAlsoHoldColourImagesAndPoses) {
                  "1 0 0 " + number + "\n0 1 0 0\n0 0 1 0\n0 0 0 1\n");
   }
   EXPECT_THAT([&] { OpenRecording(folder.path(), ""); },
-              ThrowsMessage<InputError>(HasSubstr("--intrinsics")));
+              ThrowsMessage<InputError>(HasSubstr("`intrinsics`")));
   folder.Write("mesh.ply", "");
   RecordingOptions options;
   options.intrinsics = ReadIntrinsics(folder.Path("camera-intrinsics.txt"));

@@ -2,6 +2,7 @@
 
 #include "clouds/recordings/drive.h"
 #include "quadopt/clouds/recordings/point_cloud2.h"
+#include "support/diagnostics.h"
 #include "support/reference_data.h"
 
 namespace quadopt {
@@ -57,7 +58,8 @@ TEST(OthersRecordings, OdometryOnAnotherClock) {
   SKIP_WITHOUT_REFERENCE_DATA();
   const ScanSequence sequence = OpenReference("embag_luminar_lz4.bag");
   EXPECT_FALSE(sequence.has_poses);
-  EXPECT_THAT(sequence.warnings, ElementsAre(HasSubstr("another clock")));
+  EXPECT_THAT(sequence.diagnostics,
+              ElementsAre(Code("poses_unused", Number("covered", 0))));
 }
 
 TEST(OthersRecordings, CloudsInTheMapsFrame) {
@@ -68,8 +70,9 @@ TEST(OthersRecordings, CloudsInTheMapsFrame) {
                     360, {-0.0474, 0.1649, 0.0425});
   const ScanSequence sequence = OpenReference("rlr_sqlite3");
   EXPECT_TRUE(sequence.has_poses);
-  EXPECT_THAT(sequence.warnings,
-              ::testing::Contains(HasSubstr("fixed frame 'map'")));
+  EXPECT_THAT(
+      sequence.diagnostics,
+      ::testing::Contains(Code("clouds_in_fixed_frame", Says("'map'"))));
 }
 
 TEST(OthersRecordings, ABareMessage) {

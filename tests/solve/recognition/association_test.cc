@@ -17,7 +17,6 @@ namespace {
 using Sets = std::vector<std::vector<Id>>;
 using testing::Contains;
 using testing::IsEmpty;
-using testing::StartsWith;
 
 SimulationOptions Revisited(WorldKind world) {
   SimulationOptions options;
@@ -100,6 +99,23 @@ TEST(Association, EveryObservationMayHaveALandmarkOfItsOwn) {
   EXPECT_LT(LargestDistance(world.graph, best), 0.05);
 }
 
+TEST(Association, ACancelThatIsSaidOnceHolds) {
+  for (const bool while_recognizing : {false, true}) {
+    Simulation world = Simulate(Revisited(WorldKind::kRing));
+    int calls_after = -1;
+    Options options;
+    options.on_progress = [&](const Progress& progress) {
+      if (calls_after >= 0) return ++calls_after > 0;
+      if (while_recognizing != (std::string(progress.stage) == "associate"))
+        return true;
+      calls_after = 0;
+      return false;
+    };
+    EXPECT_EQ(Associate(&world.graph, options).status, Status::kInterrupted);
+    EXPECT_EQ(calls_after, 0);
+  }
+}
+
 TEST(Association, SigmasNeedNotBeTrue) {
   for (const double factor : {0.2, 5.0}) {
     const SimulationOptions options = Revisited(WorldKind::kCorridor);
@@ -140,7 +156,7 @@ TEST(Association, AColonnadeIsRefusedWithAWarning) {
   Simulation world = Simulate(options);
   const Summary summary = Associate(&world.graph);
   EXPECT_THAT(summary.merged, IsEmpty());
-  EXPECT_THAT(summary.warnings, Contains(StartsWith("ambiguous place")));
+  EXPECT_THAT(summary.diagnostics, Contains(Code("ambiguous_place")));
 }
 
 TEST(Association, StrangersStayApart) {
@@ -199,9 +215,8 @@ TEST(Association, ARecordingThatStaysApartIsNamed) {
   SimulationOptions options = Revisited(WorldKind::kCorridor);
   options.changed = 1;
   Simulation world = Simulate(options);
-  EXPECT_THAT(
-      Associate(&world.graph).warnings,
-      Contains(StartsWith("no common place was found for poses 240-299")));
+  EXPECT_THAT(Associate(&world.graph).diagnostics,
+              Contains(Code("no_common_place", OfPoses(IdsFrom(240, 299)))));
 }
 
 TEST(Association, PriorsGiveRecordingsACommonFrame) {

@@ -56,6 +56,7 @@ TEST_F(AssociateCommand, ASymmetricRoomIsSaidToFitInTwoWays) {
   const std::string room = ShellQuoted(QUADOPT_SOURCE_DIR "/data/room.yaml");
   const json report =
       Report("--associate --graph " + room + " --graph " + room);
+  EXPECT_EQ(report["diagnostics"].at(0)["code"], "ambiguous_place");
   EXPECT_THAT(report["warnings"].dump(),
               testing::HasSubstr("about as well in two ways at poses 0-23,"));
 }
@@ -128,8 +129,7 @@ TEST_F(AssociateCommand, ReferenceStrangersAndColonnadeStayApart) {
   EXPECT_EQ(ReportOnReference("strangers")["merged"], json::array());
   const json colonnade = ReportOnReference("colonnade");
   EXPECT_EQ(colonnade["merged"], json::array());
-  EXPECT_THAT(colonnade["warnings"].dump(),
-              testing::HasSubstr("ambiguous place"));
+  EXPECT_EQ(colonnade["diagnostics"].at(0)["code"], "ambiguous_place");
 }
 
 }  // namespace

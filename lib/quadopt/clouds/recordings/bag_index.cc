@@ -84,8 +84,8 @@ class BagIndexer {
     // The walk of a cut-off file swallows errors, those of the limits too.
     CheckLimits();
     if (end == BagEnd::kCutOff) {
-      index_.warnings.push_back(AtLine(
-          path(), 0,
+      index_.diagnostics.push_back(DiagnosticAt(
+          "recording_cut_off", path(), 0,
           "the recording was cut off; the messages before the cut are used"));
     }
   }

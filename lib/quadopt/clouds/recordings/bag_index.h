@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "quadopt/base/diagnostic.h"
 #include "quadopt/clouds/recordings/bags/bag_file.h"
 #include "quadopt/clouds/recordings/frame_tree.h"
 #include "quadopt/clouds/recordings/message_reader.h"
@@ -43,7 +44,7 @@ struct BagIndex {
   BagFormat format = BagFormat::kRos1;
   std::map<std::string, IndexedTopic> topics;  // Each starts with a slash.
   FrameTree frames;
-  std::vector<std::string> warnings;
+  Diagnostics diagnostics;
 };
 
 // `files` are the parts of one recording. Throws InputError.

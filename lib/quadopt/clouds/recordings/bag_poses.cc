@@ -37,7 +37,7 @@ bool IsCommandTopic(const std::string& topic) {
 
 // The poses of `body` in `world`, from a topic or else from tf.
 struct PoseTrack {
-  std::string name;  // As --pose_topic takes it.
+  std::string name;  // As pose_topic takes it.
   const IndexedTopic* topic = nullptr;
   std::string world;
   std::string body;
@@ -46,12 +46,12 @@ struct PoseTrack {
 class PoseFinder {
  public:
   PoseFinder(const BagIndex& index, const PoseRequest& request,
-             std::vector<std::string>* warnings)
+             Diagnostics* diagnostics)
       : index_(index),
         frames_(index.frames),
         request_(request),
         clouds_are_fixed_(IsFixedFrame(index, request.cloud_frame)),
-        warnings_(warnings) {}
+        diagnostics_(diagnostics) {}
 
   std::optional<BagPoses> Find() const {
     const std::optional<PoseTrack> track =
@@ -63,11 +63,12 @@ class PoseFinder {
       return std::nullopt;
     }
     if (covered < request_.stamps.size()) {
-      Warn(
-          fmt::format("{} of the {} clouds are stamped outside the poses of "
-                      "{}, and are left out",
-                      request_.stamps.size() - covered, request_.stamps.size(),
-                      track->name));
+      Warn("scans_left_out",
+           fmt::format("{} of the {} clouds are stamped outside the poses of "
+                       "{}, and are left out",
+                       request_.stamps.size() - covered, request_.stamps.size(),
+                       track->name),
+           {{"count", request_.stamps.size() - covered}});
     }
     if (track->topic != nullptr) WarnOfGaps(*track);
     BagPoses poses;
@@ -80,8 +81,10 @@ class PoseFinder {
   }
 
  private:
-  void Warn(const std::string& text) const {
-    warnings_->push_back(AtLine(request_.recording, 0, text));
+  void Warn(const char* code, const std::string& text,
+            std::map<std::string, double> numbers = {}) const {
+    diagnostics_->push_back(
+        DiagnosticAt(code, request_.recording, 0, text, std::move(numbers)));
   }
 
   [[noreturn]] void Fail(const std::string& cause) const {
@@ -167,7 +170,7 @@ class PoseFinder {
     const bool names_frames = StartsWith(source, "tf:");
     if (kind != TopicKind::kTransforms && source != "tf" && !names_frames) {
       Fail(fmt::format(
-          "--pose_topic {} is none of the topics with poses:{}", Quoted(source),
+          "`pose_topic` {} is none of the topics with poses:{}", Quoted(source),
           ListTopics(index_, {TopicKind::kOdometry, TopicKind::kPoses,
                               TopicKind::kTransforms})));
     }
@@ -182,7 +185,7 @@ class PoseFinder {
       return *track;
     }
     Fail(fmt::format(
-        "--pose_topic {} finds no motion for the clouds' frame {}; give "
+        "`pose_topic` {} finds no motion for the clouds' frame {}; give "
         "tf:WORLD:BODY. What moves in tf:{}",
         Quoted(source), Quoted(request_.cloud_frame), ListMovingFrames()));
   }
@@ -233,8 +236,8 @@ class PoseFinder {
       if (fitting.size() == 1) return fitting[0];
       if (fitting.size() > 1) {
         Fail(
-            "several topics have poses; choose one with --pose_topic, or give "
-            "--pose_topic none:" +
+            "several topics have poses; choose one with `pose_topic`, or give "
+            "`pose_topic: none`:" +
             ListTopics(index_, {TopicKind::kOdometry, TopicKind::kPoses,
                                 TopicKind::kTransforms}));
       }
@@ -288,18 +291,21 @@ class PoseFinder {
     const std::string& sensor = request_.cloud_frame;
     if (request_.has_mount || clouds_are_fixed_ || IsOnAJoint(track)) return {};
     if (!frames_.JoinsRigidly(track.body, sensor)) {
-      Warn(fmt::format(
-          "tf does not say where the sensor {} sits on {}, so the poses of {} "
-          "are taken as the sensor's; give --mount if they are not",
-          Quoted(sensor), Quoted(track.body), track.name));
+      Warn(
+          "mount_assumed",
+          fmt::format("tf does not say where the sensor {} sits on {}, so the "
+                      "poses of {} "
+                      "are taken as the sensor's; give `mount` if they are not",
+                      Quoted(sensor), Quoted(track.body), track.name));
       return {};
     }
     if (track.topic != nullptr && track.topic->body_frame.empty() &&
         track.body != sensor) {
-      Warn(fmt::format(
-          "{} does not say whose poses it has; they are taken as those of {}. "
-          "If they are the sensor's, give --mount 0,0,0,0,0,0,1",
-          track.name, Quoted(track.body)));
+      Warn("mount_assumed",
+           fmt::format("{} does not say whose poses it has; they are taken as "
+                       "those of {}. "
+                       "If they are the sensor's, give `mount: 0,0,0,0,0,0,1`",
+                       track.name, Quoted(track.body)));
     }
     return frames_.AFromB(track.body, sensor, 0).value_or(Rigid3());
   }
@@ -307,10 +313,11 @@ class PoseFinder {
   void WarnOfUnusedTrack(const PoseTrack& track) const {
     if (clouds_are_fixed_ &&
         !frames_.Joins(request_.cloud_frame, track.world)) {
-      Warn(fmt::format(
-          "the poses of {} are not used: tf does not join their frame {} to "
-          "the clouds' {}",
-          track.name, Quoted(track.world), Quoted(request_.cloud_frame)));
+      Warn("poses_unused", fmt::format("the poses of {} are not used: tf does "
+                                       "not join their frame {} to "
+                                       "the clouds' {}",
+                                       track.name, Quoted(track.world),
+                                       Quoted(request_.cloud_frame)));
       return;
     }
     const auto [first, last] =
@@ -321,21 +328,26 @@ class PoseFinder {
                                  : fmt::format(", from {:.3f} to {:.3f} s,",
                                                track.topic->poses.front().time,
                                                track.topic->poses.back().time);
-    Warn(fmt::format(
-        "the poses of {}{} cover {} of the {} clouds, from {:.3f} to {:.3f} s, "
-        "and are not used; {}",
-        track.name, span, covered, request_.stamps.size(), *first, *last,
-        covered == 0 ? "are they on another clock?"
-                     : "--pose_topic would map only those clouds"));
+    Warn("poses_unused",
+         fmt::format("the poses of {}{} cover {} of the {} clouds, from {:.3f} "
+                     "to {:.3f} s, "
+                     "and are not used; {}",
+                     track.name, span, covered, request_.stamps.size(), *first,
+                     *last,
+                     covered == 0 ? "are they on another clock?"
+                                  : "`pose_topic` would map only those clouds"),
+         {{"covered", covered}});
   }
 
   void WarnOfGaps(const PoseTrack& track) const {
     const std::vector<TimedPose>& poses = track.topic->poses;
     if (track.topic->unusable > 0) {
-      Warn(fmt::format(
-          "{} messages of {} are damaged, hold no valid pose or are in other "
-          "frames than the first, and are left out",
-          track.topic->unusable, track.name));
+      Warn("messages_left_out",
+           fmt::format("{} messages of {} are damaged, hold no valid pose or "
+                       "are in other "
+                       "frames than the first, and are left out",
+                       track.topic->unusable, track.name),
+           {{"count", track.topic->unusable}});
     }
     std::vector<double> steps;
     for (std::size_t i = 1; i < poses.size(); ++i) {
@@ -357,10 +369,11 @@ class PoseFinder {
                  poses[after].time > stamp && steps[after - 1] > long_step;
     }
     if (in_gaps > 0) {
-      Warn(
-          fmt::format("{} clouds fall in gaps of over {:.3g} s in {}, so "
-                      "their poses are rough",
-                      in_gaps, long_step, track.name));
+      Warn("pose_gaps",
+           fmt::format("{} clouds fall in gaps of over {:.3g} s in {}, so "
+                       "their poses are rough",
+                       in_gaps, long_step, track.name),
+           {{"count", in_gaps}, {"seconds", long_step}});
     }
   }
 
@@ -368,7 +381,7 @@ class PoseFinder {
   const FrameTree& frames_;
   const PoseRequest& request_;
   const bool clouds_are_fixed_;
-  std::vector<std::string>* warnings_;
+  Diagnostics* diagnostics_;
 };
 
 }  // namespace
@@ -390,8 +403,8 @@ bool IsFixedFrame(const BagIndex& index, const std::string& frame) {
 
 std::optional<BagPoses> FindBagPoses(const BagIndex& index,
                                      const PoseRequest& request,
-                                     std::vector<std::string>* warnings) {
-  return PoseFinder(index, request, warnings).Find();
+                                     Diagnostics* diagnostics) {
+  return PoseFinder(index, request, diagnostics).Find();
 }
 
 }  // namespace quadopt

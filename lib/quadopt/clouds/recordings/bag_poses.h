@@ -33,6 +33,6 @@ bool IsFixedFrame(const BagIndex& index, const std::string& frame);
 // if the source that was asked for is not there.
 std::optional<BagPoses> FindBagPoses(const BagIndex& index,
                                      const PoseRequest& request,
-                                     std::vector<std::string>* warnings);
+                                     Diagnostics* diagnostics);
 
 }  // namespace quadopt

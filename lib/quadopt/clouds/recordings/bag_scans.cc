@@ -24,9 +24,10 @@ std::string ChooseCloudTopic(const std::string& scans, const BagIndex& index,
   if (names.empty()) {
     throw InputError(
         scans, 0,
-        fmt::format("no topic has a sensor_msgs/PointCloud2{}. The topics:{}",
-                    index.warnings.empty() ? "" : " before the file is cut off",
-                    ListTopics(index)));
+        fmt::format(
+            "no topic has a sensor_msgs/PointCloud2{}. The topics:{}",
+            index.diagnostics.empty() ? "" : " before the file is cut off",
+            ListTopics(index)));
   }
   if (requested.empty() && names.size() == 1) return names[0];
   if (!requested.empty() &&
@@ -35,8 +36,8 @@ std::string ChooseCloudTopic(const std::string& scans, const BagIndex& index,
   }
   throw InputError(scans, 0,
                    (requested.empty()
-                        ? "several topics have clouds; choose one with --topic:"
-                        : "--topic " + Quoted(requested) +
+                        ? "several topics have clouds; choose one with `topic`:"
+                        : "`topic` " + Quoted(requested) +
                               " is none of those with clouds:") +
                        ListTopics(index, {TopicKind::kClouds}));
 }
@@ -88,26 +89,31 @@ bool SortByStamp(std::vector<IndexedCloud>* clouds) {
 std::vector<IndexedCloud> CloudsOfTopic(const std::string& scans,
                                         const std::string& name,
                                         const IndexedTopic& topic,
-                                        std::vector<std::string>* warnings) {
-  const auto warn = [&](const std::string& text) {
-    warnings->push_back(AtLine(scans, 0, text));
+                                        Diagnostics* diagnostics) {
+  const auto warn = [&](const char* code, const std::string& text,
+                        std::map<std::string, double> numbers = {}) {
+    diagnostics->push_back(
+        DiagnosticAt(code, scans, 0, text, std::move(numbers)));
   };
   if (topic.unusable > 0) {
-    warn(fmt::format("{} messages of {} are damaged, and are left out",
-                     topic.unusable, name));
+    warn("messages_left_out",
+         fmt::format("{} messages of {} are damaged, and are left out",
+                     topic.unusable, name),
+         {{"count", topic.unusable}});
   }
   std::vector<IndexedCloud> clouds = topic.clouds;
   if (const std::size_t others = KeepCommonestFrame(&clouds)) {
-    warn(
-        fmt::format("{} clouds of {} are in other frames than {}, and are "
-                    "left out",
-                    others, name, Quoted(clouds[0].header.frame)));
+    warn("messages_left_out",
+         fmt::format("{} clouds of {} are in other frames than {}, and are "
+                     "left out",
+                     others, name, Quoted(clouds[0].header.frame)),
+         {{"count", others}});
   }
   if (!SortByStamp(&clouds)) {
-    warn(
-        fmt::format("the stamps of {} jump back or stand still, so the times "
-                    "when its clouds were recorded are used",
-                    name));
+    warn("stamps_replaced",
+         fmt::format("the stamps of {} jump back or stand still, so the times "
+                     "when its clouds were recorded are used",
+                     name));
   }
   return clouds;
 }
@@ -161,14 +167,14 @@ ScanSequence OpenBag(const std::string& scans,
   const std::string topic = ChooseCloudTopic(scans, index, options.topic);
   ScanSequence sequence;
   sequence.has_poses = false;
-  sequence.warnings = index.warnings;
+  sequence.diagnostics = index.diagnostics;
   for (const std::string& part : MissingBagParts(scans)) {
-    sequence.warnings.push_back(AtLine(
-        scans, 0,
+    sequence.diagnostics.push_back(DiagnosticAt(
+        "bag_part_missing", scans, 0,
         fmt::format("metadata.yaml lists {}, which is missing", Quoted(part))));
   }
-  const std::vector<IndexedCloud> clouds =
-      CloudsOfTopic(scans, topic, index.topics.at(topic), &sequence.warnings);
+  const std::vector<IndexedCloud> clouds = CloudsOfTopic(
+      scans, topic, index.topics.at(topic), &sequence.diagnostics);
   sequence.scans = ScansOfClouds(index, topic, clouds);
 
   const std::string& frame = clouds[0].header.frame;
@@ -184,7 +190,7 @@ ScanSequence OpenBag(const std::string& scans,
       request.stamps.push_back(cloud.header.stamp);
     }
     if (const std::optional<BagPoses> found =
-            FindBagPoses(index, request, &sequence.warnings)) {
+            FindBagPoses(index, request, &sequence.diagnostics)) {
       KeepPosedScans(found->world_from_pose, &sequence);
       sequence.pose_from_sensor = found->pose_from_sensor;
     }
@@ -194,8 +200,8 @@ ScanSequence OpenBag(const std::string& scans,
   }
   if (IsFixedFrame(index, frame)) {
     MoveCloudsBackToSensor(&sequence);
-    sequence.warnings.push_back(AtLine(
-        scans, 0,
+    sequence.diagnostics.push_back(DiagnosticAt(
+        "clouds_in_fixed_frame", scans, 0,
         fmt::format("the clouds of {} are already in the fixed frame {}; {}",
                     topic, Quoted(frame),
                     sequence.has_poses

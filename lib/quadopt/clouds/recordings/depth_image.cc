@@ -146,7 +146,7 @@ Cloud ParseDepthPng(std::string_view bytes, const std::string& file,
   if (!is_central(intrinsics.cx, head.width) &&
       !is_central(intrinsics.cy, head.height)) {
     parser.Fail(
-        fmt::format("the centre {:g}, {:g} of --intrinsics is far from that of "
+        fmt::format("the centre {:g}, {:g} of `intrinsics` is far from that of "
                     "this {} x {} image; are they for another size?",
                     intrinsics.cx, intrinsics.cy, head.width, head.height));
   }

@@ -17,7 +17,7 @@ std::vector<PosedScan> DepthScans(const std::string& scans,
                                   const RecordingOptions& options) {
   if (!options.intrinsics) {
     throw InputError(scans, 0,
-                     "depth images need the camera's --intrinsics: "
+                     "depth images need the camera's `intrinsics`: "
                      "fx,fy,cx,cy, or a file with the matrix");
   }
   std::vector<PosedScan> result;
@@ -92,10 +92,10 @@ ScanSequence OpenRecording(const std::string& scans, const std::string& poses,
 
   ScanSequence sequence;
   if (!bags.empty()) {
-    sequence.warnings.push_back(
-        AtLine(scans, 0,
-               "the folder's cloud files are read, and not its bags; for "
-               "those, name one or give --topic"));
+    sequence.diagnostics.push_back(
+        DiagnosticAt("bags_ignored", scans, 0,
+                     "the folder's cloud files are read, and not its bags; for "
+                     "those, name one or give `topic`"));
   }
   if (ExtensionOf(files[0]) == ".png") {
     sequence.scans = DepthScans(scans, files, options);

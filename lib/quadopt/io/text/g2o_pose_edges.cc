@@ -87,10 +87,13 @@ void G2oPoseEdges::DetectRowOrderOfEdge2() {
   if (impossible == edges.end() ||
       !std::all_of(edges.begin(), edges.end(), suits_rows))
     return;
-  Warn(options_, (*impossible)->line,
-       "this information is impossible in TORO's order, so that of every EDGE2 "
-       "is read row by row, as rtabmap writes it; --read_tag EDGE2=EDGE_SE2 "
-       "says so without a warning",
+  Warn(options_,
+       DiagnosticAt("information_order", file_.graph.file, (*impossible)->line,
+                    "this information is impossible in TORO's order, so that "
+                    "of every EDGE2 "
+                    "is read row by row, as rtabmap writes it; `read_tag: "
+                    "EDGE2=EDGE_SE2` "
+                    "says so without a warning"),
        &file_);
   for (Odometry* edge : edges)
     edge->noise.information = RereadRowByRow(edge->noise.information);

@@ -251,10 +251,13 @@ const Landmark* G2oRecords::RequireType(const IdIndex& landmarks, Id id,
 void G2oRecords::NoteIgnoredOffset(const Entry& entry, int line) {
   if (!offsets_.Find(entry.offset, line) || has_ignored_offset_) return;
   has_ignored_offset_ = true;
-  Warn(options_, line,
-       fmt::format("offset {} is not the identity, but {} ignores its offset, "
-                   "as in g2o",
-                   entry.offset, entry.layout->name),
+  Warn(options_,
+       DiagnosticAt(
+           "ignored_offset", file_.graph.file, line,
+           fmt::format(
+               "offset {} is not the identity, but {} ignores its offset, "
+               "as in g2o",
+               entry.offset, entry.layout->name)),
        &file_);
 }
 

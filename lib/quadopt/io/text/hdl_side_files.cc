@@ -7,6 +7,7 @@
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/words.h"
 #include "quadopt/graph/references.h"
+#include "quadopt/io/cut_off.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/text/text_source.h"
 #include "quadopt/io/text/text_words.h"
@@ -98,11 +99,13 @@ void ReadKernels(const std::string& path, const ReadOptions& options,
   }
   numbers.Finish();
   if (applied > 0) {
-    file->warnings.push_back(
-        fmt::format("{}: its robust kernels apply to {} measurement{}, unless "
-                    "--robust tests those itself. A text output does not hold "
+    file->diagnostics.push_back(DiagnosticAt(
+        "kernels_applied", path, 0,
+        fmt::format("its robust kernels apply to {} measurement{}, unless "
+                    "`robust` tests those itself. A text output does not hold "
                     "them, so copy this file to its name with .kernels added",
-                    path, applied, applied == 1 ? "" : "s"));
+                    applied, applied == 1 ? "" : "s"),
+        {{"count", applied}}));
   }
   // A line that is carried along unsolved may have had a kernel.
   if (unmatched.empty() || !file->source->carried_lines.empty()) return;
@@ -110,8 +113,10 @@ void ReadKernels(const std::string& path, const ReadOptions& options,
       "the graph has no edge for {} of the kernels, first here; do the two "
       "files belong together?",
       unmatched.size());
-  if (options.strict) throw InputError(path, unmatched[0], cause);
-  file->warnings.push_back(AtLine(path, unmatched[0], cause));
+  Warn(options,
+       DiagnosticAt("kernels_unmatched", path, unmatched[0], cause,
+                    {{"count", unmatched.size()}}),
+       file);
 }
 
 // The file belongs to its folder and not to one graph, so the pose must also
@@ -135,11 +140,12 @@ void ReadAnchor(const std::string& path, GraphFile* file) {
             1)
       continue;
     pose->auxiliary = true;
-    file->warnings.push_back(
-        AtLine(path, lines.line_number(),
-               fmt::format("pose {} is hdl_graph_slam's anchor, and is left "
-                           "out of trajectories",
-                           id)));
+    file->diagnostics.push_back(DiagnosticAt(
+        "anchor_pose", path, lines.line_number(),
+        fmt::format("pose {} is hdl_graph_slam's anchor, and is left "
+                    "out of trajectories",
+                    id)));
+    file->diagnostics.back().poses = {id};
   }
 }
 

@@ -139,7 +139,7 @@ class TextGraphReader {
 
     Fail(fmt::format(
         "{} is a {}D tag, but line {} made this a {}D graph; keep one kind in "
-        "a file, or carry the 2D lines through with --keep_unknown_tags",
+        "a file, or carry the 2D lines through with `keep_unknown_tags`",
         layout.name, planar ? 2 : 3, dimension_line_, planar ? 3 : 2));
   }
 
@@ -277,11 +277,15 @@ class TextGraphReader {
       pose.line = line;
     }
     if (lines.empty()) return;
-    Warn(options_, graph_.odometry.front().line,
-         fmt::format("the file has no vertices; the {} poses that its edges "
-                     "name start with no guess",
-                     lines.size()),
-         &file_);
+    Warn(
+        options_,
+        DiagnosticAt(
+            "no_vertices", graph_.file, graph_.odometry.front().line,
+            fmt::format("the file has no vertices; the {} poses that its edges "
+                        "name start with no guess",
+                        lines.size()),
+            {{"count", lines.size()}}),
+        &file_);
   }
 
   void FinishVertices() {
@@ -346,11 +350,12 @@ class TextGraphReader {
   void NoteCarriedLines() {
     const std::vector<int>& carried = source_->carried_lines;
     if (carried.empty()) return;
-    file_.warnings.push_back(AtLine(
-        graph_.file, carried.front(),
+    file_.diagnostics.push_back(DiagnosticAt(
+        "unknown_tags", graph_.file, carried.front(),
         fmt::format("{} lines with unknown tags ({}) take no part in the "
                     "solve, and only a text output keeps them",
-                    carried.size(), fmt::join(carried_tags_, ", "))));
+                    carried.size(), fmt::join(carried_tags_, ", ")),
+        {{"count", carried.size()}}));
   }
 
   const ReadOptions& options_;

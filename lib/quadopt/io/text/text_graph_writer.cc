@@ -263,7 +263,7 @@ class TextGraphWriter {
 
 }  // namespace
 
-std::optional<std::string> DescribeIdsBeyondG2o(const Graph& graph) {
+Diagnostics DescribeIdsBeyondG2o(const Graph& graph) {
   std::vector<Id> ids;
   const auto check = [&](Id id) {
     if (id < 0 || id > std::numeric_limits<int>::max()) ids.push_back(id);
@@ -273,11 +273,14 @@ std::optional<std::string> DescribeIdsBeyondG2o(const Graph& graph) {
   for (const Landmark& landmark : graph.landmarks) {
     if (offset && IsG2oPoint(landmark)) check(landmark.id + *offset);
   }
-  if (ids.empty()) return std::nullopt;
-  return fmt::format(
-      "g2o cannot load this text: it takes ids from 0 to {}, and {} of the "
-      "vertices' lie outside, such as {}. quadopt reads them",
-      std::numeric_limits<int>::max(), ids.size(), ids.back());
+  if (ids.empty()) return {};
+  return {Diagnostic{
+      "ids_beyond_g2o",
+      fmt::format(
+          "g2o cannot load this text: it takes ids from 0 to {}, and {} of the "
+          "vertices' lie outside, such as {}. quadopt reads them",
+          std::numeric_limits<int>::max(), ids.size(), ids.back()),
+      {{"count", ids.size()}}}};
 }
 
 void WriteTextGraph(const Graph& graph, OutputFile* output) {

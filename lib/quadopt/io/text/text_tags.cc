@@ -95,7 +95,7 @@ constexpr std::pair<std::string_view, std::string_view> kForeignTags[] = {
   {"odom_differential", "a calibration of wheel odometry, which quadopt does not estimate"},
   {"pointxy_offset",    "a point seen from an offset, which g2o's own error ignores; write it as EDGE_SE2_XY"},
   {"gicp",              "a pair of points for ICP, which quadopt does not solve"},
-  {"maxmix",            "a mixture of hypotheses; write it as a plain edge, and use --robust gnc"},
+  {"maxmix",            "a mixture of hypotheses; write it as a plain edge, and use `robust: gnc`"},
   {"matchable",         "one of srrg2_solver's matchables; write them as observations and partial observations"},
   {"robotlaser",        "a laser scan, which is data and no measurement"},
   {"vertex_tag",        "a label, which is data and no measurement"},
@@ -153,11 +153,11 @@ const TagLayout& LayoutOf(Tag tag, Dialect dialect) {
 std::string ExplainUnknownTag(std::string_view word, size_t count) {
   const std::string unknown = "unknown tag " + Quoted(word);
   const std::string carry =
-      "carry such lines through unsolved with --keep_unknown_tags";
+      "carry such lines through unsolved with `keep_unknown_tags`";
   const std::string lower = Lowercase(word);
   if (const TagLayout* meant = MistypedTag(word, count)) {
     return fmt::format(
-        "{}; if it is a slip for {}, correct it or use --read_tag {}={}; "
+        "{}; if it is a slip for {}, correct it or use `read_tag: {}={}`; "
         "otherwise {}",
         unknown, Quoted(meant->name), word, meant->name, carry);
   }
@@ -167,7 +167,7 @@ std::string ExplainUnknownTag(std::string_view word, size_t count) {
   }
   return fmt::format(
       "{}; {}. If a known tag has the same fields with the same meaning, "
-      "--read_tag {}=TAG reads them as that",
+      "`read_tag: {}=TAG` reads them as that",
       unknown, carry, word.substr(0, 48));
 }
 

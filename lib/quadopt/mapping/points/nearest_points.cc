@@ -3,6 +3,26 @@
 #include <nanoflann.hpp>
 
 namespace quadopt {
+namespace {
+
+// What nanoflann asks of a set of results. Its own set for the nearest points
+// takes no radius in some versions, and ignores a preset one in others.
+struct NearestWithin {
+  using DistanceType = float;
+
+  float square;
+  int index = -1;
+
+  bool full() const { return index >= 0; }
+  float worstDist() const { return square; }
+  bool addPoint(float point_square, int point) {
+    if (point_square < square) *this = {point_square, point};
+    return true;
+  }
+  void sort() {}
+};
+
+}  // namespace
 
 struct NearestPoints::Tree {
   // What nanoflann asks of its data.
@@ -44,13 +64,9 @@ void NearestPoints::Find(const Eigen::Vector3f& point, int count,
 }
 
 int NearestPoints::Within(const Eigen::Vector3f& point, float radius) const {
-  int nearest = -1;
-  float square = 0;
-  nanoflann::KNNResultSet<float, int> result(1);
-  result.init(&nearest, &square);
-  square = radius * radius;  // The search looks no farther than its worst.
-  tree_->index.findNeighbors(result, point.data(), {});
-  return nearest;
+  NearestWithin nearest = {radius * radius};
+  tree_->index.findNeighbors(nearest, point.data(), {});
+  return nearest.index;
 }
 
 }  // namespace quadopt

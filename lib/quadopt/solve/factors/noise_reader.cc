@@ -86,27 +86,29 @@ Whitener NoiseReader::ReadPoseNoise(const Noise& noise, int line) {
   return whitener;
 }
 
-std::vector<std::string> NoiseReader::Warnings() const {
-  std::vector<std::string> warnings;
+Diagnostics NoiseReader::Repairs() const {
+  Diagnostics diagnostics;
   if (indefinite_.count > 0) {
-    warnings.push_back(AtLine(
-        graph_.file, indefinite_.first_line,
+    diagnostics.push_back(DiagnosticAt(
+        "indefinite_information", graph_.file, indefinite_.first_line,
         fmt::format(
             "indefinite information in {} measurement{}, first here; negative "
             "eigenvalues were set to 0",
-            indefinite_.count, indefinite_.count == 1 ? "" : "s")));
+            indefinite_.count, indefinite_.count == 1 ? "" : "s"),
+        {{"count", indefinite_.count}}));
   }
   if (absent_.count > 0) {
-    warnings.push_back(AtLine(
-        graph_.file, absent_.first_line,
+    diagnostics.push_back(DiagnosticAt(
+        "default_sigmas", graph_.file, absent_.first_line,
         fmt::format(
             "no sigma or information in {} measurement{}, first here; using "
             "the default sigmas (rotation {}, translation {}, size {})",
             absent_.count, absent_.count == 1 ? "" : "s",
             options_.default_rotation_sigma, options_.default_translation_sigma,
-            options_.default_size_sigma)));
+            options_.default_size_sigma),
+        {{"count", absent_.count}}));
   }
-  return warnings;
+  return diagnostics;
 }
 
 }  // namespace quadopt

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "quadopt/base/diagnostic.h"
 #include "quadopt/solve/factors/term.h"
 #include "quadopt/solve/options.h"
 
@@ -27,7 +28,7 @@ class NoiseReader {
                  int line);
   void NoteIndefinite(int line);
 
-  std::vector<std::string> Warnings() const;
+  Diagnostics Repairs() const;
 
  private:
   struct Tally {

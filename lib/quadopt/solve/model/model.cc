@@ -16,7 +16,7 @@ Model BuildModel(const Graph& graph, const Options& options) {
   model.store = std::make_shared<TermStore>();
   TermBuilder builder(model, options, model.store.get());
   model.terms = builder.Build();
-  model.warnings = builder.noise().Warnings();
+  model.diagnostics = builder.noise().Repairs();
   FindParts(&model);
   return model;
 }

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "quadopt/base/diagnostic.h"
 #include "quadopt/graph/graph.h"
 #include "quadopt/solve/factors/kinds/landmark_prior.h"
 #include "quadopt/solve/factors/kinds/observation.h"
@@ -51,7 +52,7 @@ struct Model : Variables {
   int num_views = 0;  // With the partial observations, which come next.
   std::vector<Part> parts;
   Ordering ordering;
-  std::vector<std::string> warnings;
+  Diagnostics diagnostics;
 
   // Models that keep only some of the terms share it.
   std::shared_ptr<TermStore> store;

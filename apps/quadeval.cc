@@ -67,7 +67,8 @@ int Run(const QuadevalFlags& flags, const OptionTable& table) {
   const PoseSource truth = ReadPoseSource(flags.truth);
   const PoseSource estimate = ReadPoseSource(flags.estimate);
   const Figures figures = Evaluate(flags.evaluation, truth, estimate);
-  out.Write(FormatFigures(figures, flags.format, flags.per_landmark));
+  out.Write(
+      WithFlags(FormatFigures(figures, flags.format, flags.per_landmark)));
   out.Commit();
   return kExitDone;
 }

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing, and builds the programs into build/bin.
-# Usage: scripts/build.sh [CMAKE_OPTION...]
+# Usage: [QUADOPT_PROGRAMS="quadopt ..."] scripts/build.sh [CMAKE_OPTION...]     (default: all)
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
@@ -14,4 +14,5 @@ if [[ ! -f $root/build/CMakeCache.txt ]]; then
   if command -v ninja >/dev/null; then first+=(-G Ninja); fi
 fi
 cmake -S "$root" -B "$root/build" --log-level=WARNING "${first[@]}" "$@" >&2
-cmake --build "$root/build" --parallel "$(nproc)" >&2
+read -ra programs <<<"${QUADOPT_PROGRAMS:-all}"
+cmake --build "$root/build" --parallel "$(nproc)" --target "${programs[@]}" >&2

@@ -3,6 +3,6 @@
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
-"$root/scripts/build.sh"
+QUADOPT_PROGRAMS=quadopt "$root/scripts/build.sh"
 (($# > 0)) || set -- --graph "$root/data/room.yaml"
 exec "$root/build/bin/quadopt" "$@"

@@ -51,6 +51,9 @@ else()
   target_link_libraries(quadopt_library PRIVATE yaml-cpp)
 endif()
 
+target_precompile_headers(quadopt_library PRIVATE <Eigen/Geometry> <fmt/format.h>
+  <any> <deque> <map> <memory_resource> <optional> <set> <unordered_map> <unordered_set>)
+
 if(NOT QUADOPT_BUILD_APPS)
   return()
 endif()

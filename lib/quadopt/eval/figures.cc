@@ -33,7 +33,7 @@ std::string AsText(const Figures& figures, bool per_landmark) {
   }
   if (figures.landmarks.empty()) return text;
   if (!per_landmark && figures.landmarks.size() > kLandmarksThatFitAScreen) {
-    return text + "\n--per_landmark lists each landmark's errors.\n";
+    return text + "\n`per_landmark` lists each landmark's errors.\n";
   }
   constexpr std::string_view kRow =
       "{:>8}  {:<9} {:>12} {:>12} {:>12} {:>12}{}\n";

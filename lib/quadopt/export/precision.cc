@@ -1,6 +1,5 @@
 #include "quadopt/export/precision.h"
-
-#include <Eigen/Eigenvalues>
+#include "quadopt/base/math/decompositions.h"
 
 namespace quadopt {
 namespace {
@@ -30,9 +29,8 @@ Eigen::Matrix3d HalfAxes(const Eigen::MatrixXd& covariance,
         part(i, j) = covariance(places[i], places[j]);
     }
   }
-  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver(part);
-  return solver.eigenvectors() *
-         solver.eigenvalues().cwiseMax(0).cwiseSqrt().asDiagonal();
+  const Eigenpairs3 eigen = Eigenpairs3Of(part);
+  return eigen.vectors * eigen.values.cwiseMax(0).cwiseSqrt().asDiagonal();
 }
 
 // A variance of zero belongs to what was held, and so was not measured.

@@ -1,7 +1,7 @@
 #include "quadopt/geometry/point_set.h"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
+#include "quadopt/base/math/decompositions.h"
 
 namespace quadopt {
 
@@ -15,10 +15,9 @@ Spread SpreadSums::ToSpread() const {
   const Eigen::Vector3d mean = Eigen::Vector3d(x_, y_, z_) / count_;
   Eigen::Matrix3d scatter;
   scatter << xx_, xy_, xz_, xy_, yy_, yz_, xz_, yz_, zz_;
-  Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver;
-  solver.computeDirect(scatter / count_ - mean * mean.transpose());
-  return {origin_ + mean, solver.eigenvectors(),
-          solver.eigenvalues().cwiseMax(0)};
+  const Eigenpairs3 eigen =
+      QuickEigenpairs3Of(scatter / count_ - mean * mean.transpose());
+  return {origin_ + mean, eigen.vectors, eigen.values.cwiseMax(0)};
 }
 
 Spread SpreadOf(const Points& points) {

@@ -1,7 +1,6 @@
 #include "quadopt/geometry/point_spread.h"
 
-#include <Eigen/Eigenvalues>
-
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/base/math/quantile.h"
 
 namespace quadopt {
@@ -22,10 +21,10 @@ bool CollapseWithinNoise(const std::vector<double>& weights,
   // Noise alone gives each axis a scatter of one for each point. This is twice
   // that, and three sigmas more for a few points.
   const double noise = 2.0 * points->size() + 9;
-  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver(scatter);
-  if (solver.eigenvalues()[1] > noise) return false;
+  const Eigenpairs3 eigen = Eigenpairs3Of(scatter);
+  if (eigen.values[1] > noise) return false;
   const Eigen::Vector3d axis =
-      solver.eigenvectors().col(2) * (solver.eigenvalues()[2] > noise ? 1 : 0);
+      eigen.vectors.col(2) * (eigen.values[2] > noise ? 1 : 0);
   for (Eigen::Vector3d& point : *points)
     point = centre + axis * axis.dot(point - centre);
   return true;

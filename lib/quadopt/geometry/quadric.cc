@@ -1,8 +1,8 @@
 #include "quadopt/geometry/quadric.h"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
+#include "quadopt/base/math/decompositions.h"
 
 namespace quadopt {
 namespace {
@@ -21,16 +21,15 @@ struct PrincipalForm {
 PrincipalForm ToPrincipalForm(const Quadric& quadric, bool as_cone) {
   const Eigen::Matrix4d matrix =
       QuadricMatrix(quadric / quadric.head<6>().cwiseAbs().maxCoeff());
-  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver(
-      matrix.topLeftCorner<3, 3>());
-  const Eigen::Vector3d& rising = solver.eigenvalues();
+  const Eigenpairs3 eigen = Eigenpairs3Of(matrix.topLeftCorner<3, 3>());
+  const Eigen::Vector3d& rising = eigen.values;
   const bool positive = as_cone ? rising[1] > 0 : rising[0] + rising[2] > 0;
   const double scale = (positive ? 1 : -1) / rising.cwiseAbs().maxCoeff();
   PrincipalForm form;
   for (int axis = 0; axis < 3; ++axis) {
     const int from = positive ? 2 - axis : axis;
     form.eigenvalues[axis] = scale * rising[from];
-    form.axes.col(axis) = solver.eigenvectors().col(from);
+    form.axes.col(axis) = eigen.vectors.col(from);
   }
   if (form.axes.determinant() < 0) form.axes.col(2) *= -1;
   form.linear = scale * form.axes.transpose() * matrix.topRightCorner<3, 1>();

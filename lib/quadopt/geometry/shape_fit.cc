@@ -1,10 +1,9 @@
 #include "quadopt/geometry/shape_fit.h"
 
-#include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
 #include <cmath>
 #include <optional>
 
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/base/math/small_matrix.h"
 #include "quadopt/geometry/point_set.h"
 #include "quadopt/geometry/quadric.h"
@@ -20,7 +19,7 @@ Eigen::Matrix3d SpreadAxes(const Points& centred) {
   SmallMatrix scatter = SmallMatrix::Zero(3, 3);
   for (const Eigen::Vector3d& point : centred)
     scatter += point * point.transpose();
-  return Eigen::SelfAdjointEigenSolver<SmallMatrix>(scatter).eigenvectors();
+  return EigenpairsOf(scatter).vectors;
 }
 
 // The k-th of kTriedAxes directions, on a Fibonacci spiral.
@@ -50,9 +49,8 @@ std::optional<Shape> FitRoundShape(const Points& points, ShapeType type,
     right_side +=
         row * (is_sphere ? p.squaredNorm() : p.head<2>().squaredNorm());
   }
-  const SmallVector fit = SmallMatrix(normal.topLeftCorner(unknowns, unknowns))
-                              .ldlt()
-                              .solve(SmallVector(right_side.head(unknowns)));
+  const SmallVector fit = SolveSemidefinite(
+      normal.topLeftCorner(unknowns, unknowns), right_side.head(unknowns));
   const double e = unknowns == 5 ? fit[4] : is_sphere ? -1 : 0;
   const Eigen::Vector3d centre(fit[0], fit[1],
                                unknowns == 3 ? 0 : -fit[3] / (2 * e));
@@ -76,8 +74,7 @@ Quadric FitQuadric(const Points& points) {
         2 * p.x() * p.z(), 2 * p, 1;
     scatter += row * row.transpose();
   }
-  return Eigen::SelfAdjointEigenSolver<SmallMatrix>(scatter).eigenvectors().col(
-      0);
+  return EigenpairsOf(scatter).vectors.col(0);
 }
 
 // For points about the origin, whose spread is 1.

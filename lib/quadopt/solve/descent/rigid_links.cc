@@ -1,9 +1,9 @@
 #include "quadopt/solve/descent/rigid_links.h"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
 
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/base/math/quantile.h"
 
 namespace quadopt {
@@ -97,14 +97,13 @@ std::vector<Spectrum> FindStiffTerms(const Model& model) {
     const Term& term = model.terms[t];
     if (MostInformation(term) < kRigidInformation) continue;
     const SmallMatrix rows = term.whitener->Matrix();
-    const Eigen::SelfAdjointEigenSolver<SmallMatrix> solver(
-        SmallMatrix(rows.lazyProduct(rows.transpose())));
+    const SmallEigenpairs eigen =
+        EigenpairsOf(SmallMatrix(rows.lazyProduct(rows.transpose())));
     // A prior on a whole position or rotation only adds to the diagonal.
     const bool harmless =
         term.arity() == 1 &&
-        (solver.eigenvalues().array() >= kRigidInformation).count() % 3 == 0;
-    if (!harmless)
-      stiff.push_back({t, solver.eigenvectors(), solver.eigenvalues()});
+        (eigen.values.array() >= kRigidInformation).count() % 3 == 0;
+    if (!harmless) stiff.push_back({t, eigen.vectors, eigen.values});
   }
   return stiff;
 }

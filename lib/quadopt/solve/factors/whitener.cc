@@ -1,8 +1,7 @@
 #include "quadopt/solve/factors/whitener.h"
 
-#include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
 #include <cmath>
+#include "quadopt/base/math/decompositions.h"
 
 namespace quadopt {
 namespace {
@@ -28,13 +27,11 @@ double ToleranceOfDigits(const SmallMatrix& matrix) {
   return tolerance;
 }
 
-using SmallEigenSolver = Eigen::SelfAdjointEigenSolver<SmallMatrix>;
-
 // One row for each eigenvalue above `floor`.
-SmallMatrix PositiveRoot(const SmallEigenSolver& solver, double floor) {
-  const int rank = (solver.eigenvalues().array() > floor).count();
-  return solver.eigenvalues().tail(rank).cwiseSqrt().asDiagonal() *
-         solver.eigenvectors().rightCols(rank).transpose();
+SmallMatrix PositiveRoot(const SmallEigenpairs& eigen, double floor) {
+  const int rank = (eigen.values.array() > floor).count();
+  return eigen.values.tail(rank).cwiseSqrt().asDiagonal() *
+         eigen.vectors.rightCols(rank).transpose();
 }
 
 }  // namespace
@@ -57,12 +54,11 @@ Whitener Whitener::FromInformation(const SmallMatrix& information,
   const SmallVector diagonal = information.diagonal();
   if (diagonal.minCoeff() > 0) {
     if (information.isDiagonal(0)) return FromWeights(diagonal.cwiseSqrt());
-    const Eigen::LLT<SmallMatrix> cholesky(information);
-    const SmallVector pivots = cholesky.matrixLLT().diagonal().cwiseAbs2();
+    const std::optional<SmallMatrix> root = CholeskyRoot(information);
     // On a unit diagonal, no eigenvalue is below a third of the determinant.
-    if (cholesky.info() == Eigen::Success &&
-        (pivots.array() / diagonal.array()).prod() > 3 * kRoundingTolerance) {
-      return Whitener(SmallMatrix(cholesky.matrixU()));
+    if (root && (root->diagonal().array().square() / diagonal.array()).prod() >
+                    3 * kRoundingTolerance) {
+      return Whitener(*root);
     }
   }
   // Rows with no information need no eigenvalues.
@@ -84,17 +80,17 @@ Whitener Whitener::FromInformation(const SmallMatrix& information,
   const SmallVector scale =
       (diagonal.array() != 0).select(diagonal.cwiseAbs().cwiseSqrt(), 1);
   const SmallVector inverse = scale.cwiseInverse();
-  const SmallEigenSolver scaled(
+  const SmallEigenpairs scaled = EigenpairsOf(
       SmallMatrix(inverse.asDiagonal() * information * inverse.asDiagonal()));
-  if (scaled.eigenvalues()[0] >= -kRoundingTolerance) {
-    const double floor = scaled.eigenvalues()[0] > kRoundingTolerance
+  if (scaled.values[0] >= -kRoundingTolerance) {
+    const double floor = scaled.values[0] > kRoundingTolerance
                              ? 0
                              : ToleranceOfDigits(information);
     return Whitener(PositiveRoot(scaled, floor) * scale.asDiagonal());
   }
   if (indefinite != nullptr) *indefinite = true;
-  const SmallEigenSolver solver(information);
-  return Whitener(PositiveRoot(solver, 1e-14 * information.norm()));
+  const SmallEigenpairs eigen = EigenpairsOf(information);
+  return Whitener(PositiveRoot(eigen, 1e-14 * information.norm()));
 }
 
 SmallMatrix Whitener::Matrix() const {

@@ -1,9 +1,9 @@
 #include "quadopt/solve/linear/null_space.h"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <queue>
 #include <random>
+#include "quadopt/base/math/decompositions.h"
 
 namespace quadopt {
 namespace {
@@ -36,12 +36,12 @@ void NullSpace::Add(int a, int b, const SmallMatrix& block) {
 SmallMatrix NullSpace::Eliminate(int node, double* largest_zero) {
   Row& row = rows_[node];
   const int size = static_cast<int>(row.diagonal.rows());
-  const Eigen::SelfAdjointEigenSolver<SmallMatrix> solver(row.diagonal);
+  const SmallEigenpairs eigen = EigenpairsOf(row.diagonal);
   SmallMatrix zeros(0, size);
   SmallMatrix inverse = SmallMatrix::Zero(size, size);
   for (int i = 0; i < size; ++i) {
-    const SmallVector vector = solver.eigenvectors().col(i);
-    const double value = solver.eigenvalues()[i];
+    const SmallVector vector = eigen.vectors.col(i);
+    const double value = eigen.values[i];
     if (value >
         vector.dot(row.floor.lazyProduct(vector)) + kRounding * row.scale) {
       inverse += (vector / value).lazyProduct(vector.transpose());
@@ -112,12 +112,11 @@ std::vector<NullSpace::Node> NullSpace::Solve(double* noise) && {
 }
 
 SmallMatrix Span(const Eigen::MatrixXd& columns, double threshold) {
-  const Eigen::SelfAdjointEigenSolver<SmallMatrix> solver(
-      SmallMatrix(columns.lazyProduct(columns.transpose())));
+  const SmallEigenpairs eigen =
+      EigenpairsOf(SmallMatrix(columns.lazyProduct(columns.transpose())));
   const double floor =
-      std::max(threshold * threshold, 1e-14 * solver.eigenvalues().maxCoeff());
-  return solver.eigenvectors()
-      .rightCols((solver.eigenvalues().array() > floor).count())
+      std::max(threshold * threshold, 1e-14 * eigen.values.maxCoeff());
+  return eigen.vectors.rightCols((eigen.values.array() > floor).count())
       .transpose();
 }
 

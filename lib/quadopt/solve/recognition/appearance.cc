@@ -1,8 +1,8 @@
 #include "quadopt/solve/recognition/appearance.h"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <numeric>
+#include "quadopt/base/math/decompositions.h"
 
 namespace quadopt {
 namespace {
@@ -25,10 +25,10 @@ void DescribeOutline(const Extent& extent, Appearance* appearance) {
   }
   if (length == 0) return;
   const Eigen::Vector3d mean = sum / length;
-  Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> moments;
-  moments.computeDirect(squares / length - mean * mean.transpose());
+  const Eigenpairs3 moments =
+      QuickEigenpairs3Of(squares / length - mean * mean.transpose());
   appearance->middle = origin + mean;
-  const Eigen::Vector2d variances = moments.eigenvalues().tail<2>();
+  const Eigen::Vector2d variances = moments.values.tail<2>();
   if (variances[0] > 0) appearance->log_size = variances.array().log() / 2;
 }
 

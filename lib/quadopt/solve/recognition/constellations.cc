@@ -1,11 +1,11 @@
 #include "quadopt/solve/recognition/constellations.h"
 
-#include <Eigen/Cholesky>
 #include <Eigen/LU>
 #include <algorithm>
 #include <map>
 #include <tuple>
 
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/base/math/quantile.h"
 #include "quadopt/geometry/rotation_fit.h"
 
@@ -126,7 +126,7 @@ Rigid3 TargetFromSource(const ShapeMap& map, const TripleMatch& match,
     pull += weight *
             (target.seen_at[0] - rotation * map[match.sources[i]].seen_at[0]);
   }
-  return {rotation, information.llt().solve(pull)};
+  return {rotation, SolveDefinite(information, pull)};
 }
 
 // Empty unless all three are compatible.

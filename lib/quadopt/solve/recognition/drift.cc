@@ -1,6 +1,5 @@
 #include "quadopt/solve/recognition/drift.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 #include <map>
@@ -8,6 +7,7 @@
 #include <tuple>
 
 #include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/math/decompositions.h"
 
 namespace quadopt {
 namespace {
@@ -133,7 +133,7 @@ class LinkFinder {
     information.diagonal().head<3>().array() += 1 / (reach_ * reach_);
     information.diagonal().tail<3>().array() += 1;
     if (model_.IsPlanar()) information.diagonal().segment<3>(2).array() += 1e12;
-    const Matrix6d own = information.llt().solve(Matrix6d::Identity());
+    const Matrix6d own = InverseOfDefinite(information);
     const double length = own.diagonal().head<3>().sum() +
                           reach_ * reach_ * own.diagonal().tail<3>().sum();
     const Matrix6d to_world =

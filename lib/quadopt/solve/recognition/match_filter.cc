@@ -1,10 +1,10 @@
 #include "quadopt/solve/recognition/match_filter.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 
 #include "quadopt/base/math/chi_square.h"
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/solve/recognition/thresholds.h"
 
 namespace quadopt {
@@ -96,8 +96,7 @@ ShapeDifference MatchFilter::Compare(int target) const {
           own(layout.steps[i], layout.steps[j]) + (i == j ? 1e-18 : 0);
     }
   }
-  difference.chi2 = difference.error.dot(
-      difference.covariance.ldlt().solve(difference.error));
+  difference.chi2 = Chi2Under(difference.covariance, difference.error);
   difference.appearance = AppearanceGapBetween(
       (*map_)[source_].appearance, TargetFromSource(), other.appearance);
   return difference;
@@ -120,7 +119,8 @@ void MatchFilter::Accept(int target, const ShapeDifference& difference) {
   covariance_ = CovarianceAt(target);
   target_ = target;
   const SmallMatrix spread = difference.by_pose.lazyProduct(covariance_);
-  const SmallMatrix gain = difference.covariance.ldlt().solve(spread);
+  const SmallMatrix gain =
+      SolveSemidefiniteForEach(difference.covariance, spread);
   pose_ = Retract(pose_, -gain.transpose().lazyProduct(difference.error));
   const Matrix6d lowered = covariance_ - gain.transpose().lazyProduct(spread);
   covariance_ = (lowered + lowered.transpose()) / 2;
@@ -143,7 +143,8 @@ void MatchFilter::FollowAppearance() {
   const Eigen::Matrix3d total =
       along * spread +
       std::pow(map_->reach() / 2, 2) * Eigen::Matrix3d::Identity();
-  pose_.translation += pose_.rotation * (spread * total.llt().solve(offset));
+  pose_.translation +=
+      pose_.rotation * (spread * Eigen::Vector3d(SolveDefinite(total, offset)));
 }
 
 bool AreDistinct(const ShapeMap& map, int a, int b) {
@@ -172,7 +173,7 @@ double PoseChi2(const Rigid3& pose, const Rigid3& expected,
   const Eigen::Vector3d turn = step.tail<3>();
   const Eigen::Vector3d swept = turn.cross(step.head<3>());
   step.head<3>() += turn.cross(swept) / 12 - swept / 2;
-  return step.dot(covariance.ldlt().solve(step));
+  return Chi2Under(covariance, step);
 }
 
 bool IsWithin(const Rigid3& pose, const Rigid3& expected,

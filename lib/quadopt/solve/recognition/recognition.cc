@@ -1,11 +1,11 @@
 #include "quadopt/solve/recognition/recognition.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <map>
 
 #include "quadopt/base/containers/disjoint_sets.h"
 #include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/solve/recognition/rivalry.h"
 
 namespace quadopt {
@@ -98,7 +98,7 @@ Rigid3 TargetFromSource(const ShapeMap& map, const Track& track) {
     pull += kWeightOfAPlace *
             (target.seen_at[0] - move * map[match.source].seen_at[0]);
   }
-  move.translation += information.llt().solve(pull);
+  move.translation += Eigen::Vector3d(SolveDefinite(information, pull));
   return move;
 }
 

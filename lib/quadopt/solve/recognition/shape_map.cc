@@ -1,11 +1,11 @@
 #include "quadopt/solve/recognition/shape_map.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 #include <numeric>
 
 #include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/base/math/quantile.h"
 #include "quadopt/graph/extent.h"
 #include "quadopt/graph/id_index.h"
@@ -49,7 +49,7 @@ ShapeCovariance CovarianceFrom(const Model& model,
           whitened.row(row).transpose() * whitened.row(row);
     }
   }
-  return information.llt().solve(ShapeCovariance::Identity());
+  return InverseOfDefinite(information);
 }
 
 // In the model's frame. One for each of the graph's landmarks.

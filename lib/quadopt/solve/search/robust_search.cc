@@ -105,7 +105,8 @@ std::vector<Doubt> ScreenAgainstMap(const Model& model,
   consensus->AddRuns(std::move(priors.members), model);
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
-    if (term.may_be_wrong && !model.IsPose(term.variables[0]))
+    if (IsScreened(term) && term.kind != TermKind::kOdometry &&
+        term.kind != TermKind::kPosePrior)
       consensus->runs.push_back({{t}});
   }
   for (Run& run : consensus->runs) {

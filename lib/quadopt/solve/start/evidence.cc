@@ -1,7 +1,6 @@
 #include "quadopt/solve/start/evidence.h"
 
-#include <Eigen/Cholesky>
-
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/solve/start/even_sample.h"
 #include "quadopt/solve/start/thresholds.h"
 
@@ -156,7 +155,7 @@ bool Evidence::Step(const Kernel& kernel, Block* block) const {
         1e-9;
     descent[i] = -equations.gradient[step];
   }
-  const SmallVector step = matrix.llt().solve(descent);
+  const SmallVector step = SolveDefinite(matrix, descent);
   if (!step.allFinite()) return false;
   const Block before = *block;
   Plus(*layout_, before.data(), step.data(), block->data());

@@ -1,11 +1,11 @@
 #include "quadopt/solve/start/partial_fit.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <iterator>
 #include <random>
 
 #include "quadopt/base/math/chi_square.h"
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/geometry/shape_fit.h"
 #include "quadopt/solve/start/even_sample.h"
 #include "quadopt/solve/start/registration.h"
@@ -119,7 +119,7 @@ double PartlySeenLandmark::Refine(State* state) const {
       descent -= weight * rows.transpose().lazyProduct(linearized.residual);
     }
     normal.diagonal().array() += damping * normal.trace() / layout.num_steps;
-    const SmallVector step = normal.ldlt().solve(descent);
+    const SmallVector step = SolveSemidefinite(normal, descent);
     if (!(step.dot(descent) > kSlightGain)) break;
     Block moved = block;
     Plus(layout, block.data(), step.data(), moved.data());

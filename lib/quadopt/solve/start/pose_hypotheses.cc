@@ -1,9 +1,9 @@
 #include "quadopt/solve/start/pose_hypotheses.h"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
 
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/solve/start/thresholds.h"
 
 namespace quadopt {
@@ -189,20 +189,17 @@ PoseHypotheses HypothesizePoses(const std::vector<Sighting>& sightings,
   Eigen::Matrix3d normal = Eigen::Matrix3d::Zero();
   for (const ShapePair& shape : shapes)
     normal += projectors.emplace_back(ShiftProjector(shape));
-  Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver;
-  solver.compute(normal);
+  const Eigenpairs3 eigen = Eigenpairs3Of(normal);
   // Noise tilts each plane and axis, so that together they seem to pin more.
   double feigned = kParallelSine * kParallelSine;
   for (const ShapePair& shape : shapes) {
     if (shape.traits->NumShifts() < 3)
       feigned += 6 / shape.error->rotation_weight;
   }
-  const auto pinned =
-      (solver.eigenvalues().array() > std::min(feigned, 0.5)).eval();
-  const Eigen::Vector3d gains =
-      pinned.select(solver.eigenvalues().cwiseInverse(), 0);
-  const Eigen::Matrix3d inverse = solver.eigenvectors() * gains.asDiagonal() *
-                                  solver.eigenvectors().transpose();
+  const auto pinned = (eigen.values.array() > std::min(feigned, 0.5)).eval();
+  const Eigen::Vector3d gains = pinned.select(eigen.values.cwiseInverse(), 0);
+  const Eigen::Matrix3d inverse =
+      eigen.vectors * gains.asDiagonal() * eigen.vectors.transpose();
 
   PoseHypotheses hypotheses;
   const Rigid3 near = ToRigid3(reference.data());

@@ -1,8 +1,8 @@
 #include "quadopt/solve/start/prior_alignment.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/base/math/quantile.h"
 #include "quadopt/geometry/planar.h"
 #include "quadopt/geometry/point_spread.h"
@@ -107,7 +107,7 @@ Rigid3 PriorAlignment::Solve(const Eigen::Vector3d& pivot) const {
   }
   if (normal.trace() == 0) return motion;
   normal.diagonal().array() += 1e-12 * normal.trace();
-  motion.translation += normal.ldlt().solve(pull);
+  motion.translation += Eigen::Vector3d(SolveSemidefinite(normal, pull));
   return motion;
 }
 

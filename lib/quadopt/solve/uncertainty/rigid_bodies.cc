@@ -1,8 +1,8 @@
 #include "quadopt/solve/uncertainty/rigid_bodies.h"
 
-#include <Eigen/Cholesky>
 #include <unordered_map>
 #include <utility>
+#include "quadopt/base/math/decompositions.h"
 
 namespace quadopt {
 namespace {
@@ -131,7 +131,7 @@ class BodyGrower {
     if (total_rows < model_.variables[variable].layout->num_steps) return;
     Matrix margin = sum;
     margin.diagonal().array() -= 1e-9 * margin.diagonal().cwiseAbs().sum();
-    if (Eigen::LLT<Matrix>(margin).info() != Eigen::Success) return;
+    if (!CholeskyRoot(margin)) return;
     pending->erase(entry);
     Join(variable);
   }

@@ -1,10 +1,10 @@
 #include "quadopt/solve/outliers/screening/dead_reckoning.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <tuple>
 
 #include "quadopt/base/containers/disjoint_sets.h"
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/solve/outliers/screening/thresholds.h"
 
 namespace quadopt {
@@ -13,7 +13,7 @@ Matrix6d EdgeCovariance(const Model& model, const Term& edge) {
   Matrix6d information = edge.whitener->Information();
   if (edge.rows() < 6)
     information.diagonal().array() += 1e-12 * information.trace();
-  Matrix6d covariance = information.llt().solve(Matrix6d::Identity());
+  Matrix6d covariance = InverseOfDefinite(information);
   if (model.IsPlanar()) covariance.block<3, 3>(2, 2).setZero();
   return covariance;
 }

@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/solve/outliers/screening/dead_reckoning.h"
 
 namespace quadopt {
@@ -84,7 +85,7 @@ bool WouldPass(const SmallVector& error, int term, const RunGate& gate,
   if (basis.rows() != error.size()) return false;
   const SmallMatrix normal = basis.transpose().lazyProduct(basis);
   const SmallVector pull = basis.transpose().lazyProduct(error);
-  const SmallVector outside = normal.ldlt().solve(pull);
+  const SmallVector outside = SolveSemidefinite(normal, pull);
   shared->residual = shared->covariance.lazyProduct(outside);
   return gate.Excess(TestInside(*shared), term) <= 1;
 }

@@ -1,10 +1,9 @@
 #include "quadopt/solve/outliers/screening/run_test.h"
 
-#include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
 
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/solve/outliers/screening/thresholds.h"
 
 namespace quadopt {
@@ -43,12 +42,12 @@ RunTest TestTermOutside(int term, const ResidualSampler& sampler) {
   const ResidualSampler::Samples samples =
       sampler.Sample(term, sampler.Linearized(term));
   const SmallMatrix covariance = SampleCovariance(samples);
-  const Eigen::LDLT<SmallMatrix> factor(covariance);
   const SmallVector residual = samples.col(0);
   const int rows = static_cast<int>(residual.size());
-  return {std::abs(residual.dot(factor.solve(residual))), rows,
-          covariance.trace() / rows,
-          factor.vectorD().cwiseMax(1).array().log().sum(), term};
+  SmallVector pivots;
+  const SmallVector solved = SolveSemidefinite(covariance, residual, &pivots);
+  return {std::abs(residual.dot(solved)), rows, covariance.trace() / rows,
+          pivots.cwiseMax(1).array().log().sum(), term};
 }
 
 }  // namespace
@@ -77,12 +76,11 @@ SharedError SharedErrorOf(const std::vector<int>& terms, const Model& model,
           sum.row(j) += rows(i, j) * samples.row(i);
       }
     }
-    const Eigen::SelfAdjointEigenSolver<SmallMatrix> solver(normal);
-    const int rank =
-        (solver.eigenvalues().array() > 1e-12 * normal.trace()).count();
+    const SmallEigenpairs eigen = EigenpairsOf(normal);
+    const int rank = (eigen.values.array() > 1e-12 * normal.trace()).count();
     const SmallMatrix whitening =
-        solver.eigenvectors().rightCols(rank) *
-        solver.eigenvalues().tail(rank).cwiseSqrt().cwiseInverse().asDiagonal();
+        eigen.vectors.rightCols(rank) *
+        eigen.values.tail(rank).cwiseSqrt().cwiseInverse().asDiagonal();
     sum = whitening.transpose().lazyProduct(sum).eval();
     for (SmallMatrix& basis : error.bases)
       basis = SmallMatrix(basis.lazyProduct(whitening));
@@ -96,20 +94,19 @@ SharedError SharedErrorOf(const std::vector<int>& terms, const Model& model,
 // Along an eigenvector with the variance v, leaving the run out would multiply
 // its residual by 1 / v, and give it the variance 1 / v.
 RunTest TestInside(const SharedError& error) {
-  const Eigen::SelfAdjointEigenSolver<SmallMatrix> solver(error.covariance);
+  const SmallEigenpairs eigen = EigenpairsOf(error.covariance);
   const double other_members = static_cast<double>(error.bases.size()) - 1;
   RunTest test;
   test.looseness = 0;
   for (int i = 0; i < error.residual.size(); ++i) {
-    const double variance =
-        std::max(solver.eigenvalues()[i], kUncheckedVariance);
+    const double variance = std::max(eigen.values[i], kUncheckedVariance);
     const double looseness =
         (1 / variance + other_members) / (1 + other_members);
     test.looseness += looseness / error.residual.size();
     test.log_volume += std::log(std::max(looseness, 1.0));
     if (variance == kUncheckedVariance) continue;
     ++test.rows;
-    test.chi2 += std::pow(solver.eigenvectors().col(i).dot(error.residual), 2) /
+    test.chi2 += std::pow(eigen.vectors.col(i).dot(error.residual), 2) /
                  (variance + other_members * variance * variance);
   }
   return test;
@@ -134,7 +131,12 @@ WhitenedError::WhitenedError(const SharedError& error)
     : whitened_(error.samples) {
   SmallMatrix covariance = error.covariance;
   covariance.diagonal().array() += kUncheckedVariance;
-  covariance.llt().matrixL().solveInPlace(whitened_);
+  const std::optional<SmallMatrix> root = CholeskyRoot(covariance);
+  for (int row = 0; root && row < root->rows(); ++row) {
+    for (int above = 0; above < row; ++above)
+      whitened_.row(row) -= (*root)(above, row) * whitened_.row(above);
+    whitened_.row(row) /= (*root)(row, row);
+  }
 }
 
 double WhitenedError::ShareLeftAfter(const WhitenedError& other) const {
@@ -149,7 +151,7 @@ double WhitenedError::ShareLeftAfter(const WhitenedError& other) const {
   const SmallMatrix covariance =
       (1 + kUncheckedVariance) * SmallMatrix::Identity(rows, rows) -
       correlation.lazyProduct(correlation.transpose());
-  return residual.dot(covariance.ldlt().solve(residual)) /
+  return Chi2Under(covariance, residual) /
          (whitened_.col(0).squaredNorm() + 1e-300);
 }
 
@@ -176,13 +178,12 @@ RunTest Challenger::TestWithout(const Incumbent& incumbent,
   }
   SmallMatrix variance = removed.covariance;
   variance.diagonal().array() += kUncheckedVariance;
-  const SmallMatrix gain = variance.ldlt().solve(cross);
+  const SmallMatrix gain = SolveSemidefiniteForEach(variance, cross);
   const SmallVector residual =
       error.residual + gain.transpose().lazyProduct(removed.residual);
   const SmallMatrix covariance =
       error.covariance + cross.transpose().lazyProduct(gain);
-  return {residual.dot(covariance.ldlt().solve(residual)),
-          static_cast<int>(residual.size())};
+  return {Chi2Under(covariance, residual), static_cast<int>(residual.size())};
 }
 
 double SampledGate(double gate, int rows, const ResidualSampler& sampler) {

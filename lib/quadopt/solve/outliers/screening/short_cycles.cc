@@ -1,9 +1,9 @@
 #include "quadopt/solve/outliers/screening/short_cycles.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <tuple>
 
+#include "quadopt/base/math/decompositions.h"
 #include "quadopt/solve/outliers/noise_scale.h"
 #include "quadopt/solve/outliers/screening/thresholds.h"
 
@@ -114,7 +114,7 @@ class CycleTest {
         a.covariance + transfer * b.covariance * transfer.transpose() +
         odometry_.Covariance(early_path_, a.claimed) +
         odometry_.Covariance(late_path_, odometry_.PoseOf(a.late));
-    return error.dot(covariance.ldlt().solve(error));
+    return Chi2Under(covariance, error);
   }
 
  private:
@@ -191,8 +191,8 @@ VarianceScale LongCycleScale(const Model& model, const DeadReckoning& odometry,
     const Vector6d error = StepBetween(late, loop.claimed);
     const Matrix6d covariance =
         loop.covariance + odometry.Covariance(path, late);
-    residuals.push_back({error.dot(covariance.ldlt().solve(error)),
-                         model.pose_layout().num_steps});
+    residuals.push_back(
+        {Chi2Under(covariance, error), model.pose_layout().num_steps});
   }
   return EstimateScale(residuals, std::nullopt, context);
 }

@@ -1,7 +1,6 @@
 #include "quadopt/geometry/patch.h"
 
 #include <algorithm>
-#include <tuple>
 
 #include "quadopt/geometry/polygon_fill.h"
 
@@ -97,8 +96,8 @@ std::vector<std::vector<Eigen::Vector3d>> OutlineInWorld(const Patch& patch) {
 }
 
 Eigen::Vector3d RingAt(const Patch& patch, double z) {
-  const bool cone = Traits(patch.shape.shape_class).type == ShapeType::kCone;
-  const double growth = cone ? std::abs(z) : 1;
+  const double growth =
+      Traits(patch.shape.shape_class).HasSlopes() ? std::abs(z) : 1;
   return {growth * patch.shape.size.x(), growth * patch.shape.size.y(), z};
 }
 

@@ -1,6 +1,5 @@
 #include "quadopt/geometry/point_set.h"
 
-#include <algorithm>
 #include "quadopt/base/math/decompositions.h"
 
 namespace quadopt {
@@ -31,15 +30,6 @@ void Transform(const Rigid3& b_from_a, Points* points) {
   for (Eigen::Vector3d& point : *points) {
     point = rotation * point + b_from_a.translation;
   }
-}
-
-void DropPointsBeyond(double range, const Eigen::Vector3d& centre,
-                      Points* points) {
-  const auto is_far = [&](const Eigen::Vector3d& point) {
-    return (point - centre).squaredNorm() > range * range;
-  };
-  points->erase(std::remove_if(points->begin(), points->end(), is_far),
-                points->end());
 }
 
 }  // namespace quadopt

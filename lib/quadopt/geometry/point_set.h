@@ -52,9 +52,6 @@ Spread SpreadOf(const Points& points);
 
 void Transform(const Rigid3& b_from_a, Points* points);
 
-void DropPointsBeyond(double range, const Eigen::Vector3d& centre,
-                      Points* points);
-
 // The standard deviation of normal errors, from their magnitudes' median.
 inline double RobustSigma(std::vector<double> magnitudes) {
   return 1.4826 * Median(std::move(magnitudes));

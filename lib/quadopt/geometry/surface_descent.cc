@@ -170,11 +170,6 @@ class Descent {
 
 }  // namespace
 
-Surface FitPlane(const Points& points) {
-  const Spread spread = SpreadOf(points);
-  return {ShapeType::kPlane, spread.centroid, spread.axes.col(0), 0};
-}
-
 Bow BowOf(const Points& points, const Spread& spread) {
   const Eigen::Array3d sigmas = spread.variances.cwiseSqrt().array() + 1e-30;
   Matrix6d hessian = 1e-9 * Matrix6d::Identity();
@@ -242,7 +237,8 @@ Eigen::Vector3d AxisAcross(const Points& normals) {
 Surface FitSurface(const Surface& start, const Points& points, FitSize size,
                    double outlier_distance) {
   if (!start.IsCurved()) {
-    Surface plane = FitPlane(points);
+    const Spread spread = SpreadOf(points);
+    Surface plane = {ShapeType::kPlane, spread.centroid, spread.axes.col(0), 0};
     if (plane.axis.dot(start.axis) < 0) plane.axis *= -1;
     return plane;
   }

@@ -9,8 +9,6 @@ namespace quadopt {
 
 enum class FitSize { kFree, kHeld };
 
-Surface FitPlane(const Points& points);
-
 // A paraboloid over the points' plane. It is linear, so it tells cheaply
 // whether any curved fit is worth trying.
 struct Bow {

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "quadopt/geometry/surface_descent.h"
 #include "quadopt/mapping/extraction/plane_outline.h"
+#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {
@@ -26,18 +28,15 @@ Extent ExtentOfPlane(const Surface& plane, const Points& points,
   Eigen::Matrix<double, 3, 2> axes;
   axes.col(0) = Eigen::Vector3d::Unit(reference).cross(plane.axis).normalized();
   axes.col(1) = plane.axis.cross(axes.col(0));
-  std::vector<Eigen::Vector2d> in_plane;
-  in_plane.reserve(points.size());
-  for (const Eigen::Vector3d& point : points) {
-    in_plane.emplace_back(axes.transpose() * (point - plane.origin));
-  }
+  const auto to_plane = [&](const Eigen::Vector3d& point) -> Eigen::Vector2d {
+    return axes.transpose() * (point - plane.origin);
+  };
+  const auto from_plane = [&](const Eigen::Vector2d& corner) {
+    return RoundedTo(spacing / 2, plane.origin + axes * corner);
+  };
   Extent extent;
-  for (const Ring& ring : TraceOutline(in_plane, spacing)) {
-    std::vector<Eigen::Vector3d>& corners = extent.outline.emplace_back();
-    for (const Eigen::Vector2d& corner : ring) {
-      corners.push_back(RoundedTo(
-          spacing / 2, Eigen::Vector3d(plane.origin + axes * corner)));
-    }
+  for (const Ring& ring : TraceOutline(Mapped(points, to_plane), spacing)) {
+    extent.outline.push_back(Mapped(ring, from_plane));
   }
   return extent;
 }
@@ -51,17 +50,15 @@ void SetArc(const Eigen::Vector3d& facing, double arc, Extent* extent) {
 }
 
 Extent ExtentOfSphere(const Surface& sphere, const Points& points) {
+  const Points normals = NormalsAt(sphere, points);
   Eigen::Vector3d facing = Eigen::Vector3d::Zero();
-  for (const Eigen::Vector3d& point : points) {
-    facing += OffsetFrom(sphere, point).normal;
-  }
+  for (const Eigen::Vector3d& normal : normals) facing += normal;
   Extent extent;
   if (facing.isZero()) return extent;
   facing.normalize();
   double least_cosine = 1;
-  for (const Eigen::Vector3d& point : points) {
-    least_cosine =
-        std::min(least_cosine, facing.dot(OffsetFrom(sphere, point).normal));
+  for (const Eigen::Vector3d& normal : normals) {
+    least_cosine = std::min(least_cosine, facing.dot(normal));
   }
   SetArc(facing, 2 * std::acos(std::max(least_cosine, -1.0)), &extent);
   return extent;

@@ -7,6 +7,7 @@
 #include "quadopt/mapping/extraction/regions/segmentation.h"
 #include "quadopt/mapping/extraction/regions/thin_pole.h"
 #include "quadopt/mapping/extraction/voxels/thinning.h"
+#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/points/spaced_points.h"
 
 namespace quadopt {
@@ -122,19 +123,15 @@ ScanShapes ExtractShapes(Cloud cloud, const Rigid3& pose_from_sensor,
         in_pose(scan.Gather(region.voxels, &Voxel::centroid)), scan.scale);
     shapes.segments.push_back(std::move(*segment));
   }
-  std::stable_sort(shapes.segments.begin(), shapes.segments.end(),
-                   [](const Segment& a, const Segment& b) {
-                     return a.fit.points > b.fit.points;
-                   });
+  SortByFallingKey([](const Segment& one) { return one.fit.points; },
+                   &shapes.segments);
   const auto limit = static_cast<std::size_t>(options.max_shapes);
   shapes.segments.resize(std::min(shapes.segments.size(), limit));
   shapes.segments.shrink_to_fit();
 
-  std::vector<std::vector<int>>& leftovers = segmentation.leftovers;
-  std::stable_sort(
-      leftovers.begin(), leftovers.end(),
-      [](const auto& a, const auto& b) { return a.size() > b.size(); });
-  for (const std::vector<int>& voxels : leftovers) {
+  SortByFallingKey([](const VoxelIds& ids) { return ids.size(); },
+                   &segmentation.leftovers);
+  for (const VoxelIds& voxels : segmentation.leftovers) {
     if (shapes.fragments.size() == limit / 2) break;
     if (2 * static_cast<int>(voxels.size()) < options.min_voxels) break;
     shapes.fragments.emplace_back(in_pose(scan.PointsOf(voxels)));

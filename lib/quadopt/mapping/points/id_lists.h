@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <numeric>
 #include <vector>
 
 namespace quadopt {
@@ -23,9 +24,7 @@ class IdLists {
   IdLists(std::size_t owners, const Pairs& for_each_pair)
       : starts_(owners + 2, 0) {
     for_each_pair([&](int owner, int /*id*/) { ++starts_[owner + 2]; });
-    for (std::size_t i = 2; i < starts_.size(); ++i) {
-      starts_[i] += starts_[i - 1];
-    }
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     ids_.resize(starts_.back());
     for_each_pair([&](int owner, int id) { ids_[starts_[owner + 1]++] = id; });
   }

@@ -2,17 +2,16 @@
 
 #include <stdexcept>
 
-#include "quadopt/mapping/extraction/extraction_options.h"
 #include "quadopt/mapping/extraction/regions/ransac.h"
 
 namespace quadopt {
 
 bool HasRansac() { return false; }
 
-std::vector<RansacShape> DetectShapes(
-    const std::vector<Eigen::Vector3d>& /*points*/,
-    const std::vector<Eigen::Vector3d>& /*normals*/,
-    const RansacOptions& /*options*/) {
+std::vector<Region> DetectShapes(const ThinnedScan& /*scan*/,
+                                 const VoxelIds& /*ids*/, double /*gap*/,
+                                 const ExtractionOptions& /*options*/,
+                                 unsigned /*seed*/) {
   throw std::invalid_argument("RANSAC needs a build with CGAL");
 }
 

@@ -6,7 +6,8 @@
 
 #include <algorithm>
 #include <tuple>
-#include "quadopt/mapping/extraction/extraction_options.h"
+
+#include "quadopt/mapping/points/lists.h"
 
 #ifndef CGAL_HAS_THREADS
 #error "Without threads CGAL would share one random generator among all scans."
@@ -33,8 +34,8 @@ Eigen::Vector3d ToEigen(const Triple& triple) {
   return {triple.x(), triple.y(), triple.z()};
 }
 
-RansacShape Describe(const detection::Shape_base<RansacTraits>* found) {
-  RansacShape shape;
+Surface Describe(const detection::Shape_base<RansacTraits>* found) {
+  Surface shape;
   if (const auto* plane = dynamic_cast<const Plane*>(found)) {
     shape.axis = ToEigen(plane->plane_normal());
     shape.origin = ToEigen(plane->projection(CGAL::ORIGIN));
@@ -61,26 +62,26 @@ RansacShape Describe(const detection::Shape_base<RansacTraits>* found) {
 
 bool HasRansac() { return true; }
 
-std::vector<RansacShape> DetectShapes(
-    const std::vector<Eigen::Vector3d>& points,
-    const std::vector<Eigen::Vector3d>& normals, const RansacOptions& options) {
-  if (static_cast<int>(points.size()) < std::max(options.min_points, 10)) {
-    return {};
-  }
+std::vector<Region> DetectShapes(const ThinnedScan& scan, const VoxelIds& ids,
+                                 double gap, const ExtractionOptions& options,
+                                 unsigned seed) {
+  const int min_points =
+      std::max(options.min_voxels,
+               static_cast<int>(options.large_shape_share * ids.size()));
+  if (static_cast<int>(ids.size()) < std::max(min_points, 10)) return {};
   // CGAL has absolute thresholds, so it works near the origin, in gaps.
-  const Eigen::Vector3d& origin = points[0];
-  const double unit = options.gap;
+  const Eigen::Vector3d& origin = scan.voxels[ids[0]].centroid;
   std::vector<Item> items;
-  items.reserve(points.size());
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const Eigen::Vector3d p = (points[i] - origin) / unit;
-    const Eigen::Vector3d& n = normals[i];
+  items.reserve(ids.size());
+  for (std::size_t i = 0; i < ids.size(); ++i) {
+    const Eigen::Vector3d p = (scan.voxels[ids[i]].centroid - origin) / gap;
+    const Eigen::Vector3d& n = scan.voxels[ids[i]].normal;
     items.emplace_back(Kernel::Point_3(p.x(), p.y(), p.z()),
                        Kernel::Vector_3(n.x(), n.y(), n.z()), i);
   }
 
   // This generator is the thread's own.
-  CGAL::get_default_random() = CGAL::Random(options.seed);
+  CGAL::get_default_random() = CGAL::Random(seed);
   detection::Efficient_RANSAC<RansacTraits> ransac;
   ransac.set_input(items);
   ransac.add_shape_factory<Plane>();
@@ -89,32 +90,30 @@ std::vector<RansacShape> DetectShapes(
   ransac.add_shape_factory<Cone>();
   detection::Efficient_RANSAC<RansacTraits>::Parameters parameters;
   parameters.probability = options.miss_probability;
-  parameters.min_points = options.min_points;
-  parameters.epsilon = options.epsilon / unit;
+  parameters.min_points = min_points;
+  // Candidates are scored within this, and take 3 times it.
+  parameters.epsilon = scan.MedianOver(ids, &Voxel::tolerance) / 2 / gap;
   parameters.cluster_epsilon = 1;
   parameters.normal_threshold = std::cos(options.normal_angle);
   // On clutter the search can go on and on. Counting its steps bounds it as a
   // clock would, but repeatably.
-  std::size_t steps_left = 5000 * points.size() / options.min_points;
+  std::size_t steps_left = 5000 * ids.size() / min_points;
   ransac.detect(parameters, [&](double /*progress*/) {
     return steps_left != 0 && --steps_left != 0;
   });
 
-  std::vector<RansacShape> shapes;
+  std::vector<Region> shapes;
   for (const auto& found : ransac.shapes()) {
-    RansacShape shape = Describe(found.get());
-    shape.origin = origin + unit * shape.origin;
-    if (shape.type != ShapeType::kCone) shape.size *= unit;
-    for (const std::size_t index : found->indices_of_assigned_points()) {
-      shape.members.push_back(std::get<2>(items[index]));
-    }
-    std::sort(shape.members.begin(), shape.members.end());
-    shapes.push_back(std::move(shape));
+    Surface surface = Describe(found.get());
+    surface.origin = origin + gap * surface.origin;
+    if (surface.type != ShapeType::kCone) surface.size *= gap;
+    std::vector<int> members =
+        Mapped(found->indices_of_assigned_points(),
+               [&](std::size_t i) { return std::get<2>(items[i]); });
+    std::sort(members.begin(), members.end());
+    shapes.push_back({surface, Mapped(members, [&](int i) { return ids[i]; })});
   }
-  std::stable_sort(shapes.begin(), shapes.end(),
-                   [](const RansacShape& a, const RansacShape& b) {
-                     return a.members.size() > b.members.size();
-                   });
+  SortLargestFirst(&shapes);
   return shapes;
 }
 

@@ -2,10 +2,20 @@
 
 #include <algorithm>
 
+#include "quadopt/mapping/points/lists.h"
+
 namespace quadopt {
 namespace {
 
 constexpr std::size_t kVoxelsForAMean = 150;
+
+// Of some typical voxels, in tolerances.
+std::vector<double> MisfitsOf(const ThinnedScan& scan, const Surface& surface,
+                              const VoxelIds& ids) {
+  return Mapped(scan.Typical(ids, kVoxelsForAMean), [&](int id) {
+    return DistanceOf(scan.voxels[id], surface) / scan.voxels[id].tolerance;
+  });
+}
 
 }  // namespace
 
@@ -16,43 +26,33 @@ Eigen::AlignedBox3d BoxOf(const ThinnedScan& scan, const VoxelIds& ids) {
 }
 
 void SortLargestFirst(std::vector<Region>* regions) {
-  std::stable_sort(regions->begin(), regions->end(),
-                   [](const Region& a, const Region& b) {
-                     return a.voxels.size() > b.voxels.size();
-                   });
+  SortByFallingKey([](const Region& one) { return one.voxels.size(); },
+                   regions);
 }
 
 double Misfit(const ThinnedScan& scan, const Surface& surface,
               const VoxelIds& ids) {
+  const std::vector<double> misfits = MisfitsOf(scan, surface, ids);
   double squares = 0;
-  const VoxelIds sample = scan.Typical(ids, kVoxelsForAMean);
-  for (const int id : sample) {
-    const Voxel& voxel = scan.voxels[id];
-    squares += std::pow(
-        OffsetFrom(surface, voxel.centroid).distance / voxel.tolerance, 2);
-  }
-  return std::sqrt(squares / sample.size());
+  for (const double misfit : misfits) squares += std::pow(misfit, 2);
+  return std::sqrt(squares / misfits.size());
 }
 
 double RobustMisfit(const ThinnedScan& scan, const Surface& surface,
                     const VoxelIds& ids) {
-  std::vector<double> misfits;
-  for (const int id : scan.Typical(ids, kVoxelsForAMean)) {
-    const Voxel& voxel = scan.voxels[id];
-    misfits.push_back(std::abs(OffsetFrom(surface, voxel.centroid).distance) /
-                      voxel.tolerance);
-  }
-  return RobustSigma(std::move(misfits));
+  return RobustSigma(MisfitsOf(scan, surface, ids));
+}
+
+double FacingOf(const ThinnedScan& scan, const Surface& surface, int id) {
+  const Eigen::Vector3d& centroid = scan.voxels[id].centroid;
+  return scan.Facing(centroid, OffsetFrom(surface, centroid).normal);
 }
 
 double MeanFacing(const ThinnedScan& scan, const Surface& surface,
                   const VoxelIds& ids) {
   double sum = 0;
   const VoxelIds sample = scan.Typical(ids, kVoxelsForAMean);
-  for (const int id : sample) {
-    const Eigen::Vector3d& centroid = scan.voxels[id].centroid;
-    sum += scan.Facing(centroid, OffsetFrom(surface, centroid).normal);
-  }
+  for (const int id : sample) sum += FacingOf(scan, surface, id);
   return sum / sample.size();
 }
 
@@ -63,7 +63,7 @@ double Contact(const ThinnedScan& scan, const Region& region) {
     for (const int neighbour : scan.links[id]) {
       const Voxel& other = scan.voxels[neighbour];
       ++links;
-      off += std::abs(OffsetFrom(region.surface, other.centroid).distance) >
+      off += DistanceOf(other, region.surface) >
              region.roughness * other.tolerance;
     }
   }

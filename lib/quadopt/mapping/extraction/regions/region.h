@@ -16,6 +16,10 @@ struct Region {
   Eigen::AlignedBox3d box = {};  // Once it has stopped growing.
 };
 
+inline double DistanceOf(const Voxel& voxel, const Surface& surface) {
+  return std::abs(OffsetFrom(surface, voxel.centroid).distance);
+}
+
 Eigen::AlignedBox3d BoxOf(const ThinnedScan& scan, const VoxelIds& ids);
 void SortLargestFirst(std::vector<Region>* regions);
 
@@ -29,6 +33,7 @@ double RobustMisfit(const ThinnedScan& scan, const Surface& surface,
                     const VoxelIds& ids);
 
 // Positive where the voxels show the sensor the surface's outside.
+double FacingOf(const ThinnedScan& scan, const Surface& surface, int id);
 double MeanFacing(const ThinnedScan& scan, const Surface& surface,
                   const VoxelIds& ids);
 

@@ -5,6 +5,7 @@
 #include "quadopt/geometry/surface_descent.h"
 #include "quadopt/mapping/extraction/regions/real_shape.h"
 #include "quadopt/mapping/extraction/regions/simplest_surface.h"
+#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {
@@ -22,10 +23,7 @@ RegionGrower::RegionGrower(const ThinnedScan& scan,
       flood_(scan) {}
 
 VoxelIds RegionGrower::FreeAmong(VoxelIds ids) const {
-  ids.erase(std::remove_if(ids.begin(), ids.end(),
-                           [&](int id) { return !IsFree(id); }),
-            ids.end());
-  return ids;
+  return Filtered(std::move(ids), [&](int id) { return IsFree(id); });
 }
 
 void RegionGrower::Claim(const VoxelIds& ids) {
@@ -44,9 +42,8 @@ void RegionGrower::ClaimEdgesOf(const Region& region) {
     for (const int from : front) {
       for (const int id : scan_.links[from]) {
         const Voxel& voxel = scan_.voxels[id];
-        if (IsFree(id) &&
-            std::abs(OffsetFrom(region.surface, voxel.centroid).distance) <
-                region.roughness * voxel.tolerance) {
+        if (IsFree(id) && DistanceOf(voxel, region.surface) <
+                              region.roughness * voxel.tolerance) {
           is_free_[id] = 0;
           next.push_back(id);
         }
@@ -123,10 +120,7 @@ void RegionGrower::SortOutFarSide(Region* region) const {
   VoxelIds& ids = region->voxels;
   const double side = std::copysign(1.0, MeanFacing(scan_, surface, ids));
   const auto far = std::stable_partition(ids.begin(), ids.end(), [&](int id) {
-    const Eigen::Vector3d& centroid = scan_.voxels[id].centroid;
-    return side *
-               scan_.Facing(centroid, OffsetFrom(surface, centroid).normal) >=
-           kFarSideFacing;
+    return side * FacingOf(scan_, surface, id) >= kFarSideFacing;
   });
   region->all_round = ids.end() - far > kLeastFarShare * ids.size();
   if (!region->all_round) ids.erase(far, ids.end());

@@ -4,6 +4,7 @@
 
 #include "quadopt/mapping/extraction/regions/region_grower.h"
 #include "quadopt/mapping/extraction/regions/thin_pole.h"
+#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {
@@ -130,14 +131,11 @@ std::vector<VoxelIds> VoxelsOffSeams(const ThinnedScan& scan,
     const IdLists::List links = scan.links[id];
     return std::any_of(links.begin(), links.end(), meets);
   };
-  std::vector<VoxelIds> inner;
-  inner.reserve(regions.size());
-  for (const Region& region : regions) {
-    VoxelIds& ids = inner.emplace_back(region.voxels);
-    if (region.by_outline) continue;
-    ids.erase(std::remove_if(ids.begin(), ids.end(), is_on_seam), ids.end());
-  }
-  return inner;
+  return Mapped(regions, [&](const Region& region) {
+    VoxelIds ids = region.voxels;
+    if (!region.by_outline) DropIf(is_on_seam, &ids);
+    return ids;
+  });
 }
 
 }  // namespace quadopt

@@ -9,6 +9,7 @@
 #include "quadopt/mapping/extraction/regions/region_joining.h"
 #include "quadopt/mapping/extraction/regions/thin_pole.h"
 #include "quadopt/mapping/extraction/regions/tube_proposal.h"
+#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {
@@ -100,11 +101,9 @@ class Segmenter {
   }
 
   VoxelIds FreeFlatVoxels() const {
-    VoxelIds flat;
-    for (const int id : all_) {
-      if (scan_.voxels[id].flat && grower_.IsFree(id)) flat.push_back(id);
-    }
-    return flat;
+    return Filtered(all_, [&](int id) {
+      return scan_.voxels[id].flat && grower_.IsFree(id);
+    });
   }
 
   // The smoothest first, as those lie well within large surfaces.
@@ -226,22 +225,9 @@ class Segmenter {
     constexpr std::size_t kEnoughVoxels = 2500;
     if (!grower_.IsEnough(among)) return;
     const VoxelIds ids = Subsample(among, kEnoughVoxels);
-    RansacOptions ransac;
-    ransac.epsilon = scan_.MedianOver(ids, &Voxel::tolerance) / 2;
-    ransac.gap = gap;
-    ransac.normal_angle = options_.normal_angle;
-    ransac.miss_probability = options_.miss_probability;
-    ransac.min_points =
-        std::max(options_.min_voxels,
-                 static_cast<int>(options_.large_shape_share * ids.size()));
-    ransac.seed = random_();
-    for (const RansacShape& shape :
-         DetectShapes(scan_.Gather(ids, &Voxel::centroid),
-                      scan_.Gather(ids, &Voxel::normal), ransac)) {
-      VoxelIds seeds;
-      for (const int member : shape.members) seeds.push_back(ids[member]);
-      Attempt(grower_.FreeAmong(seeds),
-              Surface{shape.type, shape.origin, shape.axis, shape.size});
+    for (const Region& shape :
+         DetectShapes(scan_, ids, gap, options_, random_())) {
+      Attempt(grower_.FreeAmong(shape.voxels), shape.surface);
     }
   }
 

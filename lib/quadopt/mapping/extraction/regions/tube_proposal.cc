@@ -1,6 +1,7 @@
 #include "quadopt/mapping/extraction/regions/tube_proposal.h"
 
 #include "quadopt/geometry/surface_descent.h"
+#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {
@@ -79,13 +80,10 @@ std::optional<Region> ProposeTube(const ThinnedScan& scan,
   Region region = {
       FitSurface(best.surface, points, FitSize::kFree, tolerance / 2), {}};
   if (region.surface.size > widest) return std::nullopt;
-  for (const int id : patch) {
+  region.voxels = Filtered(patch, [&](int id) {
     const Voxel& voxel = scan.voxels[id];
-    if (std::abs(OffsetFrom(region.surface, voxel.centroid).distance) <
-        voxel.tolerance) {
-      region.voxels.push_back(id);
-    }
-  }
+    return DistanceOf(voxel, region.surface) < voxel.tolerance;
+  });
   if (region.voxels.size() < kLeastInlierShare * patch.size()) {
     return std::nullopt;
   }

@@ -1,7 +1,6 @@
 #include "quadopt/mapping/extraction/voxels/thinned_scan.h"
 
 #include <algorithm>
-#include <iterator>
 #include <numeric>
 
 namespace quadopt {
@@ -14,10 +13,8 @@ VoxelIds ThinnedScan::AllVoxels() const {
 
 VoxelIds ThinnedScan::Typical(const VoxelIds& ids, std::size_t count) const {
   const VoxelIds all = Subsample(ids, count);
-  VoxelIds typical;
-  typical.reserve(all.size());
-  std::copy_if(all.begin(), all.end(), std::back_inserter(typical),
-               [&](int id) { return !voxels[id].fringe; });
+  const VoxelIds typical =
+      Filtered(all, [&](int id) { return !voxels[id].fringe; });
   return 4 * typical.size() > all.size() ? typical : all;
 }
 

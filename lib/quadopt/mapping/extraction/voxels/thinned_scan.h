@@ -1,10 +1,12 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <vector>
 
 #include "quadopt/geometry/point_set.h"
 #include "quadopt/mapping/points/id_lists.h"
+#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 
@@ -66,10 +68,7 @@ struct ThinnedScan {
 
   template <typename T>
   std::vector<T> Gather(const VoxelIds& ids, T Voxel::*field) const {
-    std::vector<T> values;
-    values.reserve(ids.size());
-    for (const int id : ids) values.push_back(voxels[id].*field);
-    return values;
+    return Mapped(ids, [&](int id) { return voxels[id].*field; });
   }
   double MedianOver(const VoxelIds& ids, double Voxel::*field) const {
     constexpr std::size_t kEnoughVoxels = 31;
@@ -101,12 +100,10 @@ class VoxelFlood {
     std::vector<VoxelIds> clusters;
     for (const int id : among) {
       if (visit_[id] == visits_ || !accepts(id)) continue;
-      clusters.push_back(Continue({id}, Over::kLinks, kNoLimit, accepts));
+      clusters.push_back(Continue({id}, Over::kLinks, SIZE_MAX, accepts));
     }
     return clusters;
   }
-
-  static constexpr std::size_t kNoLimit = ~std::size_t{0};
 
  private:
   template <typename Test>

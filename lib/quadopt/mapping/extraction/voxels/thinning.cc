@@ -4,9 +4,10 @@
 #include <array>
 
 #include "quadopt/clouds/cell_index.h"
-#include "quadopt/mapping/extraction/voxels/nearest_voxels.h"
 #include "quadopt/mapping/extraction/voxels/scan_noise.h"
 #include "quadopt/mapping/extraction/voxels/viewpoint.h"
+#include "quadopt/mapping/points/lists.h"
+#include "quadopt/mapping/points/nearest_points.h"
 
 namespace quadopt {
 namespace {
@@ -62,6 +63,30 @@ VoxelGrid Voxelize(const Points& points, const Vantage& vantage, double size) {
   }
   return grid;
 }
+
+// Finds the voxels nearest to one of them.
+class NearestVoxels {
+ public:
+  NearestVoxels(const std::vector<Voxel>& voxels, int count) : count_(count) {
+    offsets_ = Mapped(voxels, [&](const Voxel& voxel) -> Eigen::Vector3f {
+      return (voxel.centroid - voxels[0].centroid).cast<float>();
+    });
+    tree_ = NearestPoints(offsets_);
+  }
+
+  // `count` ids, or all there are: the voxel itself first and the farthest
+  // last. They are good until the next call.
+  IdLists::List Of(int voxel) {
+    tree_.Find(offsets_[voxel], count_, &found_);
+    return {found_.data(), found_.data() + found_.size()};
+  }
+
+ private:
+  int count_;
+  std::vector<Eigen::Vector3f> offsets_;
+  NearestPoints tree_;
+  std::vector<int> found_;
+};
 
 // How far a voxel's nearest ones reach, in its own size.
 double TypicalReach(const std::vector<Voxel>& voxels, NearestVoxels* nearest) {
@@ -211,7 +236,7 @@ class Thinner {
   // show no plane, and those of a coarser grid are asked.
   void FindCoarseNormalsAndBridges() {
     std::vector<Voxel>& voxels = scan_.voxels;
-    const Points centroids = scan_.Gather(scan_.AllVoxels(), &Voxel::centroid);
+    const Points centroids = Mapped(voxels, &Voxel::centroid);
     const double widest = options_.large_gap_share * scan_.scale;
     std::vector<std::pair<int, int>> bridges;
     for (const double coarseness : {2, 4}) {
@@ -282,8 +307,11 @@ ThinnedScan Thin(Cloud cloud, const ExtractionOptions& options) {
   const Vantage merged = VantageOfMerged(cloud);
   ThinnedScan scan;
   scan.points = std::move(cloud.points);
-  DropPointsBeyond(options.max_range_in_scales * vantage.scale, vantage.centre,
-                   &scan.points);
+  const double range = options.max_range_in_scales * vantage.scale;
+  const auto is_far = [&](const Eigen::Vector3d& point) {
+    return (point - vantage.centre).squaredNorm() > range * range;
+  };
+  DropIf(is_far, &scan.points);
 
   // A grid shows whether its viewpoint and size can be right. Voxels that are
   // finer than the noise fill a volume, and show no surface or just by chance.

@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "quadopt/geometry/point_set.h"
+#include "quadopt/geometry/point_spread.h"
 #include "quadopt/mapping/points/cube_map.h"
+#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {
@@ -11,12 +13,9 @@ namespace {
 constexpr std::size_t kPointsForScale = 2000;
 
 double MedianDistance(const Points& points, const Eigen::Vector3d& from) {
-  std::vector<double> distances;
-  distances.reserve(points.size());
-  for (const Eigen::Vector3d& point : points) {
-    distances.push_back((point - from).norm());
-  }
-  return Median(std::move(distances));
+  return Median(Mapped(points, [&](const Eigen::Vector3d& point) {
+    return (point - from).norm();
+  }));
 }
 
 // The share of the points that are well behind others on every side, by a depth
@@ -50,15 +49,8 @@ double HiddenShare(const Points& points, const Eigen::Vector3d& viewpoint) {
 
 Vantage VantageOfMerged(const Cloud& cloud) {
   const Points sample = Subsample(cloud.points, kPointsForScale);
-  Vantage vantage;
-  for (int axis = 0; axis < 3; ++axis) {
-    std::vector<double> values;
-    values.reserve(sample.size());
-    for (const Eigen::Vector3d& point : sample) values.push_back(point[axis]);
-    vantage.centre[axis] = Median(std::move(values));
-  }
-  vantage.scale = 1.5 * MedianDistance(sample, vantage.centre);
-  return vantage;
+  const Eigen::Vector3d centre = MedianPoint(sample);
+  return {std::nullopt, centre, 1.5 * MedianDistance(sample, centre)};
 }
 
 Vantage VantageOf(const Cloud& cloud, const ExtractionOptions& options) {

@@ -7,6 +7,7 @@
 #include "quadopt/mapping/path/deskew.h"
 #include "quadopt/mapping/path/find_path.h"
 #include "quadopt/mapping/path_warnings.h"
+#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/stored_map.h"
 
 namespace quadopt {
@@ -79,25 +80,6 @@ std::map<int, MapPart> PartsOf(const Path& path,
   return parts;
 }
 
-// Gives the poses their numbers on the path, and the landmarks ids from
-// `first`.
-void Renumber(const std::vector<int>& scans, Id first, Graph* graph) {
-  for (Pose& pose : graph->poses) pose.id = scans[pose.id];
-  for (Odometry& edge : graph->odometry) {
-    edge.from = scans[edge.from];
-    edge.to = scans[edge.to];
-  }
-  for (Observation& observation : graph->observations) {
-    observation.pose = scans[observation.pose];
-    observation.landmark += first;
-  }
-  for (Landmark& landmark : graph->landmarks) {
-    landmark.id += first;
-    if (landmark.extent && landmark.extent->pose)
-      landmark.extent->pose = scans[*landmark.extent->pose];
-  }
-}
-
 Id NextLandmarkId(const Graph& graph) {
   Id next = 0;
   for (const Landmark& landmark : graph.landmarks)
@@ -105,67 +87,64 @@ Id NextLandmarkId(const Graph& graph) {
   return next;
 }
 
-// The maps of the parts, as one.
-class PartCollector {
- public:
-  PartCollector(std::size_t scans, Graph* graph, LabelledCloud* cloud)
-      : graph_(*graph), cloud_(cloud) {
-    summary_.scans.resize(scans);
-    summary_.parts = 0;
+// Gives the part's poses their numbers on the path, and its landmarks ids from
+// `first`.
+void AddPartGraph(Graph part, const std::vector<int>& scans, Id first,
+                  Graph* graph) {
+  part.poses[0].fixed = false;
+  for (Pose& pose : part.poses) pose.id = scans[pose.id];
+  for (Odometry& edge : part.odometry) {
+    edge.from = scans[edge.from];
+    edge.to = scans[edge.to];
   }
-
-  void AddGraph(Graph part) {
-    AppendAll(&part.poses, &graph_.poses);
-    AppendAll(&part.landmarks, &graph_.landmarks);
-    AppendAll(&part.observations, &graph_.observations);
-    AppendAll(&part.odometry, &graph_.odometry);
+  for (Observation& observation : part.observations) {
+    observation.pose = scans[observation.pose];
+    observation.landmark += first;
   }
-
-  void AddCloud(LabelledCloud part, Id first_landmark) {
-    if (cloud_ == nullptr) return;
-    for (std::int32_t& landmark : part.landmarks) {
-      if (landmark != LabelledCloud::kNoLandmark)
-        landmark += static_cast<std::int32_t>(first_landmark);
-    }
-    AppendAll(&part.points, &cloud_->points);
-    AppendAll(&part.landmarks, &cloud_->landmarks);
+  for (Landmark& landmark : part.landmarks) {
+    landmark.id += first;
+    if (landmark.extent && landmark.extent->pose)
+      landmark.extent->pose = scans[*landmark.extent->pose];
   }
+  AppendAll(&part.poses, &graph->poses);
+  AppendAll(&part.landmarks, &graph->landmarks);
+  AppendAll(&part.observations, &graph->observations);
+  AppendAll(&part.odometry, &graph->odometry);
+}
 
-  void AddSummary(MappingSummary part, const std::vector<int>& scans) {
-    for (std::size_t i = 0; i < scans.size(); ++i)
-      summary_.scans[scans[i]] = part.scans[i];
-    ++summary_.parts;
-    summary_.keyframes += part.keyframes;
-    summary_.points += part.points;
-    summary_.segments += part.segments;
-    summary_.placed_scans += part.placed_scans;
-    summary_.merged_clouds += part.merged_clouds;
-    // Of two parts of one length, that with points counts as the larger.
-    const std::size_t size = scans.size() + (part.points > 0);
-    if (size <= largest_) return;
-    largest_ = size;
-    summary_.main_part = scans[0];
-    summary_.scale = part.scale;
-    summary_.noise = part.noise;
-    summary_.error_floor_share = part.error_floor_share;
-    summary_.odometry_rotation_sigma = part.odometry_rotation_sigma;
-    summary_.odometry_translation_sigma = part.odometry_translation_sigma;
-    // What the smaller parts lack follows from their being apart.
-    summary_.diagnostics = std::move(part.diagnostics);
+void AddPartCloud(LabelledCloud part, Id first, LabelledCloud* cloud) {
+  for (std::int32_t& landmark : part.landmarks) {
+    if (landmark != LabelledCloud::kNoLandmark)
+      landmark += static_cast<std::int32_t>(first);
   }
+  AppendAll(&part.points, &cloud->points);
+  AppendAll(&part.landmarks, &cloud->landmarks);
+}
 
-  MappingSummary Finish() && {
-    std::sort(graph_.poses.begin(), graph_.poses.end(),
-              [](const Pose& a, const Pose& b) { return a.id < b.id; });
-    return std::move(summary_);
-  }
-
- private:
-  Graph& graph_;
-  LabelledCloud* cloud_;
-  MappingSummary summary_;
-  std::size_t largest_ = 0;
-};
+// `largest` is the size of the largest part so far.
+void AddPartSummary(MappingSummary part, const std::vector<int>& scans,
+                    std::size_t* largest, MappingSummary* summary) {
+  for (std::size_t i = 0; i < scans.size(); ++i)
+    summary->scans[scans[i]] = part.scans[i];
+  ++summary->parts;
+  summary->keyframes += part.keyframes;
+  summary->points += part.points;
+  summary->segments += part.segments;
+  summary->placed_scans += part.placed_scans;
+  summary->merged_clouds += part.merged_clouds;
+  // Of two parts of one length, that with points counts as the larger.
+  const std::size_t size = scans.size() + (part.points > 0);
+  if (size <= *largest) return;
+  *largest = size;
+  summary->main_part = scans[0];
+  summary->scale = part.scale;
+  summary->noise = part.noise;
+  summary->error_floor_share = part.error_floor_share;
+  summary->odometry_rotation_sigma = part.odometry_rotation_sigma;
+  summary->odometry_translation_sigma = part.odometry_translation_sigma;
+  // What the smaller parts lack follows from their being apart.
+  summary->diagnostics = std::move(part.diagnostics);
+}
 
 // Each recording's odometry as it stands, and each a part of its own.
 Path PathOfOdometry(const std::vector<ScanSource>& sources) {
@@ -217,39 +196,38 @@ MappingSummary MapRecordings(const MappingOptions& options,
                              LabelledCloud* cloud) {
   const std::vector<ScanSource> sources = SourcesOf(recordings);
   std::optional<StoredMap> stored;
-  PathOptions path_options = {options.extraction, options.deskew,
-                              options.threads, nullptr, progress};
-  if (stored_map != nullptr) {
-    stored.emplace(*stored_map);
-    path_options.stored_map = [&](double spacing) {
-      return stored->Tiles(spacing);
-    };
-  }
+  if (stored_map != nullptr) stored.emplace(*stored_map);
+  const auto tiles_at = [&](double spacing) {
+    return stored ? stored->Tiles(spacing) : std::vector<Place>();
+  };
   const bool registers =
       options.register_points && (stored || sources.size() > 1);
-  const Path path =
-      registers ? FindPath(path_options, recordings) : PathOfOdometry(sources);
+  const Path path = registers
+                        ? FindPath(options, recordings, tiles_at, progress)
+                        : PathOfOdometry(sources);
 
   *graph = stored ? stored->graph() : Graph();
   if (cloud != nullptr) *cloud = {};
-  PartCollector collector(sources.size(), graph, cloud);
+  MappingSummary summary;
+  summary.scans.resize(sources.size());
+  summary.parts = 0;
+  std::size_t largest = 0;
   for (const auto& [number, part] : PartsOf(path, sources)) {
     Graph own;
     LabelledCloud own_cloud;
-    collector.AddSummary(
+    AddPartSummary(
         AssociateSequence(options, part.sequence,
                           ExtractSequence(options, part.sequence, progress),
                           &own, progress,
                           cloud != nullptr ? &own_cloud : nullptr, &part.ties),
-        part.scans);
+        part.scans, &largest, &summary);
     const Id first_landmark = NextLandmarkId(*graph);
-    own.poses[0].fixed = false;
-    Renumber(part.scans, first_landmark, &own);
-    collector.AddGraph(std::move(own));
-    collector.AddCloud(std::move(own_cloud), first_landmark);
+    AddPartGraph(std::move(own), part.scans, first_landmark, graph);
+    if (cloud != nullptr)
+      AddPartCloud(std::move(own_cloud), first_landmark, cloud);
     if (stored && number == Path::kStoredMap) stored->TieTo(path, graph, cloud);
   }
-  MappingSummary summary = std::move(collector).Finish();
+  SortByKey(&Pose::id, &graph->poses);
   // Only one frame is the world's.
   if (stored) {
     summary.main_part = Path::kStoredMap;

@@ -52,4 +52,11 @@ struct MappingSummary {
 using MappingProgress =
     std::function<void(const char* stage, int done, int total)>;
 
+// What one stage calls with (done, total). `progress` may be empty.
+inline auto ProgressOf(const char* stage, const MappingProgress& progress) {
+  return [stage, &progress](int done, int total) {
+    if (progress) progress(stage, done, total);
+  };
+}
+
 }  // namespace quadopt

@@ -1,7 +1,5 @@
 #include "quadopt/mapping/seen_patches.h"
 
-#include <algorithm>
-
 #include "quadopt/graph/extent.h"
 
 namespace quadopt {

@@ -1,6 +1,5 @@
 #include "quadopt/mapping/stored_map.h"
 
-#include <algorithm>
 #include <map>
 #include <set>
 
@@ -9,6 +8,7 @@
 #include "quadopt/graph/edit.h"
 #include "quadopt/graph/extent.h"
 #include "quadopt/graph/id_index.h"
+#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/seen_patches.h"
 #include "quadopt/solve/optimize.h"
 
@@ -107,11 +107,8 @@ Graph LandmarksOfMainPart(const Graph& graph, const MappingSummary& summary) {
       apart.insert(observation.landmark);
   }
   Graph map = LandmarksAlone(graph);
-  map.landmarks.erase(std::remove_if(map.landmarks.begin(), map.landmarks.end(),
-                                     [&](const Landmark& landmark) {
-                                       return apart.count(landmark.id) > 0;
-                                     }),
-                      map.landmarks.end());
+  DropIf([&](const Landmark& one) { return apart.count(one.id) > 0; },
+         &map.landmarks);
   return map;
 }
 
@@ -135,7 +132,7 @@ StoredMap::StoredMap(const Graph& graph) {
   }
 }
 
-std::vector<MapTile> StoredMap::Tiles(double spacing) const {
+std::vector<Place> StoredMap::Tiles(double spacing) const {
   // They overlap, so that a scan lies mostly within one.
   const double pitch = 100 * spacing;
   const std::vector<SeenPatch> patches = PatchesOf(graph_, spacing);
@@ -156,7 +153,7 @@ std::vector<MapTile> StoredMap::Tiles(double spacing) const {
       ++count;
     }
   }
-  std::vector<MapTile> tiles;
+  std::vector<Place> tiles;
   for (const auto& [cell, entry] : sums) {
     const Eigen::Vector3d origin = corner + entry.first / entry.second;
     Surfels surfels;
@@ -167,7 +164,8 @@ std::vector<MapTile> StoredMap::Tiles(double spacing) const {
           surfels.push_back(SurfelAt(patch.surface, point, origin, spacing));
       }
     }
-    tiles.push_back({origin, Submap(std::move(surfels), {}, spacing, true)});
+    tiles.push_back({Path::kStoredMap,
+                     Submap(std::move(surfels), {}, spacing, true), origin});
   }
   return tiles;
 }
@@ -189,11 +187,9 @@ void StoredMap::TieTo(const Path& path, Graph* graph,
     renamed[graph->landmarks[seen.record].id] =
         graph->landmarks[under->record].id;
   }
-  std::vector<std::vector<int>> same;
-  same.reserve(sets.size());
-  for (auto& entry : sets) same.push_back(std::move(entry.second));
   AllowForStoredErrors(mean_squares, graph);
-  MergeLandmarks(same, graph);
+  MergeLandmarks(Mapped(sets, [](const auto& set) { return set.second; }),
+                 graph);
   for (const PointLink& link : path.links) {
     if (link.from != Path::kStoredMap) continue;
     PosePrior& prior = graph->priors.emplace_back();

@@ -5,7 +5,7 @@
 #include "quadopt/clouds/cloud.h"
 #include "quadopt/graph/graph.h"
 #include "quadopt/mapping/mapping_summary.h"
-#include "quadopt/mapping/path/sites.h"
+#include "quadopt/mapping/path/local_map.h"
 
 namespace quadopt {
 
@@ -24,7 +24,7 @@ class StoredMap {
   // Its landmarks, fixed.
   const Graph& graph() const { return graph_; }
 
-  std::vector<MapTile> Tiles(double spacing) const;
+  std::vector<Place> Tiles(double spacing) const;
 
   // `graph` is this one's, followed by the map of the scans that `path` has
   // placed in it. Merges the landmarks that lie on stored ones, and solves.

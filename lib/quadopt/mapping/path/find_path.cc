@@ -31,68 +31,51 @@ double CommonSpacing(const std::vector<ScanSequence>& recordings,
   return widest > 0 ? widest : 1;
 }
 
-class RecordingTracker {
- public:
-  RecordingTracker(const PathOptions& options, const ScanSequence& recording,
-                   double spacing)
-      : options_(options), recording_(recording), spacing_(spacing) {}
+// At the end; or sooner once many steps have slipped, as tracking against a
+// faulty odometry is slow.
+bool IsTimeToCheck(const std::vector<PathScan>& scans, int count) {
+  constexpr int kEnoughSlips = 12;
+  const auto slips = std::count_if(
+      scans.begin(), scans.end(),
+      [](const PathScan& scan) { return scan.tie == Tie::kSlipped; });
+  return static_cast<int>(scans.size()) == count || slips >= kEnoughSlips;
+}
 
-  Tracking Run(OdometryFault* fault) const {
-    std::optional<Tracking> tracking = Track(recording_.has_poses, fault);
-    // It was stopped by a fault, which is now known.
-    while (!tracking) tracking = Track(false, fault);
-    return std::move(*tracking);
-  }
-
- private:
-  // With `checks`, ends as soon as the odometry proves faulty.
-  std::optional<Tracking> Track(bool checks, OdometryFault* fault) const {
-    // Samples are made side by side, and few are held at a time.
-    constexpr int kBatch = 16;
-    const int count = static_cast<int>(recording_.scans.size());
-    const bool has_odometry = recording_.has_poses && fault->IsCorrectable();
-    PointTracker tracker(spacing_, has_odometry);
-    for (int first = 0; first < count; first += kBatch) {
-      std::vector<ScanSample> samples(std::min(kBatch, count - first));
-      RunJobs(
-          static_cast<int>(samples.size()), options_.threads,
-          [&](int job) { samples[job] = SampleOf(first + job); },
-          [](int /*done*/) {});
-      int index = first;
-      for (ScanSample& sample : samples) {
-        const PosedScan& scan = recording_.scans[index++];
-        tracker.Add({std::move(sample), scan.time, recording_.pose_from_sensor,
-                     CorrectedPose(*fault, scan.world_from_pose)});
-        if (options_.progress) options_.progress("tracking", index, count);
-      }
-      if (!checks || !IsTimeToCheck(tracker.tracking(), count)) continue;
-      *fault = CheckOdometry(recording_, tracker.tracking(), spacing_);
-      if (fault->kind != OdometryFault::kNone) return std::nullopt;
+// Empty as soon as the odometry proves faulty. With that `fault` given, it is
+// not checked again.
+std::optional<Tracking> TrackRecording(const MappingOptions& options,
+                                       const ScanSequence& recording,
+                                       double spacing,
+                                       const MappingProgress& progress,
+                                       OdometryFault* fault) {
+  // Samples are made side by side, and few are held at a time.
+  constexpr int kBatch = 16;
+  const int count = static_cast<int>(recording.scans.size());
+  const bool checks =
+      recording.has_poses && fault->kind == OdometryFault::kNone;
+  PointTracker tracker(spacing, recording.has_poses && fault->IsCorrectable());
+  for (int first = 0; first < count; first += kBatch) {
+    std::vector<ScanSample> samples(std::min(kBatch, count - first));
+    const auto sample_scan = [&](int job) {
+      Cloud cloud = ReadScan(recording.scans[first + job]);
+      if (!options.deskew) cloud.times.clear();
+      samples[job] = SampleScan(std::move(cloud), spacing, options.extraction);
+    };
+    RunJobs(static_cast<int>(samples.size()), options.threads, sample_scan,
+            [](int /*done*/) {});
+    int index = first;
+    for (ScanSample& sample : samples) {
+      const PosedScan& scan = recording.scans[index++];
+      tracker.Add(std::move(sample), scan.time, recording.pose_from_sensor,
+                  CorrectedPose(*fault, scan.world_from_pose));
+      ProgressOf("tracking", progress)(index, count);
     }
-    return std::move(tracker).Finish();
+    if (!checks || !IsTimeToCheck(tracker.tracking().scans, count)) continue;
+    *fault = CheckOdometry(recording, tracker.tracking(), spacing);
+    if (fault->kind != OdometryFault::kNone) return std::nullopt;
   }
-
-  // At the end; or sooner once many steps have slipped, as tracking against a
-  // faulty odometry is slow.
-  static bool IsTimeToCheck(const Tracking& tracking, int count) {
-    constexpr int kEnoughSlips = 12;
-    const std::vector<PathScan>& scans = tracking.scans;
-    const auto slips = std::count_if(
-        scans.begin(), scans.end(),
-        [](const PathScan& scan) { return scan.tie == Tie::kSlipped; });
-    return static_cast<int>(scans.size()) == count || slips >= kEnoughSlips;
-  }
-
-  ScanSample SampleOf(int scan) const {
-    Cloud cloud = ReadScan(recording_.scans[scan]);
-    if (!options_.deskew) cloud.times.clear();
-    return SampleScan(std::move(cloud), spacing_, options_.extraction);
-  }
-
-  const PathOptions& options_;
-  const ScanSequence& recording_;
-  const double spacing_;
-};
+  return std::move(tracker).Finish();
+}
 
 void Append(Tracking more, Tracking* all) {
   const int offset = static_cast<int>(all->scans.size());
@@ -115,11 +98,7 @@ void NumberParts(Path* path) {
   for (int i = 0; i < count; ++i) {
     if (path->scans[i].odometry) sets.Join(i - 1, i);
   }
-  std::vector<int> lowest(count, count);
-  for (int i = 0; i < count; ++i) {
-    int& first = lowest[sets.Find(i)];
-    path->scans[i].part = first = std::min(first, i);
-  }
+  for (int i = 0; i < count; ++i) path->scans[i].part = sets.Find(i);
 }
 
 // Tracking knew only the step before a sweep. Its mean with the one after is
@@ -161,48 +140,45 @@ void TakeToPoses(const Tracking& tracking, const std::vector<Rigid3>& given,
   for (int i = 0; i < static_cast<int>(moves.size()); ++i) {
     PathScan& scan = path->scans[i];
     if (scan.part == Path::kStoredMap) continue;
-    if (scan.part == i && scan.tie == Tie::kFirst)
+    if (scan.part == i && scan.tie == Tie::kFirst) {
       moves[i] = given[i] * Inverse(scan.world_from_pose);
-    scan.world_from_pose =
-        scan.part == i && scan.tie == Tie::kFirst
-            ? given[i]
-            : Normalized(moves[scan.part] * scan.world_from_pose);
+      scan.world_from_pose = given[i];
+    } else {
+      scan.world_from_pose =
+          Normalized(moves[scan.part] * scan.world_from_pose);
+    }
   }
 }
 
 }  // namespace
 
-Path FindPath(const PathOptions& options,
-              const std::vector<ScanSequence>& recordings) {
+Path FindPath(const MappingOptions& options,
+              const std::vector<ScanSequence>& recordings,
+              const std::function<std::vector<Place>(double spacing)>& tiles_at,
+              const MappingProgress& progress) {
   Path path;
   path.spacing = CommonSpacing(recordings, options.extraction);
   Tracking tracking;
   std::vector<Rigid3> given;
   for (const ScanSequence& recording : recordings) {
     OdometryFault& fault = path.faults.emplace_back();
-    Append(RecordingTracker(options, recording, path.spacing).Run(&fault),
-           &tracking);
+    std::optional<Tracking> own;
+    while (!own)
+      own = TrackRecording(options, recording, path.spacing, progress, &fault);
+    Append(std::move(*own), &tracking);
     for (const PosedScan& scan : recording.scans)
       given.push_back(CorrectedPose(fault, scan.world_from_pose));
   }
   path.scans = std::move(tracking.scans);
   path.links = std::move(tracking.links);
   NumberParts(&path);
-  const std::vector<MapTile> tiles = options.stored_map
-                                         ? options.stored_map(path.spacing)
-                                         : std::vector<MapTile>();
-  const auto stage = [&](const char* name) {
-    return [&options, name](int done, int total) {
-      if (options.progress) options.progress(name, done, total);
-    };
-  };
   // A part is first made consistent, so that one rigid move can lay it on
   // another.
-  Sites sites(tracking.places, tiles, &path);
-  CloseLoops(Loops::kWithinRuns, stage("loops"), &sites);
+  Sites sites(tiles_at(path.spacing), std::move(tracking.places), &path);
+  CloseLoops(Loops::kWithinRuns, ProgressOf("loops", progress), &sites);
   JoinParts(&sites);
   if (path.parts_joined > 0)
-    CloseLoops(Loops::kAcrossRuns, stage("joining"), &sites);
+    CloseLoops(Loops::kAcrossRuns, ProgressOf("joining", progress), &sites);
   SolvePoses(path.links, path.spacing, &path.scans);
   CentreVelocities(&path.scans);
   TakeToPoses(tracking, given, &path);

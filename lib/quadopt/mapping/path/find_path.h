@@ -4,26 +4,19 @@
 #include <vector>
 
 #include "quadopt/clouds/scan_sequence.h"
-#include "quadopt/mapping/extraction/extraction_options.h"
-#include "quadopt/mapping/path/path.h"
-#include "quadopt/mapping/path/sites.h"
+#include "quadopt/mapping/mapping_options.h"
+#include "quadopt/mapping/mapping_summary.h"
+#include "quadopt/mapping/path/local_map.h"
 
 namespace quadopt {
 
-struct PathOptions {
-  ExtractionOptions extraction;
-  bool deskew = true;
-  int threads = 0;
-  // Gives a stored map's tiles at a spacing, if the scans are to be placed in
-  // one.
-  std::function<std::vector<MapTile>(double spacing)> stored_map;
-  std::function<void(const char* stage, int done, int total)> progress;
-};
-
 // Tracks each recording, closes loops and joins what overlaps. A part keeps the
 // frame of its first scan's recording. Reads each scan once, or twice if its
-// odometry proves faulty.
-Path FindPath(const PathOptions& options,
-              const std::vector<ScanSequence>& recordings);
+// odometry proves faulty. `tiles_at` gives the tiles of a stored map that the
+// scans are to be placed in, or none.
+Path FindPath(const MappingOptions& options,
+              const std::vector<ScanSequence>& recordings,
+              const std::function<std::vector<Place>(double spacing)>& tiles_at,
+              const MappingProgress& progress);
 
 }  // namespace quadopt

@@ -5,22 +5,12 @@
 
 namespace quadopt {
 
-template <typename Keyframes>
-Submap LocalMap::Merged(const Keyframes& keyframes,
-                        const Keyframe& origin) const {
-  std::vector<PosedSample> samples;
-  samples.reserve(keyframes.size());
-  for (const Keyframe& each : keyframes) samples.push_back(each.posed);
-  return MergeSamples(samples, origin.posed.world_from_sample, spacing_);
-}
-
 void LocalMap::AddKeyframe(int scan, const Rigid3& world_from_sample,
                            ScanSample sample) {
-  const Keyframe keyframe = {
-      scan,
-      {world_from_sample, std::make_shared<ScanSample>(std::move(sample))}};
+  const PosedSample keyframe = {
+      scan, world_from_sample, std::make_shared<ScanSample>(std::move(sample))};
   if (!open_place_.empty()) {
-    const Rigid3& first = open_place_[0].posed.world_from_sample;
+    const Rigid3& first = open_place_[0].world_from_sample;
     const double distance =
         (first.translation - world_from_sample.translation).norm();
     if (open_place_.size() == kKeyframesInAPlace || distance > submap_.reach())
@@ -28,16 +18,16 @@ void LocalMap::AddKeyframe(int scan, const Rigid3& world_from_sample,
   }
   open_place_.push_back(keyframe);
   keyframes_.push_back(keyframe);
-  if (keyframes_.size() > kKeyframesInLocalMap) keyframes_.pop_front();
-  submap_ = Merged(keyframes_, keyframe);
+  if (keyframes_.size() > kKeyframesInLocalMap)
+    keyframes_.erase(keyframes_.begin());
+  submap_ = MergeSamples(keyframes_, world_from_sample, spacing_);
 }
 
 void LocalMap::DeskewOnlyKeyframe(const Vector6d& velocity) {
-  Keyframe& only = keyframes_.back();
-  only.posed.sample =
-      std::make_shared<ScanSample>(Deskewed(velocity, *only.posed.sample));
+  PosedSample& only = keyframes_.back();
+  only.sample = std::make_shared<ScanSample>(Deskewed(velocity, *only.sample));
   open_place_ = {only};
-  submap_ = Submap(*only.posed.sample, spacing_);
+  submap_ = Submap(*only.sample, spacing_);
 }
 
 void LocalMap::Restart() {
@@ -52,8 +42,10 @@ std::vector<Place> LocalMap::Finish() && {
 
 void LocalMap::ClosePlace() {
   if (open_place_.empty()) return;
-  const Keyframe& middle = open_place_[open_place_.size() / 2];
-  places_.push_back({middle.scan, Merged(open_place_, middle)});
+  const PosedSample& middle = open_place_[open_place_.size() / 2];
+  places_.push_back(
+      {middle.scan,
+       MergeSamples(open_place_, middle.world_from_sample, spacing_)});
   open_place_.clear();
 }
 

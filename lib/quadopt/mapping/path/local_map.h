@@ -1,16 +1,17 @@
 #pragma once
 
-#include <deque>
 #include <vector>
 
 #include "quadopt/mapping/registration/submap.h"
 
 namespace quadopt {
 
-// A stretch of keyframes, in the frame of one scan's sample.
+// A stretch of keyframes, in the frame of one scan's sample; or a tile of a
+// stored map, about a point of its own.
 struct Place {
-  int scan = 0;
+  int scan = 0;  // Path::kStoredMap for a tile.
   Submap submap;
+  Eigen::Vector3d origin = Eigen::Vector3d::Zero();  // A tile's, in the map.
 };
 
 // The latest keyframes, as one submap that the next scan is registered to. It
@@ -33,19 +34,12 @@ class LocalMap {
   std::vector<Place> Finish() &&;
 
  private:
-  struct Keyframe {
-    int scan;
-    PosedSample posed;
-  };
-
-  template <typename Keyframes>
-  Submap Merged(const Keyframes& keyframes, const Keyframe& origin) const;
   void ClosePlace();
 
   const double spacing_;
-  std::deque<Keyframe> keyframes_;
+  std::vector<PosedSample> keyframes_;
   Submap submap_;
-  std::vector<Keyframe> open_place_;
+  std::vector<PosedSample> open_place_;
   std::vector<Place> places_;
 };
 

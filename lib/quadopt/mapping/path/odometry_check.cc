@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/registration/alignment.h"
 
 namespace quadopt {
@@ -73,16 +74,13 @@ OdometryFault CheckOdometry(const ScanSequence& recording,
   // One slip is no fault of the whole.
   if (motions.size() < 3) return {};
   const auto median_of = [&](const OdometryFault& fault, const auto& measure) {
-    std::vector<double> values;
-    values.reserve(motions.size());
-    for (const SeenMotion& motion : motions) {
-      const Rigid3 given =
-          Inverse(CorrectedPose(fault,
-                                recording.scans[motion.from].world_from_pose)) *
-          CorrectedPose(fault, recording.scans[motion.to].world_from_pose);
-      values.push_back(measure(given, motion.by_points));
-    }
-    return Median(std::move(values));
+    const auto pose_of = [&](int scan) {
+      return CorrectedPose(fault, recording.scans[scan].world_from_pose);
+    };
+    return Median(Mapped(motions, [&](const SeenMotion& motion) {
+      return measure(Inverse(pose_of(motion.from)) * pose_of(motion.to),
+                     motion.by_points);
+    }));
   };
   const auto error_share = [&](const Rigid3& given, const Rigid3& seen) {
     return SizeOfMotion(Inverse(given) * seen, reach) /

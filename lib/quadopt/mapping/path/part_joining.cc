@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "quadopt/mapping/path/thresholds.h"
+#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/registration/location.h"
 
 namespace quadopt {
@@ -42,12 +43,8 @@ class PartJoiner {
           (part != *parts.begin() || sites_.first_place() > 0))
         JoinPart(part);
     }
-    std::vector<int>& ambiguous = path_.ambiguous_parts;
-    ambiguous.erase(std::remove_if(ambiguous.begin(), ambiguous.end(),
-                                   [&](int part) {
-                                     return path_.scans[part].part != part;
-                                   }),
-                    ambiguous.end());
+    DropIf([&](int part) { return path_.scans[part].part != part; },
+           &path_.ambiguous_parts);
   }
 
  private:
@@ -170,10 +167,8 @@ class PartJoiner {
       }
       if (confirmations >= kEnoughConfirmations) break;
     }
-    std::stable_sort(joins.begin(), joins.end(),
-                     [](const Join& a, const Join& b) {
-                       return a.support.score > b.support.score;
-                     });
+    SortByFallingKey([](const Join& join) { return join.support.score; },
+                     &joins);
     return joins;
   }
 

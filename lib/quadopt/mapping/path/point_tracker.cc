@@ -4,6 +4,7 @@
 
 #include "quadopt/mapping/path/deskew.h"
 #include "quadopt/mapping/path/thresholds.h"
+#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 
@@ -48,19 +49,19 @@ struct PointTracker::Guesses {
   }
 };
 
-void PointTracker::Add(ScanToTrack scan) {
+void PointTracker::Add(ScanSample sample, std::optional<double> time,
+                       const Rigid3& pose_from_sensor,
+                       const Rigid3& world_from_pose) {
   const int index = static_cast<int>(tracking_.scans.size());
   const Rigid3 pose_from_sample =
-      scan.pose_from_sensor *
-      Rigid3{Eigen::Quaterniond::Identity(), scan.sample.origin};
-  const Rigid3 given = scan.world_from_pose * pose_from_sample;
+      pose_from_sensor * Rigid3{Eigen::Quaterniond::Identity(), sample.origin};
+  const Rigid3 given = world_from_pose * pose_from_sample;
   tracking_.pose_from_samples.push_back(pose_from_sample);
-  tracking_.middles_of_sweeps.push_back(
-      scan.sample.middle_of_sweep.value_or(0));
+  tracking_.middles_of_sweeps.push_back(sample.middle_of_sweep.value_or(0));
   times_.push_back(
-      scan.time ? std::optional(*scan.time + tracking_.middles_of_sweeps.back())
-                : std::nullopt);
-  const bool has_points = scan.sample.surfels.size() >= kFewestSurfels;
+      time ? std::optional(*time + tracking_.middles_of_sweeps.back())
+           : std::nullopt);
+  const bool has_points = sample.surfels.size() >= kFewestSurfels;
   PathScan state;
   state.world_from_pose = given;
   if (index > 0 && has_odometry_) {
@@ -77,9 +78,9 @@ void PointTracker::Add(ScanToTrack scan) {
   if (!has_points) return;
   if (last_ < 0) {
     tracking_.scans[index].tie = Tie::kFirst;
-    local_map_.AddKeyframe(index, PoseOf(index), std::move(scan.sample));
+    local_map_.AddKeyframe(index, PoseOf(index), std::move(sample));
   } else {
-    Register(index, std::move(scan.sample));
+    Register(index, std::move(sample));
   }
   last_ = index;
 }
@@ -97,15 +98,11 @@ PointTracker::Guesses PointTracker::GuessesFor(int scan) const {
 }
 
 bool PointTracker::IsAsUsual(const Alignment& alignment) const {
-  std::vector<double> overlaps;
-  std::vector<double> conflicts;
-  for (const Alignment& earlier : recent_) {
-    overlaps.push_back(earlier.overlap);
-    conflicts.push_back(earlier.conflict);
-  }
+  const double overlap = Median(Mapped(recent_, &Alignment::overlap));
+  const double conflict = Median(Mapped(recent_, &Alignment::conflict));
   return !recent_.empty() && ConfirmsGuess(alignment) &&
-         alignment.overlap >= kUsualOverlapShare * Median(overlaps) &&
-         alignment.conflict <= 2 * Median(conflicts) + 0.01;
+         alignment.overlap >= kUsualOverlapShare * overlap &&
+         alignment.conflict <= 2 * conflict + 0.01;
 }
 
 // Tries the expected pose, then the other guesses, then a search, and stops as

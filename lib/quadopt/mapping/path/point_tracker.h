@@ -22,20 +22,14 @@ struct Tracking {
   std::vector<double> middles_of_sweeps;
 };
 
-struct ScanToTrack {
-  ScanSample sample;
-  std::optional<double> time;
-  Rigid3 pose_from_sensor;
-  // Only the first is used without odometry.
-  Rigid3 world_from_pose;
-};
-
 class PointTracker {
  public:
   PointTracker(double spacing, bool has_odometry)
       : spacing_(spacing), has_odometry_(has_odometry), local_map_(spacing) {}
 
-  void Add(ScanToTrack scan);
+  // Without odometry, only the first scan's pose is used.
+  void Add(ScanSample sample, std::optional<double> time,
+           const Rigid3& pose_from_sensor, const Rigid3& world_from_pose);
   Tracking Finish() &&;
 
   const Tracking& tracking() const { return tracking_; }

@@ -8,9 +8,11 @@
 namespace quadopt {
 namespace {
 
-// From how far the odometry's steps lie from the registered ones.
-Sigma OdometrySigma(const std::vector<PointLink>& links,
-                    const std::vector<PathScan>& scans, double spacing) {
+// Of rotation and of translation, from how far the odometry's steps lie from
+// the registered ones.
+std::pair<double, double> OdometrySigmas(const std::vector<PointLink>& links,
+                                         const std::vector<PathScan>& scans,
+                                         double spacing) {
   std::vector<double> shifts;
   std::vector<double> turns;
   for (const PointLink& link : links) {
@@ -20,9 +22,9 @@ Sigma OdometrySigma(const std::vector<PointLink>& links,
     shifts.push_back(error.head<3>().norm());
     turns.push_back(error.tail<3>().norm());
   }
-  if (shifts.empty()) return {0.03, spacing, std::nullopt};
+  if (shifts.empty()) return {0.03, spacing};
   return {std::max(Median(turns), 1e-4),
-          std::max(Median(shifts), 1e-3 * spacing), std::nullopt};
+          std::max(Median(shifts), 1e-3 * spacing)};
 }
 
 }  // namespace
@@ -36,12 +38,19 @@ Odometry EdgeOf(const PointLink& link) {
   return edge;
 }
 
+Odometry EdgeOfStep(int from, const Rigid3& step, double rotation_sigma,
+                    double translation_sigma) {
+  const Sigma sigma = {rotation_sigma, translation_sigma, std::nullopt};
+  return {from, from + 1, step, {sigma, {}}};
+}
+
 void SolvePoses(const std::vector<PointLink>& links, double spacing,
                 std::vector<PathScan>* scans) {
   // Multiplies the sigmas of an odometry step that the points contradict.
   constexpr double kOutlierInflation = 100;
   const int count = static_cast<int>(scans->size());
-  const Sigma sigma = OdometrySigma(links, *scans, spacing);
+  const auto [rotation_sigma, translation_sigma] =
+      OdometrySigmas(links, *scans, spacing);
   Graph graph;
   for (int i = 0; i < count; ++i) {
     const PathScan& scan = (*scans)[i];
@@ -54,12 +63,9 @@ void SolvePoses(const std::vector<PointLink>& links, double spacing,
         scan.tie == Tie::kSlipped || scan.tie == Tie::kContradicted
             ? kOutlierInflation
             : 1;
-    Odometry& edge = graph.odometry.emplace_back();
-    edge.from = i - 1;
-    edge.to = i;
-    edge.from_from_to = *scan.odometry;
-    edge.noise.sigma.rotation = inflation * sigma.rotation.value_or(1);
-    edge.noise.sigma.translation = inflation * sigma.translation.value_or(1);
+    graph.odometry.push_back(EdgeOfStep(i - 1, *scan.odometry,
+                                        inflation * rotation_sigma,
+                                        inflation * translation_sigma));
   }
   Pose& stored_map = graph.poses.emplace_back();
   stored_map.id = count;

@@ -6,6 +6,9 @@
 namespace quadopt {
 
 Odometry EdgeOf(const PointLink& link);
+// To the next pose.
+Odometry EdgeOfStep(int from, const Rigid3& step, double rotation_sigma,
+                    double translation_sigma);
 
 // Moves the scans to suit their links and odometry. The first of each part
 // stays, but for those that are placed in a stored map.

@@ -16,8 +16,7 @@ constexpr std::array<double, 3> kWeightOfKind = {1, 0.3, 0.2};
 struct Gap {
   Eigen::Vector3f normal;
   float distance;
-  Surfel::Kind kind;
-  bool is_doubtful;
+  const Surfel* surfel;
 };
 
 std::optional<Gap> GapTo(const Submap& target, const Surfel& probe,
@@ -29,8 +28,7 @@ std::optional<Gap> GapTo(const Submap& target, const Surfel& probe,
   if (surfel->kind == Surfel::kRod) {
     const Eigen::Vector3f across =
         offset - offset.dot(surfel->direction) * surfel->direction;
-    return Gap{across.normalized(), across.norm(), surfel->kind,
-               surfel->is_doubtful};
+    return Gap{across.normalized(), across.norm(), surfel};
   }
   const bool is_flat = surfel->kind == Surfel::kFlat;
   if (is_flat && probe.kind == Surfel::kFlat) {
@@ -38,8 +36,7 @@ std::optional<Gap> GapTo(const Submap& target, const Surfel& probe,
     if ((has_sides ? cosine : std::abs(cosine)) < kLeastCosine)
       return std::nullopt;
   }
-  return Gap{surfel->direction, offset.dot(surfel->direction), surfel->kind,
-             surfel->is_doubtful};
+  return Gap{surfel->direction, offset.dot(surfel->direction), surfel};
 }
 
 // The normal equations over the source's steps, with turns as arcs at its
@@ -120,10 +117,11 @@ class Aligner {
     const Surfels& probes = source_.probes();
     for (std::size_t i = 0; i < std::min(probes_, probes.size()); ++i) {
       const auto gap = GapTo(target_, move(probes[i]), radius, has_sides_);
-      if (!gap || gap->is_doubtful) continue;
+      if (!gap || gap->surfel->is_doubtful) continue;
       const float square = gap->distance * gap->distance;
       const float damping = width * width / (width * width + square);
-      const double weight = kWeightOfKind[gap->kind] * damping * damping;
+      const double weight =
+          kWeightOfKind[gap->surfel->kind] * damping * damping;
       const Eigen::Vector3f normal = back * gap->normal;
       Vector6d row;
       row << normal.cast<double>(),
@@ -160,7 +158,7 @@ class Aligner {
       ++tally.probes;
       if (gap && std::abs(gap->distance) < kMatchSpacings * spacing_) {
         // Any foliage lies on any other.
-        tally.matches += gap->kind == Surfel::kRough ? 0.5 : 1;
+        tally.matches += gap->surfel->kind == Surfel::kRough ? 0.5 : 1;
       } else {
         tally.conflicts += IsSeenThrough(other, probe);
       }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/registration/placement_votes.h"
 #include "quadopt/mapping/registration/thresholds.h"
 
@@ -9,19 +10,12 @@ namespace quadopt {
 namespace {
 
 void KeepDistinct(const Submap& source, Candidates* candidates) {
-  std::stable_sort(
-      candidates->begin(), candidates->end(),
-      [](const Alignment& a, const Alignment& b) { return a.score > b.score; });
-  Candidates distinct;
-  for (const Alignment& candidate : *candidates) {
-    const auto is_same = [&](const Alignment& other) {
-      return SpacingsApart(source, candidate.target_from_source,
-                           other.target_from_source) < kDistinctSpacings;
-    };
-    if (std::none_of(distinct.begin(), distinct.end(), is_same))
-      distinct.push_back(candidate);
-  }
-  *candidates = std::move(distinct);
+  const auto is_same = [&](const Alignment& a, const Alignment& b) {
+    return SpacingsApart(source, a.target_from_source, b.target_from_source) <
+           kDistinctSpacings;
+  };
+  SortByFallingKey(&Alignment::score, candidates);
+  *candidates = WithoutRepeats(*candidates, is_same);
 }
 
 bool HasClearlyMoreConflict(const Alignment& a, const Alignment& b) {

@@ -5,6 +5,8 @@
 #include <map>
 
 #include "quadopt/base/math/golden_ratio.h"
+#include "quadopt/clouds/cell_index.h"
+#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {
@@ -53,7 +55,7 @@ std::vector<Eigen::Vector3f> MainNormals(const Submap& submap,
     const auto is_near = [&](const Surfel& surfel) {
       return surfel.direction.dot(normals.back()) > kCosineOfOneSurface;
     };
-    left.erase(std::remove_if(left.begin(), left.end(), is_near), left.end());
+    DropIf(is_near, &left);
   }
   return normals;
 }
@@ -89,9 +91,7 @@ void KeepTallest(std::size_t count, std::vector<Column>* columns) {
     column.weight =
         std::min(column.weight, 4.0F) + static_cast<float>(GoldenPhase(i));
   }
-  std::stable_sort(
-      columns->begin(), columns->end(),
-      [](const Column& a, const Column& b) { return a.weight > b.weight; });
+  SortByFallingKey(&Column::weight, columns);
   columns->resize(std::min(columns->size(), count));
   for (Column& column : *columns) column.weight = 1;
 }
@@ -108,10 +108,7 @@ void BalanceAzimuths(std::vector<Column>* walls) {
         static_cast<float>(walls->size()) / static_cast<float>(parallel + 5),
         0.5F);
   }
-  std::stable_sort(walls->begin(), walls->end(),
-                   [](const Column& a, const Column& b) {
-                     return AzimuthOf(a) < AzimuthOf(b);
-                   });
+  SortByKey(AzimuthOf, walls);
 }
 
 Plan PlanOf(const Submap& submap, const Eigen::Vector3f& axis, float cell,
@@ -281,20 +278,15 @@ class ShiftVotes {
 
 std::vector<Peak> DistinctBest(std::vector<Peak> peaks) {
   constexpr std::size_t kPlacements = 12;
-  std::stable_sort(
-      peaks.begin(), peaks.end(),
-      [](const Peak& a, const Peak& b) { return a.votes > b.votes; });
-  std::vector<Peak> best;
-  for (const Peak& peak : peaks) {
-    const auto is_like = [&](const Peak& other) {
-      const int turns = std::abs(peak.turn - other.turn);
-      return std::min(turns, kTurns - turns) <= 4 &&
-             (peak.shift - other.shift).norm() < 3.5F;
-    };
-    if (std::none_of(best.begin(), best.end(), is_like)) best.push_back(peak);
-    if (best.size() == kPlacements) break;
-  }
-  return best;
+  const auto is_like = [](const Peak& a, const Peak& b) {
+    const int turns = std::abs(a.turn - b.turn);
+    return std::min(turns, kTurns - turns) <= 4 &&
+           (a.shift - b.shift).norm() < 3.5F;
+  };
+  SortByFallingKey(&Peak::votes, &peaks);
+  peaks = WithoutRepeats(peaks, is_like);
+  peaks.resize(std::min(peaks.size(), kPlacements));
+  return peaks;
 }
 
 }  // namespace
@@ -308,7 +300,8 @@ std::vector<AxisPair> AxisPairs(const Submap& source, const Submap& target,
   constexpr std::size_t kUprightTier = 0;
   constexpr std::size_t kAgreeingTier = 20;
   constexpr std::size_t kOtherTier = 40;
-  std::vector<std::pair<std::size_t, AxisPair>> ranked;
+  using RankedPair = std::pair<std::size_t, AxisPair>;
+  std::vector<RankedPair> ranked;
   for (std::size_t i = 0; i < own.size(); ++i) {
     for (std::size_t j = 0; j < other.size(); ++j) {
       const bool agrees = (turn * own[i]).dot(other[j]) > kCosineOfAlike;
@@ -325,20 +318,13 @@ std::vector<AxisPair> AxisPairs(const Submap& source, const Submap& target,
   ranked.push_back(
       {kAgreeingTier - 1,
        {Eigen::Vector3f::UnitZ(), turn * Eigen::Vector3f::UnitZ()}});
-  std::stable_sort(
-      ranked.begin(), ranked.end(),
-      [](const auto& a, const auto& b) { return a.first < b.first; });
-  std::vector<AxisPair> pairs;
-  for (const auto& [rank, pair] : ranked) {
-    const auto repeats = [&pair = pair](const AxisPair& earlier) {
-      const float cosine = earlier.source.dot(pair.source);
-      return std::abs(cosine) > 0.998F &&
-             cosine * earlier.target.dot(pair.target) > 0.996F;
-    };
-    if (std::none_of(pairs.begin(), pairs.end(), repeats))
-      pairs.push_back(pair);
-  }
-  return pairs;
+  const auto repeats = [](const AxisPair& pair, const AxisPair& earlier) {
+    const float cosine = earlier.source.dot(pair.source);
+    return std::abs(cosine) > 0.998F &&
+           cosine * earlier.target.dot(pair.target) > 0.996F;
+  };
+  SortByKey(&RankedPair::first, &ranked);
+  return WithoutRepeats(Mapped(ranked, &RankedPair::second), repeats);
 }
 
 std::vector<Rigid3> VotedPlacements(const Submap& source, const Submap& target,

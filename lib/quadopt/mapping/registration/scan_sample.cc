@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "quadopt/mapping/extraction/voxels/viewpoint.h"
+#include "quadopt/mapping/points/lists.h"
+#include "quadopt/mapping/points/nearest_points.h"
 #include "quadopt/mapping/points/spaced_points.h"
 
 namespace quadopt {
@@ -105,13 +107,6 @@ float Classify(const NearestPoints& nearest, const Surfels& all,
 
 }  // namespace
 
-NearestPoints IndexOfPositions(const Surfels& surfels) {
-  std::vector<Eigen::Vector3f> positions;
-  positions.reserve(surfels.size());
-  for (const Surfel& surfel : surfels) positions.push_back(surfel.position);
-  return NearestPoints(std::move(positions));
-}
-
 double SampleSpacing(Cloud cloud, const ExtractionOptions& options) {
   constexpr double kSurfels = 5000;
   const std::optional<Vantage> vantage = CentreOnViewpoint(options, &cloud);
@@ -145,7 +140,7 @@ ScanSample SampleScan(Cloud cloud, double spacing,
   }
   sample.surfels = CentroidsOfCubes(
       cloud, spacing, sample.middle_of_sweep.value_or(0), duration);
-  const NearestPoints nearest = IndexOfPositions(sample.surfels);
+  const NearestPoints nearest(Mapped(sample.surfels, &Surfel::position));
   std::vector<int> found;
   for (Surfel& surfel : sample.surfels) {
     constexpr double kSpacingsOfADensePatch = 2;

@@ -9,7 +9,6 @@
 
 #include "quadopt/clouds/cloud.h"
 #include "quadopt/mapping/extraction/extraction_options.h"
-#include "quadopt/mapping/points/nearest_points.h"
 #include "quadopt/mapping/registration/range_image.h"
 
 namespace quadopt {
@@ -32,8 +31,6 @@ struct Surfel {
 };
 
 using Surfels = std::vector<Surfel>;
-
-NearestPoints IndexOfPositions(const Surfels& surfels);
 
 struct ScanSample {
   Surfels surfels;

@@ -6,6 +6,8 @@
 #include <tuple>
 
 #include "quadopt/base/math/golden_ratio.h"
+#include "quadopt/clouds/cell_index.h"
+#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/registration/thresholds.h"
 
 namespace quadopt {
@@ -22,17 +24,14 @@ std::vector<double> LeveragesOf(const Surfels& surfels) {
   const Eigen::Matrix3f inverse = (moment / (moment.trace() + 1) +
                                    kRarestShare * Eigen::Matrix3f::Identity())
                                       .inverse();
-  std::vector<double> leverages;
-  leverages.reserve(surfels.size());
-  for (const Surfel& surfel : surfels) {
+  return Mapped(surfels, [&](const Surfel& surfel) {
     const double along = surfel.direction.dot(inverse * surfel.direction);
     const Surfel::Kind kind = surfel.is_doubtful ? Surfel::kRough : surfel.kind;
-    leverages.push_back(kind == Surfel::kFlat    ? along
-                        : kind == Surfel::kRod   ? (inverse.trace() - along) / 2
-                        : kind == Surfel::kRough ? 1.5
-                                                 : 0.5);
-  }
-  return leverages;
+    return kind == Surfel::kFlat    ? along
+           : kind == Surfel::kRod   ? (inverse.trace() - along) / 2
+           : kind == Surfel::kRough ? 1.5
+                                    : 0.5;
+  });
 }
 
 Surfels ProbesOf(const Surfels& surfels) {
@@ -49,10 +48,7 @@ Surfels ProbesOf(const Surfels& surfels) {
     chosen.emplace_back(GoldenPhase(chosen.size()), i);
   }
   std::sort(chosen.begin(), chosen.end());
-  Surfels probes;
-  probes.reserve(chosen.size());
-  for (const auto& entry : chosen) probes.push_back(surfels[entry.second]);
-  return probes;
+  return Mapped(chosen, [&](const auto& one) { return surfels[one.second]; });
 }
 
 std::vector<Eye> EyesOf(const ScanSample& sample) {
@@ -72,13 +68,10 @@ Submap::Submap(Surfels surfels, std::vector<Eye> eyes, double spacing,
   std::vector<double> ranges;
   for (const Surfel& probe : probes_) ranges.push_back(probe.position.norm());
   reach_ = std::max(Median(std::move(ranges)), spacing);
-  surfels_.erase(std::remove_if(surfels_.begin(), surfels_.end(),
-                                [](const Surfel& surfel) {
-                                  return surfel.kind == Surfel::kScanLine;
-                                }),
-                 surfels_.end());
+  DropIf([](const Surfel& one) { return one.kind == Surfel::kScanLine; },
+         &surfels_);
   surfels_.shrink_to_fit();
-  nearest_ = IndexOfPositions(surfels_);
+  nearest_ = NearestPoints(Mapped(surfels_, &Surfel::position));
 }
 
 Submap::Submap(const ScanSample& sample, double spacing)
@@ -93,7 +86,7 @@ Submap MergeSamples(const std::vector<PosedSample>& samples,
   Surfels surfels;
   std::vector<Eye> eyes;
   bool has_sides = true;
-  for (const auto& [world_from_sample, sample] : samples) {
+  for (const auto& [scan, world_from_sample, sample] : samples) {
     const Rigid3 submap_from_sample = submap_from_world * world_from_sample;
     if (sample->image)
       eyes.push_back({Inverse(submap_from_sample), sample->image});

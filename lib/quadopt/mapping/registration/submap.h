@@ -49,6 +49,7 @@ class Submap {
 };
 
 struct PosedSample {
+  int scan;
   Rigid3 world_from_sample;
   std::shared_ptr<const ScanSample> sample;
 };

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "quadopt/base/input_error.h"
 #include "quadopt/base/parallel_jobs.h"
 #include "quadopt/mapping/keyframes.h"
 #include "quadopt/mapping/landmarks/labelled_cloud.h"
@@ -35,8 +34,7 @@ OdometryModel OdometryOf(const ScanSequence& sequence, const PartTies* ties,
                                    ? options.odometry_translation_sigma
                                    : options.search_translation_share * scale;
   if (ties == nullptr) return odometry;
-  const Vector6d variances =
-      StepVariances(odometry.translation_sigma, odometry.rotation_sigma);
+  const Vector6d variances = UsualVariancesOf(odometry);
   for (std::size_t i = 0; i < odometry.steps.size(); ++i) {
     OdometryStep& step = odometry.steps[i];
     const std::optional<Rigid3>& measured = ties->odometry[i + 1];
@@ -58,13 +56,6 @@ OdometryModel OdometryOf(const ScanSequence& sequence, const PartTies* ties,
   return odometry;
 }
 
-std::function<void(int, int)> Stage(const char* name,
-                                    const MappingProgress& progress) {
-  return [name, &progress](int done, int total) {
-    if (progress) progress(name, done, total);
-  };
-}
-
 // Extracts the scans that `indices` lists.
 void ExtractScans(const MappingOptions& options, const ScanSequence& sequence,
                   const std::vector<int>& indices,
@@ -81,17 +72,7 @@ void ExtractScans(const MappingOptions& options, const ScanSequence& sequence,
             ExtractShapes(ReadScan(sequence.scans[index]),
                           sequence.pose_from_sensor, options.extraction, seed);
       },
-      [&](int done) {
-        if (progress) progress("extracting", done, count);
-      });
-}
-
-std::vector<int> ScansBetweenKeyframes(const std::vector<ScanShapes>& scans) {
-  std::vector<int> indices;
-  for (int i = 0; i < static_cast<int>(scans.size()); ++i) {
-    if (!scans[i].is_keyframe) indices.push_back(i);
-  }
-  return indices;
+      [&](int done) { ProgressOf("extracting", progress)(done, count); });
 }
 
 // The stages from the keyframes' shapes to a solved map of all scans. The map
@@ -123,7 +104,8 @@ class MapBuilder {
       Track(odometry_, association_, &map_);
       return {};
     }
-    const int keyframes = map_.NumKeyframes();
+    const int keyframes = static_cast<int>(
+        ScanIndices(map_.scans, /*are_keyframes=*/true).size());
     const bool has_other_scans =
         keyframes < static_cast<int>(map_.scans.size());
     // While association is in flux, a landmark may yet gain views.
@@ -133,7 +115,7 @@ class MapBuilder {
     if (has_other_scans) {
       std::vector<int> lost =
           PlaceScans(sequence_, odometry_, tentative_scans, options_,
-                     Stage("placing", progress_), &map_);
+                     ProgressOf("placing", progress_), &map_);
       if (!lost.empty()) return lost;
       Solve(tentative_scans);
       MergeDuplicates(tentative_scans, association_, &map_);
@@ -143,7 +125,7 @@ class MapBuilder {
     for (int round = 1; round <= kFinalRounds; ++round) {
       DetachOutliers(association_, &map_);
       Solve(min_scans);
-      Stage("solving", progress_)(round, kFinalRounds);
+      ProgressOf("solving", progress_)(round, kFinalRounds);
     }
     SolveMap(odometry_, min_scans, &map_);
     for (MapLandmark& landmark : map_.landmarks) {
@@ -168,7 +150,7 @@ class MapBuilder {
         AdoptFragments(options_, &map_);
       }
       Solve(min_scans);
-      Stage("matching", progress_)(round, rounds);
+      ProgressOf("matching", progress_)(round, rounds);
     }
   }
 
@@ -212,7 +194,6 @@ std::vector<ScanFit> FitsOf(const LandmarkMap& map,
 
 MappingSummary SummaryOf(const LandmarkMap& map, const ScanSequence& sequence) {
   MappingSummary summary;
-  summary.keyframes = map.NumKeyframes();
   std::vector<double> noises;
   std::vector<int> barren;
   for (int index = 0; index < static_cast<int>(map.scans.size()); ++index) {
@@ -221,6 +202,7 @@ MappingSummary SummaryOf(const LandmarkMap& map, const ScanSequence& sequence) {
       summary.placed_scans += !scan.segments.empty();
       continue;
     }
+    ++summary.keyframes;
     summary.points += scan.points;
     summary.segments += scan.segments.size();
     summary.merged_clouds += scan.scale > 0 && !scan.viewpoint;
@@ -274,7 +256,8 @@ MappingSummary AssociateSequence(const MappingOptions& options,
         builder.emplace(options, sequence, ties, scans, progress)
             .Run(min_scans);
     if (lost.empty()) break;
-    if (round == kMaxPartialRounds) lost = ScansBetweenKeyframes(scans);
+    if (round == kMaxPartialRounds)
+      lost = ScanIndices(scans, /*are_keyframes=*/false);
     ExtractScans(options, sequence, lost, progress, &scans);
   }
   const LandmarkMap& map = builder->map();
@@ -301,7 +284,8 @@ MappingSummary AssociateSequence(const MappingOptions& options,
     if (landmark.shape.position) *landmark.shape.position += first.translation;
   }
   if (cloud != nullptr) {
-    *cloud = LabelScans(sequence, map, options, Stage("merging", progress));
+    *cloud =
+        LabelScans(sequence, map, options, ProgressOf("merging", progress));
     for (Eigen::Vector3d& point : cloud->points) point += first.translation;
   }
   if (graph->landmarks.empty() && count > 1) {

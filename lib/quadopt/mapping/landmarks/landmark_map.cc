@@ -3,13 +3,21 @@
 #include <algorithm>
 
 #include "quadopt/base/containers/sorted.h"
+#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 
+std::vector<int> ScanIndices(const std::vector<ScanShapes>& scans,
+                             bool are_keyframes) {
+  std::vector<int> indices;
+  for (int i = 0; i < static_cast<int>(scans.size()); ++i) {
+    if (scans[i].is_keyframe == are_keyframes) indices.push_back(i);
+  }
+  return indices;
+}
+
 int MapLandmark::NumScans() const {
-  std::vector<int> scans;
-  scans.reserve(views.size());
-  for (const View& view : views) scans.push_back(view.scan);
+  std::vector<int> scans = Mapped(views, &View::scan);
   SortUnique(&scans);
   return static_cast<int>(scans.size());
 }
@@ -41,12 +49,6 @@ LandmarkMap::LandmarkMap(std::vector<ScanShapes> all_scans,
   cell_size_ = scale * std::max(0.5, options.reach_share);
 }
 
-int LandmarkMap::NumKeyframes() const {
-  return static_cast<int>(
-      std::count_if(scans.begin(), scans.end(),
-                    [](const ScanShapes& scan) { return scan.is_keyframe; }));
-}
-
 std::vector<int> LandmarkMap::Near(const Points& points_in_world,
                                    double slack) const {
   Eigen::AlignedBox3d box;
@@ -71,7 +73,7 @@ std::vector<int> LandmarkMap::Near(const Points& points_in_world,
            landmarks[landmark].box.exteriorDistance(box) >
                options_.reach_share * scale + slack;
   };
-  found.erase(std::remove_if(found.begin(), found.end(), is_far), found.end());
+  DropIf(is_far, &found);
   return found;
 }
 
@@ -140,11 +142,10 @@ Surface LandmarkMap::Fused(const MapLandmark& landmark) const {
 
 void LandmarkMap::AddLandmark(const View& view) {
   const Segment& segment = SegmentOf(view);
-  MapLandmark landmark;
+  MapLandmark& landmark = landmarks.emplace_back();
   landmark.surface = world_from_pose[view.scan] * segment.fit.surface;
   landmark.from_outside = segment.from_outside;
   landmark.error_floor = error_floor;
-  landmarks.push_back(landmark);
   Attach(view, static_cast<int>(landmarks.size()) - 1);
 }
 
@@ -164,10 +165,7 @@ void LandmarkMap::Index(const View& view, int landmark) {
 }
 
 void LandmarkMap::Reindex() {
-  landmarks.erase(
-      std::remove_if(landmarks.begin(), landmarks.end(),
-                     [](const MapLandmark& one) { return one.views.empty(); }),
-      landmarks.end());
+  DropIf([](const MapLandmark& one) { return one.views.empty(); }, &landmarks);
   cells_.clear();
   for (int i = 0; i < static_cast<int>(landmarks.size()); ++i) {
     landmarks[i].box.setEmpty();

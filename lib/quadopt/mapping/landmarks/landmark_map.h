@@ -9,6 +9,10 @@
 
 namespace quadopt {
 
+// Of the scans that are keyframes, or of the others.
+std::vector<int> ScanIndices(const std::vector<ScanShapes>& scans,
+                             bool are_keyframes);
+
 // A segment of a scan, as an observation of a landmark.
 struct View {
   int scan = 0;
@@ -45,8 +49,6 @@ class LandmarkMap {
   Points PointsInWorld(const View& view) const {
     return SegmentOf(view).sample.In(world_from_pose[view.scan]);
   }
-
-  int NumKeyframes() const;
 
   // The landmarks that were seen within reach of the points, plus `slack`.
   std::vector<int> Near(const Points& points_in_world, double slack = 0) const;

@@ -4,6 +4,7 @@
 
 #include "quadopt/mapping/extraction/extent.h"
 #include "quadopt/mapping/path/pose_graph.h"
+#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/points/spaced_points.h"
 #include "quadopt/solve/optimize.h"
 
@@ -33,19 +34,6 @@ Observation ObservationOf(const LandmarkMap& map, const View& view, Id id) {
   return observation;
 }
 
-Odometry EdgeOfStep(const OdometryModel& odometry, int from) {
-  const OdometryStep& step = odometry.steps[from];
-  Odometry edge;
-  edge.from = from;
-  edge.to = from + 1;
-  edge.from_from_to = step.previous_from_pose;
-  edge.noise.sigma.rotation =
-      std::sqrt(step.inflation) * odometry.rotation_sigma;
-  edge.noise.sigma.translation =
-      std::sqrt(step.inflation) * odometry.translation_sigma;
-  return edge;
-}
-
 // Two measurements of one step, as one.
 PointLink WithOdometry(const OdometryModel& odometry, PointLink link) {
   const OdometryStep& step = odometry.steps[link.from];
@@ -70,12 +58,15 @@ std::vector<Odometry> EdgesOf(const OdometryModel& odometry) {
   std::vector<Odometry> edges;
   for (int from = 0; from < static_cast<int>(step_links.size()); ++from) {
     const PointLink* link = step_links[from];
-    const bool is_measured = odometry.steps[from].is_measured;
+    const OdometryStep& step = odometry.steps[from];
     if (link != nullptr) {
       edges.push_back(
-          EdgeOf(is_measured ? WithOdometry(odometry, *link) : *link));
-    } else if (is_measured) {
-      edges.push_back(EdgeOfStep(odometry, from));
+          EdgeOf(step.is_measured ? WithOdometry(odometry, *link) : *link));
+    } else if (step.is_measured) {
+      const double factor = std::sqrt(step.inflation);
+      edges.push_back(EdgeOfStep(from, step.previous_from_pose,
+                                 factor * odometry.rotation_sigma,
+                                 factor * odometry.translation_sigma));
     }
   }
   for (const PointLink* link : loops) edges.push_back(EdgeOf(*link));
@@ -98,20 +89,16 @@ Graph GraphOf(const LandmarkMap& map, const OdometryModel& odometry,
   for (Id id = 0; id < static_cast<Id>(map.landmarks.size()); ++id) {
     const MapLandmark& source = map.landmarks[id];
     if (source.NumScans() < min_scans) continue;
-    Landmark landmark;
+    Landmark& landmark = graph.landmarks.emplace_back();
     landmark.id = id;
     landmark.type = source.surface.type;
     landmark.shape =
         ToRecord(ToShape(BesidePoint(source.surface, source.box.center())));
-    graph.landmarks.push_back(landmark);
     for (const View& view : source.views) {
       graph.observations.push_back(ObservationOf(map, view, id));
     }
   }
-  std::stable_sort(graph.observations.begin(), graph.observations.end(),
-                   [](const Observation& a, const Observation& b) {
-                     return a.pose < b.pose;
-                   });
+  SortByKey(&Observation::pose, &graph.observations);
   return graph;
 }
 

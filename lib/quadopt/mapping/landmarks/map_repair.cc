@@ -5,6 +5,7 @@
 
 #include "quadopt/mapping/extraction/regions/real_shape.h"
 #include "quadopt/mapping/extraction/regions/simplest_surface.h"
+#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {
@@ -20,17 +21,8 @@ double SupportOf(const LandmarkMap& map, const MapLandmark& landmark) {
 
 // Renumbers the landmarks so that the best supported comes first.
 void SortBySupport(LandmarkMap* map) {
-  std::vector<std::pair<double, std::size_t>> order;
-  for (std::size_t i = 0; i < map->landmarks.size(); ++i) {
-    order.emplace_back(-SupportOf(*map, map->landmarks[i]), i);
-  }
-  std::sort(order.begin(), order.end());
-  std::vector<MapLandmark> sorted;
-  sorted.reserve(order.size());
-  for (const auto& entry : order) {
-    sorted.push_back(std::move(map->landmarks[entry.second]));
-  }
-  map->landmarks = std::move(sorted);
+  SortByFallingKey([&](const MapLandmark& one) { return SupportOf(*map, one); },
+                   &map->landmarks);
   map->Reindex();
 }
 
@@ -296,7 +288,6 @@ void DissolveMistypes(LandmarkMap* map) {
 
 void AdoptFragments(const MappingOptions& options, LandmarkMap* map) {
   for (int scan = 0; scan < static_cast<int>(map->scans.size()); ++scan) {
-    std::vector<PointSample>& fragments = map->scans[scan].fragments;
     const auto is_adopted = [&](const PointSample& fragment) {
       for (const int id : map->Near(fragment.In(map->world_from_pose[scan]))) {
         const MapLandmark& landmark = map->landmarks[id];
@@ -307,9 +298,7 @@ void AdoptFragments(const MappingOptions& options, LandmarkMap* map) {
       }
       return false;
     };
-    fragments.erase(
-        std::remove_if(fragments.begin(), fragments.end(), is_adopted),
-        fragments.end());
+    DropIf(is_adopted, &map->scans[scan].fragments);
   }
 }
 

@@ -80,8 +80,7 @@ void EstimateOdometryNoise(const LandmarkMap& map,
   std::vector<Vector6d> squares;
   Vector6d total = Vector6d::Zero();
   Vector6d redundancy = Vector6d::Zero();
-  const Vector6d usual =
-      StepVariances(odometry->translation_sigma, odometry->rotation_sigma);
+  const Vector6d usual = UsualVariancesOf(*odometry);
   const auto inflation = [](const Vector6d& square, const Vector6d& variance) {
     const Vector6d chi2 = square.cwiseQuotient(variance);
     return std::max({1.0, chi2.head<3>().mean() / kTailChi2,
@@ -112,9 +111,8 @@ void EstimateOdometryNoise(const LandmarkMap& map,
   estimate(3, options.odometry_rotation_sigma, options.min_error_floor_share,
            &odometry->rotation_sigma);
   for (std::size_t i = 0; i < squares.size(); ++i) {
-    odometry->steps[i].inflation = inflation(
-        squares[i],
-        StepVariances(odometry->translation_sigma, odometry->rotation_sigma));
+    odometry->steps[i].inflation =
+        inflation(squares[i], UsualVariancesOf(*odometry));
   }
 }
 

@@ -31,10 +31,14 @@ inline Vector6d StepVariances(double translation_sigma, double rotation_sigma) {
   return sigmas.cwiseAbs2();
 }
 
+// Of a step that did not slip.
+inline Vector6d UsualVariancesOf(const OdometryModel& odometry) {
+  return StepVariances(odometry.translation_sigma, odometry.rotation_sigma);
+}
+
 inline Vector6d VariancesOf(const OdometryModel& odometry,
                             const OdometryStep& step) {
-  return step.inflation *
-         StepVariances(odometry.translation_sigma, odometry.rotation_sigma);
+  return step.inflation * UsualVariancesOf(odometry);
 }
 
 // Of a positive definite matrix.

@@ -29,10 +29,8 @@ struct PlacedScan {
 
 std::vector<Stretch> StretchesOf(const LandmarkMap& map) {
   const int count = static_cast<int>(map.scans.size());
-  std::vector<int> keyframes;
-  for (int i = 0; i < count; ++i) {
-    if (map.scans[i].is_keyframe) keyframes.push_back(i);
-  }
+  const std::vector<int> keyframes =
+      ScanIndices(map.scans, /*are_keyframes=*/true);
   const auto keyframe = [&](std::size_t i) {
     return i < keyframes.size() ? keyframes[i] : count;
   };
@@ -281,8 +279,7 @@ std::vector<int> PlaceScans(const ScanSequence& sequence,
       [&](int done) { progress(done, count); });
 
   std::vector<int> lost;
-  for (int scan = 0; scan < static_cast<int>(placed.size()); ++scan) {
-    if (map->scans[scan].is_keyframe) continue;
+  for (const int scan : ScanIndices(map->scans, /*are_keyframes=*/false)) {
     PlacedScan& result = placed[scan];
     if (result.is_lost) {
       lost.push_back(scan);

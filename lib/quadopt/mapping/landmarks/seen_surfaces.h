@@ -50,10 +50,8 @@ class SeenSurfaces {
 // Says which of those surfaces a scan's point lies on.
 class PointMatcher {
  public:
-  static constexpr int kNone = -1;
-
   struct Match {
-    int entry = kNone;  // The nearest that faces the sensor.
+    int entry = -1;  // The nearest that faces the sensor, if there is one.
     Offset offset = {0, Eigen::Vector3d::Zero()};
     double variance = 0;
     double squared_sigmas = HUGE_VAL;  // From that one.

@@ -3,6 +3,8 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 
+#include "quadopt/mapping/points/lists.h"
+
 namespace quadopt {
 namespace {
 
@@ -57,8 +59,7 @@ class Tracker {
     const Rigid3 predicted = Normalized(map_.world_from_pose[scan - 1] * step);
     const Matrix6d carry = StepTransfer(step);
     covariance_ = carry * covariance_ * carry.transpose();
-    covariance_.diagonal() +=
-        StepVariances(odometry_.translation_sigma, odometry_.rotation_sigma);
+    covariance_.diagonal() += UsualVariancesOf(odometry_);
     Rigid3& pose = map_.world_from_pose[scan];
     pose = predicted;
     if (map_.scans[scan].segments.empty()) return;
@@ -149,10 +150,7 @@ class Tracker {
         if (least < hypothesis.least + 2 * gate_) next.push_back({cost, least});
       }
     }
-    std::stable_sort(next.begin(), next.end(),
-                     [](const Hypothesis& a, const Hypothesis& b) {
-                       return a.least < b.least;
-                     });
+    SortByKey(&Hypothesis::least, &next);
     next.resize(std::min<std::size_t>(next.size(), options_.hypotheses));
     return next;
   }

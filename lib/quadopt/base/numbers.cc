@@ -10,12 +10,6 @@
 namespace quadopt {
 namespace {
 
-std::string_view WithoutPlus(std::string_view word) {
-  if (word.size() > 1 && word[0] == '+' && word[1] != '-')
-    word.remove_prefix(1);
-  return word;
-}
-
 bool AllDigits(std::string_view word) {
   return word.find_first_not_of("0123456789") == std::string_view::npos;
 }
@@ -29,6 +23,12 @@ bool NamesNonFinite(std::string_view word) {
 }
 
 }  // namespace
+
+std::string_view WithoutPlus(std::string_view word) {
+  if (word.size() > 1 && word[0] == '+' && word[1] != '-')
+    word.remove_prefix(1);
+  return word;
+}
 
 std::optional<double> ParseDouble(std::string_view word) {
   word = WithoutPlus(word);
@@ -46,11 +46,8 @@ std::optional<double> ParseDouble(std::string_view word) {
 }
 
 std::optional<std::int64_t> ParseInteger(std::string_view word) {
-  const std::string_view digits = WithoutPlus(word);
-  const char* end = digits.data() + digits.size();
-  std::int64_t value = 0;
-  const auto [stop, error] = std::from_chars(digits.data(), end, value);
-  if (stop == end && error == std::errc()) return value;
+  if (const auto value = ParseExactly<std::int64_t>(WithoutPlus(word)))
+    return value;
   const std::optional<double> real = ParseDouble(word);
   if (!real || std::abs(*real) >= 0x1p53 || *real != std::floor(*real)) {
     return std::nullopt;
@@ -59,12 +56,9 @@ std::optional<std::int64_t> ParseInteger(std::string_view word) {
 }
 
 std::optional<bool> ParseBool(std::string_view word) {
-  for (const char* yes : {"true", "yes", "on", "y", "1"}) {
-    if (EqualsIgnoringCase(word, yes)) return true;
-  }
-  for (const char* no : {"false", "no", "off", "n", "0"}) {
-    if (EqualsIgnoringCase(word, no)) return false;
-  }
+  const std::string lower = Lowercase(word);
+  if (IsOneOf(lower, {"true", "yes", "on", "y", "1"})) return true;
+  if (IsOneOf(lower, {"false", "no", "off", "n", "0"})) return false;
   return std::nullopt;
 }
 

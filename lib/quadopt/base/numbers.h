@@ -2,12 +2,24 @@
 
 // Numbers to and from text, whatever the locale.
 
+#include <charconv>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
 
 namespace quadopt {
+
+// The whole word as std::from_chars reads it, which allows NaN but no plus.
+template <typename Number>
+std::optional<Number> ParseExactly(std::string_view word) {
+  const char* end = word.data() + word.size();
+  Number value = 0;
+  const auto [stop, error] = std::from_chars(word.data(), end, value);
+  if (stop != end || error != std::errc()) return std::nullopt;
+  return value;
+}
+std::string_view WithoutPlus(std::string_view word);
 
 // Each takes the whole word or nothing. A leading + is allowed.
 std::optional<double> ParseDouble(std::string_view word);  // Finite only.

@@ -1,5 +1,8 @@
 #include "quadopt/base/words.h"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -54,6 +57,14 @@ std::string_view Trimmed(std::string_view text) {
   return text.substr(first, text.find_last_not_of(" \t") - first + 1);
 }
 
+std::string_view TakeUntil(std::string_view separators,
+                           std::string_view* text) {
+  const std::string_view taken =
+      text->substr(0, text->find_first_of(separators));
+  text->remove_prefix(std::min(taken.size() + 1, text->size()));
+  return taken;
+}
+
 std::string ExtensionOf(const std::string& path) {
   const size_t dot = path.find_last_of("./");
   if (dot == std::string::npos || path[dot] == '/') return "";
@@ -61,14 +72,13 @@ std::string ExtensionOf(const std::string& path) {
 }
 
 std::string Printable(std::string_view text) {
-  constexpr std::string_view kHex = "0123456789abcdef";
   std::string printable;
   for (const char c : text) {
     const auto byte = static_cast<unsigned char>(c);
     if (byte >= ' ' && byte <= '~') {
       printable += c;
     } else {
-      printable += {'\\', 'x', kHex[byte / 16], kHex[byte % 16]};
+      printable += fmt::format("\\x{:02x}", byte);
     }
   }
   return printable;
@@ -109,11 +119,7 @@ std::string Suggestion(std::string_view word,
                        const std::vector<std::string_view>& known) {
   const std::string_view nearest = NearestWord(word, known);
   if (!nearest.empty()) return "did you mean " + Quoted(nearest) + "?";
-  std::string text = "expected one of: ";
-  for (size_t i = 0; i < known.size(); ++i) {
-    text.append(i == 0 ? "" : ", ").append(known[i]);
-  }
-  return text;
+  return fmt::format("expected one of: {}", fmt::join(known, ", "));
 }
 
 std::string NameIds(const std::string& noun,

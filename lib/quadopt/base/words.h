@@ -2,7 +2,9 @@
 
 // Words from a user's file or command line, whatever the locale.
 
+#include <algorithm>
 #include <cstdint>
+#include <initializer_list>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -20,6 +22,14 @@ std::string_view Trimmed(std::string_view text);
 inline bool StartsWith(std::string_view text, std::string_view prefix) {
   return text.substr(0, prefix.size()) == prefix;
 }
+
+inline bool IsOneOf(std::string_view word,
+                    std::initializer_list<std::string_view> words) {
+  return std::find(words.begin(), words.end(), word) != words.end();
+}
+
+// Takes the text up to the first of the separators, and drops that.
+std::string_view TakeUntil(std::string_view separators, std::string_view* text);
 
 // The lower-case extension with its dot, or nothing.
 std::string ExtensionOf(const std::string& path);

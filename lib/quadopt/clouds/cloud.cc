@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
+#include "quadopt/base/bytes.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/numbers.h"
@@ -52,29 +52,21 @@ std::string LandmarkColour(std::int32_t landmark) {
   return colour;
 }
 
-template <typename Bits, typename Real>
-void AppendLittleEndian(Real value, std::string* bytes) {
-  Bits bits = 0;
-  std::memcpy(&bits, &value, sizeof bits);
-  for (std::size_t i = 0; i < sizeof bits; ++i) {
-    bytes->push_back(static_cast<char>(bits >> 8 * i));
-  }
-}
-
 void AppendBinaryPoint(const Eigen::Vector3d& point,
                        const std::int32_t* landmark, bool ply, bool doubles,
                        std::string* bytes) {
   for (const double value : point) {
     if (doubles) {
-      AppendLittleEndian<std::uint64_t>(value, bytes);
+      AppendLittleEndian(BitCast<std::uint64_t>(value), 8, bytes);
     } else {
-      AppendLittleEndian<std::uint32_t>(static_cast<float>(value), bytes);
+      AppendLittleEndian(BitCast<std::uint32_t>(static_cast<float>(value)), 4,
+                         bytes);
     }
   }
   if (landmark == nullptr) return;
   const std::string rgb = LandmarkColour(*landmark);
   *bytes += ply ? rgb : std::string{rgb[2], rgb[1], rgb[0], '\0'};
-  AppendLittleEndian<std::uint32_t>(*landmark, bytes);
+  AppendLittleEndian(*landmark, 4, bytes);
 }
 
 void AppendTextPoint(const Eigen::Vector3d& point, const std::int32_t* landmark,
@@ -84,10 +76,8 @@ void AppendTextPoint(const Eigen::Vector3d& point, const std::int32_t* landmark,
     text->push_back(' ');
   }
   if (landmark != nullptr) {
-    std::uint32_t rgb = 0;
-    for (const char channel : LandmarkColour(*landmark)) {
-      rgb = rgb << 8 | static_cast<unsigned char>(channel);
-    }
+    const std::uint64_t rgb =
+        UnsignedAt(LandmarkColour(*landmark).data(), 3, true);
     *text += fmt::format("{} {} ", rgb, *landmark);
   }
   text->back() = '\n';
@@ -127,9 +117,7 @@ void WritePoints(const std::string& path,
 }  // namespace
 
 bool IsCloudFile(const std::string& path) {
-  const std::string extension = ExtensionOf(path);
-  return extension == ".pcd" || extension == ".ply" || extension == ".bin" ||
-         extension == ".las" || extension == ".xyz";
+  return IsOneOf(ExtensionOf(path), {".pcd", ".ply", ".bin", ".las", ".xyz"});
 }
 
 Cloud ReadCloud(const std::string& path) {
@@ -148,8 +136,7 @@ Cloud ReadCloud(const std::string& path) {
 }
 
 void CheckCloudWritable(const std::string& path) {
-  const std::string extension = ExtensionOf(path);
-  if (extension != ".pcd" && extension != ".ply") {
+  if (!IsOneOf(ExtensionOf(path), {".pcd", ".ply"})) {
     throw InputError(path, 0, "a cloud is written as .pcd or .ply");
   }
   CheckWritable(path);

@@ -3,37 +3,26 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <climits>
-#include <cstring>
 #include <filesystem>
 #include <utility>
 
+#include "quadopt/base/bytes.h"
 #include "quadopt/base/input_error.h"
+#include "quadopt/base/numbers.h"
 #include "quadopt/base/words.h"
 
 namespace quadopt {
 
 double DecodeAnyScalar(const char* data, ScalarType type, bool big_endian) {
-  std::uint64_t bits = 0;
-  for (int i = 0; i < type.bytes; ++i) {
-    const char byte = data[big_endian ? i : type.bytes - 1 - i];
-    bits = bits << 8 | static_cast<unsigned char>(byte);
-  }
+  const std::uint64_t bits = UnsignedAt(data, type.bytes, big_endian);
   if (type.kind == ScalarType::kUnsigned) return static_cast<double>(bits);
   if (type.kind == ScalarType::kSigned) {
     const std::uint64_t sign = std::uint64_t{1} << (8 * type.bytes - 1);
     return static_cast<double>(static_cast<std::int64_t>((bits ^ sign) - sign));
   }
-  if (type.bytes == 4) {
-    const auto low = static_cast<std::uint32_t>(bits);
-    float value = 0;
-    std::memcpy(&value, &low, sizeof value);
-    return value;
-  }
-  double value = 0;
-  std::memcpy(&value, &bits, sizeof value);
-  return value;
+  if (type.bytes == 4) return BitCast<float>(static_cast<std::uint32_t>(bits));
+  return BitCast<double>(bits);
 }
 
 std::string ConversionAdvice(std::string_view format, const std::string& file) {
@@ -78,9 +67,8 @@ bool CloudParser::NextLine() {
 void CloudParser::SplitWordsAt(char separator) {
   for (std::string_view rest : std::exchange(words_, {})) {
     while (!rest.empty()) {
-      const std::string_view word = rest.substr(0, rest.find(separator));
+      const std::string_view word = TakeUntil({&separator, 1}, &rest);
       if (!word.empty()) AddWord(word);
-      rest.remove_prefix(std::min(word.size() + 1, rest.size()));
     }
   }
 }
@@ -107,9 +95,7 @@ std::string CloudParser::Quoted(std::size_t index) const {
 }
 
 double CloudParser::Number(std::size_t index) const {
-  std::string_view word = Word(index);
-  if (word.size() > 1 && word[0] == '+' && word[1] != '-')
-    word.remove_prefix(1);
+  std::string_view word = WithoutPlus(Word(index));
   // Blanks part the values, so a comma can only be a decimal one.
   std::string with_point;
   if (const std::size_t comma = word.find(','); comma < word.size() - 1) {
@@ -117,24 +103,15 @@ double CloudParser::Number(std::size_t index) const {
     with_point[comma] = '.';
     word = with_point;
   }
-  double value = 0;
-  const char* end = word.data() + word.size();
-  const auto [stop, error] = std::from_chars(word.data(), end, value);
-  if (error != std::errc() || stop != end) {
-    Fail(Quoted(index) + " is not a number");
-  }
-  return value;
+  if (const std::optional<double> value = ParseExactly<double>(word))
+    return *value;
+  Fail(Quoted(index) + " is not a number");
 }
 
 std::uint64_t CloudParser::Count(std::size_t index) const {
-  const std::string_view word = Word(index);
-  std::uint64_t value = 0;
-  const char* end = word.data() + word.size();
-  const auto [stop, error] = std::from_chars(word.data(), end, value);
-  if (error != std::errc() || stop != end) {
-    Fail(Quoted(index) + " is not a count");
-  }
-  return value;
+  if (const auto value = ParseExactly<std::uint64_t>(Word(index)))
+    return *value;
+  Fail(Quoted(index) + " is not a count");
 }
 
 const char* CloudParser::Take(std::uint64_t count, std::uint64_t size) {

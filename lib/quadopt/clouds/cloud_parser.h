@@ -2,6 +2,7 @@
 
 // What the readers of the cloud formats share.
 
+#include <array>
 #include <cstdint>
 #include <cstring>
 #include <string>
@@ -17,6 +18,25 @@ struct ScalarType {
   enum Kind { kSigned, kUnsigned, kFloat } kind = kFloat;
   int bytes = 4;  // 1, 2, 4 or 8; a float has 4 or 8.
 };
+
+struct NamedScalarType {
+  std::string_view name, c_name;
+  ScalarType type;
+};
+
+// With PLY's names, in the order in which sensor_msgs/PointField numbers them.
+inline constexpr std::array<NamedScalarType, 10> kNamedScalarTypes = {{
+    {"int8", "char", {ScalarType::kSigned, 1}},
+    {"uint8", "uchar", {ScalarType::kUnsigned, 1}},
+    {"int16", "short", {ScalarType::kSigned, 2}},
+    {"uint16", "ushort", {ScalarType::kUnsigned, 2}},
+    {"int32", "int", {ScalarType::kSigned, 4}},
+    {"uint32", "uint", {ScalarType::kUnsigned, 4}},
+    {"float32", "float", {ScalarType::kFloat, 4}},
+    {"float64", "double", {ScalarType::kFloat, 8}},
+    {"int64", "int64", {ScalarType::kSigned, 8}},
+    {"uint64", "uint64", {ScalarType::kUnsigned, 8}},
+}};
 
 double DecodeAnyScalar(const char* data, ScalarType type, bool big_endian);
 

@@ -7,6 +7,7 @@
 #include <array>
 #include <optional>
 
+#include "quadopt/base/bytes.h"
 #include "quadopt/clouds/cloud.h"
 #include "quadopt/clouds/cloud_parser.h"
 #include "quadopt/clouds/point_times.h"
@@ -185,12 +186,8 @@ void ParsePcdText(const PcdLayout& layout, std::uint64_t count,
 }
 
 std::string DecompressPcd(std::uint64_t expected_bytes, CloudParser* parser) {
-  const auto next_length = [&] {
-    return static_cast<std::uint32_t>(
-        DecodeScalar(parser->Take(1, 4), {ScalarType::kUnsigned, 4}));
-  };
-  const std::uint32_t packed_bytes = next_length();
-  const std::uint32_t bytes = next_length();
+  const std::uint32_t packed_bytes = UnsignedAt(parser->Take(1, 4), 4);
+  const std::uint32_t bytes = UnsignedAt(parser->Take(1, 4), 4);
   const char* packed = parser->Take(1, packed_bytes);
   if (bytes != expected_bytes) {
     parser->Fail(fmt::format(

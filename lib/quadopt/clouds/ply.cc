@@ -36,25 +36,9 @@ struct PlyHeader {
 };
 
 ScalarType ParsePlyType(const CloudParser& parser, std::size_t word) {
-  struct Named {
-    std::string_view old_name, new_name;
-    ScalarType type;
-  };
-  static constexpr std::array<Named, 10> kTypes = {{
-      {"char", "int8", {ScalarType::kSigned, 1}},
-      {"uchar", "uint8", {ScalarType::kUnsigned, 1}},
-      {"short", "int16", {ScalarType::kSigned, 2}},
-      {"ushort", "uint16", {ScalarType::kUnsigned, 2}},
-      {"int", "int32", {ScalarType::kSigned, 4}},
-      {"uint", "uint32", {ScalarType::kUnsigned, 4}},
-      {"int64", "int64", {ScalarType::kSigned, 8}},
-      {"uint64", "uint64", {ScalarType::kUnsigned, 8}},
-      {"float", "float32", {ScalarType::kFloat, 4}},
-      {"double", "float64", {ScalarType::kFloat, 8}},
-  }};
   const std::string name = parser.LowercaseWord(word);
-  for (const Named& named : kTypes) {
-    if (name == named.old_name || name == named.new_name) return named.type;
+  for (const auto& [sized_name, c_name, type] : kNamedScalarTypes) {
+    if (name == sized_name || name == c_name) return type;
   }
   parser.Fail(parser.Quoted(word) + " is no PLY number type");
 }

@@ -28,12 +28,9 @@ std::optional<double> TicksPerSecondOfSweep(double first, double last) {
 bool IsTimeField(std::string_view name) {
   // CloudCompare puts this before the name of each field.
   if (StartsWith(name, "scalar_")) name.remove_prefix(7);
-  for (const std::string_view known :
-       {"t", "time", "times", "timestamp", "timestamps", "time_stamp", "stamp",
-        "offset_time", "time_offset", "point_time_offset"}) {
-    if (name == known) return true;
-  }
-  return false;
+  return IsOneOf(name,
+                 {"t", "time", "times", "timestamp", "timestamps", "time_stamp",
+                  "stamp", "offset_time", "time_offset", "point_time_offset"});
 }
 
 std::optional<double> TicksPerSecondOfDate(double ticks) {

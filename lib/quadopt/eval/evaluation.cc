@@ -16,10 +16,8 @@ namespace {
 
 bool HoldsGraph(const std::string& path) {
   const std::string extension = ExtensionOf(path);
-  if (extension == ".tum" || extension == ".csv") return false;
-  if (extension == ".yaml" || extension == ".yml" || extension == ".g2o") {
-    return true;
-  }
+  if (IsOneOf(extension, {".tum", ".csv"})) return false;
+  if (IsOneOf(extension, {".yaml", ".yml", ".g2o"})) return true;
   // A stream cannot be read twice. Graphs come by pipe, and trajectories from
   // a shell's <(...).
   std::error_code ignored;

@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstring>
 #include <string>
 
+#include "quadopt/base/bytes.h"
 #include "quadopt/geometry/patch_mesh.h"
 #include "quadopt/graph/id_index.h"
 
@@ -66,12 +66,6 @@ void AddLoopClosures(const Graph& graph, const Scenery& scenery, Mesh* mesh) {
   }
 }
 
-void AppendLittleEndian(std::uint64_t bits, int size, std::string* bytes) {
-  for (int i = 0; i < size; ++i) {
-    bytes->push_back(static_cast<char>(bits >> (8 * i)));
-  }
-}
-
 }  // namespace
 
 Colour ColourOf(ShapeType type) { return kTypeColours[static_cast<int>(type)]; }
@@ -108,9 +102,7 @@ void WriteMesh(const Graph& graph, OutputFile* file) {
   for (size_t i = 0; i < mesh.vertices.size(); ++i) {
     record.clear();
     for (const double coordinate : mesh.vertices[i]) {
-      std::uint64_t bits = 0;
-      std::memcpy(&bits, &coordinate, sizeof(bits));
-      AppendLittleEndian(bits, 8, &record);
+      AppendLittleEndian(BitCast<std::uint64_t>(coordinate), 8, &record);
     }
     record.append(mesh.colours[i].begin(), mesh.colours[i].end());
     file->Write(record);

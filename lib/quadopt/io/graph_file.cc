@@ -1,7 +1,5 @@
 #include "quadopt/io/graph_file.h"
 
-#include <algorithm>
-
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/output_file.h"
 #include "quadopt/base/words.h"
@@ -13,10 +11,8 @@ namespace {
 // By the first line that is not a comment.
 std::optional<GraphFormat> SniffFormat(std::string_view text) {
   while (!text.empty()) {
-    const size_t stop = std::min(text.find_first_of("\r\n"), text.size());
-    const std::string plain = WithPlainCharacters(text.substr(0, stop));
+    const std::string plain = WithPlainCharacters(TakeUntil("\r\n", &text));
     const std::string_view line = Trimmed(plain);
-    text.remove_prefix(std::min(stop + 1, text.size()));
     if (line.empty() || line[0] == '#' || StartsWith(line, "//")) continue;
     if (line[0] == '{') return GraphFormat::kJson;
     const std::string_view word = line.substr(0, line.find_first_of(" \t"));

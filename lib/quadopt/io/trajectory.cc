@@ -25,18 +25,14 @@ constexpr size_t kEurocFields = 17;
 // A time above this is a date in nanoseconds, from 1973 on.
 constexpr double kLeastNanoseconds = 1e17;
 
-Row SplitRow(std::string_view line, char separator) {
+Row SplitRow(std::string_view line, std::string_view separators) {
   Row row;
   while (!(line = Trimmed(line)).empty()) {
-    const size_t stop =
-        std::min(line.size(), separator == ' ' ? line.find_first_of(" \t")
-                                               : line.find(separator));
-    std::string_view field = Trimmed(line.substr(0, stop));
+    std::string_view field = Trimmed(TakeUntil(separators, &line));
     if (field.size() >= 2 && field.front() == '"' && field.back() == '"') {
       field = Trimmed(field.substr(1, field.size() - 2));
     }
     row.push_back(field);
-    line.remove_prefix(std::min(stop + 1, line.size()));
   }
   while (!row.empty() && row.back().empty()) row.pop_back();
   return row;
@@ -44,14 +40,14 @@ Row SplitRow(std::string_view line, char separator) {
 
 // A comma separates only where nothing else does; otherwise it is decimal.
 Row SplitRow(std::string_view line) {
-  for (const char separator : {';', '|'}) {
+  for (const char* separator : {";", "|"}) {
     if (line.find(separator) != line.npos) return SplitRow(line, separator);
   }
-  Row row = SplitRow(line, ',');
+  Row row = SplitRow(line, ",");
   const bool has_gaps = std::any_of(row.begin(), row.end(), [](auto field) {
     return field.find_first_of(" \t") != field.npos;
   });
-  Row spaced = SplitRow(line, ' ');
+  Row spaced = SplitRow(line, " \t");
   const bool quoted_commas = spaced.size() == 1 && StartsWith(line, "\"");
   if (quoted_commas && line.find("\",\"") != line.npos) {
     row.clear();
@@ -102,7 +98,7 @@ class TrajectoryReader {
       if (fields_ == 0 && IsHeading(content) && !StartsWith(content, "#")) {
         ReadHeader(Lowercase(line));
       } else if (!row.empty()) {
-        if (fields_ == 0) ChooseLayout(row, row != SplitRow(content, ' '));
+        if (fields_ == 0) ChooseLayout(row, row != SplitRow(content, " \t"));
         ReadRow(row);
       }
     }
@@ -125,10 +121,8 @@ class TrajectoryReader {
   static bool IsHeading(std::string_view line) {
     int numbers = 0;
     while (!line.empty()) {
-      const size_t stop = std::min(line.find_first_of(" \t,;|\""), line.size());
-      const std::string_view word = line.substr(0, stop);
+      const std::string_view word = TakeUntil(" \t,;|\"", &line);
       numbers += ParseDouble(word) || EqualsIgnoringCase(word, "nan");
-      line.remove_prefix(std::min(stop + 1, line.size()));
     }
     return numbers < 4;
   }

@@ -16,15 +16,17 @@ struct ColumnName {
   std::string unit;
 };
 
-bool IsOneOf(std::string_view word,
-             std::initializer_list<std::string_view> words) {
-  return std::find(words.begin(), words.end(), word) != words.end();
-}
-
 bool EndsInWord(std::string_view name, std::string_view word) {
   if (name.size() <= word.size()) return name == word;
   return name.substr(name.size() - word.size()) == word &&
          name[name.size() - word.size() - 1] == '_';
+}
+
+bool EndsInOneOf(std::string_view name,
+                 std::initializer_list<std::string_view> words) {
+  return std::any_of(words.begin(), words.end(), [&](std::string_view word) {
+    return EndsInWord(name, word);
+  });
 }
 
 void MoveSuffixToUnit(ColumnName* column) {
@@ -79,10 +81,7 @@ bool NamesAxis(const std::string& name, char axis,
   if (name.empty() || name.back() != axis) return false;
   std::string_view stem(name.data(), name.size() - 1);
   if (!stem.empty() && stem.back() == '_') stem.remove_suffix(1);
-  return IsOneOf(stem, prefixes) ||
-         std::any_of(
-             last_words.begin(), last_words.end(),
-             [&](std::string_view word) { return EndsInWord(stem, word); });
+  return IsOneOf(stem, prefixes) || EndsInOneOf(stem, last_words);
 }
 
 bool NamesPosition(const std::string& name, int axis) {
@@ -127,9 +126,7 @@ std::optional<std::array<size_t, kAxes>> FindAxes(
 void FindTime(const std::vector<ColumnName>& columns, NamedColumns* named) {
   const auto ending_in = [&](std::initializer_list<std::string_view> words) {
     return FindColumn(columns, [&](const std::string& name) {
-      return std::any_of(
-          words.begin(), words.end(),
-          [&](std::string_view word) { return EndsInWord(name, word); });
+      return EndsInOneOf(name, words);
     });
   };
   named->time = ending_in({"sec", "secs"});
@@ -156,12 +153,12 @@ void FindTime(const std::vector<ColumnName>& columns, NamedColumns* named) {
 
 size_t NamedColumns::Last() const {
   size_t last = std::max(time.value_or(0), nanoseconds.value_or(0));
-  if (position)
-    last =
-        std::max(last, *std::max_element(position->begin(), position->end()));
-  if (quaternion_xyzw)
-    last = std::max(last, *std::max_element(quaternion_xyzw->begin(),
-                                            quaternion_xyzw->end()));
+  if (position) {
+    for (const size_t column : *position) last = std::max(last, column);
+  }
+  if (quaternion_xyzw) {
+    for (const size_t column : *quaternion_xyzw) last = std::max(last, column);
+  }
   return last;
 }
 

@@ -18,12 +18,9 @@ std::string WithoutNamespace(const std::string& name) {
 
 // ROS's conventions, and the name that LOAM and its descendants use.
 bool HasFixedName(const std::string& frame) {
-  const std::string name = WithoutNamespace(frame);
-  for (const std::string_view fixed : {"map", "odom", "odom_combined", "world",
-                                       "earth", "utm", "camera_init"}) {
-    if (name == fixed) return true;
-  }
-  return false;
+  return IsOneOf(
+      WithoutNamespace(frame),
+      {"map", "odom", "odom_combined", "world", "earth", "utm", "camera_init"});
 }
 
 // Poses that say where a robot should go, not where it is.

@@ -10,10 +10,10 @@
 #include <new>
 #include <optional>
 
+#include "quadopt/base/bytes.h"
 #include "quadopt/base/words.h"
 #include "quadopt/clouds/cloud_parser.h"
 #include "quadopt/clouds/recordings/bags/binary_file.h"
-#include "quadopt/clouds/recordings/bags/byte_reader.h"
 #include "quadopt/clouds/scan_names.h"
 
 namespace quadopt {
@@ -24,7 +24,7 @@ constexpr std::size_t kPngHeadBytes = 26;
 struct PngHead {
   std::uint64_t width = 0;
   std::uint64_t height = 0;
-  bool is_depth = false;
+  bool is_depth = false;  // Grey, with 16 bits.
 };
 
 std::optional<PngHead> ParsePngHead(std::string_view bytes) {
@@ -32,13 +32,9 @@ std::optional<PngHead> ParsePngHead(std::string_view bytes) {
       bytes.substr(12, 4) != "IHDR") {
     return std::nullopt;
   }
-  ByteReader reader(bytes.substr(16), "");
-  PngHead head;
-  head.width = reader.Unsigned(4, true);
-  head.height = reader.Unsigned(4, true);
-  const std::uint64_t bits = reader.Unsigned(1);
-  head.is_depth = bits == 16 && reader.Unsigned(1) == PNG_COLOR_TYPE_GRAY;
-  return head;
+  return PngHead{UnsignedAt(&bytes[16], 4, true),
+                 UnsignedAt(&bytes[20], 4, true),
+                 bytes[24] == 16 && bytes[25] == PNG_COLOR_TYPE_GRAY};
 }
 
 // libpng's simpler interface would apply gamma to the depths.

@@ -1,12 +1,12 @@
 #include "quadopt/clouds/recordings/intrinsics.h"
 
-#include <algorithm>
 #include <cmath>
 #include <vector>
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/numbers.h"
+#include "quadopt/base/words.h"
 
 namespace quadopt {
 namespace {
@@ -18,8 +18,7 @@ std::vector<double> NumbersOfIntrinsics(std::string_view text) {
   while (!text.empty()) {
     const bool is_comment = text[0] == '#';
     const std::string_view word =
-        text.substr(0, text.find_first_of(is_comment ? "\n" : " \t\r\n,;[]"));
-    text.remove_prefix(std::min(word.size() + 1, text.size()));
+        TakeUntil(is_comment ? "\n" : " \t\r\n,;[]", &text);
     if (is_comment || word.empty()) continue;
     const std::optional<double> number = ParseDouble(word);
     if (!number || std::abs(*number) > kLargest || numbers.size() == 16) {

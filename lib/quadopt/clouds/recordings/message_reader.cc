@@ -1,7 +1,6 @@
 #include "quadopt/clouds/recordings/message_reader.h"
 
-#include <cstring>
-
+#include "quadopt/base/bytes.h"
 #include "quadopt/base/words.h"
 #include "quadopt/clouds/recordings/bags/bag_file.h"
 
@@ -33,13 +32,6 @@ std::uint64_t MessageReader::Unsigned(int bytes) {
   return body_.Unsigned(bytes, big_endian_);
 }
 
-double MessageReader::Double() {
-  const std::uint64_t bits = Unsigned(8);
-  double value = 0;
-  std::memcpy(&value, &bits, sizeof value);
-  return value;
-}
-
 std::string_view MessageReader::Bytes() { return body_.Take(Unsigned(4)); }
 
 std::string_view MessageReader::Text() {
@@ -62,8 +54,9 @@ MessageHeader MessageReader::Header() {
 
 Rigid3 MessageReader::Pose() {
   Rigid3 pose;
-  for (double& value : pose.translation) value = Double();
-  for (double& value : pose.rotation.coeffs()) value = Double();
+  for (double& value : pose.translation) value = BitCast<double>(Unsigned(8));
+  for (double& value : pose.rotation.coeffs())
+    value = BitCast<double>(Unsigned(8));
   return pose;
 }
 

@@ -27,7 +27,6 @@ class MessageReader {
   MessageReader& operator=(const MessageReader&) = delete;
 
   std::uint64_t Unsigned(int bytes);
-  double Double();
   std::string_view Bytes();  // A uint8[].
   std::string_view Text();
   std::string Frame();  // Without the leading slash of ROS 1's early days.

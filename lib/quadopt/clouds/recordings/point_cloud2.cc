@@ -24,34 +24,15 @@ struct PointFields {
   std::optional<PointField> seconds, nanoseconds;
 };
 
-// By the numbers that sensor_msgs/PointField gives them, from 1.
-std::optional<ScalarType> TypeOfPointField(std::uint64_t datatype) {
-  static constexpr std::array<ScalarType, 10> kTypes = {{
-      {ScalarType::kSigned, 1},
-      {ScalarType::kUnsigned, 1},
-      {ScalarType::kSigned, 2},
-      {ScalarType::kUnsigned, 2},
-      {ScalarType::kSigned, 4},
-      {ScalarType::kUnsigned, 4},
-      {ScalarType::kFloat, 4},
-      {ScalarType::kFloat, 8},
-      {ScalarType::kSigned, 8},
-      {ScalarType::kUnsigned, 8},
-  }};
-  if (datatype < 1 || datatype > kTypes.size()) return std::nullopt;
-  return kTypes[datatype - 1];
-}
-
 PointFields ReadPointFields(MessageReader* reader) {
   PointFields fields;
   for (std::uint64_t left = reader->Unsigned(4); left > 0; --left) {
     const std::string name = Lowercase(reader->Text());
     const std::uint64_t offset = reader->Unsigned(4);
-    const std::optional<ScalarType> type =
-        TypeOfPointField(reader->Unsigned(1));
+    const std::uint64_t datatype = reader->Unsigned(1);  // From 1.
     reader->Unsigned(4);  // The count, which some drivers leave at 0.
-    if (!type) continue;
-    const PointField field = {offset, *type};
+    if (datatype < 1 || datatype > kNamedScalarTypes.size()) continue;
+    const PointField field = {offset, kNamedScalarTypes[datatype - 1].type};
     if (name == "x" || name == "y" || name == "z") {
       fields.axes[name[0] - 'x'] = field;
     }

@@ -3,7 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstring>
+
+#include "quadopt/base/bytes.h"
 
 namespace quadopt {
 
@@ -17,8 +18,7 @@ std::size_t PageFrame::Stride(std::size_t count, std::size_t limit,
 }
 
 void PackedArray::AddInteger(std::uint32_t value) {
-  for (int i = 0; i < 4; ++i)
-    bytes_.push_back(static_cast<std::uint8_t>(value >> (8 * i)));
+  AppendLittleEndian(value, 4, &bytes_);
 }
 
 void PackedArray::AddFloat(double value) {
@@ -26,9 +26,7 @@ void PackedArray::AddFloat(double value) {
   constexpr double kLargest = 1e18;
   const auto single = static_cast<float>(
       std::isnan(value) ? 0 : std::clamp(value, -kLargest, kLargest));
-  std::uint32_t bits = 0;
-  std::memcpy(&bits, &single, sizeof(bits));
-  AddInteger(bits);
+  AddInteger(BitCast<std::uint32_t>(single));
 }
 
 void PackedArray::AddVector(const Eigen::Vector3d& value) {
@@ -40,11 +38,10 @@ std::string PackedArray::Base64() const {
       "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
   std::string text;
   for (std::size_t i = 0; i < bytes_.size(); i += 3) {
-    const std::size_t count = std::min<std::size_t>(3, bytes_.size() - i);
-    std::uint32_t bits = 0;
-    for (std::size_t j = 0; j < count; ++j)
-      bits |= bytes_[i + j] << (16 - 8 * j);
-    for (std::size_t j = 0; j < 4; ++j)
+    const int count = std::min<std::size_t>(3, bytes_.size() - i);
+    const std::uint64_t bits = UnsignedAt(&bytes_[i], count, true)
+                               << 8 * (3 - count);
+    for (int j = 0; j < 4; ++j)
       text += j <= count ? kDigits[(bits >> (18 - 6 * j)) & 63] : '=';
   }
   return text;

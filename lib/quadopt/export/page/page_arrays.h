@@ -31,7 +31,7 @@ class PackedArray {
   std::string Base64() const;
 
  private:
-  std::vector<std::uint8_t> bytes_;
+  std::string bytes_;
 };
 
 inline PageValue ListOf(const Eigen::Vector3d& value) {

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <sstream>
-
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/words.h"
 #include "quadopt/graph/measurement_kind.h"
@@ -173,22 +171,21 @@ std::string ExplainUnknownTag(std::string_view word, size_t count) {
 
 TagAliases ParseTagAliases(const std::vector<std::string>& entries) {
   TagAliases aliases;
-  for (const std::string& entry : entries) {
-    std::istringstream parts(entry);
-    for (std::string part; std::getline(parts, part, ',');) {
+  for (std::string_view rest : entries) {
+    while (!rest.empty()) {
+      const std::string_view part = TakeUntil(",", &rest);
       const size_t equals = part.find('=');
       if (equals == part.npos || equals == 0) {
         throw InputError("", 0, Quoted(part) + " is not of the form OLD=NEW");
       }
-      const std::string_view text = part;
-      const std::string_view name = Trimmed(text.substr(equals + 1));
+      const std::string_view name = Trimmed(part.substr(equals + 1));
       const TagLayout* layout = FindTag(name);
       if (layout == nullptr) {
         throw InputError(
             "", 0,
             Quoted(name) + " is no known tag; " + Suggestion(name, TagNames()));
       }
-      aliases.emplace_back(Trimmed(text.substr(0, equals)), layout);
+      aliases.emplace_back(Trimmed(part.substr(0, equals)), layout);
     }
   }
   return aliases;

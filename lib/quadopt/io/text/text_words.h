@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -101,21 +102,11 @@ class WordCursor {
     return place + count;
   }
 
-  static constexpr std::int64_t kPowers[] = {1,
-                                             10,
-                                             100,
-                                             1'000,
-                                             10'000,
-                                             100'000,
-                                             1'000'000,
-                                             10'000'000,
-                                             100'000'000,
-                                             1'000'000'000,
-                                             10'000'000'000,
-                                             100'000'000'000,
-                                             1'000'000'000'000,
-                                             10'000'000'000'000,
-                                             100'000'000'000'000};
+  static constexpr std::array<std::int64_t, 15> kPowers = [] {
+    std::array<std::int64_t, 15> powers = {1};
+    for (size_t i = 1; i < powers.size(); ++i) powers[i] = 10 * powers[i - 1];
+    return powers;
+  }();
 
   const char* at_;
   const char* end_;

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "quadopt/base/bytes.h"
 #include "quadopt/base/input_error.h"
 
 namespace quadopt {
@@ -30,13 +31,7 @@ class ByteReader {
   }
 
   std::uint64_t Unsigned(int bytes, bool big_endian = false) {
-    const std::string_view data = Take(bytes);
-    std::uint64_t value = 0;
-    for (int i = 0; i < bytes; ++i) {
-      value = value << 8 |
-              static_cast<unsigned char>(data[big_endian ? i : bytes - 1 - i]);
-    }
-    return value;
+    return UnsignedAt(Take(bytes).data(), bytes, big_endian);
   }
 
   // Bytes that follow their count, which has 32 bits.

@@ -31,7 +31,7 @@ class OptionTableTest : public testing::Test {
   int count_ = 1;
   double size_ = 1;
   bool verbose_ = false;
-  std::vector<double> levels_;
+  std::vector<std::string> levels_;
   std::string out_;
   Mode mode_ = Mode::kFast;
 };

@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <cstring>
 #include <limits>
+#include <system_error>
 #include <utility>
 
 #include "quadopt/base/input_error.h"
@@ -23,10 +24,6 @@ constexpr size_t kInputBlockBytes = 128 << 10;
 
 std::string InputName(const std::string& path) {
   return path == "-" ? "<stdin>" : path;
-}
-
-[[noreturn]] void FailToRead(const std::string& name) {
-  throw InputError(name, 0, fmt::format("cannot read: {}", strerror(errno)));
 }
 
 InputHandle OpenInput(const std::string& path) {
@@ -82,6 +79,15 @@ constexpr std::pair<std::string_view, std::string_view> kPlainForms[] = {
     {"\xE2\x88\x92", "-"}};
 
 }  // namespace
+
+void FailToRead(const std::string& name) {
+  throw InputError(name, 0,
+                   "cannot read: " + std::generic_category().message(errno));
+}
+
+void FailAsChanged(const std::string& name) {
+  throw InputError(name, 0, "was changed while in use; run again");
+}
 
 std::string ReadBytes(const std::string& path) {
   const InputHandle file = OpenInput(path);
@@ -141,6 +147,10 @@ LineReader::LineReader(const std::string& path)
   Decode();
   // A file of one block need never be read again.
   keeps_all_ = at_end_;
+}
+
+void LineReader::Fail(std::string_view cause) const {
+  throw InputError(name_, line_number_, cause);
 }
 
 void LineReader::Fill() {
@@ -204,7 +214,7 @@ bool LineReader::NextPiece(std::string_view* piece) {
   }
   if (begin_ == end_) return false;
   if (line_number_ == std::numeric_limits<int>::max()) {
-    throw InputError(name_, line_number_, "the file has too many lines");
+    Fail("the file has too many lines");
   }
   if (line_ended_) ++line_number_;
   *piece = Head().substr(begin_, stop - begin_);
@@ -224,17 +234,15 @@ bool LineReader::NextPiece(std::string_view* piece) {
 bool LineReader::Next(std::string_view* line) {
   if (!NextPiece(line)) return false;
   if (line->size() > kMaxLineBytes || (!line_ended_ && !at_end_)) {
-    throw InputError(name_, line_number_,
-                     fmt::format("the line is longer than the limit of {} MiB",
-                                 kMaxLineBytes >> 20));
+    Fail(fmt::format("the line is longer than the limit of {} MiB",
+                     kMaxLineBytes >> 20));
   }
   return true;
 }
 
 std::string_view LineReader::Cleaned(std::string_view line) {
   if (line.find('\0') != line.npos) {
-    throw InputError(name_, line_number_,
-                     "a zero byte: the file is damaged, or is not text");
+    Fail("a zero byte: the file is damaged, or is not text");
   }
   return cleaned_ = WithPlainCharacters(line);
 }
@@ -247,7 +255,7 @@ void LineReader::Rewind() {
   const struct stat status = StatusOf(file_.get());
   if (static_cast<std::uint64_t>(status.st_size) != size_ ||
       Modified(status) != modified_) {
-    throw InputError(name_, 0, "was changed while in use; run again");
+    FailAsChanged(name_);
   }
   std::rewind(file_.get());
   end_ = bytes_read_ = 0;

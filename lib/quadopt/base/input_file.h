@@ -10,6 +10,10 @@
 
 namespace quadopt {
 
+// With errno's reason.
+[[noreturn]] void FailToRead(const std::string& name);
+[[noreturn]] void FailAsChanged(const std::string& name);
+
 std::string ReadBytes(const std::string& path);
 
 // The text as LineReader gives it.
@@ -39,6 +43,9 @@ class LineReader {
   void PrepareToRewind() { keeps_all_ = keeps_all_ || !is_regular_; }
   // Throws if the file was changed in the meantime.
   void Rewind();
+
+  // At the current line.
+  [[noreturn]] void Fail(std::string_view cause) const;
 
   const std::string& name() const { return name_; }
   int line_number() const { return line_number_; }

@@ -29,25 +29,15 @@ T InRange(T value, T min, T max) {
 
 // A number on its own, with no file to tell what a comma means.
 template <typename Read>
-auto LoneNumber(const Read& read) {
+auto LoneNumber(std::string_view text, Read read) {
   try {
     NumberReader numbers("");
-    const auto value = read(numbers);
+    const auto value = (numbers.*read)(Trimmed(text), 0);
     numbers.Finish();
     return value;
   } catch (const InputError& error) {
     throw UsageError(error.what());
   }
-}
-
-double OptionNumber(std::string_view text) {
-  return LoneNumber(
-      [&](auto& reader) { return reader.Read(Trimmed(text), 0); });
-}
-
-std::int64_t OptionInteger(std::string_view text) {
-  return LoneNumber(
-      [&](auto& reader) { return reader.ReadInteger(Trimmed(text), 0); });
 }
 
 class ConfigReader {
@@ -144,8 +134,8 @@ Option& OptionTable::Add(std::string name, int* target, std::string help,
   return AddValue(
       std::move(name), std::move(help), "N",
       [=](const std::string& text) {
-        *target = static_cast<int>(
-            InRange<std::int64_t>(OptionInteger(text), min, max));
+        *target = static_cast<int>(InRange<std::int64_t>(
+            LoneNumber(text, &NumberReader::ReadInteger), min, max));
       },
       [=] { return std::to_string(*target); });
 }
@@ -155,7 +145,8 @@ Option& OptionTable::Add(std::string name, std::int64_t* target,
   return AddValue(
       std::move(name), std::move(help), "N",
       [=](const std::string& text) {
-        *target = InRange(OptionInteger(text), min, max);
+        *target =
+            InRange(LoneNumber(text, &NumberReader::ReadInteger), min, max);
       },
       [=] { return std::to_string(*target); });
 }
@@ -165,7 +156,7 @@ Option& OptionTable::Add(std::string name, double* target, std::string help,
   return AddValue(
       std::move(name), std::move(help), "X",
       [=](const std::string& text) {
-        *target = InRange(OptionNumber(text), min, max);
+        *target = InRange(LoneNumber(text, &NumberReader::Read), min, max);
       },
       [=] { return FormatNumber(*target); });
 }
@@ -185,25 +176,6 @@ Option& OptionTable::Add(std::string name, std::vector<std::string>* target,
   });
   option.kind = Option::Kind::kList;
   option.set = [=](const std::vector<std::string>& items) { *target = items; };
-  return option;
-}
-
-Option& OptionTable::Add(std::string name, std::vector<double>* target,
-                         std::string help) {
-  Option& option = AddValue(std::move(name), std::move(help), "X,...", {}, [=] {
-    return fmt::format("{}", fmt::join(*target, ","));
-  });
-  option.kind = Option::Kind::kList;
-  option.set = [=](const std::vector<std::string>& items) {
-    target->clear();
-    for (const std::string& item : items) {
-      for (size_t start = 0; start <= item.size();) {
-        const size_t stop = std::min(item.find(',', start), item.size());
-        target->push_back(OptionNumber(item.substr(start, stop - start)));
-        start = stop + 1;
-      }
-    }
-  };
   return option;
 }
 

@@ -66,10 +66,9 @@ class OptionTable {
               double min = Limits<double>::lowest(),
               double max = Limits<double>::max());
   Option& Add(std::string name, std::string* target, std::string help);
-  // Lists: a repeated flag, or a YAML list. Numbers may also be "1,2,3".
+  // A list: a repeated flag, or a YAML list.
   Option& Add(std::string name, std::vector<std::string>* target,
               std::string help);
-  Option& Add(std::string name, std::vector<double>* target, std::string help);
 
   // A file's name, or a list of them. It is a flag only.
   template <typename Target>

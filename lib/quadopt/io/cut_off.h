@@ -33,10 +33,9 @@ class CutOffCheck {
   void Finish(const LineReader& lines, bool ends_in_value,
               const ReadOptions& options, GraphFile* file) const {
     if (is_open_) {
-      throw InputError(lines.name(), lines.line_number(),
-                       "the file is cut off: it lacks the '# end' line that "
-                       "its first line promises; if you shortened it on "
-                       "purpose, add that line");
+      lines.Fail(
+          "the file is cut off: it lacks the '# end' line that its first line "
+          "promises; if you shortened it on purpose, add that line");
     }
     if (ends_in_value && !lines.line_ended()) {
       Warn(options,

@@ -4,6 +4,7 @@
 #include "quadopt/base/output_file.h"
 #include "quadopt/base/words.h"
 #include "quadopt/io/graph_formats.h"
+#include "quadopt/io/text/text_tags.h"
 
 namespace quadopt {
 namespace {
@@ -16,7 +17,7 @@ std::optional<GraphFormat> SniffFormat(std::string_view text) {
     if (line.empty() || line[0] == '#' || StartsWith(line, "//")) continue;
     if (line[0] == '{') return GraphFormat::kJson;
     const std::string_view word = line.substr(0, line.find_first_of(" \t"));
-    if (IsTextTag(word)) return GraphFormat::kText;
+    if (FindTag(word) != nullptr) return GraphFormat::kText;
     if (line[0] == '%' || StartsWith(line, "---") || word.back() == ':') {
       return GraphFormat::kYaml;
     }

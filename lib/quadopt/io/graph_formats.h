@@ -3,8 +3,6 @@
 // What the folders yaml/ and text/ implement for graph_file.h.
 
 #include <string>
-#include <string_view>
-#include <vector>
 
 #include "quadopt/base/yaml/yaml_stream.h"
 #include "quadopt/io/graph_file.h"
@@ -30,8 +28,5 @@ Diagnostics DescribeIdsBeyondG2o(const Graph& graph);
 // Copies the source, changing only the poses and landmarks that differ.
 void RewriteTextGraph(const Graph& graph, TextSource* source,
                       OutputFile* output);
-bool IsTextTag(std::string_view word);
-// Throws InputError for a bad entry of ReadOptions::read_tag.
-void CheckTagAliases(const std::vector<std::string>& entries);
 
 }  // namespace quadopt

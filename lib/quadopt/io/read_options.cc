@@ -1,7 +1,7 @@
 #include "quadopt/io/read_options.h"
 
 #include "quadopt/base/input_error.h"
-#include "quadopt/io/graph_formats.h"
+#include "quadopt/io/text/text_tags.h"
 
 namespace quadopt {
 
@@ -14,7 +14,7 @@ void AddReadOptions(ReadOptions* options, OptionTable* table) {
   read_tag.Placeholder("OLD=NEW");
   read_tag.set = [options](const std::vector<std::string>& entries) {
     try {
-      CheckTagAliases(entries);
+      ParseTagAliases(entries);
     } catch (const InputError& error) {
       throw UsageError(error.what());
     }

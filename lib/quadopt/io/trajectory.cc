@@ -6,7 +6,6 @@
 #include <array>
 #include <unordered_set>
 
-#include "quadopt/base/input_error.h"
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/numbers.h"
 #include "quadopt/base/words.h"
@@ -103,7 +102,8 @@ class TrajectoryReader {
       }
     }
     numbers_.Finish();
-    if (trajectory_.poses.empty()) Fail(std::string("no poses; ") + kLayouts);
+    if (trajectory_.poses.empty())
+      lines_.Fail(std::string("no poses; ") + kLayouts);
     return std::move(trajectory_);
   }
 
@@ -111,10 +111,6 @@ class TrajectoryReader {
   static constexpr const char* kLayouts =
       "a row is TUM's 'time x y z qx qy qz qw', KITTI's 12 numbers or EuRoC's, "
       "unless a header names the columns";
-
-  [[noreturn]] void Fail(const std::string& cause) const {
-    throw InputError(lines_.name(), lines_.line_number(), cause);
-  }
 
   // Titles and column names hold hardly any numbers. A damaged row still does,
   // however it is split, and must not be skipped as if it were one.
@@ -171,7 +167,7 @@ class TrajectoryReader {
          (in_nanoseconds_ || (is_csv && Number(row[0]) > kLeastNanoseconds)));
     if (fields_ == kKittiFields && !is_euroc) return;
     if (fields_ != kTumFields && !is_euroc) {
-      Fail(fmt::format("the row has {} fields; {}", fields_, kLayouts));
+      lines_.Fail(fmt::format("the row has {} fields; {}", fields_, kLayouts));
     }
     in_nanoseconds_ |= is_euroc;
     columns_.time = 0;
@@ -190,7 +186,7 @@ class TrajectoryReader {
       columns_.metres_per_unit = named_->metres_per_unit;
       columns_.ticks_per_second = named_->ticks_per_second;
     } else if (header_fits || y != x + 1 || z != y + 1) {
-      Fail(fmt::format(
+      lines_.Fail(fmt::format(
           "the header puts x, y and z in other columns than TUM does, but does "
           "not name all {} fields; name each, the quaternion as qx qy qz qw",
           fields_));
@@ -216,7 +212,8 @@ class TrajectoryReader {
   double Coordinate(std::string_view field) {
     const double value = Number(field);
     if (std::abs(value) > 1e12)
-      Fail(Quoted(field) + " is beyond the limit of 1e12; check its unit");
+      lines_.Fail(Quoted(field) +
+                  " is beyond the limit of 1e12; check its unit");
     return value;
   }
 
@@ -226,9 +223,9 @@ class TrajectoryReader {
                             row.size() > columns_.Last() &&
                             row.size() <= columns_.count;
     if (row.size() != fields_ && !may_differ) {
-      Fail(fmt::format("the row has {} fields, but the first has {}{}",
-                       row.size(), fields_,
-                       lines_.line_ended() ? "" : "; is the file cut off?"));
+      lines_.Fail(fmt::format(
+          "the row has {} fields, but the first has {}{}", row.size(), fields_,
+          lines_.line_ended() ? "" : "; is the file cut off?"));
     }
     const double time = columns_.time
                             ? Seconds(row)
@@ -247,8 +244,8 @@ class TrajectoryReader {
     for (int i = 0; i < 4; ++i)
       rotation.coeffs()[i] = Coordinate(row[(*columns_.quaternion_xyzw)[i]]);
     if (std::abs(rotation.norm() - 1) > 0.1) {
-      Fail(fmt::format("the quaternion has length {:.3g}, not 1; {}",
-                       rotation.norm(), kLayouts));
+      lines_.Fail(fmt::format("the quaternion has length {:.3g}, not 1; {}",
+                              rotation.norm(), kLayouts));
     }
     trajectory_.poses.push_back({time, {rotation.normalized(), position}});
   }
@@ -257,7 +254,8 @@ class TrajectoryReader {
     const Eigen::Matrix<double, 3, 4, Eigen::RowMajor> matrix(values);
     const Eigen::Matrix3d rotation = matrix.leftCols<3>();
     if (!IsNearlyRotation(rotation)) {
-      Fail("the 12 numbers are not KITTI's rotation and translation, by rows");
+      lines_.Fail(
+          "the 12 numbers are not KITTI's rotation and translation, by rows");
     }
     return {Eigen::Quaterniond(rotation).normalized(), matrix.col(3)};
   }

@@ -25,10 +25,6 @@ bool YamlFeed::EndsInValue() const {
   return std::strchr(" ]}\"'", previous_) == nullptr;
 }
 
-void YamlFeed::Fail(const std::string& cause) const {
-  throw InputError(lines_->name(), lines_->line_number(), cause);
-}
-
 YamlFeed::int_type YamlFeed::underflow() {
   try {
     text_.clear();
@@ -118,7 +114,7 @@ bool YamlFeed::Refill() {
   Copy(part);
   if (rest_.empty() && ends_line_) text_ += '\n';
   if (bytes_ahead_ > kMaxBytesAhead) {
-    Fail(
+    lines_->Fail(
         "a value runs on beyond the limit of 1 MiB; look for an open quote or "
         "bracket, and start a long [list] on its key's line");
   }
@@ -151,7 +147,8 @@ void YamlFeed::StartLine() {
   for (; rest_[0] == ' ' || rest_[0] == '\t'; rest_.remove_prefix(1)) {
     column = rest_[0] == ' ' ? column + 1 : column / 8 * 8 + 8;
   }
-  if (column > kFeedBytes) Fail("the indentation is beyond the limit of 4096");
+  if (column > kFeedBytes)
+    lines_->Fail("the indentation is beyond the limit of 4096");
   text_.append(column, ' ');
 }
 
@@ -165,7 +162,7 @@ void YamlFeed::Copy(std::string_view text) {
     if (c == '\t') c = ' ';
     if (c == ']' || c == '}') depth_ = std::max(0, depth_ - 1);
     if ((c == '[' || c == '{') && ++depth_ > kMaxYamlDepth) {
-      Fail(
+      lines_->Fail(
           fmt::format("brackets nest beyond the limit of {}; is one left open?",
                       kMaxYamlDepth));
     }

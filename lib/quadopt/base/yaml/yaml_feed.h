@@ -58,7 +58,6 @@ class YamlFeed : public std::streambuf {
   void BypassPlainRecords();
   void StartLine();
   void Copy(std::string_view text);
-  [[noreturn]] void Fail(const std::string& cause) const;
 
   LineReader* lines_;
   std::function<void(std::string_view)> comment_;

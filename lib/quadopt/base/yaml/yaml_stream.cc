@@ -381,8 +381,7 @@ bool ReadYaml(LineReader* lines, const YamlVisitor& visitor,
     constexpr int kMaxEmptyDocuments = 8;
     for (int documents = 0; parser.HandleNextDocument(builder); ++documents) {
       if (documents < kMaxEmptyDocuments) continue;
-      throw InputError(lines->name(), lines->line_number(),
-                       "stray text stands outside the document");
+      lines->Fail("stray text stands outside the document");
     }
   } catch (const YAML::Exception& error) {
     feed.Rethrow();

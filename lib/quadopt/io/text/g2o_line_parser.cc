@@ -2,14 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "quadopt/base/input_error.h"
-
 namespace quadopt {
 
 void FailAtCurrentLine(const LineReader& lines, const std::string& cause) {
-  throw InputError(
-      lines.name(), lines.line_number(),
-      cause + (lines.line_ended() ? "" : "; is the file cut off?"));
+  lines.Fail(cause + (lines.line_ended() ? "" : "; is the file cut off?"));
 }
 
 // rtabmap may end an edge with its link type, which is one digit. A stray

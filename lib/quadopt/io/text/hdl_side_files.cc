@@ -4,7 +4,6 @@
 #include <filesystem>
 #include <map>
 
-#include "quadopt/base/input_error.h"
 #include "quadopt/base/words.h"
 #include "quadopt/graph/references.h"
 #include "quadopt/io/cut_off.h"
@@ -14,11 +13,6 @@
 
 namespace quadopt {
 namespace {
-
-// g2o's names, in the order of KernelType.
-constexpr std::string_view kG2oKernelNames[] = {
-    "Huber", "PseudoHuber", "Cauchy",    "GemanMcClure", "Welsch",
-    "Fair",  "Tukey",       "Saturated", "DCS"};
 
 using VertexIds = std::vector<Id>;
 
@@ -50,26 +44,26 @@ std::pair<VertexIds, RobustKernel> ParseKernel(WordCursor words,
   while (!words.AtEnd()) fields.push_back(words.Word());
   if (fields.size() < 4 ||
       ParseInteger(fields[0]) != static_cast<Id>(fields.size()) - 3) {
-    throw InputError(lines.name(), line,
-                     "expected the count of an edge's vertices, their ids, a "
-                     "kernel and its width, as in '2 11 0 Huber 1'");
+    lines.Fail(
+        "expected the count of an edge's vertices, their ids, a "
+        "kernel and its width, as in '2 11 0 Huber 1'");
   }
   VertexIds ids;
   for (size_t i = 1; i + 2 < fields.size(); ++i)
     ids.push_back(numbers->ReadInteger(fields[i], line));
   const std::string_view name = fields[fields.size() - 2];
-  const std::vector<std::string_view> names(std::begin(kG2oKernelNames),
-                                            std::end(kG2oKernelNames));
+  // g2o's names, in the order of KernelType.
+  const std::vector<std::string_view> names = {
+      "Huber", "PseudoHuber", "Cauchy",    "GemanMcClure", "Welsch",
+      "Fair",  "Tukey",       "Saturated", "DCS"};
   const std::optional<int> type = FindIgnoringCase(name, names);
   if (!type) {
-    throw InputError(lines.name(), line,
-                     fmt::format("unknown kernel {}; {}", Quoted(name),
-                                 Suggestion(name, names)));
+    lines.Fail(fmt::format("unknown kernel {}; {}", Quoted(name),
+                           Suggestion(name, names)));
   }
   const double width = numbers->Read(fields.back(), line);
   if (!(width >= 1e-12 && width <= 1e12)) {
-    throw InputError(lines.name(), line,
-                     "a kernel's width must lie between 1e-12 and 1e12");
+    lines.Fail("a kernel's width must lie between 1e-12 and 1e12");
   }
   return {ids, {static_cast<KernelType>(*type), width}};
 }

@@ -149,9 +149,7 @@ class TextGraphReader {
 
   void CarryLine(std::string_view word) {
     source_->carried_lines.push_back(Line());
-    constexpr size_t kMaxTagsNamed = 8;
-    if (carried_tags_.size() < kMaxTagsNamed)
-      carried_tags_.insert(Quoted(word));
+    if (carried_tags_.size() < kMaxListed) carried_tags_.insert(Quoted(word));
   }
 
   void ReadUnknown(std::string_view word, WordCursor* words) {

@@ -5,7 +5,6 @@
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/words.h"
 #include "quadopt/graph/measurement_kind.h"
-#include "quadopt/io/graph_formats.h"
 
 namespace quadopt {
 namespace {
@@ -189,12 +188,6 @@ TagAliases ParseTagAliases(const std::vector<std::string>& entries) {
     }
   }
   return aliases;
-}
-
-bool IsTextTag(std::string_view word) { return FindTag(word) != nullptr; }
-
-void CheckTagAliases(const std::vector<std::string>& entries) {
-  ParseTagAliases(entries);
 }
 
 }  // namespace quadopt

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "quadopt/base/input_error.h"
+#include "quadopt/base/input_file.h"
 
 namespace quadopt {
 
@@ -73,9 +74,7 @@ std::string ChunkCache::ReadMessage(const std::string& path,
       message = entry->bytes.substr(place.offset, place.bytes);
     }
   }
-  if (message.size() != place.bytes) {
-    throw InputError(path, 0, "was changed while in use; run again");
-  }
+  if (message.size() != place.bytes) FailAsChanged(path);
   return message;
 }
 

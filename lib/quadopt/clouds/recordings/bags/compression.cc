@@ -5,6 +5,7 @@
 #include <zstd.h>
 
 #include <algorithm>
+#include <functional>
 #include <memory>
 #include <new>
 
@@ -19,10 +20,11 @@ struct UnpackStep {
   bool ended_frame = false;
 };
 
-// `decode(input, output, room)` returns an UnpackStep.
-template <typename Decode>
+using UnpackDecoder =
+    std::function<UnpackStep(std::string_view in, char* out, std::size_t room)>;
+
 Unpacked UnpackInSteps(std::string_view packed, std::uint64_t most_bytes,
-                       const Decode& decode) {
+                       const UnpackDecoder& decode) {
   // One byte more gives the decoder room to find the stream's end.
   const std::uint64_t capacity = most_bytes + 1;
   std::string bytes(std::min<std::uint64_t>(capacity, 4 * packed.size() + 4096),
@@ -49,19 +51,17 @@ Unpacked UnpackBzip2(std::string_view packed, std::uint64_t most_bytes) {
   if (BZ2_bzDecompressInit(&stream, 0, 0) != BZ_OK) throw std::bad_alloc();
   const std::unique_ptr<bz_stream, int (*)(bz_stream*)> end(
       &stream, BZ2_bzDecompressEnd);
-  return UnpackInSteps(packed, most_bytes,
-                       [&](std::string_view in, char* out, std::size_t room) {
-                         // The library only reads its input, but does not
-                         // declare that.
-                         stream.next_in = const_cast<char*>(in.data());
-                         stream.avail_in = static_cast<unsigned>(in.size());
-                         stream.next_out = out;
-                         stream.avail_out = static_cast<unsigned>(room);
-                         const int status = BZ2_bzDecompress(&stream);
-                         return UnpackStep{in.size() - stream.avail_in,
-                                           room - stream.avail_out, status < 0,
-                                           status == BZ_STREAM_END};
-                       });
+  const auto decode = [&](std::string_view in, char* out, std::size_t room) {
+    // The library only reads its input, but does not declare that.
+    stream.next_in = const_cast<char*>(in.data());
+    stream.avail_in = static_cast<unsigned>(in.size());
+    stream.next_out = out;
+    stream.avail_out = static_cast<unsigned>(room);
+    const int status = BZ2_bzDecompress(&stream);
+    return UnpackStep{in.size() - stream.avail_in, room - stream.avail_out,
+                      status < 0, status == BZ_STREAM_END};
+  };
+  return UnpackInSteps(packed, most_bytes, decode);
 }
 
 Unpacked UnpackLz4(std::string_view packed, std::uint64_t most_bytes) {
@@ -71,32 +71,30 @@ Unpacked UnpackLz4(std::string_view packed, std::uint64_t most_bytes) {
   }
   const std::unique_ptr<LZ4F_dctx, std::size_t (*)(LZ4F_dctx*)> end(
       context, LZ4F_freeDecompressionContext);
-  return UnpackInSteps(packed, most_bytes,
-                       [&](std::string_view in, char* out, std::size_t room) {
-                         UnpackStep step = {in.size(), room};
-                         const std::size_t status = LZ4F_decompress(
-                             context, out, &step.produced, in.data(),
-                             &step.consumed, nullptr);
-                         step.failed = LZ4F_isError(status) != 0;
-                         step.ended_frame = status == 0;
-                         return step;
-                       });
+  const auto decode = [&](std::string_view in, char* out, std::size_t room) {
+    UnpackStep step = {in.size(), room};
+    const std::size_t status = LZ4F_decompress(
+        context, out, &step.produced, in.data(), &step.consumed, nullptr);
+    step.failed = LZ4F_isError(status) != 0;
+    step.ended_frame = status == 0;
+    return step;
+  };
+  return UnpackInSteps(packed, most_bytes, decode);
 }
 
 Unpacked UnpackZstd(std::string_view packed, std::uint64_t most_bytes) {
   const std::unique_ptr<ZSTD_DCtx, std::size_t (*)(ZSTD_DCtx*)> context(
       ZSTD_createDCtx(), ZSTD_freeDCtx);
   if (!context) throw std::bad_alloc();
-  return UnpackInSteps(
-      packed, most_bytes,
-      [&](std::string_view in, char* out, std::size_t room) {
-        ZSTD_inBuffer input = {in.data(), in.size(), 0};
-        ZSTD_outBuffer output = {out, room, 0};
-        const std::size_t status =
-            ZSTD_decompressStream(context.get(), &output, &input);
-        return UnpackStep{input.pos, output.pos, ZSTD_isError(status) != 0,
-                          status == 0};
-      });
+  const auto decode = [&](std::string_view in, char* out, std::size_t room) {
+    ZSTD_inBuffer input = {in.data(), in.size(), 0};
+    ZSTD_outBuffer output = {out, room, 0};
+    const std::size_t status =
+        ZSTD_decompressStream(context.get(), &output, &input);
+    return UnpackStep{input.pos, output.pos, ZSTD_isError(status) != 0,
+                      status == 0};
+  };
+  return UnpackInSteps(packed, most_bytes, decode);
 }
 
 }  // namespace

@@ -3,7 +3,7 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
+#include <algorithm>
 
 #include "quadopt/base/words.h"
 #include "quadopt/clouds/cloud.h"

@@ -6,6 +6,7 @@
 #include <charconv>
 #include <filesystem>
 
+#include "quadopt/base/containers/sorted.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/math/quantile.h"
 #include "quadopt/clouds/point_times.h"
@@ -13,6 +14,8 @@
 
 namespace quadopt {
 namespace {
+
+double TimeOfScan(const PosedScan& scan) { return scan.time.value_or(0); }
 
 // The scans that the trajectory covers, in the unit of time that covers most.
 std::vector<PosedScan> PairByTime(const std::vector<PosedScan>& all,
@@ -34,7 +37,7 @@ std::vector<PosedScan> PairByTime(const std::vector<PosedScan>& all,
     }
     const bool squeezed =
         per_second > 1 && scans.size() > 1 &&
-        std::abs(scans.back().time.value_or(0) - scans[0].time.value_or(0)) <
+        std::abs(TimeOfScan(scans.back()) - TimeOfScan(scans[0])) <
             kSqueezedShare * (poses.back().time - poses.front().time) &&
         poses.front().time < kLatestStartNearZero;
     const bool far_better = scans.size() > 2 * best.size();
@@ -42,7 +45,7 @@ std::vector<PosedScan> PairByTime(const std::vector<PosedScan>& all,
     // Stamps are known to be seconds.
     if (all[0].time) break;
   }
-  SortByTime(&best);
+  StableSortBy(TimeOfScan, &best);
   return best;
 }
 
@@ -91,7 +94,7 @@ double TicksPerSecondOfNames(const std::vector<double>& times) {
 void TimeByNames(std::vector<double> times, std::vector<PosedScan>* scans) {
   if (times.empty() || scans->front().time) return;
   for (std::size_t i = 0; i < times.size(); ++i) (*scans)[i].time = times[i];
-  SortByTime(scans);
+  StableSortBy(TimeOfScan, scans);
   std::sort(times.begin(), times.end());
   const double unit = TicksPerSecondOfNames(times);
   for (std::size_t i = 0; i < times.size(); ++i) {

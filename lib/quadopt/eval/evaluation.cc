@@ -39,10 +39,13 @@ Trajectory TimedByIds(const PoseSource& source) {
   return TrajectoryOf(graph);
 }
 
+bool IsEarlier(const TimedPose& a, const TimedPose& b) {
+  return a.time < b.time;
+}
+
 std::string TimeSpan(const Trajectory& trajectory) {
   const auto [first, last] = std::minmax_element(
-      trajectory.poses.begin(), trajectory.poses.end(),
-      [](const TimedPose& a, const TimedPose& b) { return a.time < b.time; });
+      trajectory.poses.begin(), trajectory.poses.end(), IsEarlier);
   return fmt::format("{} to {}", first->time, last->time);
 }
 
@@ -171,19 +174,16 @@ PoseSource ReadPoseSource(const std::string& path) {
 
 std::vector<PosePair> MatchByTime(Trajectory truth, Trajectory estimate,
                                   double max_difference, double offset) {
-  const auto earlier = [](const TimedPose& a, const TimedPose& b) {
-    return a.time < b.time;
-  };
   for (TimedPose& pose : estimate.poses) pose.time += offset;
-  std::stable_sort(truth.poses.begin(), truth.poses.end(), earlier);
-  std::stable_sort(estimate.poses.begin(), estimate.poses.end(), earlier);
+  SortByTime(&truth.poses);
+  SortByTime(&estimate.poses);
   const bool truth_is_shorter = truth.poses.size() < estimate.poses.size();
   const auto& shorter = truth_is_shorter ? truth.poses : estimate.poses;
   const auto& longer = truth_is_shorter ? estimate.poses : truth.poses;
   std::vector<PosePair> pairs;
   for (const TimedPose& pose : shorter) {
     auto nearest =
-        std::lower_bound(longer.begin(), longer.end(), pose, earlier);
+        std::lower_bound(longer.begin(), longer.end(), pose, IsEarlier);
     if (nearest == longer.end() ||
         (nearest != longer.begin() &&
          pose.time - (nearest - 1)->time <= nearest->time - pose.time)) {

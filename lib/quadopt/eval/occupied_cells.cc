@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "quadopt/clouds/cloud.h"
-
 namespace quadopt {
 namespace {
 

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <string>
-
 #include "quadopt/export/scenery.h"
 
 namespace quadopt {

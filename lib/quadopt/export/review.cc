@@ -1,10 +1,8 @@
 #include "quadopt/export/review.h"
 
-#include <algorithm>
 #include <set>
 
 #include "quadopt/graph/id_index.h"
-#include "quadopt/graph/landmark_shapes.h"
 #include "quadopt/graph/measurement_kind.h"
 #include "quadopt/solve/optimize.h"
 

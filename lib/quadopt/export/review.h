@@ -4,7 +4,6 @@
 // measurement fits, and how well each pose and landmark is known.
 
 #include <optional>
-#include <string>
 #include <vector>
 
 #include "quadopt/export/precision.h"

@@ -7,7 +7,7 @@
 #include "quadopt/graph/extent.h"
 #include "quadopt/graph/id_index.h"
 #include "quadopt/graph/landmark_shapes.h"
-#include "quadopt/graph/references.h"
+#include "quadopt/io/trajectory.h"
 
 namespace quadopt {
 namespace {
@@ -193,13 +193,8 @@ class SceneryBuilder {
 
   void AddPath() {
     std::vector<Scenery::Stop>& path = scenery_.path;
-    const std::unordered_set<Id> mounts = MountIds(graph_);
-    for (const Pose& pose : graph_.poses) {
-      if (pose.world_from_pose && !pose.auxiliary && mounts.count(pose.id) == 0)
-        path.push_back({pose.id, Normalized(*pose.world_from_pose)});
-    }
-    std::sort(path.begin(), path.end(),
-              [](const auto& a, const auto& b) { return a.id < b.id; });
+    for (const Pose* pose : PosesOnPath(graph_))
+      path.push_back({pose->id, Normalized(*pose->world_from_pose)});
     const IdIndex stops(path);
     std::vector<bool> tied(path.size());
     for (const Odometry& edge : graph_.odometry) {

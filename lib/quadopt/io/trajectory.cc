@@ -6,6 +6,7 @@
 #include <array>
 #include <unordered_set>
 
+#include "quadopt/base/containers/sorted.h"
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/numbers.h"
 #include "quadopt/base/words.h"
@@ -274,6 +275,10 @@ class TrajectoryReader {
 
 }  // namespace
 
+void SortByTime(std::vector<TimedPose>* poses) {
+  StableSortBy(&TimedPose::time, poses);
+}
+
 Trajectory ReadTrajectory(const std::string& path) {
   return TrajectoryReader(path).Read();
 }
@@ -303,7 +308,7 @@ void WriteTrajectory(const std::string& path, const Trajectory& trajectory) {
   file.Commit();
 }
 
-Trajectory TrajectoryOf(const Graph& graph) {
+std::vector<const Pose*> PosesOnPath(const Graph& graph) {
   const std::unordered_set<Id> mounts = MountIds(graph);
   std::vector<const Pose*> poses;
   for (const Pose& pose : graph.poses) {
@@ -312,8 +317,12 @@ Trajectory TrajectoryOf(const Graph& graph) {
   }
   std::sort(poses.begin(), poses.end(),
             [](const Pose* a, const Pose* b) { return a->id < b->id; });
+  return poses;
+}
+
+Trajectory TrajectoryOf(const Graph& graph) {
   Trajectory trajectory;
-  for (const Pose* pose : poses) {
+  for (const Pose* pose : PosesOnPath(graph)) {
     if (!pose->time) trajectory.has_times = false;
     Rigid3 value = *pose->world_from_pose;
     // Normalizing a unit quaternion again would only disturb its last digits.

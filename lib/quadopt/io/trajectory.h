@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -22,13 +21,8 @@ struct Trajectory {
   bool has_times = true;
 };
 
-// For anything with a `time`. Equal times keep their order.
-template <typename Timed>
-void SortByTime(std::vector<Timed>* items) {
-  std::stable_sort(
-      items->begin(), items->end(),
-      [](const Timed& a, const Timed& b) { return a.time < b.time; });
-}
+// Equal times keep their order.
+void SortByTime(std::vector<TimedPose>* poses);
 
 // Reads TUM, KITTI or EuRoC rows, told apart by their content, or any columns
 // that a header names, in the file's order and with unit quaternions. Throws
@@ -40,8 +34,11 @@ void WriteTrajectory(const Trajectory& trajectory, OutputFile* file);
 void WriteTrajectory(const std::string& path, const Trajectory& trajectory);
 
 // The poses that have a value, in id order, leaving out sensors' mounts and
-// auxiliary poses. The id stands in for a missing time; `has_times` says that
-// none was missing.
+// auxiliary poses.
+std::vector<const Pose*> PosesOnPath(const Graph& graph);
+
+// Of those. The id stands in for a missing time; `has_times` says that none was
+// missing.
 Trajectory TrajectoryOf(const Graph& graph);
 
 }  // namespace quadopt

@@ -11,6 +11,7 @@
 
 #include "quadopt/graph/edit.h"
 #include "quadopt/graph/landmark_shapes.h"
+#include "quadopt/graph/measurement_kind.h"
 #include "quadopt/sim/measure.h"
 #include "quadopt/sim/nearest.h"
 #include "quadopt/sim/world.h"
@@ -367,16 +368,6 @@ class Simulator {
   Simulation result_;
 };
 
-template <typename Record>
-void EraseAt(const std::vector<int>& rising, std::vector<Record>* records) {
-  const Record* first = records->data();
-  const auto listed = [&](const Record& record) {
-    return std::binary_search(rising.begin(), rising.end(), &record - first);
-  };
-  records->erase(std::remove_if(records->begin(), records->end(), listed),
-                 records->end());
-}
-
 }  // namespace
 
 Simulation Simulate(const SimulationOptions& options) {
@@ -391,8 +382,12 @@ Simulation Simulate(const SimulationOptions& options) {
 
 Graph CleanTruth(const Simulation& simulation) {
   Graph graph = simulation.truth;
-  EraseAt(simulation.wrong_observations, &graph.observations);
-  EraseAt(simulation.wrong_loop_closures, &graph.odometry);
+  for (const MeasurementKind* kind : MeasurementKinds()) {
+    if (kind->names.list == "observations")
+      kind->Erase(simulation.wrong_observations, &graph);
+    if (kind->names.list == "odometry")
+      kind->Erase(simulation.wrong_loop_closures, &graph);
+  }
   return graph;
 }
 

@@ -146,36 +146,29 @@ void AddWorldOptions(SimulationOptions* options, OptionTable* table) {
              kLargestCount);
   AddClasses(&options->classes, table);
   table->Add("floor", &options->floor, "add one plane that every pose sees");
-  const auto add_length = [&](const char* name, double* target,
-                              const char* help) {
-    table->Add(name, target, help, kSmallestLength, kLargestLength).Advanced();
+  const auto add_advanced = [&](const char* name, auto* target,
+                                const char* help, auto... range) {
+    table->Add(name, target, help, range...).Advanced();
   };
-  add_length("extent", &options->extent, "side of the paper's box or a room");
-  add_length("min_size", &options->min_size, "smallest size of a landmark");
-  add_length("max_size", &options->max_size, "largest size of a landmark");
-  table
-      ->Add("new_recording", &options->new_recording,
-            "a ring's second visit is a recording in a frame of its own")
-      .Advanced();
-  table
-      ->Add(
-          "untracked", &options->untracked,
-          "in a ring or corridor, every observation has a landmark of its own")
-      .Advanced();
-  table
-      ->Add("upright", &options->upright,
-            "there, axes are vertical, and planes are square walls")
-      .Advanced();
-  table
-      ->Add("changed", &options->changed,
-            "the share of their landmarks that are replaced between visits", 0,
-            1)
-      .Advanced();
-  table
-      ->Add("period", &options->period,
-            "their landmarks repeat after so many; 0 for never", 0,
-            kLargestCount)
-      .Advanced();
+  add_advanced("extent", &options->extent, "side of the paper's box or a room",
+               kSmallestLength, kLargestLength);
+  add_advanced("min_size", &options->min_size, "smallest size of a landmark",
+               kSmallestLength, kLargestLength);
+  add_advanced("max_size", &options->max_size, "largest size of a landmark",
+               kSmallestLength, kLargestLength);
+  add_advanced("new_recording", &options->new_recording,
+               "a ring's second visit is a recording in a frame of its own");
+  add_advanced(
+      "untracked", &options->untracked,
+      "in a ring or corridor, every observation has a landmark of its own");
+  add_advanced("upright", &options->upright,
+               "there, axes are vertical, and planes are square walls");
+  add_advanced("changed", &options->changed,
+               "the share of their landmarks that are replaced between visits",
+               0, 1);
+  add_advanced("period", &options->period,
+               "their landmarks repeat after so many; 0 for never", 0,
+               kLargestCount);
 }
 
 void AddObservationOptions(SimulationOptions* options, OptionTable* table) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <memory>
 
+#include "quadopt/base/containers/sorted.h"
 #include "quadopt/base/words.h"
 #include "quadopt/clouds/recordings/bag_index.h"
 #include "quadopt/clouds/recordings/bag_poses.h"
@@ -63,10 +64,7 @@ std::size_t KeepCommonestFrame(std::vector<IndexedCloud>* clouds) {
 // recorder's instead, and then this returns false.
 bool SortByStamp(std::vector<IndexedCloud>* clouds) {
   constexpr double kLongestDelay = 1;  // In seconds, of one cloud past another.
-  std::stable_sort(clouds->begin(), clouds->end(),
-                   [](const IndexedCloud& a, const IndexedCloud& b) {
-                     return a.received < b.received;
-                   });
+  StableSortBy(&IndexedCloud::received, clouds);
   const auto jumps_back = [](const IndexedCloud& a, const IndexedCloud& b) {
     return b.header.stamp < a.header.stamp - kLongestDelay;
   };
@@ -78,10 +76,8 @@ bool SortByStamp(std::vector<IndexedCloud>* clouds) {
     for (IndexedCloud& cloud : *clouds) cloud.header.stamp = cloud.received;
     return false;
   }
-  std::stable_sort(clouds->begin(), clouds->end(),
-                   [](const IndexedCloud& a, const IndexedCloud& b) {
-                     return a.header.stamp < b.header.stamp;
-                   });
+  StableSortBy([](const IndexedCloud& each) { return each.header.stamp; },
+               clouds);
   return true;
 }
 

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "quadopt/base/math/quantile.h"
 #include "quadopt/export/mesh.h"
 #include "quadopt/export/page/assets.h"

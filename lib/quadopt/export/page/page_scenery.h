@@ -1,7 +1,7 @@
 #pragma once
 
-#include "quadopt/export/page/page.h"
 #include "quadopt/export/page/page_arrays.h"
+#include "quadopt/export/review.h"
 
 namespace quadopt {
 

@@ -1,7 +1,6 @@
 #include "quadopt/io/text/g2o_geometry.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace quadopt {
 namespace {

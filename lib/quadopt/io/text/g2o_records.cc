@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "quadopt/base/containers/reserve.h"
+#include "quadopt/base/containers/sorted.h"
 #include "quadopt/io/cut_off.h"
 #include "quadopt/io/text/g2o_geometry.h"
 
@@ -170,12 +171,8 @@ void G2oRecords::AddPointPriors() {
     prior.noise.information = PositionInformationOf(line);
   }
   // A report numbers priors in the file's order.
-  const auto by_line = [](const auto& a, const auto& b) {
-    return a.line < b.line;
-  };
-  std::stable_sort(graph_.priors.begin(), graph_.priors.end(), by_line);
-  std::stable_sort(graph_.landmark_priors.begin(), graph_.landmark_priors.end(),
-                   by_line);
+  StableSortBy(&PosePrior::line, &graph_.priors);
+  StableSortBy(&LandmarkPrior::line, &graph_.landmark_priors);
 }
 
 void G2oRecords::AddPlanePrior(const G2oLine& line) {

@@ -153,6 +153,10 @@ void LineReader::Fail(std::string_view cause) const {
   throw InputError(name_, line_number_, cause);
 }
 
+void LineReader::FailOrSuspectCut(const std::string& cause) const {
+  Fail(cause + (line_ended_ ? "" : "; is the file cut off?"));
+}
+
 void LineReader::Fill() {
   if (!keeps_all_) {
     std::memmove(buffer_.data(), &buffer_[begin_], end_ - begin_);

@@ -10,8 +10,7 @@
 
 namespace quadopt {
 
-// With errno's reason.
-[[noreturn]] void FailToRead(const std::string& name);
+[[noreturn]] void FailToRead(const std::string& name);  // With errno's reason.
 [[noreturn]] void FailAsChanged(const std::string& name);
 
 std::string ReadBytes(const std::string& path);
@@ -46,6 +45,8 @@ class LineReader {
 
   // At the current line.
   [[noreturn]] void Fail(std::string_view cause) const;
+  // The same, and asks whether the file is cut off if that line has no ending.
+  [[noreturn]] void FailOrSuspectCut(const std::string& cause) const;
 
   const std::string& name() const { return name_; }
   int line_number() const { return line_number_; }

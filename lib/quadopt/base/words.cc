@@ -59,8 +59,10 @@ std::string_view Trimmed(std::string_view text) {
 
 std::string_view TakeUntil(std::string_view separators,
                            std::string_view* text) {
-  const std::string_view taken =
-      text->substr(0, text->find_first_of(separators));
+  // A search for one byte is much the quicker.
+  const size_t stop = separators.size() == 1 ? text->find(separators[0])
+                                             : text->find_first_of(separators);
+  const std::string_view taken = text->substr(0, stop);
   text->remove_prefix(std::min(taken.size() + 1, text->size()));
   return taken;
 }

@@ -224,9 +224,8 @@ class TrajectoryReader {
                             row.size() > columns_.Last() &&
                             row.size() <= columns_.count;
     if (row.size() != fields_ && !may_differ) {
-      lines_.Fail(fmt::format(
-          "the row has {} fields, but the first has {}{}", row.size(), fields_,
-          lines_.line_ended() ? "" : "; is the file cut off?"));
+      lines_.FailOrSuspectCut(fmt::format(
+          "the row has {} fields, but the first has {}", row.size(), fields_));
     }
     const double time = columns_.time
                             ? Seconds(row)

@@ -4,10 +4,6 @@
 
 namespace quadopt {
 
-void FailAtCurrentLine(const LineReader& lines, const std::string& cause) {
-  lines.Fail(cause + (lines.line_ended() ? "" : "; is the file cut off?"));
-}
-
 // rtabmap may end an edge with its link type, which is one digit. A stray
 // number could pass for that, so all lines of a tag must have one, or none.
 std::optional<int> G2oLineParser::ReadLinkType(const TagLayout& layout,
@@ -20,8 +16,7 @@ std::optional<int> G2oLineParser::ReadLinkType(const TagLayout& layout,
       link_types_.try_emplace(&layout, found, lines_.line_number())
           .first->second;
   if (!found && first_has_one) {
-    FailAtCurrentLine(
-        lines_,
+    lines_.FailOrSuspectCut(
         fmt::format("{} has one number fewer than on line {}, which ends in "
                     "a link type; one of the two is damaged",
                     layout.name, first_line));
@@ -62,12 +57,10 @@ const G2oLine& G2oLineParser::Parse(const TagLayout& layout,
   if ((count != least && count != least + layout.tail) || lost_tail) {
     const char* tail =
         layout.tag == Tag::kPlaneVertex ? "colour" : "information";
-    FailAtCurrentLine(
-        lines_,
-        fmt::format("{} has {} numbers, but needs {}: {}{}", layout.name, count,
-                    least + layout.tail, layout.fields,
-                    layout.tail > 0
-                        ? fmt::format(", then {} of {}", layout.tail, tail)
+    lines_.FailOrSuspectCut(fmt::format(
+        "{} has {} numbers, but needs {}: {}{}", layout.name, count,
+        least + layout.tail, layout.fields,
+        layout.tail > 0 ? fmt::format(", then {} of {}", layout.tail, tail)
                         : ""));
   }
   parsed_.layout = &layout;

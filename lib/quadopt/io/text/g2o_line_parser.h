@@ -9,11 +9,6 @@
 
 namespace quadopt {
 
-// Throws InputError at the reader's current line, and asks whether the file is
-// cut off if that line has no ending.
-[[noreturn]] void FailAtCurrentLine(const LineReader& lines,
-                                    const std::string& cause);
-
 // Takes the numbers of a file's lines with a fixed layout, and checks their
 // count.
 class G2oLineParser {

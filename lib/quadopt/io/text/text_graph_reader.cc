@@ -77,7 +77,7 @@ class TextGraphReader {
   }
 
   [[noreturn]] void Fail(const std::string& cause) const {
-    FailAtCurrentLine(lines_, cause);
+    lines_.FailOrSuspectCut(cause);
   }
 
   // Lines of one tag come in runs.

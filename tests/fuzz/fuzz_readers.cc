@@ -103,7 +103,7 @@ void FuzzSideFiles(std::string_view bytes) {
 void FuzzConfig(std::string_view bytes) {
   ReadOptions read;
   Options solve;
-  std::vector<double> levels;
+  std::vector<std::string> levels;
   OptionTable table;
   AddReadOptions(&read, &table);
   table.Add("max_iterations", &solve.max_iterations, "", 0, 100);

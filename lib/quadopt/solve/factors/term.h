@@ -160,6 +160,14 @@ class ByKind : public std::vector<T> {
   }
 };
 
+struct IndexRange {
+  const int* first;
+  const int* last;
+  const int* begin() const { return first; }
+  const int* end() const { return last; }
+  int size() const { return static_cast<int>(last - first); }
+};
+
 // A measurement with some information.
 struct Term {
   const ceres::CostFunction* cost = nullptr;
@@ -178,9 +186,14 @@ struct Term {
   bool is_relative = false;
 
   int arity() const { return num_variables; }
+  IndexRange Tied() const { return {variables, variables + num_variables}; }
   int rows() const { return cost->num_residuals(); }
   // Of a landmark from a pose, whole or in part.
   bool IsView() const { return kind <= TermKind::kPartialObservation; }
+  // Whether a start can place one of its two ends from the other.
+  bool CanPlace() const {
+    return kind == TermKind::kObservation || kind == TermKind::kOdometry;
+  }
   // Of a term's first two variables, the one that is not `variable`, or -1.
   int Other(int variable) const { return variables[variables[0] == variable]; }
   // For a caller that knows its kind.

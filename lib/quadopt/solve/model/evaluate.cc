@@ -65,10 +65,8 @@ int DegreesOfFreedom(const Model& model, const TermMask& excluded) {
   int dof = 0;
   for (int t = 0; t < model.num_terms(); ++t) {
     if (excluded[t]) continue;
-    const Term& term = model.terms[t];
-    dof += term.rows();
-    for (int i = 0; i < term.arity(); ++i) {
-      const int v = term.variables[i];
+    dof += model.terms[t].rows();
+    for (const int v : model.terms[t].Tied()) {
       if (counted[v] || model.variables[v].held) continue;
       counted[v] = true;
       dof -= model.variables[v].layout->num_steps;

@@ -37,14 +37,6 @@ struct Ordering {
   int num_independent = 0;
 };
 
-struct IndexRange {
-  const int* first;
-  const int* last;
-  const int* begin() const { return first; }
-  const int* end() const { return last; }
-  int size() const { return static_cast<int>(last - first); }
-};
-
 struct Model : Variables {
   bool is_likelihood = true;  // Its errors are not the paper's.
   std::vector<Term> terms;    // By kind, so observations come first.

@@ -13,9 +13,7 @@ namespace {
 template <typename Visitor>
 void ForEachNeighbour(const Model& model, int variable, const Visitor& visit) {
   for (const int t : model.TermsOf(variable)) {
-    const Term& term = model.terms[t];
-    for (int i = 0; i < term.arity(); ++i) {
-      const int other = term.variables[i];
+    for (const int other : model.terms[t].Tied()) {
       if (other != variable && !model.variables[other].held) visit(other);
     }
   }

@@ -11,15 +11,13 @@ void FillIncidence(Model* model) {
   std::vector<int>& starts = model->incidence_starts;
   starts.assign(model->variables.size() + 1, 0);
   for (const Term& term : model->terms) {
-    for (int i = 0; i < term.arity(); ++i) ++starts[term.variables[i] + 1];
+    for (const int v : term.Tied()) ++starts[v + 1];
   }
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   model->incidence.resize(starts.back());
   std::vector<int> next = starts;
   for (int t = 0; t < model->num_terms(); ++t) {
-    const Term& term = model->terms[t];
-    for (int i = 0; i < term.arity(); ++i)
-      model->incidence[next[term.variables[i]]++] = t;
+    for (const int v : model->terms[t].Tied()) model->incidence[next[v]++] = t;
   }
 }
 
@@ -36,9 +34,11 @@ void FindParts(Model* model) {
   }
   DisjointSets sets(model->num_variables());
   for (const Term& term : model->terms) {
-    for (int i = 1; i < term.arity(); ++i) {
-      if (!model->variables[term.variables[i]].is_mount)
-        sets.Join(term.variables[0], term.variables[i]);
+    int first = -1;
+    for (const int v : term.Tied()) {
+      if (model->variables[v].is_mount) continue;
+      if (first < 0) first = v;
+      sets.Join(first, v);
     }
   }
   for (int v = 0; v < model->num_variables(); ++v) {

@@ -41,8 +41,7 @@ Evidence::Evidence(const Model& model, const State& state, int variable,
       is_pose_(model.IsPose(variable)) {
   for (const int t : model.TermsOf(variable)) {
     const Term& term = model.terms[t];
-    if (term.kind != TermKind::kObservation && term.kind != TermKind::kOdometry)
-      continue;
+    if (!term.CanPlace()) continue;
     const int other = term.Other(variable);
     if (!placed.empty() && !placed[other]) continue;
     if (term.kind == TermKind::kObservation) {

@@ -80,15 +80,10 @@ void PartialMap::Refine(bool pin_free_directions) {
     options.kernel =
         context_.gate().As(Kernel::Form::kGemanMcClure, kRoughMapWidth);
   options.also_held = held_poses_;
-  for (int t = 0; t < model_.num_terms(); ++t) {
-    const Term& term = model_.terms[t];
-    const bool relative =
-        term.kind == TermKind::kObservation || term.kind == TermKind::kOdometry;
-    if (!relative || !placed_[term.variables[0]] ||
-        !placed_[term.variables[1]]) {
-      options.excluded.Set(t, model_);
-    }
-  }
+  options.excluded = TermsWhere(model_, [&](const Term& term) {
+    return !term.CanPlace() || !placed_[term.variables[0]] ||
+           !placed_[term.variables[1]];
+  });
   if (pin_free_directions)
     options.pins = SuspectedPins(model_, state_, options.excluded);
   Descend(model_, options, &context_, &state_);
@@ -112,8 +107,7 @@ void PartialMap::MarkPlaced(int variable) {
   placed_[variable] = true;
   for (const int t : model_.TermsOf(variable)) {
     const Term& term = model_.terms[t];
-    if (term.arity() == 1 || term.kind == TermKind::kPartialObservation)
-      continue;
+    if (!term.CanPlace()) continue;
     const int other = term.Other(variable);
     if (!model_.IsPose(other) || placed_[other]) continue;
     if (term.kind != TermKind::kOdometry) {

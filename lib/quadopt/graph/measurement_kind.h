@@ -75,8 +75,10 @@ class KindOf : public MeasurementKind {
   // Refuses a record that makes no sense. Its ids are known to be right.
   virtual void Check(const Record& record, RecordChecker* check) const = 0;
   // Whether a robust solve may reject it, where `trusted` does not say.
-  virtual bool MayBeWrong(const Record& record,
-                          const TermBuilder& term) const = 0;
+  virtual bool MayBeWrong(const Record& /*record*/,
+                          const TermBuilder& /*term*/) const {
+    return false;
+  }
   // Gives the solver the record's error.
   virtual void AddTerm(const Record& record, TermBuilder* term) const = 0;
   // Where in the world the record puts the first thing that it ties, if it

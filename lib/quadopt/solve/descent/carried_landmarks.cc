@@ -28,7 +28,7 @@ CarriedLandmarks::CarriedLandmarks(const Model& model,
 Shape CarriedLandmarks::Carried(const Term& view, const State& before,
                                 const State& after) const {
   const int pose = view.variables[0];
-  return ToRigid3(after[pose].data()) * Inverse(ToRigid3(before[pose].data())) *
+  return ToRigid3(after[pose]) * Inverse(ToRigid3(before[pose])) *
          model_.ShapeOf(before, view.variables[1]);
 }
 
@@ -37,7 +37,7 @@ bool CarriedLandmarks::AreLeftBehind(const State& before,
   const auto is_behind = [&](const Term* view) {
     const Eigen::Vector3d lag =
         Carried(*view, before, after).frame_from_shape.translation -
-        PositionOf(after[view->variables[1]].data());
+        PositionOf(after[view->variables[1]]);
     return lag.norm() > SeenAt(*view).norm();
   };
   // A single one proves nothing: it may have been seen from very near.

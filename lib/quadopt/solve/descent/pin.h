@@ -17,7 +17,7 @@ struct Pin {
   // Takes the sign of the target's quaternion from `current`.
   void AimAt(const Block& block, const Block& current) {
     target = block;
-    if (RotationOf(block.data()).dot(RotationOf(current.data())) < 0) {
+    if (RotationOf(block).dot(RotationOf(current)) < 0) {
       Eigen::Vector4d::Map(target.data() + kRotationOffset) *= -1;
     }
   }

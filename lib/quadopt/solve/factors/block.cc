@@ -8,23 +8,20 @@ namespace {
 
 using Vector9d = Eigen::Matrix<double, 9, 1>;
 
-Layout MakeShapeLayout(const ShapeTraits& traits, bool slides) {
-  Layout layout;
-  layout.block_size = 10;
-  for (int step = 0; step < 9; ++step) {
-    const int axis = step % 3;
-    const bool present = step < 3   ? slides || traits.translation_mask[axis]
-                         : step < 6 ? traits.FeelsTurn(axis)
-                                    : axis < traits.num_sizes;
-    if (present) layout.steps[layout.num_steps++] = step;
-  }
-  return layout;
-}
-
 std::array<Layout, kNumShapeClasses> MakeShapeLayouts(bool slides) {
   std::array<Layout, kNumShapeClasses> layouts;
-  for (int i = 0; i < kNumShapeClasses; ++i)
-    layouts[i] = MakeShapeLayout(kShapeTable[i], slides);
+  for (int i = 0; i < kNumShapeClasses; ++i) {
+    const ShapeTraits& traits = kShapeTable[i];
+    Layout& layout = layouts[i];
+    layout.block_size = kLandmarkBlockSize;
+    for (int step = 0; step < 9; ++step) {
+      const int axis = step % 3;
+      const bool present = step < 3   ? slides || traits.translation_mask[axis]
+                           : step < 6 ? traits.FeelsTurn(axis)
+                                      : axis < traits.num_sizes;
+      if (present) layout.steps[layout.num_steps++] = step;
+    }
+  }
   return layouts;
 }
 
@@ -84,7 +81,7 @@ Block ToBlock(const Shape& shape) {
 }
 
 Shape ToShape(ShapeClass shape_class, const Block& block) {
-  return {shape_class, ToRigid3(block.data()),
+  return {shape_class, ToRigid3(block),
           AxisSizes(shape_class, block.data() + kSizeOffset)};
 }
 

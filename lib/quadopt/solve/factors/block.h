@@ -30,6 +30,9 @@ Eigen::Map<const Eigen::Quaternion<T>> RotationOf(const T* block) {
   return Eigen::Map<const Eigen::Quaternion<T>>(block + kRotationOffset);
 }
 
+inline auto PositionOf(const Block& block) { return PositionOf(block.data()); }
+inline auto RotationOf(const Block& block) { return RotationOf(block.data()); }
+
 // The value of a double or of an autodiff number, for choosing a branch.
 inline double ValueOf(double number) { return number; }
 template <typename Jet>
@@ -42,11 +45,12 @@ Block ToBlock(const Shape& shape);
 inline Rigid3 ToRigid3(const double* block) {
   return {Eigen::Quaterniond(RotationOf(block)), PositionOf(block)};
 }
+inline Rigid3 ToRigid3(const Block& block) { return ToRigid3(block.data()); }
 Shape ToShape(ShapeClass shape_class, const Block& block);
 
 // The angle between two blocks' rotations.
 inline double TurnApart(const Block& a, const Block& b) {
-  return RotationOf(a.data()).angularDistance(RotationOf(b.data()));
+  return RotationOf(a).angularDistance(RotationOf(b));
 }
 
 // Which of a shift (0-2), a turn (3-5) and the listed sizes (6-8) a block has.

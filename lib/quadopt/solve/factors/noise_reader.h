@@ -1,8 +1,5 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "quadopt/base/diagnostic.h"
 #include "quadopt/solve/factors/term.h"
 #include "quadopt/solve/options.h"

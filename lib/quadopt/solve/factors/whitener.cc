@@ -1,5 +1,6 @@
 #include "quadopt/solve/factors/whitener.h"
 
+#include <array>
 #include <cmath>
 #include "quadopt/base/math/decompositions.h"
 
@@ -62,16 +63,18 @@ Whitener Whitener::FromInformation(const SmallMatrix& information,
     }
   }
   // Rows with no information need no eigenvalues.
-  Eigen::Array<int, Eigen::Dynamic, 1, 0, SmallMatrix::MaxRowsAtCompileTime>
-      measured(information.rows());
+  std::array<int, SmallMatrix::MaxRowsAtCompileTime> measured = {};
   int count = 0;
   for (int row = 0; row < information.rows(); ++row) {
     if (!information.row(row).isZero(0)) measured[count++] = row;
   }
   if (count > 0 && count < information.rows()) {
-    measured.conservativeResize(count);
-    const SmallMatrix part =
-        FromInformation(information(measured, measured), indefinite).Matrix();
+    SmallMatrix kept(count, count);
+    for (int i = 0; i < count; ++i) {
+      for (int j = 0; j < count; ++j)
+        kept(i, j) = information(measured[i], measured[j]);
+    }
+    const SmallMatrix part = FromInformation(kept, indefinite).Matrix();
     SmallMatrix whole = SmallMatrix::Zero(part.rows(), information.cols());
     for (int i = 0; i < count; ++i) whole.col(measured[i]) = part.col(i);
     return Whitener(whole);

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "quadopt/solve/model/model.h"
 
 namespace quadopt {

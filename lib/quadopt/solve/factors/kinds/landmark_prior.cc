@@ -67,11 +67,6 @@ class LandmarkPriors final : public KindOf<LandmarkPrior> {
                       (prior.direction ? 3 : 0) + (prior.distance ? 1 : 0));
   }
 
-  bool MayBeWrong(const LandmarkPrior& /*prior*/,
-                  const TermBuilder& /*term*/) const override {
-    return false;
-  }
-
   void AddTerm(const LandmarkPrior& prior, TermBuilder* term) const override {
     LandmarkPriorError error;
     error.shape_class = term->variable(0).shape_class;

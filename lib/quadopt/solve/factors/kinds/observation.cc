@@ -209,8 +209,7 @@ class Observations final : public KindOf<Observation> {
       term->AddCost(
           MountedCost(ObservationCost(term->Keep(error), weight, options)));
     if (observation.mount)
-      error.error.observed =
-          ToRigid3(term->guess(2).data()) * error.error.observed;
+      error.error.observed = ToRigid3(term->guess(2)) * error.error.observed;
     if (mount_moves) return;
     if (observation.mount) term->LeaveOutLastVariable();
     term->AddCost(ObservationCost(error, weight, options));

@@ -115,6 +115,18 @@ struct ShapeError {
   }
 };
 
+// What ShapeError::Linearize fills.
+struct LinearizedShape {
+  LinearizedShape(const ShapeError& shape, const double* pose,
+                  const double* landmark) {
+    shape.Linearize(pose, landmark, error, &by_pose, &by_landmark);
+  }
+
+  double error[9];
+  PoseRows by_pose;
+  ShapeRows by_landmark;
+};
+
 // These refer to their error, which must outlive them.
 CostPointer AnalyticCost(const Whitened<ShapeError>& error);
 CostPointer AutodiffCost(const Whitened<ShapeError>& error);

@@ -47,8 +47,8 @@ class PlanarEdgeCost final : public ceres::CostFunction {
   explicit PlanarEdgeCost(const Whitened<RelativePoseError>& edge)
       : measured_(edge.error.from_from_to), weights_(Eigen::Matrix3d::Zero()) {
     const SmallMatrix whitening = edge.whitener.Matrix();
-    weights_.topRows(whitening.rows()) =
-        whitening(Eigen::seqN(0, whitening.rows()), {0, 1, 5});
+    for (int i = 0; i < whitening.rows(); ++i)
+      weights_.row(i) << whitening(i, 0), whitening(i, 1), whitening(i, 5);
     set_num_residuals(edge.whitener.rows());
     *mutable_parameter_block_sizes() = {kPoseBlockSize, kPoseBlockSize};
   }
@@ -164,7 +164,7 @@ struct WorldPoseError {
 CostPointer ReframedCost(const Odometry& odometry,
                          Whitened<RelativePoseError>* edge, TermBuilder* term) {
   const Whitener stated = edge->whitener;
-  Rigid3 world_from_to = ToRigid3(term->guess(1).data());
+  Rigid3 world_from_to = ToRigid3(term->guess(1));
   world_from_to.translation += term->origin();
   const Rigid3 to_from_frame =
       Normalized(odometry.to_from_sensor.value_or(Inverse(world_from_to)));

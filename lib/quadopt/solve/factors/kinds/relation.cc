@@ -163,11 +163,6 @@ class Relations final : public KindOf<Relation> {
     check->CheckNoise(relation.noise, 4);
   }
 
-  bool MayBeWrong(const Relation& /*relation*/,
-                  const TermBuilder& /*term*/) const override {
-    return false;
-  }
-
   void AddTerm(const Relation& relation, TermBuilder* term) const override {
     RelationError error;
     error.type = relation.type;
@@ -183,9 +178,8 @@ class Relations final : public KindOf<Relation> {
       error.origin =
           relation.origin.value_or(Eigen::Vector3d::Zero()) - term->origin();
     } else if (term->variable(0).has_guess && term->variable(1).has_guess) {
-      error.origin = (PositionOf(term->guess(0).data()) +
-                      PositionOf(term->guess(1).data())) /
-                     2;
+      error.origin =
+          (PositionOf(term->guess(0)) + PositionOf(term->guess(1))) / 2;
     }
     auto& kept = term->Keep(error);
     if (term->graph().planar)

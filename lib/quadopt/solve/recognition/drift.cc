@@ -1,7 +1,6 @@
 #include "quadopt/solve/recognition/drift.h"
 
 #include <algorithm>
-#include <array>
 #include <map>
 #include <queue>
 #include <tuple>
@@ -32,32 +31,30 @@ class LinkFinder {
 
   std::vector<std::vector<DriftLink>> Run() && {
     for (int pose = 0; pose < model_.num_poses; ++pose) {
-      std::map<int, Matrix6d> information;
-      AddPoseTerms(pose, &information);
-      AddViews(pose, &information);
-      for (const auto& [other, known] : information)
+      AddPoseTerms(pose);
+      AddViews(pose);
+      for (const auto& [other, known] : information_)
         AddLink(pose, other, known);
+      information_.clear();
     }
     return std::move(links_);
   }
 
  private:
-  static void Add(int other, const Matrix6d& more,
-                  std::map<int, Matrix6d>* information) {
-    information->try_emplace(other, Matrix6d::Zero()).first->second += more;
+  void Add(int other, const Matrix6d& more) {
+    information_.try_emplace(other, Matrix6d::Zero()).first->second += more;
   }
 
-  void AddPoseTerms(int pose, std::map<int, Matrix6d>* information) const {
+  void AddPoseTerms(int pose) {
     const int world = model_.num_poses;
     if (model_.variables[pose].fixed && !model_.variables[pose].is_mount) {
-      Add(world, 1e12 * Matrix6d::Identity(), information);
+      Add(world, 1e12 * Matrix6d::Identity());
     }
     for (const int t : model_.TermsOf(pose)) {
       const Term& term = model_.terms[t];
       if (rejected_[t]) continue;
       if (term.kind == TermKind::kOdometry && term.Other(pose) < pose) {
-        Add(term.Other(pose), term.whitener->Information() / scales_.odometry,
-            information);
+        Add(term.Other(pose), term.whitener->Information() / scales_.odometry);
       }
       if (term.kind != TermKind::kPosePrior ||
           !term.As<PosePriorError>().error.HasPosition()) {
@@ -68,20 +65,16 @@ class LinkFinder {
       Vector6d diagonal = Vector6d::Constant(1 / (kTurnSigma * kTurnSigma));
       diagonal.head<3>().setConstant(
           term.whitener->Information().diagonal().head(3).minCoeff());
-      Add(world, diagonal.asDiagonal(), information);
+      Add(world, diagonal.asDiagonal());
     }
   }
 
   Matrix6d InformationFromView(const Term& view) const {
     const auto& [error, whitener] = view.As<ShapeError>();
-    std::array<double, 9> rows = {};
-    PoseRows by_pose;
-    ShapeRows by_landmark;
-    error.Linearize(model_.guess[view.variables[0]].data(),
-                    model_.guess[view.variables[1]].data(), rows.data(),
-                    &by_pose, &by_landmark);
+    const LinearizedShape rows(error, model_.guess[view.variables[0]].data(),
+                               model_.guess[view.variables[1]].data());
     PoseRows whitened = PoseRows::Zero();
-    whitener.Apply<6>(by_pose.data(), whitened.data());
+    whitener.Apply<6>(rows.by_pose.data(), whitened.data());
     return whitened.transpose().lazyProduct(whitened) / scales_.observations;
   }
 
@@ -97,7 +90,7 @@ class LinkFinder {
 
   // A pose is linked to the first and the last before it that saw each of its
   // landmarks, by all that both see.
-  void AddViews(int pose, std::map<int, Matrix6d>* information) {
+  void AddViews(int pose) {
     std::vector<std::pair<int, Matrix6d>> views;
     std::vector<int> partners;
     for (const int t : model_.TermsOf(pose)) {
@@ -108,7 +101,7 @@ class LinkFinder {
       }
       const int landmark = term.variables[1];
       if (model_.variables[landmark].fixed) {
-        Add(model_.num_poses, InformationFromView(term), information);
+        Add(model_.num_poses, InformationFromView(term));
       } else if (!observers_[landmark].empty()) {
         views.emplace_back(landmark, InformationFromView(term));
         partners.push_back(observers_[landmark].front());
@@ -122,8 +115,7 @@ class LinkFinder {
       for (const auto& [landmark, seen] : views) {
         const std::vector<int>& observers = observers_[landmark];
         if (std::binary_search(observers.begin(), observers.end(), partner)) {
-          Add(partner, StiffnessOf(landmark, pose - partner) * seen,
-              information);
+          Add(partner, StiffnessOf(landmark, pose - partner) * seen);
         }
       }
     }
@@ -137,7 +129,7 @@ class LinkFinder {
     const double length = own.diagonal().head<3>().sum() +
                           reach_ * reach_ * own.diagonal().tail<3>().sum();
     const Matrix6d to_world =
-        StepTransfer(Inverse(ToRigid3(model_.guess[pose].data())));
+        StepTransfer(Inverse(ToRigid3(model_.guess[pose])));
     const Matrix6d drift = to_world * own * to_world.transpose();
     links_[pose].push_back({other, length, drift});
     links_[other].push_back({pose, length, drift});
@@ -148,6 +140,7 @@ class LinkFinder {
   VarianceFactors scales_;
   double reach_;
   std::vector<std::vector<int>> observers_;  // Of each landmark, so far.
+  std::map<int, Matrix6d> information_;  // On the pose in hand, by the other.
   std::vector<std::vector<DriftLink>> links_;
 };
 

@@ -27,10 +27,6 @@ ShapeError FromItsViewpoint(const MappedShape& mapped) {
 
 }  // namespace
 
-bool ShapeDifference::IsCompatible() const {
-  return chi2 <= MatchGate(static_cast<int>(error.size()));
-}
-
 MatchFilter::MatchFilter(const ShapeMap& map, int source, int target,
                          const Rigid3& pose, const Matrix6d& covariance)
     : map_(&map),
@@ -76,12 +72,10 @@ ShapeDifference MatchFilter::Compare(int target) const {
   const MappedShape& other = (*map_)[target];
   const Layout& layout = ShapeLayout(other.shape.shape_class);
   const int rows = layout.num_steps;
+  const auto [error, by_pose, by_landmark] =
+      LinearizedShape(seen_, ToBlock(pose_).data(), other.block.data());
   ShapeDifference difference;
-  difference.error.resize(rows);
-  PoseRows by_pose;
-  ShapeRows by_landmark;
-  seen_.Linearize(ToBlock(pose_).data(), other.block.data(),
-                  difference.error.data(), &by_pose, &by_landmark);
+  difference.error = SmallVector::Map(error, rows);
   difference.by_pose = by_pose.topRows(rows);
   const Matrix6d covariance = CovarianceAt(target);
   const ShapeCovariance& own = (*map_)[source_].covariance;
@@ -111,8 +105,8 @@ std::optional<ShapeDifference> MatchFilter::Test(int target) const {
     return std::nullopt;
   }
   ShapeDifference difference = Compare(target);
-  if (!difference.IsCompatible()) return std::nullopt;
-  return difference;
+  if (difference.chi2 <= MatchGate(difference.error.size())) return difference;
+  return std::nullopt;
 }
 
 void MatchFilter::Accept(int target, const ShapeDifference& difference) {

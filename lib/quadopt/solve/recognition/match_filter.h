@@ -14,8 +14,6 @@ struct ShapeDifference {
   Eigen::Matrix<double, Eigen::Dynamic, 6, Eigen::RowMajor, 9, 6> by_pose;
   double chi2 = 0;
   AppearanceGap appearance;
-
-  bool IsCompatible() const;
 };
 
 // Where a landmark's viewpoint lies among the landmarks of another visit. It is

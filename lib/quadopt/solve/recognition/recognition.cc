@@ -49,15 +49,11 @@ class LandmarkSets {
   bool Join(int a, int b) {
     a = Find(a);
     b = Find(b);
-    if (a == b) return false;
-    if (Intersect(observers_[a], observers_[b])) return false;
-    std::vector<int>* few = &observers_[a];
-    std::vector<int>* many = &observers_[b];
-    if (few->size() > many->size()) std::swap(few, many);
-    for (const int pose : *few) {
-      many->insert(std::upper_bound(many->begin(), many->end(), pose), pose);
-    }
-    std::vector<int> both = std::move(*many);
+    if (a == b || Intersect(observers_[a], observers_[b])) return false;
+    if (observers_[a].size() < observers_[b].size()) std::swap(a, b);
+    std::vector<int> both = std::move(observers_[a]);
+    for (const int pose : observers_[b])
+      both.insert(std::upper_bound(both.begin(), both.end(), pose), pose);
     sets_.Join(a, b);
     observers_[Find(a)] = std::move(both);
     return true;
@@ -178,7 +174,7 @@ void ListMoves(const Model& model, const ShapeMap& map,
                const RecordingFrames& frames, Recognition* result) {
   const Rigid3 world_from_local = {Eigen::Quaterniond::Identity(),
                                    model.origin};
-  result->pose_moves.resize(model.graph->poses.size());
+  result->pose_moves.resize(model.num_poses);
   result->landmark_moves.resize(model.graph->landmarks.size());
   for (int v = 0; v < model.num_variables(); ++v) {
     const Variable& variable = model.variables[v];

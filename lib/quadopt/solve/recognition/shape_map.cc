@@ -1,7 +1,6 @@
 #include "quadopt/solve/recognition/shape_map.h"
 
 #include <algorithm>
-#include <array>
 #include <numeric>
 
 #include "quadopt/base/containers/sorted.h"
@@ -24,10 +23,6 @@ double UsualRange(const Model& model) {
   return range > 0 ? range : 1;
 }
 
-Rigid3 PoseOf(const Model& model, int pose) {
-  return ToRigid3(model.guess[pose].data());
-}
-
 // From its views, with their poses taken as known.
 ShapeCovariance CovarianceFrom(const Model& model,
                                const std::vector<const Term*>& views,
@@ -37,13 +32,10 @@ ShapeCovariance CovarianceFrom(const Model& model,
   if (model.IsPlanar()) information(2, 2) = 1e12;
   for (const Term* view : views) {
     const auto& [error, whitener] = view->As<ShapeError>();
-    std::array<double, 9> rows = {};
-    PoseRows by_pose;
-    ShapeRows by_landmark;
-    error.Linearize(model.guess[view->variables[0]].data(), block.data(),
-                    rows.data(), &by_pose, &by_landmark);
+    const LinearizedShape rows(error, model.guess[view->variables[0]].data(),
+                               block.data());
     ShapeRows whitened;
-    whitener.Apply<9>(by_landmark.data(), whitened.data());
+    whitener.Apply<9>(rows.by_landmark.data(), whitened.data());
     for (int row = 0; row < whitener.rows(); ++row) {
       information.noalias() +=
           whitened.row(row).transpose() * whitened.row(row);
@@ -64,9 +56,10 @@ std::vector<std::optional<Extent>> LocalExtents(const Model& model) {
   for (const Landmark& landmark : model.graph->landmarks) {
     std::optional<Extent>& extent = extents.emplace_back(landmark.extent);
     if (!extent) continue;
-    extent = (extent->pose ? PoseOf(model, variables[records[*extent->pose]])
-                           : local_from_world) *
-             *extent;
+    extent =
+        (extent->pose ? ToRigid3(model.guess[variables[records[*extent->pose]]])
+                      : local_from_world) *
+        *extent;
   }
   return extents;
 }
@@ -115,9 +108,9 @@ std::optional<MappedShape> Describe(const Model& model, int variable,
   std::vector<Eigen::Vector3d> places;
   std::vector<Eigen::Vector3d> eyes;
   for (const Term* view : views) {
-    eyes.emplace_back(PositionOf(model.guess[view->variables[0]].data()));
+    eyes.emplace_back(PositionOf(model.guess[view->variables[0]]));
     mapped.observers.push_back(view->variables[0]);
-    places.push_back(PoseOf(model, view->variables[0]) * SeenAt(*view));
+    places.push_back(ToRigid3(model.guess[view->variables[0]]) * SeenAt(*view));
   }
   mapped.shape = model.ShapeOf(model.guess, variable);
   if (views.empty()) {
@@ -125,7 +118,7 @@ std::optional<MappedShape> Describe(const Model& model, int variable,
     mapped.viewpoint.translation = mapped.shape.frame_from_shape.translation;
   } else {
     mapped.home = mapped.observers[views.size() / 2];
-    mapped.viewpoint = PoseOf(model, mapped.home);
+    mapped.viewpoint = ToRigid3(model.guess[mapped.home]);
     mapped.shape = SlidTowards(mapped.shape, MiddleOf(places));
   }
   mapped.block = ToBlock(mapped.shape);
@@ -179,8 +172,8 @@ ShapeMap::ShapeMap(const Model& model, const TermMask& rejected,
     shapes_.push_back(std::move(found[entry.second]));
   for (int i = 0; i < size(); ++i) {
     for (const Eigen::Vector3d& place : shapes_[i].seen_at) {
-      for (const int shape_class :
-           {static_cast<int>(shapes_[i].shape.shape_class), kAnyClass}) {
+      for (const ShapeClass shape_class :
+           {shapes_[i].shape.shape_class, kAnyClass}) {
         std::vector<int>& cell =
             cells_[CellKey(RecordingOf(i), shape_class, place, -1)];
         if (cell.empty() || cell.back() != i) cell.push_back(i);
@@ -206,10 +199,11 @@ bool ShapeMap::AreOfOneVisit(int a, int b) const {
 
 // Cells are two reaches wide. With a `corner` from 0 to 7, it is one of those
 // that the ball about the point touches.
-std::uint64_t ShapeMap::CellKey(int recording, int shape_class,
+std::uint64_t ShapeMap::CellKey(int recording, ShapeClass shape_class,
                                 const Eigen::Vector3d& point,
                                 int corner) const {
-  std::uint64_t key = (kAnyClass + 1ULL) * recording + shape_class;
+  std::uint64_t key =
+      (kNumShapeClasses + 1ULL) * recording + static_cast<int>(shape_class);
   for (int axis = 0; axis < 3; ++axis) {
     const double shift = corner < 0 ? 0 : (corner >> axis & 1) - 0.5;
     const double cell = std::floor(point[axis] / (2 * reach_) + shift);
@@ -219,8 +213,8 @@ std::uint64_t ShapeMap::CellKey(int recording, int shape_class,
   return key;
 }
 
-std::vector<int> ShapeMap::InCells(int recording, int shape_class,
-                                   const Eigen::Vector3d& point) const {
+std::vector<int> ShapeMap::Near(int recording, const Eigen::Vector3d& point,
+                                ShapeClass shape_class) const {
   std::vector<int> found;
   if (!point.allFinite()) return found;
   const auto is_near = [&](const Eigen::Vector3d& place) {
@@ -238,16 +232,6 @@ std::vector<int> ShapeMap::InCells(int recording, int shape_class,
   }
   SortUnique(&found);
   return found;
-}
-
-std::vector<int> ShapeMap::Near(int recording,
-                                const Eigen::Vector3d& point) const {
-  return InCells(recording, kAnyClass, point);
-}
-
-std::vector<int> ShapeMap::Near(int recording, const Eigen::Vector3d& point,
-                                ShapeClass shape_class) const {
-  return InCells(recording, static_cast<int>(shape_class), point);
 }
 
 void ShapeMap::FindNeighbours() {

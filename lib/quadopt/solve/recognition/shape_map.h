@@ -52,19 +52,16 @@ class ShapeMap {
   // Whether two of one recording were seen shortly after each other, or have
   // hardly drifted apart.
   bool AreOfOneVisit(int a, int b) const;
-  // Rising, those of a recording that were seen within reach of a point.
-  std::vector<int> Near(int recording, const Eigen::Vector3d& point) const;
-  // The same, of one class.
+  // Rising, those of a recording and class that were seen within reach of a
+  // point.
   std::vector<int> Near(int recording, const Eigen::Vector3d& point,
-                        ShapeClass shape_class) const;
+                        ShapeClass shape_class = kAnyClass) const;
 
  private:
-  static constexpr int kAnyClass = kNumShapeClasses;
+  static constexpr auto kAnyClass = static_cast<ShapeClass>(kNumShapeClasses);
 
-  std::uint64_t CellKey(int recording, int shape_class,
+  std::uint64_t CellKey(int recording, ShapeClass shape_class,
                         const Eigen::Vector3d& point, int corner) const;
-  std::vector<int> InCells(int recording, int shape_class,
-                           const Eigen::Vector3d& point) const;
   void FindNeighbours();
 
   double reach_;

@@ -10,27 +10,11 @@ namespace quadopt {
 namespace {
 
 void MoveToPriors(const Model& model, const Part& part, State* state) {
-  PriorAlignment alignment(model.IsPlanar());
-  bool any = false;
   for (const int v : part.variables) {
     if (model.IsPose(v) && AnchoredPose(model, v)) return;
-    for (const int t : model.TermsOf(v)) {
-      const Term& term = model.terms[t];
-      if (term.kind == TermKind::kPosePrior) {
-        alignment.Add(term.As<PosePriorError>(), ToRigid3((*state)[v].data()));
-        any = true;
-      } else if (term.kind == TermKind::kLandmarkPrior && part.num_fixed == 0 &&
-                 model.graph->landmark_priors[term.record].position) {
-        alignment.Add(term.As<LandmarkPriorError>(),
-                      PositionOf((*state)[v].data()));
-        any = true;
-      }
-    }
   }
-  if (!any) return;
-  MovePart(model, part,
-           alignment.Solve(PositionOf((*state)[part.variables[0]].data())),
-           state);
+  if (const std::optional<Rigid3> motion = MotionToPriors(model, part, *state))
+    MovePart(model, part, *motion, state);
 }
 
 }  // namespace
@@ -40,9 +24,8 @@ void MovePart(const Model& model, const Part& part, const Rigid3& motion,
   for (const int v : part.variables) {
     if (model.variables[v].held && v != part.frame_pose) continue;
     Block& block = (*state)[v];
-    block = model.IsPose(v)
-                ? ToBlock(Normalized(motion * ToRigid3(block.data())))
-                : ToBlock(motion * model.ShapeOf(*state, v));
+    block = model.IsPose(v) ? ToBlock(Normalized(motion * ToRigid3(block)))
+                            : ToBlock(motion * model.ShapeOf(*state, v));
   }
 }
 
@@ -75,8 +58,7 @@ void MoveToAnchors(const Model& model, State* state) {
     } else if (model.variables[pose].has_guess &&
                (*state)[pose] != model.guess[pose]) {
       MovePart(model, part,
-               ToRigid3(model.guess[pose].data()) *
-                   Inverse(ToRigid3((*state)[pose].data())),
+               ToRigid3(model.guess[pose]) * Inverse(ToRigid3((*state)[pose])),
                state);
       (*state)[pose] = model.guess[pose];
     }
@@ -112,7 +94,7 @@ void MoveToFixedLandmarks(const Model& model, const Part& part,
   const Block motion = RegisterPose(Evidence(sightings, model.pose_layout()),
                                     ToBlock(Rigid3()), 1, context)
                            .pose;
-  MovePart(model, part, ToRigid3(motion.data()), state);
+  MovePart(model, part, ToRigid3(motion), state);
 }
 
 }  // namespace quadopt

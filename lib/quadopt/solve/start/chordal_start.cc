@@ -32,6 +32,13 @@ std::vector<ChordalEdge> ChordalEdges(const Model& model) {
   return edges;
 }
 
+// The poses to solve for, and the pairs of those that edges join.
+struct PoseNumbering {
+  std::vector<int> unknowns;  // Of each pose; -1 for the known ones.
+  int count = 0;
+  std::vector<std::pair<int, int>> links;
+};
+
 // Least squares over X_to = gain · X_from + offset, where each X is kSize x
 // kWidth.
 template <int kSize, int kWidth>
@@ -40,12 +47,10 @@ class LinkedUnknowns {
   using Value = Eigen::Matrix<double, kSize, kWidth>;
   using Gain = Eigen::Matrix<double, kSize, kSize>;
 
-  // `unknowns` numbers the poses to solve for, and is -1 for the known ones.
-  LinkedUnknowns(const std::vector<int>& unknowns, int count,
-                 const std::vector<std::pair<int, int>>& links)
-      : unknowns_(unknowns),
-        normal_(std::vector<int>(count, kSize), links),
-        values_(Eigen::MatrixXd::Zero(kSize * count, kWidth)) {}
+  explicit LinkedUnknowns(const PoseNumbering& poses)
+      : unknowns_(poses.unknowns),
+        normal_(std::vector<int>(poses.count, kSize), poses.links),
+        values_(Eigen::MatrixXd::Zero(kSize * poses.count, kWidth)) {}
 
   // The two values count only for known poses.
   void Add(const ChordalEdge& edge, double weight, const Gain& gain,
@@ -114,14 +119,12 @@ struct PlanarRotations {
 
 template <typename Rotations>
 bool AverageRotations(const Model& model, const std::vector<ChordalEdge>& edges,
-                      const std::vector<int>& unknowns, int count,
-                      const std::vector<std::pair<int, int>>& links,
-                      State* state) {
+                      const PoseNumbering& poses, State* state) {
   using Unknowns = typename Rotations::Unknowns;
   const auto value_at = [&](int pose) {
-    return Rotations::ValueOf(RotationOf((*state)[pose].data()));
+    return Rotations::ValueOf(RotationOf((*state)[pose]));
   };
-  Unknowns rotations(unknowns, count, links);
+  Unknowns rotations(poses);
   for (const ChordalEdge& edge : edges) {
     rotations.Add(edge, edge.rotation_weight,
                   Rotations::GainOf(edge.from_from_to->rotation),
@@ -130,7 +133,7 @@ bool AverageRotations(const Model& model, const std::vector<ChordalEdge>& edges,
   }
   if (!rotations.Solve(model.ordering)) return false;
   for (int v = 0; v < model.num_poses; ++v) {
-    if (unknowns[v] >= 0)
+    if (poses.unknowns[v] >= 0)
       (*state)[v] = ToBlock(Rotations::PoseOf(rotations.At(v)));
   }
   return true;
@@ -138,8 +141,9 @@ bool AverageRotations(const Model& model, const std::vector<ChordalEdge>& edges,
 
 // Sets the anchored poses, or one pose of a part that has none, and numbers the
 // others.
-std::vector<int> NumberUnknowns(const Model& model, State* state, int* count) {
-  std::vector<int> unknowns(model.num_poses, -1);
+PoseNumbering NumberUnknowns(const Model& model, State* state) {
+  PoseNumbering poses;
+  poses.unknowns.assign(model.num_poses, -1);
   for (const Part& part : model.parts) {
     std::vector<int> open;
     bool anchored = false;
@@ -152,10 +156,10 @@ std::vector<int> NumberUnknowns(const Model& model, State* state, int* count) {
     }
     const int seed = anchored ? -1 : FirstGuessedPose(model, part);
     for (const int v : open) {
-      if (v != seed) unknowns[v] = (*count)++;
+      if (v != seed) poses.unknowns[v] = poses.count++;
     }
   }
-  return unknowns;
+  return poses;
 }
 
 }  // namespace
@@ -176,35 +180,30 @@ bool OdometrySpansPoses(const Model& model) {
 
 std::optional<State> ChordalStart(const Model& model) {
   State state = model.guess;
-  int count = 0;
-  const std::vector<int> unknowns = NumberUnknowns(model, &state, &count);
-  if (count == 0) return state;
+  PoseNumbering poses = NumberUnknowns(model, &state);
+  if (poses.count == 0) return state;
   const std::vector<ChordalEdge> edges = ChordalEdges(model);
-  std::vector<std::pair<int, int>> links;
   for (const ChordalEdge& edge : edges) {
-    if (unknowns[edge.from] >= 0 && unknowns[edge.to] >= 0) {
-      links.emplace_back(unknowns[edge.from], unknowns[edge.to]);
-    }
+    const int from = poses.unknowns[edge.from];
+    const int to = poses.unknowns[edge.to];
+    if (from >= 0 && to >= 0) poses.links.emplace_back(from, to);
   }
-  const bool averaged = model.IsPlanar()
-                            ? AverageRotations<PlanarRotations>(
-                                  model, edges, unknowns, count, links, &state)
-                            : AverageRotations<SpatialRotations>(
-                                  model, edges, unknowns, count, links, &state);
-  if (!averaged) return std::nullopt;
 
-  LinkedUnknowns<1, 3> positions(unknowns, count, links);
+  const auto average = model.IsPlanar() ? AverageRotations<PlanarRotations>
+                                        : AverageRotations<SpatialRotations>;
+  if (!average(model, edges, poses, &state)) return std::nullopt;
+
+  LinkedUnknowns<1, 3> positions(poses);
   for (const ChordalEdge& edge : edges) {
     const double* from = state[edge.from].data();
     positions.Add(
         edge, edge.translation_weight, Eigen::Matrix<double, 1, 1>::Ones(),
         (RotationOf(from) * edge.from_from_to->translation).transpose(),
-        PositionOf(from).transpose(),
-        PositionOf(state[edge.to].data()).transpose());
+        PositionOf(from).transpose(), PositionOf(state[edge.to]).transpose());
   }
   if (!positions.Solve(model.ordering)) return std::nullopt;
   for (int v = 0; v < model.num_poses; ++v) {
-    if (unknowns[v] >= 0)
+    if (poses.unknowns[v] >= 0)
       Eigen::Vector3d::Map(state[v].data()) = positions.At(v).transpose();
   }
   MoveToAnchors(model, &state);

@@ -62,9 +62,8 @@ Evidence Evidence::Thinned(int count) const {
 
 Evidence Evidence::Where(
     const std::function<bool(const Sighting&)>& passes) const {
-  Evidence only = *this;
-  only.links_.clear();
-  only.sightings_.clear();
+  Evidence only({}, *layout_);
+  only.is_pose_ = is_pose_;
   for (const Sighting& sighting : sightings_) {
     if (passes(sighting)) only.sightings_.push_back(sighting);
   }
@@ -118,19 +117,16 @@ int Evidence::CountInliers(const Block& block, const Kernel& kernel) const {
 template <int kSteps>
 bool Evidence::Step(const Kernel& kernel, Block* block) const {
   NormalEquations<kSteps> equations;
-  double error[9];
   for (const Sighting& sighting : sightings_) {
-    PoseRows by_pose;
-    ShapeRows by_landmark;
-    sighting.measurement->error.Linearize(
-        is_pose_ ? block->data() : sighting.other,
-        is_pose_ ? sighting.other : block->data(), error, &by_pose,
-        &by_landmark);
+    const auto [error, by_pose, by_landmark] = LinearizedShape(
+        sighting.measurement->error, is_pose_ ? block->data() : sighting.other,
+        is_pose_ ? sighting.other : block->data());
     equations.Add(sighting.measurement->whitener, error,
                   is_pose_ ? by_pose.data() : by_landmark.data(), &kernel);
   }
   if constexpr (kSteps == 6) {
     for (const Link& link : links_) {
+      double error[6];
       EdgeRows by_from;
       EdgeRows by_to;
       link.measurement->error.Linearize(

@@ -80,7 +80,7 @@ std::vector<Eigen::Vector3d> PartlySeenLandmark::PointsOf(
   std::vector<Eigen::Vector3d> points;
   for (const Term* term : parts) {
     const PartialError& part = term->As<PartialError>().error;
-    const Rigid3 pose = ToRigid3(state[term->variables[0]].data());
+    const Rigid3 pose = ToRigid3(state[term->variables[0]]);
     const Eigen::Vector3d along =
         part.direction.value_or(Eigen::Vector3d::Zero());
     points.push_back(pose * (part.position + along));

@@ -49,10 +49,9 @@ class PartialTracker {
     placed_[pose] = true;
     if (variable.is_mount) return;
     if (!variable.held && last_pose_ >= 0) {
-      state_[pose] =
-          ToBlock(Normalized(ToRigid3(state_[last_pose_].data()) *
-                             Inverse(ToRigid3(rough_[last_pose_].data())) *
-                             ToRigid3(rough_[pose].data())));
+      state_[pose] = ToBlock(Normalized(ToRigid3(state_[last_pose_]) *
+                                        Inverse(ToRigid3(rough_[last_pose_])) *
+                                        ToRigid3(rough_[pose])));
     }
     last_pose_ = pose;
   }

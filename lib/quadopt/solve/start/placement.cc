@@ -90,7 +90,7 @@ void CanonicalizeLandmarks(const Model& model, State* state) {
     for (const int t : model.TermsOf(v)) {
       const Term& term = model.terms[t];
       if (!term.IsView() || traits.NumShifts() == 3) continue;
-      sum += ToRigid3((*state)[term.variables[0]].data()) * SeenAt(term);
+      sum += ToRigid3((*state)[term.variables[0]]) * SeenAt(term);
       ++count;
     }
     (*state)[v] = ToBlock(count > 0 ? SlidTowards(shape, sum / count) : shape);

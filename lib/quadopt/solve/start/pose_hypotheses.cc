@@ -202,7 +202,7 @@ PoseHypotheses HypothesizePoses(const std::vector<Sighting>& sightings,
       eigen.vectors * gains.asDiagonal() * eigen.vectors.transpose();
 
   PoseHypotheses hypotheses;
-  const Rigid3 near = ToRigid3(reference.data());
+  const Rigid3 near = ToRigid3(reference);
   std::vector<DirectionPair> pairs = DirectionPairs(shapes);
   if (planar)
     pairs.push_back(

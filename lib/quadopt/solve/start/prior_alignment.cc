@@ -10,9 +10,18 @@
 #include "quadopt/solve/start/thresholds.h"
 
 namespace quadopt {
+namespace {
 
-void PriorAlignment::Add(const Whitened<PosePriorError>& prior,
-                         const Rigid3& world_from_pose) {
+// Where a prior's point stands, and where the prior wants it.
+struct PointPair {
+  Eigen::Vector3d from;
+  Eigen::Vector3d to;
+  Eigen::Matrix3d information;
+};
+
+void AddPosePrior(const Whitened<PosePriorError>& prior,
+                  const Rigid3& world_from_pose, std::vector<PointPair>* pairs,
+                  Eigen::Matrix3d* direction_correlation) {
   using Kind = PosePriorError::Kind;
   const PosePriorError& error = prior.error;
   const Rigid3 sensor = world_from_pose * error.pose_from_sensor;
@@ -20,34 +29,29 @@ void PriorAlignment::Add(const Whitened<PosePriorError>& prior,
   const double last_weight =
       prior.whitener.MeanInformation(prior.whitener.cols() - 3, 3);
   if (error.kind == Kind::kDirection) {
-    direction_correlation_ +=
+    *direction_correlation +=
         last_weight * error.world_direction *
         (sensor.rotation * error.measured_direction).transpose();
   } else if (error.kind != Kind::kPosition) {
-    direction_correlation_ +=
+    *direction_correlation +=
         last_weight * stated * sensor.rotation.conjugate().matrix();
   }
   if (error.HasPosition()) {
     const Eigen::Matrix3d information =
         prior.whitener.Information().topLeftCorner<3, 3>();
-    pairs_.push_back({sensor.translation, error.world_from_sensor.translation,
+    pairs->push_back({sensor.translation, error.world_from_sensor.translation,
                       stated * information * stated.transpose()});
   }
 }
 
-void PriorAlignment::Add(const Whitened<LandmarkPriorError>& prior,
-                         const Eigen::Vector3d& position) {
-  pairs_.push_back(
-      {position, prior.error.origin, prior.whitener.Information()});
-}
-
-std::vector<PriorAlignment::PointPair> PriorAlignment::PlausiblePairs() const {
-  if (pairs_.size() < 3) return pairs_;
+// Leaves out the pairs that are so far off that they would decide alone.
+std::vector<PointPair> PlausiblePairs(const std::vector<PointPair>& pairs) {
+  if (pairs.size() < 3) return pairs;
   std::vector<Eigen::Vector3d> targets;
   double extent = 0;
-  for (const PointPair& pair : pairs_) {
+  for (const PointPair& pair : pairs) {
     targets.push_back(pair.to);
-    extent = std::max(extent, (pair.from - pairs_[0].from).norm());
+    extent = std::max(extent, (pair.from - pairs[0].from).norm());
   }
   const Eigen::Vector3d centre = MedianPoint(targets);
   std::vector<double> distances;
@@ -56,48 +60,71 @@ std::vector<PriorAlignment::PointPair> PriorAlignment::PlausiblePairs() const {
     distances.push_back((target - centre).norm());
   const double limit = kImplausibleExtents * (extent + Median(distances));
   std::vector<PointPair> plausible;
-  for (size_t i = 0; i < pairs_.size(); ++i) {
-    if (distances[i] <= limit) plausible.push_back(pairs_[i]);
+  for (size_t i = 0; i < pairs.size(); ++i) {
+    if (distances[i] <= limit) plausible.push_back(pairs[i]);
   }
   return plausible;
 }
 
-Eigen::Quaterniond PriorAlignment::FitRotation(
-    const std::vector<PointPair>& pairs) const {
+// `correlation` is that of the priors on directions and orientations.
+Eigen::Quaterniond FitRotation(const std::vector<PointPair>& pairs,
+                               Eigen::Matrix3d correlation, bool planar) {
   std::vector<double> weights;
   std::vector<Eigen::Vector3d> from;
+  std::vector<Eigen::Vector3d> to;
   Eigen::Vector3d from_centre = Eigen::Vector3d::Zero();
   Eigen::Vector3d to_centre = Eigen::Vector3d::Zero();
   double total = 0;
   for (const PointPair& pair : pairs) {
     total += weights.emplace_back(pair.information.trace() / 3);
     from.push_back(pair.from);
+    to.push_back(pair.to);
     if (total == 0) continue;
     from_centre += weights.back() / total * (pair.from - from_centre);
     to_centre += weights.back() / total * (pair.to - to_centre);
   }
   // The odometry's drift bends a straight path, and the priors' noise scatters
   // it. Either being straight leaves the roll open.
-  std::vector<Eigen::Vector3d> to;
-  to.reserve(pairs.size());
-  for (const PointPair& pair : pairs) to.push_back(pair.to);
   if (!CollapseWithinNoise(weights, &from)) CollapseWithinNoise(weights, &to);
-  Eigen::Matrix3d correlation = direction_correlation_;
   for (size_t i = 0; i < pairs.size(); ++i) {
     correlation +=
         weights[i] * (to[i] - to_centre) * (from[i] - from_centre).transpose();
   }
   // Mostly "keep z up", and for a turn about z itself "do not turn".
   const Eigen::Matrix3d upright = Eigen::Vector3d(1e-3, 1e-3, 1).asDiagonal();
-  if (!planar_) return NearestRotation(correlation, upright);
+  if (!planar) return NearestRotation(correlation, upright);
   correlation(2, 2) = 1 + correlation.norm();
   return Flattened({NearestRotation(correlation, upright)}).rotation;
 }
 
-Rigid3 PriorAlignment::Solve(const Eigen::Vector3d& pivot) const {
-  const std::vector<PointPair> pairs = PlausiblePairs();
+}  // namespace
+
+std::optional<Rigid3> MotionToPriors(const Model& model, const Part& part,
+                                     const State& state) {
+  std::vector<PointPair> pairs;
+  Eigen::Matrix3d correlation = Eigen::Matrix3d::Zero();
+  bool has_pose_prior = false;
+  for (const int v : part.variables) {
+    for (const int t : model.TermsOf(v)) {
+      const Term& term = model.terms[t];
+      if (term.kind == TermKind::kPosePrior) {
+        AddPosePrior(term.As<PosePriorError>(), ToRigid3(state[v]), &pairs,
+                     &correlation);
+        has_pose_prior = true;
+      } else if (term.kind == TermKind::kLandmarkPrior && part.num_fixed == 0 &&
+                 model.graph->landmark_priors[term.record].position) {
+        const auto& [error, whitener] = term.As<LandmarkPriorError>();
+        pairs.push_back(
+            {PositionOf(state[v]), error.origin, whitener.Information()});
+      }
+    }
+  }
+  if (!has_pose_prior && pairs.empty()) return std::nullopt;
+
+  pairs = PlausiblePairs(pairs);
+  const Eigen::Vector3d pivot = PositionOf(state[part.variables[0]]);
   Rigid3 motion;
-  motion.rotation = FitRotation(pairs);
+  motion.rotation = FitRotation(pairs, correlation, model.IsPlanar());
   motion.translation = pivot - motion.rotation * pivot;
   Eigen::Matrix3d normal = Eigen::Matrix3d::Zero();
   Eigen::Vector3d pull = Eigen::Vector3d::Zero();

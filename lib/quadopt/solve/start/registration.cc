@@ -4,12 +4,98 @@
 #include <cmath>
 #include <random>
 
-#include "quadopt/solve/start/pose_candidates.h"
 #include "quadopt/solve/start/pose_hypotheses.h"
 #include "quadopt/solve/start/thresholds.h"
 
 namespace quadopt {
 namespace {
+
+// The candidates for one pose that have been refined against its evidence.
+class PoseCandidates {
+ public:
+  PoseCandidates(const Evidence& evidence, const Context& context)
+      : evidence_(evidence),
+        ranking_(context.gate().As(Kernel::Form::kCauchy)),
+        placement_(PlacementKernel(context)),
+        agreement_(context.gate().As(Kernel::Form::kTruncated, 2)) {}
+
+  // Refines and keeps those of `poses` that are new and could be the best.
+  void Add(const std::vector<Block>& poses) {
+    std::vector<Candidate> ranked;
+    ranked.reserve(poses.size());
+    for (const Block& pose : poses) {
+      const double cost = evidence_.Cost(pose, ranking_);
+      if (std::isfinite(cost)) ranked.push_back({pose, cost});
+    }
+    std::sort(ranked.begin(), ranked.end());
+    for (const Candidate& candidate : ranked) {
+      const bool is_lowest = candidate.cost < lowest_unrefined_cost_;
+      if (is_lowest) lowest_unrefined_cost_ = candidate.cost;
+      if (candidate.cost >
+          kRefinedCostFactor * lowest_unrefined_cost_ + kRefinedCostMargin)
+        break;
+      if (!is_lowest && IsKnown(candidate.pose)) continue;
+      const Block near = evidence_.Refine(candidate.pose, ranking_, 2);
+      const Block pose = evidence_.Refine(near, placement_, 5);
+      const double cost = evidence_.Cost(pose, placement_);
+      if (!std::isfinite(cost)) continue;
+      refined_.push_back({pose, cost});
+      most_inliers_ =
+          std::max(most_inliers_, evidence_.CountInliers(pose, agreement_));
+    }
+  }
+
+  // The sightings that agree with a pose.
+  Evidence InlierSightings(const Block& pose) const {
+    return evidence_.InlierSightings(pose, agreement_);
+  }
+  int most_inliers() const { return most_inliers_; }
+
+  // Among those within `tie_margin` of the lowest cost, the one that is turned
+  // least from `reference`. Without any, `reference` itself.
+  Registration Choose(const Block& reference, double tie_margin) {
+    Registration result;
+    result.pose = reference;
+    if (refined_.empty()) return result;
+    std::sort(refined_.begin(), refined_.end());
+    result.pose = refined_[0].pose;
+    for (const Candidate& rival : refined_) {
+      if (rival.cost > refined_[0].cost + tie_margin) break;
+      if (TurnApart(rival.pose, result.pose) < kDistinctTurn) continue;
+      result.ambiguous = true;
+      if (TurnApart(rival.pose, reference) <
+          TurnApart(result.pose, reference)) {
+        result.pose = rival.pose;
+      }
+    }
+    result.inliers = evidence_.CountInliers(result.pose, agreement_);
+    return result;
+  }
+
+ private:
+  struct Candidate {
+    Block pose;
+    double cost;
+    bool operator<(const Candidate& other) const { return cost < other.cost; }
+  };
+
+  bool IsKnown(const Block& pose) const {
+    return std::any_of(refined_.begin(), refined_.end(),
+                       [&](const Candidate& known) {
+                         return TurnApart(known.pose, pose) < kDistinctTurn;
+                       });
+  }
+
+  const Evidence& evidence_;
+  // Unrefined candidates are far off, so this kernel never goes flat.
+  const Kernel ranking_;
+  const Kernel placement_;
+  // Twice the gate: a landmark with one view is as uncertain as the sighting.
+  const Kernel agreement_;
+  std::vector<Candidate> refined_;
+  double lowest_unrefined_cost_ = HUGE_VAL;
+  int most_inliers_ = 0;
+};
 
 // Whether one link that is trusted pins the whole pose.
 bool HasTrustedLink(const Evidence& evidence, const Context& context) {
@@ -96,8 +182,7 @@ Registration RegisterOnAll(const Evidence& evidence, const Block& reference,
   // open.
   double* pose = result.pose.data();
   Eigen::Vector3d::Map(pose) +=
-      from_sightings.open_shifts *
-      (PositionOf(reference.data()) - PositionOf(pose));
+      from_sightings.open_shifts * (PositionOf(reference) - PositionOf(pose));
   return result;
 }
 

@@ -27,18 +27,14 @@ std::vector<double> PoseReaches(const Model& model, const TermMask& excluded) {
 }  // namespace
 
 FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
-                                       const TermMask& excluded)
-    : model_(model), reaches_(PoseReaches(model, excluded)) {
-  StraightenPositionPriors(state, excluded);
-}
-
-FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
                                        const TermMask& excluded,
-                                       double variance_factor)
+                                       std::optional<double> variance_factor)
     : model_(model),
+      state_(state),
       reaches_(PoseReaches(model, excluded)),
-      variance_factor_(variance_factor) {
-  StraightenPositionPriors(state, excluded);
+      variance_factor_(variance_factor.value_or(1)) {
+  StraightenPositionPriors(excluded);
+  if (!variance_factor) return;
   totals_.resize(model.variables.size());
   for (int t = 0; t < model.num_terms(); ++t) {
     const Term& term = model.terms[t];
@@ -49,8 +45,8 @@ FeignedConstraints::FeignedConstraints(const Model& model, const State& state,
     if (term.kind == TermKind::kPartialObservation &&
         Traits(model.variables[landmark].shape_class).NumTurns() > 0) {
       const Eigen::Vector3d lever =
-          ToRigid3(state[term.variables[0]].data()) * SeenAt(term) -
-          PositionOf(state[landmark].data());
+          ToRigid3(state[term.variables[0]]) * SeenAt(term) -
+          PositionOf(state[landmark]);
       information.turn += information.shift * lever.squaredNorm() / 2;
       totals_[landmark].squared_extent =
           std::max(totals_[landmark].squared_extent, lever.squaredNorm());
@@ -124,19 +120,14 @@ SmallMatrix FeignedConstraints::OnLandmark(const Term& part) const {
   return feigned;
 }
 
-PoseRows FeignedConstraints::RowsOf(const Term& observation,
-                                    const State& state) const {
+PoseRows FeignedConstraints::RowsOf(const Term& observation) const {
   const Whitened<ShapeError>& measurement = observation.As<ShapeError>();
-  const Block& pose = state[observation.variables[0]];
+  const Block& pose = state_[observation.variables[0]];
   const Block landmark =
-      totals_.empty()
-          ? ToBlock(ToRigid3(pose.data()) * measurement.error.observed)
-          : state[observation.variables[1]];
-  double error[9];
-  PoseRows by_pose;
-  ShapeRows by_landmark;
-  measurement.error.Linearize(pose.data(), landmark.data(), error, &by_pose,
-                              &by_landmark);
+      totals_.empty() ? ToBlock(ToRigid3(pose) * measurement.error.observed)
+                      : state_[observation.variables[1]];
+  PoseRows by_pose =
+      LinearizedShape(measurement.error, pose.data(), landmark.data()).by_pose;
   const ShapeTraits& traits = Traits(measurement.error.observed.shape_class);
   const double reach = Reach(observation.variables[0]);
   by_pose.middleRows(traits.NumShifts(), traits.NumTurns()) *= reach;
@@ -152,8 +143,7 @@ PoseRows FeignedConstraints::RowsOf(const Term& observation,
   return by_pose;
 }
 
-void FeignedConstraints::StraightenPositionPriors(const State& state,
-                                                  const TermMask& excluded) {
+void FeignedConstraints::StraightenPositionPriors(const TermMask& excluded) {
   prior_offsets_.assign(model_.graph->priors.size(), Eigen::Vector3d::Zero());
   for (const Part& part : model_.parts) {
     if (part.num_priors < 2) continue;
@@ -170,7 +160,7 @@ void FeignedConstraints::StraightenPositionPriors(const State& state,
         weights.push_back(term.whitener->MeanInformation(0, 3) /
                           std::max(variance_factor_, 1e-12));
         places.push_back(
-            ToRigid3(state[v].data()) *
+            ToRigid3(state_[v]) *
             term.As<PosePriorError>().error.pose_from_sensor.translation);
       }
     }
@@ -182,13 +172,12 @@ void FeignedConstraints::StraightenPositionPriors(const State& state,
 }
 
 SmallMatrix FeignedConstraints::UnweightedJacobian(const Term& term,
-                                                   const State& state,
                                                    int slot) const {
-  SmallMatrix jacobian = Linearize(model_, term, state).jacobians[slot];
+  SmallMatrix jacobian = Linearize(model_, term, state_).jacobians[slot];
   term.whitener->RemoveWeights(&jacobian);
   if (term.kind == TermKind::kPosePrior) {
     const Eigen::Vector3d lever =
-        RotationOf(state[term.variables[0]].data()).conjugate() *
+        RotationOf(state_[term.variables[0]]).conjugate() *
         prior_offsets_[term.record];
     const SmallMatrix own = OwnSteps(model_.pose_layout());
     SmallMatrix by_pose = jacobian.lazyProduct(own);

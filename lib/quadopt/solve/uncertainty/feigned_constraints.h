@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "quadopt/solve/model/evaluate.h"
@@ -12,13 +13,13 @@ namespace quadopt {
 // that its position priors seem to fix its roll.
 class FeignedConstraints {
  public:
-  // For a start, whose landmarks may be far off: each observation stands for
-  // its landmark, which is then as uncertain as that one sighting.
+  // A landmark is as uncertain as all its sightings together, their variances
+  // scaled by `variance_factor`. A start has no such factor, and its landmarks
+  // may be far off. There each observation stands for its landmark, which is
+  // then as uncertain as that one sighting.
   FeignedConstraints(const Model& model, const State& state,
-                     const TermMask& excluded);
-  // Or as all its sightings together, their variances scaled by a factor.
-  FeignedConstraints(const Model& model, const State& state,
-                     const TermMask& excluded, double variance_factor);
+                     const TermMask& excluded,
+                     std::optional<double> variance_factor = {});
 
   // How far a pose sees, and at least a metre unless the whole scene is
   // smaller. Its turns count in metres at that distance, lest what a far wall
@@ -34,15 +35,14 @@ class FeignedConstraints {
 
   // The observation's rows by a step of its pose, without their weights. Fills
   // as many as the term has.
-  PoseRows RowsOf(const Term& observation, const State& state) const;
+  PoseRows RowsOf(const Term& observation) const;
 
   // Which combinations a term measures, whatever its weights, by the steps of
   // its variable number `slot`.
-  SmallMatrix UnweightedJacobian(const Term& term, const State& state,
-                                 int slot) const;
+  SmallMatrix UnweightedJacobian(const Term& term, int slot) const;
 
  private:
-  void StraightenPositionPriors(const State& state, const TermMask& excluded);
+  void StraightenPositionPriors(const TermMask& excluded);
 
   struct Information {
     double shift = 0;
@@ -53,12 +53,13 @@ class FeignedConstraints {
   Information InformationOf(const Term& observation) const;
 
   const Model& model_;
+  const State& state_;
   std::vector<double> reaches_;
   std::vector<Information> totals_;
   // By record: from where a position prior acts to where it would without
   // noise, in the world.
   std::vector<Eigen::Vector3d> prior_offsets_;
-  double variance_factor_ = 1;
+  double variance_factor_;
 };
 
 }  // namespace quadopt

@@ -22,12 +22,12 @@ struct Mover {
 class FreedomFinder {
  public:
   FreedomFinder(const Model& model, const State& state,
-                const TermMask& excluded, const FeignedConstraints& feigned,
-                const State* targets)
+                const TermMask& excluded, const State* targets = nullptr,
+                std::optional<double> variance_factor = {})
       : model_(model),
         state_(state),
         excluded_(excluded),
-        feigned_(feigned),
+        feigned_(model, state, excluded, variance_factor),
         targets_(targets) {}
 
   Freedom Run() {
@@ -52,7 +52,7 @@ class FreedomFinder {
       AddFreeGroup(
           model_, state_,
           {mover.variables,
-           ToMotions(ToRigid3(state_[mover.lead].data()),
+           ToMotions(ToRigid3(state_[mover.lead]),
                      OverAllSteps(nodes[i].motions), mover.reach, noise),
            false},
           mover.reach, noise, &freedom);
@@ -62,8 +62,7 @@ class FreedomFinder {
 
  private:
   void FindMovers() {
-    const RigidBodies bodies =
-        FindRigidBodies(model_, state_, excluded_, feigned_);
+    const RigidBodies bodies = FindRigidBodies(model_, excluded_, feigned_);
     for (size_t body = 1; body < bodies.lead_of_body.size(); ++body) {
       const int lead = bodies.lead_of_body[body];
       movers_.push_back({lead, true, feigned_.Reach(lead), {}});
@@ -89,9 +88,8 @@ class FreedomFinder {
 
   // From a body's coordinates to the six steps of a frame that moves with it.
   SmallMatrix FrameSteps(const Mover& body, int variable) const {
-    Matrix6d transfer =
-        StepTransfer(Inverse(ToRigid3(state_[body.lead].data())) *
-                     ToRigid3(state_[variable].data()));
+    Matrix6d transfer = StepTransfer(Inverse(ToRigid3(state_[body.lead])) *
+                                     ToRigid3(state_[variable]));
     transfer.rightCols<3>() /= body.reach;
     return OwnSteps(model_.pose_layout(), transfer.transpose()).transpose();
   }
@@ -100,12 +98,12 @@ class FreedomFinder {
     if (mover.is_body && term.kind == TermKind::kObservation &&
         term.arity() == 2) {
       // Moving the landmark is moving the pose the other way.
-      const PoseRows rows = feigned_.RowsOf(term, state_);
+      const PoseRows rows = feigned_.RowsOf(term);
       return (slot == 0 ? 1 : -1) *
              rows.topRows(term.rows())
                  .lazyProduct(FrameSteps(mover, term.variables[0]));
     }
-    SmallMatrix rows = feigned_.UnweightedJacobian(term, state_, slot);
+    SmallMatrix rows = feigned_.UnweightedJacobian(term, slot);
     if (!mover.is_body) return rows;
     const int variable = term.variables[slot];
     const SmallMatrix by_frame =
@@ -114,16 +112,15 @@ class FreedomFinder {
   }
 
   void AddTerm(const Term& term) {
+    const IndexRange tied = term.Tied();
+    const int first = mover_of_[term.variables[0]];
+    const bool in_one = std::all_of(
+        tied.begin(), tied.end(), [&](int v) { return mover_of_[v] == first; });
+    if (in_one && (first < 0 || term.is_relative)) return;
     InlineArray<int> movers(term.arity());
-    for (int i = 0; i < term.arity(); ++i)
-      movers[i] = mover_of_[term.variables[i]];
-    const auto in_mover = [&](int mover) {
-      return std::count(movers.data(), movers.data() + term.arity(), mover) ==
-             term.arity();
-    };
-    if (in_mover(-1) || (term.is_relative && in_mover(movers[0]))) return;
     InlineArray<SmallMatrix> rows(term.arity());
     for (int i = 0; i < term.arity(); ++i) {
+      movers[i] = mover_of_[term.variables[i]];
       if (movers[i] < 0) continue;
       const Mover& mover = movers_[movers[i]];
       rows[i] = RowsBy(mover, term, i);
@@ -148,9 +145,8 @@ class FreedomFinder {
   // tangent a far target would drag the body off; there, only the turn is held.
   SmallMatrix HeldSteps(const Mover& body, SmallMatrix pivots,
                         const Block& target, double noise) const {
-    const Rigid3 lead = ToRigid3(state_[body.lead].data());
-    const double distance =
-        (PositionOf(target.data()) - lead.translation).norm();
+    const Rigid3 lead = ToRigid3(state_[body.lead]);
+    const double distance = (PositionOf(target) - lead.translation).norm();
     SmallMatrix pure = SmallMatrix::Zero(pivots.rows(), 6);
     bool near = targets_ != nullptr;
     int row = 0;
@@ -192,7 +188,7 @@ class FreedomFinder {
   const Model& model_;
   const State& state_;
   const TermMask& excluded_;
-  const FeignedConstraints& feigned_;
+  const FeignedConstraints feigned_;
   const State* targets_;  // Null at a start.
   std::vector<Mover> movers_;
   std::vector<int> mover_of_;  // -1 in the world's body.
@@ -219,7 +215,7 @@ void AddDisconnectedParts(const Model& model, const State& state,
   for (const Part& part : model.parts) {
     if (part.IsAnchored() || part.frame_pose < 0 || &part == frame) continue;
     const Rigid3 lead{Eigen::Quaterniond::Identity(),
-                      PositionOf(state[part.frame_pose].data())};
+                      PositionOf(state[part.frame_pose])};
     AddFreeGroup(
         model, state,
         {part.variables,
@@ -244,9 +240,8 @@ void AddDisconnectedParts(const Model& model, const State& state,
 Freedom FindFreedom(const Model& model, const State& state,
                     const State& targets, const TermMask& excluded,
                     double variance_factor) {
-  const FeignedConstraints feigned(model, state, excluded, variance_factor);
   Freedom freedom =
-      FreedomFinder(model, state, excluded, feigned, &targets).Run();
+      FreedomFinder(model, state, excluded, &targets, variance_factor).Run();
   AddDisconnectedParts(model, state, &freedom);
   std::sort(freedom.variables.begin(), freedom.variables.end(),
             [](const FreeVariable& a, const FreeVariable& b) {
@@ -257,10 +252,7 @@ Freedom FindFreedom(const Model& model, const State& state,
 
 std::vector<Pin> SuspectedPins(const Model& model, const State& state,
                                const TermMask& excluded) {
-  return FreedomFinder(model, state, excluded,
-                       FeignedConstraints(model, state, excluded), nullptr)
-      .Run()
-      .pins;
+  return FreedomFinder(model, state, excluded).Run().pins;
 }
 
 double PinWeight(const Model& model, int variable) {

@@ -64,7 +64,7 @@ void AddFreeGroup(const Model& model, const State& state, FreeGroup group,
   const int count = static_cast<int>(group.motions.size());
   for (const int v : group.variables) {
     const Layout& layout = *model.variables[v].layout;
-    const Rigid3 frame = ToRigid3(state[v].data());
+    const Rigid3 frame = ToRigid3(state[v]);
     Matrix6d steps = Matrix6d::Zero();
     for (int i = 0; i < count; ++i) {
       const Motion& motion = group.motions[i];

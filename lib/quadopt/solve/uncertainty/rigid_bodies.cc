@@ -9,9 +9,9 @@ namespace {
 
 class BodyGrower {
  public:
-  BodyGrower(const Model& model, const State& state, const TermMask& excluded,
+  BodyGrower(const Model& model, const TermMask& excluded,
              const FeignedConstraints& feigned)
-      : model_(model), state_(state), excluded_(excluded), feigned_(feigned) {
+      : model_(model), excluded_(excluded), feigned_(feigned) {
     bodies_.body_of_variable.assign(model.variables.size(),
                                     RigidBodies::kLoose);
   }
@@ -87,7 +87,7 @@ class BodyGrower {
     const int variable = term.variables[slot];
     if (BodyOf(variable) != RigidBodies::kLoose) return;
     if (term.kind == TermKind::kObservation && slot == 0) {
-      const PoseRows by_pose = feigned_.RowsOf(term, state_);
+      const PoseRows by_pose = feigned_.RowsOf(term);
       Matrix6d information = -feigned_.Of(term);
       for (int i = 0; i < term.rows(); ++i) {
         information.noalias() += by_pose.row(i).transpose() * by_pose.row(i);
@@ -95,8 +95,7 @@ class BodyGrower {
       AccumulateOnPose(variable, information, term.rows());
       return;
     }
-    const SmallMatrix jacobian =
-        feigned_.UnweightedJacobian(term, state_, slot);
+    const SmallMatrix jacobian = feigned_.UnweightedJacobian(term, slot);
     if (!model_.IsPose(variable)) {
       SmallMatrix information = jacobian.transpose().lazyProduct(jacobian);
       if (term.kind == TermKind::kPartialObservation)
@@ -137,7 +136,6 @@ class BodyGrower {
   }
 
   const Model& model_;
-  const State& state_;
   const TermMask& excluded_;
   const FeignedConstraints& feigned_;
   RigidBodies bodies_;
@@ -149,10 +147,9 @@ class BodyGrower {
 
 }  // namespace
 
-RigidBodies FindRigidBodies(const Model& model, const State& state,
-                            const TermMask& excluded,
+RigidBodies FindRigidBodies(const Model& model, const TermMask& excluded,
                             const FeignedConstraints& feigned) {
-  return BodyGrower(model, state, excluded, feigned).Run();
+  return BodyGrower(model, excluded, feigned).Run();
 }
 
 }  // namespace quadopt

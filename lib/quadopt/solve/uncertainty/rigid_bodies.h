@@ -21,8 +21,7 @@ struct RigidBodies {
   std::vector<int> lead_of_body;
 };
 
-RigidBodies FindRigidBodies(const Model& model, const State& state,
-                            const TermMask& excluded,
+RigidBodies FindRigidBodies(const Model& model, const TermMask& excluded,
                             const FeignedConstraints& feigned);
 
 }  // namespace quadopt

@@ -11,7 +11,7 @@
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/trajectory.h"
 #include "quadopt/mapping/mapper.h"
-#include "quadopt/mapping/mapping_report.h"
+#include "quadopt/mapping/mapping_summary.h"
 #include "quadopt/mapping/rounded_graph.h"
 #include "quadopt/mapping/stored_map.h"
 #include "scan_flags.h"

@@ -7,7 +7,7 @@
 
 #include "command_line.h"
 #include "quadopt/base/output_file.h"
-#include "quadopt/clouds/recordings/bags/bag_folder.h"
+#include "quadopt/clouds/recordings/bags/bag_file.h"
 
 namespace quadopt {
 namespace {

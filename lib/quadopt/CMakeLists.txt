@@ -23,7 +23,7 @@ endfunction()
 # The installed library is quadopt::quadopt; the plain name belongs to the program.
 quadopt_sources(sources base geometry graph solve io)
 # Fitting surfaces to points serves only those who read clouds.
-set(fitting geometry/point_set.cc geometry/surface.cc geometry/surface_descent.cc)
+set(fitting geometry/surface.cc geometry/surface_descent.cc)
 list(TRANSFORM fitting PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/")
 list(REMOVE_ITEM sources ${fitting})
 add_library(quadopt_library STATIC ${sources})

@@ -3,8 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "quadopt/io/graph_file.h"
-#include "quadopt/io/read_options.h"
-#include "quadopt/io/solve_options.h"
+#include "quadopt/io/option_names.h"
 #include "support/run_command.h"
 
 namespace quadopt {

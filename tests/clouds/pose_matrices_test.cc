@@ -3,6 +3,7 @@
 #include "quadopt/base/input_error.h"
 #include "quadopt/clouds/scan_sequence.h"
 #include "support/diagnostics.h"
+#include "support/open_scans.h"
 #include "support/temporary_folder.h"
 
 namespace quadopt {

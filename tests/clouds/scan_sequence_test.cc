@@ -4,6 +4,7 @@
 
 #include "quadopt/base/input_error.h"
 #include "support/diagnostics.h"
+#include "support/open_scans.h"
 #include "support/temporary_folder.h"
 
 namespace quadopt {

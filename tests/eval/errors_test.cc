@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
 #include "quadopt/base/input_error.h"
-#include "quadopt/eval/alignment.h"
 #include "quadopt/eval/evaluation.h"
+#include "quadopt/eval/trajectory_errors.h"
 #include "quadopt/sim/measure.h"
 
 namespace quadopt {

@@ -11,7 +11,7 @@
 #include "quadopt/clouds/recordings/point_cloud2.h"
 #include "quadopt/clouds/recordings/recording.h"
 #include "quadopt/io/graph_file.h"
-#include "quadopt/io/read_options.h"
+#include "quadopt/io/option_names.h"
 #include "quadopt/io/trajectory.h"
 #include "quadopt/solve/optimize.h"
 #include "support/temporary_folder.h"

@@ -7,6 +7,7 @@
 #include "mapping/scenes.h"
 #include "quadopt/base/option_table.h"
 #include "quadopt/io/graph_file.h"
+#include "support/open_scans.h"
 #include "support/run_command.h"
 
 namespace quadopt {

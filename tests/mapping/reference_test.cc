@@ -5,6 +5,7 @@
 #include "quadopt/sim/random.h"
 #include "support/mesh_triangles.h"
 #include "support/reference_data.h"
+#include "support/simulated_maps.h"
 
 namespace quadopt {
 namespace {

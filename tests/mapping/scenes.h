@@ -4,7 +4,6 @@
 
 #include <vector>
 
-#include "quadopt/eval/alignment.h"
 #include "quadopt/eval/trajectory_errors.h"
 #include "quadopt/graph/landmark_shapes.h"
 #include "quadopt/io/trajectory.h"

@@ -6,7 +6,6 @@
 
 #include "own_kind/midpoint_kind.h"
 #include "quadopt/export/page/page.h"
-#include "quadopt/graph/concatenate.h"
 #include "quadopt/graph/edit.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/report.h"

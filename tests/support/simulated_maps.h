@@ -4,10 +4,18 @@
 
 #include "quadopt/mapping/mapper.h"
 #include "quadopt/sim/scan_simulation.h"
+#include "support/open_scans.h"
 #include "support/shape_scores.h"
 #include "support/temporary_folder.h"
 
 namespace quadopt {
+
+inline MappingSummary BuildMap(const MappingOptions& options,
+                               const ScanSequence& sequence, Graph* graph,
+                               const MappingProgress& progress = {},
+                               LabelledCloud* cloud = nullptr) {
+  return MapRecordings(options, {sequence}, nullptr, graph, progress, cloud);
+}
 
 enum class MapInput { kSequence, kOneScan, kMergedCloud };
 

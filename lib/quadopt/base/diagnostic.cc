@@ -1,5 +1,6 @@
 #include "quadopt/base/diagnostic.h"
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/input_error.h"
 
 namespace quadopt {
@@ -15,11 +16,7 @@ Diagnostic DiagnosticAt(std::string_view code, std::string_view file, int line,
 }
 
 std::vector<std::string> MessagesOf(const Diagnostics& diagnostics) {
-  std::vector<std::string> messages;
-  messages.reserve(diagnostics.size());
-  for (const Diagnostic& diagnostic : diagnostics)
-    messages.push_back(diagnostic.message);
-  return messages;
+  return Mapped(diagnostics, &Diagnostic::message);
 }
 
 }  // namespace quadopt

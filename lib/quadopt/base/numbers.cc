@@ -1,7 +1,6 @@
 #include "quadopt/base/numbers.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "quadopt/base/input_error.h"

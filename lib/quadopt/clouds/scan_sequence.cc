@@ -6,7 +6,7 @@
 #include <charconv>
 #include <filesystem>
 
-#include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/math/quantile.h"
 #include "quadopt/clouds/point_times.h"
@@ -45,7 +45,7 @@ std::vector<PosedScan> PairByTime(const std::vector<PosedScan>& all,
     // Stamps are known to be seconds.
     if (all[0].time) break;
   }
-  StableSortBy(TimeOfScan, &best);
+  SortByKey(TimeOfScan, &best);
   return best;
 }
 
@@ -94,7 +94,7 @@ double TicksPerSecondOfNames(const std::vector<double>& times) {
 void TimeByNames(std::vector<double> times, std::vector<PosedScan>* scans) {
   if (times.empty() || scans->front().time) return;
   for (std::size_t i = 0; i < times.size(); ++i) (*scans)[i].time = times[i];
-  StableSortBy(TimeOfScan, scans);
+  SortByKey(TimeOfScan, scans);
   std::sort(times.begin(), times.end());
   const double unit = TicksPerSecondOfNames(times);
   for (std::size_t i = 0; i < times.size(); ++i) {
@@ -123,9 +123,7 @@ void CheckOnePoseEach(std::size_t poses, const ScanSequence& sequence,
 }
 
 void PairWithMatrices(const PairedPaths& paths, ScanSequence* sequence) {
-  std::vector<std::string> names;
-  names.reserve(sequence->scans.size());
-  for (const PosedScan& scan : sequence->scans) names.push_back(scan.path);
+  const auto names = Mapped(sequence->scans, &PosedScan::path);
   std::error_code error;
   const PoseMatrices poses = std::filesystem::is_directory(paths.poses, error)
                                  ? ReadPoseFolder(paths.poses, names)
@@ -262,24 +260,6 @@ void RequirePoses(const std::string& scans, const ScanSequence& sequence) {
       fmt::format("{} scans need their poses; give a trajectory with "
                   "`poses`, or name one scan",
                   sequence.scans.size()));
-}
-
-ScanSequence OpenScans(const std::string& scans, const std::string& poses,
-                       Pairing pairing) {
-  std::vector<std::string> paths = ListFiles(scans);
-  if (paths != std::vector{scans}) paths = CloudsAmong(paths);
-  if (paths.empty()) {
-    throw InputError(scans, 0,
-                     "the folder has no .pcd, .ply, .bin, .las or .xyz file");
-  }
-  ScanSequence sequence;
-  for (const std::string& path : paths) {
-    sequence.scans.push_back({path, {}, std::nullopt});
-  }
-  PairWithPoses(scans, poses, poses.empty() ? Pairing::kAuto : pairing,
-                &sequence);
-  RequirePoses(scans, sequence);
-  return sequence;
 }
 
 std::optional<Rigid3> ParseMount(std::string_view text) {

@@ -40,12 +40,6 @@ struct ScanSequence {
   bool has_poses = true;  // Otherwise all are the identity.
 };
 
-// `scans` is a folder of clouds or one cloud. `poses` is a trajectory file, or
-// a file or folder of 4 × 4 matrices, and may be empty for a single scan.
-// Throws InputError.
-ScanSequence OpenScans(const std::string& scans, const std::string& poses,
-                       Pairing pairing = Pairing::kAuto);
-
 // Which of a folder's files are its scans: the PCD, PLY and .bin files; failing
 // those the LAS files; failing those the .xyz files.
 std::vector<std::string> CloudsAmong(const std::vector<std::string>& paths);

@@ -8,7 +8,7 @@
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/words.h"
-#include "quadopt/eval/alignment.h"
+#include "quadopt/eval/trajectory_errors.h"
 #include "quadopt/io/graph_file.h"
 
 namespace quadopt {

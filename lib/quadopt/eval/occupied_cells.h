@@ -3,7 +3,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "quadopt/clouds/grid_cell.h"
+#include "quadopt/clouds/cell_index.h"
 #include "quadopt/clouds/scan_sequence.h"
 
 namespace quadopt {

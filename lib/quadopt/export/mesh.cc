@@ -6,7 +6,6 @@
 #include <string>
 
 #include "quadopt/base/bytes.h"
-#include "quadopt/geometry/patch_mesh.h"
 #include "quadopt/graph/id_index.h"
 
 namespace quadopt {

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "quadopt/base/input_error.h"
 #include "quadopt/graph/id_index.h"
 #include "quadopt/graph/measurement_kind.h"
 #include "quadopt/solve/optimize.h"
@@ -122,11 +123,20 @@ Review ReviewOf(const Graph& graph, const Options& options,
                 const Summary& summary) {
   Review review;
   review.graph = &graph;
-  const Graph uncertain =
-      WithUncertainty(graph, options, summary, &review.diagnostics);
   review.scenery = SceneryOf(graph);
-  ReviewVariables(uncertain, &review);
-  ReviewMeasurements(Residuals(graph, options, summary), &review);
+  try {
+    ReviewVariables(
+        WithUncertainty(graph, options, summary, &review.diagnostics), &review);
+    ReviewMeasurements(Residuals(graph, options, summary), &review);
+  } catch (const InputError& error) {
+    // The result is written even if it has left the limits of an input.
+    review.diagnostics.push_back(
+        {"no_covariances",
+         std::string("no covariances or residuals: in the result, ") +
+             error.what()});
+    review.poses.resize(graph.poses.size());
+    review.landmarks.resize(graph.landmarks.size());
+  }
   ReviewViews(&review);
   return review;
 }

@@ -19,7 +19,7 @@ struct MeasurementFit : Residual {
 
   // Of a landmark from a pose.
   bool IsView() const {
-    return variables.size() > 1 && !variables[0].is_landmark &&
+    return place && variables.size() > 1 && !variables[0].is_landmark &&
            variables[1].is_landmark;
   }
   // The RMS of its whitened rows.

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "quadopt/geometry/patch.h"
 #include "quadopt/geometry/quadric.h"
 
 namespace quadopt {
@@ -47,5 +48,9 @@ class MeshBuilder {
   int sides_;
   Mesh* mesh_;
 };
+
+// `thickness` is the radius of a line, which has none.
+void AddPatch(const Patch& patch, double thickness, const Colour& colour,
+              int sides, Mesh* mesh);
 
 }  // namespace quadopt

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/containers/lists.h"
 
 namespace quadopt {
 namespace {
@@ -30,10 +30,7 @@ std::vector<RingEdge> RisingEdges(
       if (b.y() < a.y()) edges.push_back({b, a});
     }
   }
-  std::stable_sort(edges.begin(), edges.end(),
-                   [](const RingEdge& a, const RingEdge& b) {
-                     return a.low.y() < b.low.y();
-                   });
+  SortByKey([](const RingEdge& each) { return each.low.y(); }, &edges);
   return edges;
 }
 
@@ -73,13 +70,10 @@ std::vector<Triangle2d> FillRings(
     const auto has_ended = [&](const RingEdge* edge) {
       return edge->high.y() <= y;
     };
-    crossed.erase(std::remove_if(crossed.begin(), crossed.end(), has_ended),
-                  crossed.end());
+    DropIf(has_ended, &crossed);
     const double middle = (y + levels[std::min(i + 1, levels.size() - 1)]) / 2;
-    std::stable_sort(crossed.begin(), crossed.end(),
-                     [&](const RingEdge* a, const RingEdge* b) {
-                       return a->At(middle).x() < b->At(middle).x();
-                     });
+    SortByKey([&](const RingEdge* each) { return each->At(middle).x(); },
+              &crossed);
     std::map<EdgePair, double> lasting;
     for (std::size_t j = 0; j + 1 < crossed.size(); j += 2) {
       const EdgePair pair = {crossed[j], crossed[j + 1]};

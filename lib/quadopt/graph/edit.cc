@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <unordered_map>
+#include <utility>
 
+#include "quadopt/base/containers/lists.h"
+#include "quadopt/base/input_error.h"
 #include "quadopt/graph/extent.h"
 #include "quadopt/graph/references.h"
 
@@ -21,6 +24,59 @@ void Move(const Rigid3& move, Landmark* landmark) {
   if (shape.quadric) shape.quadric = Transformed(move, *shape.quadric);
   if (landmark->extent && !landmark->extent->pose) {
     landmark->extent = move * *landmark->extent;
+  }
+}
+
+bool IsTiedToWorld(const Graph& graph) {
+  bool is_tied =
+      std::any_of(graph.landmarks.begin(), graph.landmarks.end(),
+                  [](const Landmark& landmark) { return landmark.fixed; });
+  ForEachMeasurement(graph, [&](const AnyMeasurement& each) {
+    is_tied |= each.kind->PlaceOf(each.record).has_value();
+  });
+  return is_tied;
+}
+
+// A mount stays as it is on its pose, wherever that goes.
+void ReleasePoses(Graph* graph) {
+  const std::unordered_set<Id> mounts = MountIds(*graph);
+  for (Pose& pose : graph->poses) pose.fixed &= mounts.count(pose.id) > 0;
+}
+
+// What makes the lowest of the later ids follow the highest of the earlier, or
+// 0 if it is higher already.
+template <typename Record>
+Id OffsetAfter(const std::vector<Record>& earlier,
+               const std::vector<Record>& later, const std::string& file) {
+  if (earlier.empty() || later.empty()) return 0;
+  const auto by_id = [](const Record& a, const Record& b) {
+    return a.id < b.id;
+  };
+  const Id last = std::max_element(earlier.begin(), earlier.end(), by_id)->id;
+  const auto [lowest, highest] =
+      std::minmax_element(later.begin(), later.end(), by_id);
+  if (lowest->id > last) return 0;
+  Id offset = 0;
+  Id top = 0;
+  if (__builtin_sub_overflow(last, lowest->id, &offset) ||
+      __builtin_add_overflow(offset, 1, &offset) ||
+      __builtin_add_overflow(highest->id, offset, &top)) {
+    throw InputError(file, highest->line,
+                     "the ids would pass 64 bits after those of the earlier "
+                     "graphs; renumber them");
+  }
+  return offset;
+}
+
+void GiveSigmasToObservations(Graph* graph) {
+  const Sigma shared = std::exchange(graph->observation_sigma, {});
+  for (Observation& observation : graph->observations) {
+    if (!observation.noise.information.empty()) continue;
+    for (const auto part :
+         {&Sigma::rotation, &Sigma::translation, &Sigma::size}) {
+      std::optional<double>& own = observation.noise.sigma.*part;
+      if (!own) own = shared.*part;
+    }
   }
 }
 
@@ -70,11 +126,46 @@ void MergeLandmarks(const std::vector<std::vector<int>>& sets, Graph* graph) {
     }
     kind->Erase(within_a_set, graph);
   }
-  landmarks.erase(std::remove_if(landmarks.begin(), landmarks.end(),
-                                 [&](const Landmark& landmark) {
-                                   return renamed.count(landmark.id) > 0;
-                                 }),
-                  landmarks.end());
+  DropIf(
+      [&](const Landmark& landmark) { return renamed.count(landmark.id) > 0; },
+      &landmarks);
+}
+
+Graph Concatenate(std::vector<Graph> graphs, std::vector<IdOffsets>* offsets) {
+  const bool any_is_tied =
+      std::any_of(graphs.begin(), graphs.end(), IsTiedToWorld);
+  const Sigma first = graphs.at(0).observation_sigma;
+  const bool same_sigmas =
+      std::all_of(graphs.begin(), graphs.end(), [&](const Graph& graph) {
+        const Sigma& own = graph.observation_sigma;
+        return own.rotation == first.rotation &&
+               own.translation == first.translation && own.size == first.size;
+      });
+  Graph whole;
+  whole.planar = graphs[0].planar;
+  if (same_sigmas) whole.observation_sigma = first;
+  for (Graph& graph : graphs) {
+    const bool is_first = &graph == graphs.data();
+    if (graph.planar != whole.planar) {
+      throw InputError(graph.file, 0,
+                       "a planar graph cannot be joined with one in space");
+    }
+    if (any_is_tied ? !IsTiedToWorld(graph) : !is_first) ReleasePoses(&graph);
+    if (!same_sigmas) GiveSigmasToObservations(&graph);
+    offsets->push_back(
+        {graph.file, OffsetAfter(whole.poses, graph.poses, graph.file),
+         OffsetAfter(whole.landmarks, graph.landmarks, graph.file)});
+    ForEachId(&graph, [&](Role role, Id& id) {
+      id += role == Role::kLandmark ? offsets->back().landmarks
+                                    : offsets->back().poses;
+    });
+    whole.file += (is_first ? "" : " + ") + graph.file;
+    AppendAll(&graph.poses, &whole.poses);
+    AppendAll(&graph.landmarks, &whole.landmarks);
+    for (const MeasurementKind* kind : MeasurementKinds())
+      kind->Append(&graph, &whole);
+  }
+  return whole;
 }
 
 }  // namespace quadopt

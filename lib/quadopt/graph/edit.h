@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "quadopt/graph/graph.h"
@@ -14,5 +15,18 @@ void MoveValues(const std::vector<Rigid3>& pose_moves,
 // the lowest id, and the value of a fixed member if there is one. Measurements
 // follow it, but for those that tie two members of a set, which are dropped.
 void MergeLandmarks(const std::vector<std::vector<int>>& sets, Graph* graph);
+
+// What was added to one graph's ids.
+struct IdOffsets {
+  std::string file;
+  Id poses = 0;
+  Id landmarks = 0;
+};
+
+// Valid graphs as one, each later graph's ids following on from those before.
+// Graphs with fixed landmarks or with priors on positions are in the world's
+// frame; if there are none, the first graph is. The others' fixed poses are
+// released, so that they can be moved there. Throws InputError.
+Graph Concatenate(std::vector<Graph> graphs, std::vector<IdOffsets>* offsets);
 
 }  // namespace quadopt

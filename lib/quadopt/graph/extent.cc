@@ -1,6 +1,7 @@
 #include "quadopt/graph/extent.h"
 
 #include <algorithm>
+#include "quadopt/base/containers/lists.h"
 
 namespace quadopt {
 namespace {
@@ -67,10 +68,7 @@ Extent UnionOf(std::vector<Extent> extents) {
   const auto size_of = [](const Extent& extent) {
     return extent.outline.empty() ? 0 : BoxOfOutline(extent, 0).sizes().norm();
   };
-  std::stable_sort(extents.begin(), extents.end(),
-                   [&](const Extent& a, const Extent& b) {
-                     return size_of(a) > size_of(b);
-                   });
+  SortByFallingKey(size_of, &extents);
   Extent whole = extents[0];
   std::vector<Eigen::AlignedBox3d> taken = {BoxOfOutline(whole, kDepthShare)};
   for (auto other = extents.begin() + 1; other != extents.end(); ++other) {

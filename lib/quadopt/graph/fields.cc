@@ -73,6 +73,7 @@ void ListKeys(Extent* extent, Fields* fields) {
 }
 
 void ListKeys(ShapeRecord* shape, bool is_plane, Fields* fields) {
+  if (fields->only_ids) return;
   fields->Value("position", &shape->position);
   fields->Value(
       fields->Spelling({"normal", "axis"}, is_plane ? "normal" : "axis"),

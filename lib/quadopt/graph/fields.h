@@ -22,7 +22,11 @@ class Fields {
   using Words = std::vector<std::string_view>;
   using Points = std::vector<Eigen::Vector3d>;
 
+  explicit Fields(bool only_ids = false) : only_ids(only_ids) {}
   virtual ~Fields() = default;
+
+  // Lets a long list of keys be skipped where it has no ids.
+  const bool only_ids;
 
   // Ids are what a measurement ties, in this order. Several make a list.
   virtual void Ids(std::string_view /*key*/, Role /*role*/,

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "quadopt/base/containers/append.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/containers/reserve.h"
 #include "quadopt/graph/fields.h"
 

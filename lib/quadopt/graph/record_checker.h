@@ -1,19 +1,61 @@
 #pragma once
 
-#include <optional>
-#include <vector>
+#include <fmt/format.h>
 
-#include "quadopt/graph/field_checker.h"
+#include <cmath>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "quadopt/base/input_error.h"
+#include "quadopt/graph/graph.h"
 #include "quadopt/graph/id_index.h"
 #include "quadopt/graph/landmark_shapes.h"
 
 namespace quadopt {
 
-// What the checks of a record can ask of the rest of its graph.
-class RecordChecker : public FieldChecker {
+// How many numbers the upper triangle of a square matrix has.
+constexpr size_t TriangleCount(size_t size) { return size * (size + 1) / 2; }
+
+// The checks of a record's fields, for Validate and the kinds of measurement.
+// Each throws InputError at the current line, and passes a field that is
+// absent. `name` is for messages.
+class RecordChecker {
  public:
+  // Far beyond real use, and small enough that no cost can overflow.
+  static constexpr double kMaxLength = 1e12;
+  static constexpr double kMinPositive = 1e-12;
+  static constexpr double kMaxInformation = 1e30;
+
   explicit RecordChecker(const Graph& graph)
-      : FieldChecker(graph.file), graph_(graph), landmarks_(graph.landmarks) {}
+      : graph_(graph), landmarks_(graph.landmarks) {}
+
+  void set_line(int line) { line_ = line; }
+
+  template <typename... Args>
+  [[noreturn]] void Fail(fmt::format_string<Args...> format,
+                         Args&&... args) const {
+    throw InputError(graph_.file, line_,
+                     fmt::format(format, std::forward<Args>(args)...));
+  }
+
+  void CheckNumbers(const double* values, size_t count, const char* name,
+                    double limit = HUGE_VAL) const;
+  void CheckPosition(const std::optional<Eigen::Vector3d>& position,
+                     const char* name = "position") const;
+  void CheckDirection(const std::optional<Eigen::Vector3d>& direction,
+                      const char* name) const;
+  void CheckRotation(const Eigen::Quaterniond& rotation) const;
+  void CheckTransform(const Rigid3& transform) const;
+  void CheckSigma(const Sigma& sigma) const;
+  // `dimension` is the count of the information matrix's rows.
+  void CheckNoise(const Noise& noise, size_t dimension) const;
+  void CheckUncertainty(const Uncertainty& uncertainty) const;
+  // The parts that are present; CheckComplete asks for the others.
+  void CheckShape(const ShapeRecord& shape, ShapeType type) const;
+  void CheckComplete(const ShapeRecord& shape, const Landmark& landmark) const;
+  // All but its pose.
+  void CheckExtent(const Extent& extent, ShapeType type) const;
 
   // The first that has it.
   const Landmark& LandmarkWithId(Id id) const {
@@ -50,6 +92,10 @@ class RecordChecker : public FieldChecker {
   }
 
  private:
+  void CheckPositive(double value, const char* name) const;
+  // The class that the shape's count of sizes declares.
+  ShapeClass DeclaredClass(const ShapeRecord& shape, ShapeType type) const;
+
   static bool InPlane(const Eigen::Vector3d& vector) { return vector.z() == 0; }
   static bool InPlane(const Eigen::Quaterniond& rotation) {
     return rotation.x() == 0 && rotation.y() == 0;
@@ -65,6 +111,7 @@ class RecordChecker : public FieldChecker {
   const Graph& graph_;
   const IdIndex landmarks_;
   std::vector<ShapeClass> classes_;  // Filled when first needed.
+  int line_ = 0;
 };
 
 }  // namespace quadopt

@@ -14,7 +14,7 @@ namespace quadopt {
 template <typename Visitor>
 class IdVisitor final : public Fields {
  public:
-  explicit IdVisitor(const Visitor& visit) : visit_(visit) {}
+  explicit IdVisitor(const Visitor& visit) : Fields(true), visit_(visit) {}
   using Fields::Ids;
   void Ids(std::string_view /*key*/, Role role,
            std::initializer_list<Id*> ids) override {

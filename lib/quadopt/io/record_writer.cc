@@ -1,5 +1,6 @@
 #include "quadopt/io/record_writer.h"
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/numbers.h"
 
 namespace quadopt {
@@ -128,9 +129,7 @@ void RecordWriter::Ring(std::string_view key, Points* points) {
 }
 
 void RecordWriter::Rings(std::string_view key, std::vector<Points>* rings) {
-  std::vector<std::vector<double>> rows;
-  rows.reserve(rings->size());
-  for (const Points& ring : *rings) rows.push_back(Coordinates(ring));
+  auto rows = Mapped(*rings, Coordinates);
   Rows(key, &rows);
 }
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "quadopt/graph/concatenate.h"
+#include "quadopt/graph/edit.h"
 #include "quadopt/solve/summary.h"
 
 namespace quadopt {

@@ -6,7 +6,7 @@
 #include <array>
 #include <unordered_set>
 
-#include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/numbers.h"
 #include "quadopt/base/words.h"
@@ -275,7 +275,7 @@ class TrajectoryReader {
 }  // namespace
 
 void SortByTime(std::vector<TimedPose>* poses) {
-  StableSortBy(&TimedPose::time, poses);
+  SortByKey(&TimedPose::time, poses);
 }
 
 Trajectory ReadTrajectory(const std::string& path) {

@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <map>
 
-#include "quadopt/base/containers/append.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/mapping/path/deskew.h"
 #include "quadopt/mapping/path/find_path.h"
 #include "quadopt/mapping/path_warnings.h"
-#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/stored_map.h"
 
 namespace quadopt {
@@ -237,12 +236,6 @@ MappingSummary MapRecordings(const MappingOptions& options,
   DescribePath(path, sources, &summary);
   if (registers) WarnOfPath(path, stored.has_value(), *graph, &summary);
   return summary;
-}
-
-MappingSummary BuildMap(const MappingOptions& options,
-                        const ScanSequence& sequence, Graph* graph,
-                        const MappingProgress& progress, LabelledCloud* cloud) {
-  return MapRecordings(options, {sequence}, nullptr, graph, progress, cloud);
 }
 
 }  // namespace quadopt

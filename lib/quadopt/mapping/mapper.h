@@ -3,7 +3,7 @@
 // From scans, with or without odometry, to a graph:
 //
 //   Graph graph;
-//   BuildMap(MappingOptions(), OpenScans("clouds", "odometry.tum"), &graph);
+//   MapRecordings({}, {OpenRecording("clouds", "poses.tum")}, nullptr, &graph);
 //
 // The graph has a pose for every scan, in the odometry's frame, and its values
 // are already solved. Bad input throws InputError.
@@ -15,12 +15,7 @@
 namespace quadopt {
 
 // `cloud`, if given, gets the merged scans with each point's landmark.
-MappingSummary BuildMap(const MappingOptions& options,
-                        const ScanSequence& sequence, Graph* graph,
-                        const MappingProgress& progress = {},
-                        LabelledCloud* cloud = nullptr);
-
-// The same for several recordings, each in its own frame. Pose ids run on
+// Each recording is in its own frame. Pose ids run on
 // through them. With a `stored_map`, they are placed in that, and its landmarks
 // are in the graph, fixed.
 MappingSummary MapRecordings(const MappingOptions& options,

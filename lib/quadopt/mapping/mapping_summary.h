@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "quadopt/base/diagnostic.h"
+#include "quadopt/graph/graph.h"
 #include "quadopt/mapping/path/path.h"
 
 namespace quadopt {
@@ -58,5 +59,9 @@ inline auto ProgressOf(const char* stage, const MappingProgress& progress) {
     if (progress) progress(stage, done, total);
   };
 }
+
+// What quadmap's report holds.
+std::string MappingReportJson(const MappingSummary& summary,
+                              const Graph& graph);
 
 }  // namespace quadopt

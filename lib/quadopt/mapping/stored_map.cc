@@ -3,12 +3,12 @@
 #include <map>
 #include <set>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/input_error.h"
-#include "quadopt/clouds/grid_cell.h"
+#include "quadopt/clouds/cell_index.h"
 #include "quadopt/graph/edit.h"
 #include "quadopt/graph/extent.h"
 #include "quadopt/graph/id_index.h"
-#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/seen_patches.h"
 #include "quadopt/solve/optimize.h"
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include "quadopt/base/containers/lists.h"
 
 namespace quadopt {
 
@@ -51,10 +52,7 @@ std::vector<int> PointGrid::Find(const Eigen::Vector3d& query, int count,
     // Every cell not yet visited is at least this far away.
     if (found.back().first < ring * cell_size_) break;
   }
-  std::vector<int> indices;
-  indices.reserve(found.size());
-  for (const auto& [distance, index] : found) indices.push_back(index);
-  return indices;
+  return Mapped(found, [](const auto& each) { return each.second; });
 }
 
 }  // namespace quadopt

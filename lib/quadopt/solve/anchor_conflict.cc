@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/chi_square.h"
 #include "quadopt/solve/model/submodel.h"
 #include "quadopt/solve/names.h"
@@ -118,9 +119,7 @@ std::optional<Diagnostic> DescribeAnchorConflict(const Model& whole,
             PositionOf(optimum.solution.state[anchor.variable].data()))
         .norm();
   };
-  std::stable_sort(
-      released.begin(), released.end(),
-      [&](const Anchor& a, const Anchor& b) { return moved(a) > moved(b); });
+  SortByFallingKey(moved, &released);
   const double chi2 = SumChi2(trial.solution.chi2, trial.solution.rejected);
   Diagnostic conflict = {
       "anchor_conflict",

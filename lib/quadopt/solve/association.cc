@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <map>
 
-#include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/stopwatch.h"
 #include "quadopt/graph/edit.h"
 #include "quadopt/graph/extent.h"

@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "quadopt/geometry/quadric_drift.h"
-#include "quadopt/solve/search/start_checks.h"
 #include "quadopt/solve/search/starts.h"
 #include "quadopt/solve/start/placement.h"
 #include "quadopt/solve/thresholds.h"

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/graph/references.h"
 #include "quadopt/solve/model/evaluate.h"
 #include "quadopt/solve/stages.h"
@@ -64,10 +65,7 @@ std::vector<Residual> Residuals(const Graph& graph, const Options& options,
 }
 
 std::string Name(const Residual& residual) {
-  std::vector<Id> tied;
-  tied.reserve(residual.variables.size());
-  for (const Residual::Variable& variable : residual.variables)
-    tied.push_back(variable.id);
+  const auto tied = Mapped(residual.variables, &Residual::Variable::id);
   for (const MeasurementKind* kind : MeasurementKinds()) {
     if (kind->names.list == residual.list)
       return NameMeasurement(kind->names, tied);

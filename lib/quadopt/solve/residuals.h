@@ -23,7 +23,7 @@ struct Residual {
       list;       // What a file calls its kind's list, such as "odometry".
   int index = 0;  // In that list.
   int line = 0;
-  std::vector<Variable> variables;  // What it ties, but for a fixed mount.
+  std::vector<Variable> variables;  // What it ties, mounts too.
   // The lengths of its error's rows in metres, in radians and in sizes.
   double translation_error = 0;
   double rotation_error = 0;

@@ -1,7 +1,6 @@
 #include "quadopt/solve/write_back.h"
 
 #include <algorithm>
-#include <array>
 
 namespace quadopt {
 namespace {

@@ -2,9 +2,9 @@
 
 #include "quadopt/solve/factors/autodiff_cost.h"
 #include "quadopt/solve/factors/kinds/odometry.h"
-#include "quadopt/solve/factors/mounted_cost.h"
 #include "quadopt/solve/factors/observation_noise.h"
 #include "quadopt/solve/factors/paper_errors.h"
+#include "quadopt/solve/factors/wrapped_costs.h"
 #include "support/any_shape.h"
 
 namespace quadopt {

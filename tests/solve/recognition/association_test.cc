@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "quadopt/graph/concatenate.h"
 #include "quadopt/graph/edit.h"
 #include "quadopt/graph/extent.h"
 #include "quadopt/sim/simulate.h"

@@ -1,6 +1,5 @@
 #include "quadopt/solve/search/search.h"
 
-#include "quadopt/solve/search/start_checks.h"
 #include "quadopt/solve/search/starts.h"
 #include "solve/stage.h"
 

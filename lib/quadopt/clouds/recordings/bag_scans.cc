@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <memory>
 
-#include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/words.h"
 #include "quadopt/clouds/recordings/bag_index.h"
 #include "quadopt/clouds/recordings/bag_poses.h"
-#include "quadopt/clouds/recordings/bags/bag_folder.h"
+#include "quadopt/clouds/recordings/bags/bag_file.h"
 #include "quadopt/clouds/recordings/bags/chunks.h"
 #include "quadopt/clouds/recordings/point_cloud2.h"
 
@@ -64,7 +64,7 @@ std::size_t KeepCommonestFrame(std::vector<IndexedCloud>* clouds) {
 // recorder's instead, and then this returns false.
 bool SortByStamp(std::vector<IndexedCloud>* clouds) {
   constexpr double kLongestDelay = 1;  // In seconds, of one cloud past another.
-  StableSortBy(&IndexedCloud::received, clouds);
+  SortByKey(&IndexedCloud::received, clouds);
   const auto jumps_back = [](const IndexedCloud& a, const IndexedCloud& b) {
     return b.header.stamp < a.header.stamp - kLongestDelay;
   };
@@ -76,8 +76,7 @@ bool SortByStamp(std::vector<IndexedCloud>* clouds) {
     for (IndexedCloud& cloud : *clouds) cloud.header.stamp = cloud.received;
     return false;
   }
-  StableSortBy([](const IndexedCloud& each) { return each.header.stamp; },
-               clouds);
+  SortByKey([](const IndexedCloud& each) { return each.header.stamp; }, clouds);
   return true;
 }
 

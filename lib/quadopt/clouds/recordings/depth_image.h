@@ -4,14 +4,29 @@
 // the optical axis. Every function here throws InputError.
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "quadopt/clouds/cloud.h"
-#include "quadopt/clouds/recordings/intrinsics.h"
 
 namespace quadopt {
+
+// A pinhole camera, in pixels. The first pixel's centre is at 0, 0.
+struct Intrinsics {
+  double fx = 0;
+  double fy = 0;
+  double cx = 0;
+  double cy = 0;
+};
+
+// From "fx,fy,cx,cy", or the camera matrix by rows as 3 × 3, 3 × 4 or 4 × 4.
+// Empty if the text is none of these.
+std::optional<Intrinsics> ParseIntrinsics(std::string_view text);
+
+// The same from a file. Throws InputError.
+Intrinsics ReadIntrinsics(const std::string& path);
 
 inline constexpr std::uint64_t kMaxDepthPixels = 25'000'000;
 

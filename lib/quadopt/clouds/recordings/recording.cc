@@ -7,7 +7,7 @@
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/words.h"
 #include "quadopt/clouds/recordings/bag_scans.h"
-#include "quadopt/clouds/recordings/bags/bag_folder.h"
+#include "quadopt/clouds/recordings/bags/bag_file.h"
 
 namespace quadopt {
 namespace {

@@ -23,8 +23,9 @@ struct RecordingOptions {
   double depth_scale = 1000;             // A depth image's units in a metre.
 };
 
-// `scans` is a file or a folder. `poses` is as for OpenScans, overrides a bag's
-// own, and may be empty. Throws InputError.
+// `scans` is a file or a folder. `poses` is a trajectory file, or a file or
+// folder of 4 × 4 matrices. It overrides a bag's own, and may be empty. Throws
+// InputError.
 ScanSequence OpenRecording(const std::string& scans, const std::string& poses,
                            const RecordingOptions& options = {});
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/graph/measurement_kind.h"
 
 namespace quadopt {
@@ -48,7 +48,7 @@ PageValue PackGroup(const Review& review, bool rejected,
     chi2 += fit.chi2;
     rows += fit.rank;
   }
-  StableSortBy([](const MeasurementFit* fit) { return -fit->Sigmas(); }, &fits);
+  SortByKey([](const MeasurementFit* fit) { return -fit->Sigmas(); }, &fits);
   const std::size_t stride = frame->Stride(
       fits.size() - std::min(fits.size(), kWorstAlwaysDrawn), kMostOthersDrawn,
       rejected ? "milder rejected measurements" : "better measurements");

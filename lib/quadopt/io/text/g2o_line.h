@@ -3,10 +3,14 @@
 // One line with a fixed layout, and what its numbers mean in its tag's dialect.
 
 #include <array>
+#include <map>
 #include <optional>
+#include <string>
 
+#include "quadopt/base/input_file.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/text/text_tags.h"
+#include "quadopt/io/text/text_words.h"
 
 namespace quadopt {
 
@@ -47,5 +51,26 @@ UpperTriangle PlanarInformation(const UpperTriangle& information);
 // rtabmap writes EDGE2's information row by row, and not in TORO's order. Reads
 // an edge's 21 numbers again in that way.
 UpperTriangle RereadRowByRow(const UpperTriangle& from_toro);
+
+// Takes the numbers of a file's lines with a fixed layout, and checks their
+// count.
+class G2oLineParser {
+ public:
+  G2oLineParser(const LineReader& lines, NumberReader* numbers)
+      : lines_(lines), numbers_(numbers) {}
+
+  // The result lasts until the next call.
+  const G2oLine& Parse(const TagLayout& layout, WordCursor* words);
+
+ private:
+  std::optional<int> ReadLinkType(const TagLayout& layout, WordCursor* words);
+
+  const LineReader& lines_;
+  NumberReader* numbers_;
+  G2oLine parsed_;
+  std::string last_tail_;
+  // By tag: whether its first line had a link type, and that line.
+  std::map<const TagLayout*, std::pair<bool, int>> link_types_;
+};
 
 }  // namespace quadopt

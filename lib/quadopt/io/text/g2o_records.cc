@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/containers/reserve.h"
-#include "quadopt/base/containers/sorted.h"
 #include "quadopt/io/cut_off.h"
 #include "quadopt/io/text/g2o_geometry.h"
 
@@ -171,8 +171,8 @@ void G2oRecords::AddPointPriors() {
     prior.noise.information = PositionInformationOf(line);
   }
   // A report numbers priors in the file's order.
-  StableSortBy(&PosePrior::line, &graph_.priors);
-  StableSortBy(&LandmarkPrior::line, &graph_.landmark_priors);
+  SortByKey(&PosePrior::line, &graph_.priors);
+  SortByKey(&LandmarkPrior::line, &graph_.landmark_priors);
 }
 
 void G2oRecords::AddPlanePrior(const G2oLine& line) {

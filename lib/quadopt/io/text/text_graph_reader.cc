@@ -10,7 +10,7 @@
 #include "quadopt/io/cut_off.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/record_reader.h"
-#include "quadopt/io/text/g2o_line_parser.h"
+#include "quadopt/io/text/g2o_line.h"
 #include "quadopt/io/text/g2o_records.h"
 #include "quadopt/io/text/text_source.h"
 #include "quadopt/io/text/vertex_data.h"

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/geometry/surface_descent.h"
 #include "quadopt/mapping/extraction/plane_outline.h"
-#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {

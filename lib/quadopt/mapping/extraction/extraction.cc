@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/mapping/extraction/extent.h"
 #include "quadopt/mapping/extraction/regions/region_joining.h"
 #include "quadopt/mapping/extraction/regions/segmentation.h"
 #include "quadopt/mapping/extraction/regions/thin_pole.h"
 #include "quadopt/mapping/extraction/voxels/thinning.h"
-#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/points/spaced_points.h"
 
 namespace quadopt {

@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "quadopt/base/containers/sorted.h"
-#include "quadopt/mapping/points/lists.h"
+#include "quadopt/base/containers/lists.h"
 
 namespace quadopt {
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/mapping/extraction/extent.h"
-#include "quadopt/mapping/path/pose_graph.h"
-#include "quadopt/mapping/points/lists.h"
+#include "quadopt/mapping/path/path.h"
 #include "quadopt/mapping/points/spaced_points.h"
 #include "quadopt/solve/optimize.h"
 

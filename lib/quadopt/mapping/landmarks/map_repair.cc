@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <set>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/mapping/extraction/regions/real_shape.h"
 #include "quadopt/mapping/extraction/regions/simplest_surface.h"
-#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {

@@ -3,7 +3,7 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 
-#include "quadopt/mapping/points/lists.h"
+#include "quadopt/base/containers/lists.h"
 
 namespace quadopt {
 namespace {

@@ -2,15 +2,15 @@
 
 #include <algorithm>
 
-#include "quadopt/base/containers/append.h"
 #include "quadopt/base/containers/disjoint_sets.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/parallel_jobs.h"
 #include "quadopt/mapping/path/deskew.h"
 #include "quadopt/mapping/path/loop_closing.h"
 #include "quadopt/mapping/path/odometry_check.h"
 #include "quadopt/mapping/path/part_joining.h"
+#include "quadopt/mapping/path/path.h"
 #include "quadopt/mapping/path/point_tracker.h"
-#include "quadopt/mapping/path/pose_graph.h"
 
 namespace quadopt {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "quadopt/mapping/path/pose_graph.h"
+#include "quadopt/mapping/path/path.h"
 #include "quadopt/mapping/path/thresholds.h"
 #include "quadopt/mapping/registration/location.h"
 

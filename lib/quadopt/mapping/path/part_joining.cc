@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/mapping/path/thresholds.h"
-#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/registration/location.h"
 
 namespace quadopt {

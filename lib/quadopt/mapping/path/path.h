@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "quadopt/geometry/rigid3.h"
+#include "quadopt/graph/graph.h"
 
 namespace quadopt {
 
@@ -67,5 +68,15 @@ struct Path {
   int parts_joined = 0;
   double spacing = 0;  // Of the samples.
 };
+
+Odometry EdgeOf(const PointLink& link);
+// To the next pose.
+Odometry EdgeOfStep(int from, const Rigid3& step, double rotation_sigma,
+                    double translation_sigma);
+
+// Moves the scans to suit their links and odometry. The first of each part
+// stays, but for those that are placed in a stored map.
+void SolvePoses(const std::vector<PointLink>& links, double spacing,
+                std::vector<PathScan>* scans);
 
 }  // namespace quadopt

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/mapping/path/deskew.h"
 #include "quadopt/mapping/path/thresholds.h"
-#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 

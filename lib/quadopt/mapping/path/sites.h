@@ -3,14 +3,18 @@
 #include <set>
 #include <vector>
 
-#include "quadopt/base/containers/append.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/mapping/path/local_map.h"
 #include "quadopt/mapping/path/path.h"
-#include "quadopt/mapping/path/place_signature.h"
-#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/registration/alignment.h"
+#include "quadopt/mapping/registration/submap.h"
 
 namespace quadopt {
+
+// How a submap's probes lie to each other, which no motion changes. Submaps of
+// one place tend to have near ones, so it says which pairs to try first.
+using PlaceSignature = Eigen::Matrix<float, 48, 1>;
+PlaceSignature SignatureOf(const Submap& submap);
 
 // What loops and joins are made between: a stored map's tiles, and then the
 // path's places. They move with the path, which must outlive this.

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "quadopt/mapping/points/lists.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/mapping/registration/placement_votes.h"
 #include "quadopt/mapping/registration/thresholds.h"
 

@@ -4,9 +4,9 @@
 #include <array>
 #include <map>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/golden_ratio.h"
 #include "quadopt/clouds/cell_index.h"
-#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {

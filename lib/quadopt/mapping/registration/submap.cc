@@ -5,9 +5,9 @@
 #include <numeric>
 #include <tuple>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/golden_ratio.h"
 #include "quadopt/clouds/cell_index.h"
-#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/registration/thresholds.h"
 
 namespace quadopt {

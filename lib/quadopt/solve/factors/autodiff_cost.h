@@ -41,8 +41,4 @@ CostPointer AutodiffCost(const Whitened<Error>& error) {
   return AutodiffCost(error, typename Error::Blocks());
 }
 
-// Lets a cost for blocks of ten take points of three numbers, so that an error
-// is compiled for one kind of autodiff number only.
-CostPointer WithBlockSizes(CostPointer cost, std::vector<int> sizes);
-
 }  // namespace quadopt

@@ -42,8 +42,9 @@ class ClosedFormCost final : public ceres::CostFunction {
     *mutable_parameter_block_sizes() = {kPoseBlockSize, second_block_size};
   }
 
-  bool Evaluate(double const* const* blocks, double* residuals,
-                double** jacobians) const override {
+  // Flattened, as in a unity build the compiler runs out of room to inline.
+  [[gnu::flatten]] bool Evaluate(double const* const* blocks, double* residuals,
+                                 double** jacobians) const override {
     if (jacobians == nullptr) {
       error_.Residual(residuals, blocks[0], blocks[1]);
       return true;

@@ -175,7 +175,7 @@ struct Term {
   // As the starts need it: an observation's is as seen from its pose, with any
   // mount at its guess, and an edge's is at its second pose.
   const AnyError* error = nullptr;
-  // In the order of its record's ids, without a mount that is held; then -1.
+  // In the order of its record's ids, and then -1.
   const int* variables = nullptr;
   int record = 0;  // Its place in its list.
   int line = 0;    // Its record's.

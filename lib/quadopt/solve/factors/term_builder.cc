@@ -4,7 +4,7 @@
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/graph/references.h"
-#include "quadopt/solve/factors/kernel_cost.h"
+#include "quadopt/solve/factors/wrapped_costs.h"
 
 namespace quadopt {
 
@@ -47,17 +47,19 @@ void TermBuilder::Start(const AnyMeasurement& record, TermKind kind) {
                                 ? variables_.num_poses + landmarks_[id]
                                 : poses_[id]]);
   });
-  slots_ = std::pmr::polymorphic_allocator<int>(&store_.variables)
-               .allocate(tied_.size() + 1);
-  *std::copy(tied_.begin(), tied_.end(), slots_) = -1;
+  int* variables = std::pmr::polymorphic_allocator<int>(&store_.variables)
+                       .allocate(tied_.size() + 1);
+  *std::copy(tied_.begin(), tied_.end(), variables) = -1;
   record_ = record;
   term_ = {};
-  term_.variables = slots_;
+  term_.variables = variables;
   term_.num_variables = static_cast<short>(tied_.size());
   term_.record = record.index;
   term_.line = record.line;
   term_.kind = kind;
-  term_.is_relative = tied_.size() > 1;
+  term_.is_relative = std::count_if(tied_.begin(), tied_.end(), [&](int v) {
+                        return !variables_.variables[v].is_mount;
+                      }) > 1;
   const std::optional<bool>& trusted = record.noise->trusted;
   term_.may_be_wrong =
       trusted ? !*trusted : record.kind->MayRecordBeWrong(record.record, *this);

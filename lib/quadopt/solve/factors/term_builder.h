@@ -69,7 +69,6 @@ class TermBuilder {
   // For an error that is stated along the world's axes, and ties several
   // variables.
   void FeelsTheWorldsAxes() { term_.is_relative = false; }
-  void LeaveOutLastVariable() { slots_[--term_.num_variables] = -1; }
 
  private:
   void Start(const AnyMeasurement& record, TermKind kind);
@@ -84,7 +83,6 @@ class TermBuilder {
   const IdIndex landmarks_;
   std::vector<int> variable_of_record_;  // Poses, then landmarks.
   std::vector<int> tied_;
-  int* slots_ = nullptr;  // The variables of `term_`.
   AnyMeasurement record_ = {};
   Term term_;
   std::vector<Term> terms_;

@@ -2,12 +2,11 @@
 
 #include <cholmod.h>
 
-#include <algorithm>
 #include <new>
 #include <numeric>
 #include <optional>
 
-#include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/solve/linear/private_random_state.h"
 
 namespace quadopt {

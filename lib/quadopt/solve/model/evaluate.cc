@@ -1,6 +1,6 @@
 #include "quadopt/solve/model/evaluate.h"
 
-#include "quadopt/solve/factors/kernel_cost.h"
+#include "quadopt/solve/factors/wrapped_costs.h"
 #include "quadopt/solve/model/kernel.h"
 
 namespace quadopt {

@@ -79,4 +79,8 @@ bool HasOnlyEdges(const Model& model);
 // The first pose that a measurement touches and that has no guess, if any.
 std::optional<int> PoseWithoutGuess(const Model& model);
 
+// Fills in the incidence and the parts, and holds the lowest pose of each part
+// that has no anchor.
+void FindParts(Model* model);
+
 }  // namespace quadopt

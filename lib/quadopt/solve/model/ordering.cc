@@ -5,6 +5,7 @@
 #include <iterator>
 #include <utility>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/solve/linear/sparse_cholesky.h"
 
 namespace quadopt {
@@ -25,8 +26,7 @@ std::vector<int> IndependentSet(const Model& model,
   const auto degree = [&](int v) {
     return std::ilogb(model.TermsOf(v).size() + 1.0);
   };
-  std::stable_sort(candidates.begin(), candidates.end(),
-                   [&](int a, int b) { return degree(a) < degree(b); });
+  SortByKey(degree, &candidates);
   std::vector<bool> blocked(model.variables.size());
   std::vector<int> chosen;
   for (const int v : candidates) {

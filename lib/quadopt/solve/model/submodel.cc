@@ -1,7 +1,7 @@
 #include "quadopt/solve/model/submodel.h"
 
+#include "quadopt/solve/model/model.h"
 #include "quadopt/solve/model/ordering.h"
-#include "quadopt/solve/model/parts.h"
 
 namespace quadopt {
 

@@ -21,4 +21,9 @@ TermMask GrossOutliers(const Model& model, const State& state,
 void Graduate(const Model& model, double width, const TermMask& excluded,
               double radius, Context* context, Solution* solution);
 
+// Rejected observations may be right, and only look wrong across a loop that
+// has drifted open. This graduates again from a width that lets them pull, and
+// keeps the result if it costs less. Returns whether it did.
+bool CloseOpenLoops(const Model& model, Context* context, Solution* solution);
+
 }  // namespace quadopt

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/quantile.h"
 #include "quadopt/solve/outliers/thresholds.h"
 #include "quadopt/solve/start/registration.h"
@@ -99,10 +100,7 @@ bool MoveMistiedLandmarks(const Model& model, const Context& context,
     moved = true;
   }
   // Of two landmarks in one place, the one that loses fewer inliers leaves.
-  std::stable_sort(places.begin(), places.end(),
-                   [](const SecondPlace& a, const SecondPlace& b) {
-                     return a.lost_inliers < b.lost_inliers;
-                   });
+  SortByKey(&SecondPlace::lost_inliers, &places);
   for (const SecondPlace& place : places) {
     const int v = place.landmark;
     if (state[v] == place.block ||

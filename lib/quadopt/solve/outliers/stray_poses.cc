@@ -5,7 +5,7 @@
 
 #include "quadopt/base/math/chi_square.h"
 #include "quadopt/base/math/quantile.h"
-#include "quadopt/geometry/point_spread.h"
+#include "quadopt/geometry/point_set.h"
 #include "quadopt/geometry/rotation_fit.h"
 #include "quadopt/solve/outliers/thresholds.h"
 #include "quadopt/solve/start/anchors.h"

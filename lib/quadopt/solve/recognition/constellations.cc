@@ -5,6 +5,7 @@
 #include <map>
 #include <tuple>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/decompositions.h"
 #include "quadopt/base/math/quantile.h"
 #include "quadopt/geometry/rotation_fit.h"
@@ -262,13 +263,8 @@ std::vector<TripleMatch> ConstellationIndex::Proposals(int source) const {
   std::vector<const Ballot*> ballots;
   ballots.reserve(by_target.size());
   for (const auto& entry : by_target) ballots.push_back(&entry.second);
-  std::stable_sort(
-      ballots.begin(), ballots.end(),
-      [](const Ballot* a, const Ballot* b) { return a->votes > b->votes; });
-  std::vector<TripleMatch> matches;
-  matches.reserve(ballots.size());
-  for (const Ballot* ballot : ballots) matches.push_back(ballot->match);
-  return matches;
+  SortByFallingKey(&Ballot::votes, &ballots);
+  return Mapped(ballots, &Ballot::match);
 }
 
 std::vector<MatchFilter> Placements(const ShapeMap& map,

@@ -5,7 +5,7 @@
 #include <queue>
 #include <tuple>
 
-#include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/decompositions.h"
 
 namespace quadopt {

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "quadopt/base/containers/disjoint_sets.h"
-#include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/decompositions.h"
 #include "quadopt/solve/recognition/rivalry.h"
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/solve/recognition/thresholds.h"
 
 namespace quadopt {
@@ -134,8 +135,7 @@ void DropConflictingJoins(const ShapeMap& map, TrackSelection* selection) {
                        [&](const auto& pair) { return pair.first == leader; });
   };
   std::vector<const Track*>& accepted = selection->accepted;
-  accepted.erase(std::remove_if(accepted.begin(), accepted.end(), is_dropped),
-                 accepted.end());
+  DropIf(is_dropped, &accepted);
 }
 
 }  // namespace
@@ -148,9 +148,7 @@ TrackSelection SelectTracks(const ShapeMap& map,
         track.matches.size() >= kMatchesOfARival)
       ranked.push_back(&track);
   }
-  std::stable_sort(
-      ranked.begin(), ranked.end(),
-      [](const Track* a, const Track* b) { return a->evidence > b->evidence; });
+  SortByFallingKey(&Track::evidence, &ranked);
   const Rivalries rivalries(map, tracks);
   TrackSelection selection;
   for (const Track* track : ranked) {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/decompositions.h"
 #include "quadopt/base/math/quantile.h"
 #include "quadopt/graph/extent.h"
@@ -101,10 +101,7 @@ std::optional<MappedShape> Describe(const Model& model, int variable,
       (views.empty() && !mapped.fixed)) {
     return std::nullopt;
   }
-  std::stable_sort(views.begin(), views.end(),
-                   [](const Term* a, const Term* b) {
-                     return a->variables[0] < b->variables[0];
-                   });
+  SortByKey([](const Term* each) { return each->variables[0]; }, &views);
   std::vector<Eigen::Vector3d> places;
   std::vector<Eigen::Vector3d> eyes;
   for (const Term* view : views) {

@@ -5,7 +5,7 @@
 #include <unordered_set>
 #include <utility>
 
-#include "quadopt/base/containers/sorted.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/solve/recognition/thresholds.h"
 
 namespace quadopt {
@@ -122,9 +122,8 @@ class Follower {
     const int source = filter.source();
     const ShapeClass shape_class = map_[source].shape.shape_class;
     std::vector<int> near = NearSource(filter);
-    std::stable_sort(near.begin(), near.end(), [&](int a, int b) {
-      return std::abs(a - filter.target()) < std::abs(b - filter.target());
-    });
+    SortByKey([&](int each) { return std::abs(each - filter.target()); },
+              &near);
     std::vector<Candidate> candidates;
     for (const int target : near) {
       // One match could not show that the track has gone over to another visit.
@@ -139,10 +138,7 @@ class Follower {
         if (candidates.size() == kEnoughCandidates) break;
       }
     }
-    std::stable_sort(candidates.begin(), candidates.end(),
-                     [](const Candidate& a, const Candidate& b) {
-                       return a.evidence > b.evidence;
-                     });
+    SortByFallingKey(&Candidate::evidence, &candidates);
     return candidates;
   }
 

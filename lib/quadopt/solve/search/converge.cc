@@ -3,7 +3,10 @@
 #include <algorithm>
 
 #include "quadopt/solve/outliers/graduation.h"
+#include "quadopt/solve/outliers/mistied_landmarks.h"
+#include "quadopt/solve/outliers/stray_poses.h"
 #include "quadopt/solve/search/thresholds.h"
+#include "quadopt/solve/start/partial_fit.h"
 #include "quadopt/solve/start/placement.h"
 #include "quadopt/solve/uncertainty/freedom.h"
 
@@ -36,6 +39,23 @@ void DescendWithFallbacks(const Model& model, DescentOptions options,
   ends_within(left);
 }
 
+void MoveAndDescend(const Model& model, Context* context, Solution* solution) {
+  if (model.num_views == 0) return;
+  for (int round = 0; round < kMaxMovingRounds; ++round) {
+    if (context->interrupted() || solution->cut_short()) return;
+    Solution moved = *solution;
+    const bool refitted =
+        RefitPartlySeenLandmarks(model, *context, &moved.state);
+    if (!MoveMisplacedVariables(model, moved.chi2, *context, &moved.state) &&
+        !refitted)
+      return;
+    PrepareDescent(model, *context, &moved);
+    Converge(model, kUndampedRadius, context, &moved);
+    if (!Improves(moved, *solution)) return;
+    *solution = std::move(moved);
+  }
+}
+
 }  // namespace
 
 void PrepareDescent(const Model& model, const Context& context,
@@ -57,6 +77,33 @@ void Converge(const Model& model, double radius, Context* context,
   options.kernel = ChosenKernel(*context);
   DescendWithFallbacks(model, std::move(options), context, solution);
   ApplyGate(model, *context, solution);
+}
+
+void EscapeLocalMinima(const Model& model, Context* context,
+                       Solution* solution) {
+  MoveAndDescend(model, context, solution);
+  if (context->options().robust == RobustLoss::kGnc && solution->converged() &&
+      CloseOpenLoops(model, context, solution)) {
+    MoveAndDescend(model, context, solution);
+  }
+}
+
+void UndoFalseConsensus(const Model& model, Context* context,
+                        Solution* solution) {
+  if (context->options().robust != RobustLoss::kGnc ||
+      !solution->rejected.Any() || model.num_observations == 0)
+    return;
+  if (ReturnRunawayPoses(model, solution)) ApplyGate(model, *context, solution);
+  if (!solution->converged()) return;
+  const bool landmarks_moved = MoveMistiedLandmarks(model, *context, solution);
+  if (ReturnStrayPoses(model, *context, &solution->state) || landmarks_moved) {
+    // The pins were aimed at where the poses stood.
+    PrepareDescent(model, *context, solution);
+    Graduate(model, 0, {}, kUndampedRadius, context, solution);
+    if (ReturnRunawayPoses(model, solution))
+      ApplyGate(model, *context, solution);
+  }
+  HoldWeakPosesAtGuess(model, context, solution);
 }
 
 }  // namespace quadopt

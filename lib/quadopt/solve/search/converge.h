@@ -13,4 +13,15 @@ void PrepareDescent(const Model& model, const Context& context,
 void Converge(const Model& model, double radius, Context* context,
               Solution* solution);
 
+// Descent cannot undo a flipped pose, or close a loop whose measurements it has
+// rejected. This does both, as long as that lowers the cost.
+void EscapeLocalMinima(const Model& model, Context* context,
+                       Solution* solution);
+
+// Wrong associations can agree with each other, and then the lowest cost is not
+// the truth. This moves landmarks and poses away from such places, and so may
+// raise the cost.
+void UndoFalseConsensus(const Model& model, Context* context,
+                        Solution* solution);
+
 }  // namespace quadopt

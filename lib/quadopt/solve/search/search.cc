@@ -5,8 +5,6 @@
 #include <utility>
 
 #include "quadopt/solve/search/converge.h"
-#include "quadopt/solve/search/local_minima.h"
-#include "quadopt/solve/search/start_checks.h"
 #include "quadopt/solve/search/starts.h"
 #include "quadopt/solve/search/thresholds.h"
 #include "quadopt/solve/start/placement.h"

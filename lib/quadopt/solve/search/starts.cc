@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/disjoint_sets.h"
+#include "quadopt/base/math/chi_square.h"
 #include "quadopt/base/stopwatch.h"
-#include "quadopt/solve/search/start_checks.h"
 #include "quadopt/solve/search/thresholds.h"
 #include "quadopt/solve/start/anchors.h"
 #include "quadopt/solve/start/chordal_start.h"
@@ -37,6 +38,48 @@ Start StartAt(State state, const char* name) {
   start.solution.state = std::move(state);
   start.solution.start = name;
   return start;
+}
+
+// How far a relative measurement is from a state, whatever its noise.
+struct Misfit {
+  double offset = 0;
+  double turn = 0;
+  double range = 0;  // The distance that it measures.
+};
+
+Misfit MisfitOf(const Term& term, const State& state) {
+  if (term.kind != TermKind::kObservation && term.kind != TermKind::kOdometry)
+    return {};
+  const double* first = state[term.variables[0]].data();
+  const double* second = state[term.variables[1]].data();
+  double error[9];
+  if (term.kind == TermKind::kOdometry) {
+    const RelativePoseError& edge = term.As<RelativePoseError>().error;
+    edge(first, second, error);
+    return {Eigen::Vector3d::Map(error).norm(),
+            Eigen::Vector3d::Map(error + 3).norm(),
+            edge.from_from_to.translation.norm()};
+  }
+  const ShapeError& shape = term.As<ShapeError>().error;
+  shape(first, second, error);
+  const ShapeTraits& traits = Traits(shape.observed.shape_class);
+  // A turn that the observation cannot tell is no sign of a bad guess.
+  const int turns = term.rows() < term.whitener->cols() ? 0 : traits.NumTurns();
+  return {SmallVector::Map(error, traits.NumShifts()).norm(),
+          SmallVector::Map(error + traits.NumShifts(), turns).norm(),
+          shape.observed.frame_from_shape.translation.norm()};
+}
+
+// Whether `holds` is true of a third of the terms of nine poses in ten.
+template <typename Predicate>
+bool SupportsMostPoses(const Model& model, const Predicate& holds) {
+  int unsupported = 0;
+  for (int v = 0; v < model.num_poses; ++v) {
+    const IndexRange terms = model.TermsOf(v);
+    unsupported +=
+        3 * std::count_if(terms.begin(), terms.end(), holds) < terms.size();
+  }
+  return 10 * unsupported <= model.num_poses;
 }
 
 }  // namespace
@@ -102,6 +145,91 @@ Start TrackedStart(const Model& model, const State& rough, Context* context) {
                         "tracking partial observations");
   context->initialize_seconds += stopwatch.Seconds();
   return start;
+}
+
+bool IsNearOptimum(const Model& model, const State& state) {
+  double squared_offsets = 0;
+  double squared_ranges = 0;
+  for (const Term& term : model.terms) {
+    const Misfit misfit = MisfitOf(term, state);
+    if (misfit.turn > kBasinTurn) return false;
+    squared_offsets += misfit.offset * misfit.offset;
+    squared_ranges += misfit.range * misfit.range;
+  }
+  return squared_offsets <=
+         kBasinOffsetShare * kBasinOffsetShare * squared_ranges;
+}
+
+bool IsNearOptimumAmongOutliers(const Model& model, const State& state) {
+  const auto is_near = [&](int t) {
+    const Misfit misfit = MisfitOf(model.terms[t], state);
+    return misfit.turn <= kBasinTurn / 2 &&
+           misfit.offset <= kBasinOffsetShare * misfit.range;
+  };
+  return model.num_observations > 0 && SupportsMostPoses(model, is_near);
+}
+
+bool LooksSolved(const Model& model, const std::vector<double>& chi2) {
+  const double sum = SumChi2(chi2);
+  if (ExceedsChiSquare(sum, DegreesOfFreedom(model, {}), kUnexplainedSigmas))
+    return false;
+  const double slight =
+      kExactTermShare * sum / static_cast<double>(chi2.size());
+  const size_t exact = std::count_if(
+      chi2.begin(), chi2.end(), [&](double each) { return each < slight; });
+  return 10 * exact <= chi2.size();
+}
+
+bool IsExplainedByNoise(const Model& model, const Solution& solution,
+                        bool by_own_scale) {
+  if (!solution.converged()) return false;
+  // Rejected terms count too: one that the gate took by chance passes below.
+  const double sum = SumChi2(solution.chi2);
+  const int dof = DegreesOfFreedom(model, {});
+  if (ExceedsChiSquare(sum, dof, kUnexplainedSigmas)) return false;
+  // Single terms are tested to find flipped poses, which a pose graph's start
+  // does not have.
+  if (model.num_views == 0) return !solution.rejected.Any();
+  const double scale =
+      by_own_scale ? std::clamp(2 * sum / std::max(dof, 1), 1e-6, 1.0) : 1;
+  const Kernel extreme(Kernel::Form::kTruncated,
+                       kExtremeTermChance / model.num_terms());
+  for (int t = 0; t < model.num_terms(); ++t) {
+    if (solution.chi2[t] > scale * extreme.Bend(model.terms[t].rows()))
+      return false;
+  }
+  return true;
+}
+
+bool KeepsMostPosesSupported(const Model& model, const Solution& solution) {
+  return solution.converged() &&
+         SupportsMostPoses(model, [&](int t) { return !solution.rejected[t]; });
+}
+
+bool ShareBasin(const Model& model, const State& a, const State& b) {
+  for (int v = 0; v < model.num_poses; ++v) {
+    if (TurnApart(a[v], b[v]) > kBasinTurn) return false;
+  }
+  return true;
+}
+
+// A full turn changes a quaternion's sign. The states wind alike if their
+// poses' signs can be chosen so that each edge's error has the same sign in
+// both.
+bool WindAlike(const Model& model, const State& a, const State& b) {
+  DisjointSets signs(2 * model.num_poses);
+  for (const Term& term : model.terms) {
+    if (term.kind != TermKind::kOdometry) continue;
+    const int from = term.variables[0];
+    const int to = term.variables[1];
+    const RelativePoseError& edge = term.As<RelativePoseError>().error;
+    const bool differs = (edge.Turn(a[from].data(), a[to].data()).w() < 0) !=
+                         (edge.Turn(b[from].data(), b[to].data()).w() < 0);
+    signs.Join(2 * from, 2 * to + differs);
+    signs.Join(2 * from + 1, 2 * to + !differs);
+    if (signs.Find(2 * from) == signs.Find(2 * from + 1)) return false;
+  }
+  return true;
 }
 
 }  // namespace quadopt

@@ -4,10 +4,10 @@
 #include <iterator>
 #include <random>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/chi_square.h"
 #include "quadopt/base/math/decompositions.h"
 #include "quadopt/geometry/shape_fit.h"
-#include "quadopt/solve/start/even_sample.h"
 #include "quadopt/solve/start/registration.h"
 #include "quadopt/solve/start/thresholds.h"
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/decompositions.h"
 #include "quadopt/solve/start/thresholds.h"
 
@@ -103,11 +104,8 @@ std::vector<DirectionPair> DirectionPairs(
       AddOffset(shapes[i], shapes[j], &pairs);
     }
   }
-  pairs.erase(std::remove_if(pairs.begin(), pairs.end(),
-                             [](const DirectionPair& pair) {
-                               return !std::isfinite(pair.sigma);
-                             }),
-              pairs.end());
+  DropIf([](const DirectionPair& pair) { return !std::isfinite(pair.sigma); },
+         &pairs);
   return pairs;
 }
 

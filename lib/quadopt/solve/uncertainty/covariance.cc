@@ -2,10 +2,62 @@
 
 #include "quadopt/solve/linear/sparse_cholesky.h"
 #include "quadopt/solve/model/ordering.h"
-#include "quadopt/solve/uncertainty/information.h"
 #include "quadopt/solve/uncertainty/thresholds.h"
 
 namespace quadopt {
+namespace {
+
+// aᵀ b, several times as fast for knowing the width.
+Matrix6d PoseProduct(const SmallMatrix& a, const SmallMatrix& b) {
+  Matrix6d product = Matrix6d::Zero();
+  for (int row = 0; row < a.rows(); ++row) {
+    product.noalias() +=
+        Vector6d::Map(&a(row, 0)) * Vector6d::Map(&b(row, 0)).transpose();
+  }
+  return product;
+}
+
+}  // namespace
+
+BlockMatrix EmptyInformation(const Model& model, const TermMask& excluded,
+                             std::vector<int>* blocks) {
+  std::vector<int> sizes;
+  for (const Variable& variable : model.variables) {
+    blocks->push_back(variable.held ? -1 : static_cast<int>(sizes.size()));
+    if (!variable.held) sizes.push_back(variable.layout->num_steps);
+  }
+  std::vector<std::pair<int, int>> links;
+  for (int t = 0; t < model.num_terms(); ++t) {
+    const Term& term = model.terms[t];
+    for (int i = 1; i < term.arity() && !excluded[t]; ++i) {
+      for (int j = 0; j < i; ++j) {
+        const int a = (*blocks)[term.variables[i]];
+        const int b = (*blocks)[term.variables[j]];
+        if (a >= 0 && b >= 0) links.emplace_back(a, b);
+      }
+    }
+  }
+  return {sizes, links};
+}
+
+void AddInformation(const Term& term, const LinearizedTerm& linearized,
+                    const std::vector<int>& blocks, BlockMatrix* information) {
+  const InlineArray<SmallMatrix>& jacobians = linearized.jacobians;
+  for (int i = 0; i < term.arity(); ++i) {
+    for (int j = 0; j <= i; ++j) {
+      const int a = blocks[term.variables[i]];
+      const int b = blocks[term.variables[j]];
+      if (a < 0 || b < 0) continue;
+      if (jacobians[i].cols() == 6 && jacobians[j].cols() == 6) {
+        information->Add(a, b, PoseProduct(jacobians[i], jacobians[j]));
+        continue;
+      }
+      information->Add(
+          a, b,
+          SmallMatrix(jacobians[i].transpose().lazyProduct(jacobians[j])));
+    }
+  }
+}
 
 std::vector<Eigen::MatrixXd> MarginalCovariances(const Model& model,
                                                  const State& state,

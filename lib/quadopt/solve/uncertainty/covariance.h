@@ -2,9 +2,21 @@
 
 #include <vector>
 
+#include "quadopt/solve/linear/sparse_cholesky.h"
+#include "quadopt/solve/model/evaluate.h"
 #include "quadopt/solve/uncertainty/freedom.h"
 
 namespace quadopt {
+
+// The Gauss-Newton information of a model, over the steps of its variables.
+
+// Zeros in the pattern of the terms that are not excluded. Fills `blocks` with
+// each variable's block, or -1 if it is held.
+BlockMatrix EmptyInformation(const Model& model, const TermMask& excluded,
+                             std::vector<int>* blocks);
+
+void AddInformation(const Term& term, const LinearizedTerm& linearized,
+                    const std::vector<int>& blocks, BlockMatrix* information);
 
 // The marginal covariance of each variable over its steps, from the
 // Gauss-Newton information of the terms that are not excluded. It is zero for

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "quadopt/geometry/point_spread.h"
+#include "quadopt/geometry/point_set.h"
 #include "quadopt/solve/uncertainty/thresholds.h"
 
 namespace quadopt {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/solve/linear/null_space.h"
 #include "quadopt/solve/uncertainty/motions.h"
 #include "quadopt/solve/uncertainty/rigid_bodies.h"
@@ -224,11 +225,8 @@ void AddDisconnectedParts(const Model& model, const State& state,
     for (const int v : part.variables) disconnected[v] = true;
   }
   std::vector<FreeVariable>& variables = freedom->variables;
-  variables.erase(std::remove_if(variables.begin(), variables.end(),
-                                 [&](const FreeVariable& free) {
-                                   return disconnected[free.variable];
-                                 }),
-                  variables.end());
+  DropIf([&](const FreeVariable& free) { return disconnected[free.variable]; },
+         &variables);
   variables.insert(variables.end(), whole.variables.begin(),
                    whole.variables.end());
   freedom->groups.insert(freedom->groups.begin(), whole.groups.begin(),

@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "quadopt/solve/uncertainty/information.h"
+#include "quadopt/solve/uncertainty/covariance.h"
 
 namespace quadopt {
 

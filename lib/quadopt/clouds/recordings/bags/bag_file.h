@@ -7,6 +7,7 @@
 #include <functional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "quadopt/clouds/recordings/bags/compression.h"
 
@@ -73,5 +74,14 @@ BagEnd WalkMcap(const std::string& path, const BagVisitor& visitor);
 BagEnd WalkSqliteBag(const std::string& path, const BagVisitor& visitor);
 
 std::string ReadSqliteMessage(const std::string& path, std::uint64_t row);
+
+// A bag that is split into several files of one folder.
+
+// Those of these files that are bags by their names.
+std::vector<std::string> BagsAmong(const std::vector<std::string>& paths);
+
+// The files that a ROS 2 bag's metadata.yaml lists, and its folder lacks.
+// Nothing else is needed from the metadata, so it may be absent or damaged.
+std::vector<std::string> MissingBagParts(const std::string& folder);
 
 }  // namespace quadopt

@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "quadopt/mapping/points/lists.h"
+#include "quadopt/base/containers/lists.h"
 
 #ifndef CGAL_HAS_THREADS
 #error "Without threads CGAL would share one random generator among all scans."

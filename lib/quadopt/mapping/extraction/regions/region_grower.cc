@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/geometry/surface_descent.h"
 #include "quadopt/mapping/extraction/regions/real_shape.h"
 #include "quadopt/mapping/extraction/regions/simplest_surface.h"
-#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {

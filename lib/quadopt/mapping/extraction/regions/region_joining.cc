@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/mapping/extraction/regions/region_grower.h"
 #include "quadopt/mapping/extraction/regions/thin_pole.h"
-#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {

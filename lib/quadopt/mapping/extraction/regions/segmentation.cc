@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <random>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/mapping/extraction/regions/ransac.h"
 #include "quadopt/mapping/extraction/regions/real_shape.h"
 #include "quadopt/mapping/extraction/regions/region_grower.h"
 #include "quadopt/mapping/extraction/regions/region_joining.h"
 #include "quadopt/mapping/extraction/regions/thin_pole.h"
 #include "quadopt/mapping/extraction/regions/tube_proposal.h"
-#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {

@@ -1,7 +1,7 @@
 #include "quadopt/mapping/extraction/regions/tube_proposal.h"
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/geometry/surface_descent.h"
-#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {

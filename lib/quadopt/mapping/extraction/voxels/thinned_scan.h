@@ -1,12 +1,11 @@
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <vector>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/geometry/point_set.h"
 #include "quadopt/mapping/points/id_lists.h"
-#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/clouds/cell_index.h"
 #include "quadopt/mapping/extraction/voxels/scan_noise.h"
 #include "quadopt/mapping/extraction/voxels/viewpoint.h"
-#include "quadopt/mapping/points/lists.h"
 #include "quadopt/mapping/points/nearest_points.h"
 
 namespace quadopt {

@@ -2,10 +2,9 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/geometry/point_set.h"
-#include "quadopt/geometry/point_spread.h"
 #include "quadopt/mapping/points/cube_map.h"
-#include "quadopt/mapping/points/lists.h"
 
 namespace quadopt {
 namespace {

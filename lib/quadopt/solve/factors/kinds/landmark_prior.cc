@@ -54,7 +54,7 @@ class LandmarkPriors final : public KindOf<LandmarkPrior> {
     check->CheckPosition(prior.origin, "origin");
     if (prior.distance) {
       check->CheckNumbers(&*prior.distance, 1, "distance",
-                          FieldChecker::kMaxLength);
+                          RecordChecker::kMaxLength);
       const bool is_signed =
           landmark.type == ShapeType::kPlane && prior.direction;
       if (*prior.distance < 0 && !is_signed) {

@@ -1,19 +1,20 @@
 #include "quadopt/solve/factors/kinds/observation.h"
 #include "quadopt/graph/record_checker.h"
 #include "quadopt/solve/factors/closed_form_cost.h"
-#include "quadopt/solve/factors/mounted_cost.h"
 #include "quadopt/solve/factors/observation_noise.h"
 #include "quadopt/solve/factors/paper_errors.h"
 #include "quadopt/solve/factors/term_builder.h"
+#include "quadopt/solve/factors/wrapped_costs.h"
 
 namespace quadopt {
 
 // Each row is first differentiated by a shift of the predicted shape, and by a
 // turn of it about its own origin, both in the observed frame. A step of the
 // pose or of the landmark is one such motion.
-void ShapeError::Linearize(const double* pose, const double* landmark,
-                           double* error, PoseRows* by_pose,
-                           ShapeRows* by_landmark) const {
+[[gnu::flatten]] void ShapeError::Linearize(const double* pose,
+                                            const double* landmark,
+                                            double* error, PoseRows* by_pose,
+                                            ShapeRows* by_landmark) const {
   const ShapeTraits& traits = Traits(observed.shape_class);
   const Eigen::Quaterniond observed_from_world = ObservedFromWorld(pose);
   const Eigen::Matrix3d observed_from_sensor =
@@ -204,15 +205,12 @@ class Observations final : public KindOf<Observation> {
     Whitened<ShapeError>& error =
         term->Keep(ErrorOfObservation(observation, weight, term));
     if (!term->HasInformation()) return;
-    const bool mount_moves = observation.mount && !term->variable(2).held;
-    if (mount_moves)
-      term->AddCost(
-          MountedCost(ObservationCost(term->Keep(error), weight, options)));
-    if (observation.mount)
-      error.error.observed = ToRigid3(term->guess(2)) * error.error.observed;
-    if (mount_moves) return;
-    if (observation.mount) term->LeaveOutLastVariable();
-    term->AddCost(ObservationCost(error, weight, options));
+    if (!observation.mount)
+      return term->AddCost(ObservationCost(error, weight, options));
+    term->AddCost(
+        MountedCost(ObservationCost(term->Keep(error), weight, options)));
+    error.error.observed =
+        ToRigid3(term->guess(2).data()) * error.error.observed;
   }
 };
 

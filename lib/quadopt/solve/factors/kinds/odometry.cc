@@ -8,9 +8,11 @@
 
 namespace quadopt {
 
-void RelativePoseError::Linearize(const double* from, const double* to,
-                                  double* error, EdgeRows* by_from,
-                                  EdgeRows* by_to) const {
+[[gnu::flatten]] void RelativePoseError::Linearize(const double* from,
+                                                   const double* to,
+                                                   double* error,
+                                                   EdgeRows* by_from,
+                                                   EdgeRows* by_to) const {
   const Eigen::Quaterniond from_from_world = RotationOf(from).conjugate();
   const Eigen::Quaterniond undo = from_from_to.rotation.conjugate();
   const Eigen::Matrix3d undo_matrix = undo.toRotationMatrix();

@@ -114,7 +114,7 @@ void CheckDifference(const Relation& relation, ShapeType type,
                 of_planes ? 4 : 3);
   }
   check->CheckNumbers(difference.data(), difference.size(), "difference",
-                      FieldChecker::kMaxLength);
+                      RecordChecker::kMaxLength);
   check->CheckDirection(relation.direction, "direction");
   check->CheckInPlane(Eigen::Vector3d(difference.data()));
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <tuple>
+#include "quadopt/base/containers/lists.h"
 
 namespace quadopt {
 namespace {
@@ -42,10 +43,8 @@ std::vector<Run*> FindPassingRuns(Round* round) {
     if (run.ejections < kMaxEjections && excess <= limit)
       candidates.push_back(&run);
   }
-  std::stable_sort(candidates.begin(), candidates.end(),
-                   [&](const Run* a, const Run* b) {
-                     return round->gate.Excess(*a) < round->gate.Excess(*b);
-                   });
+  SortByKey([&](const Run* each) { return round->gate.Excess(*each); },
+            &candidates);
   std::vector<Run*> passing;
   for (Run* run : candidates) {
     Tally& tally = tally_of(*run);

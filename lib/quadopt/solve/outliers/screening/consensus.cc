@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <tuple>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/solve/descent/descent.h"
 #include "quadopt/solve/model/submodel.h"
 #include "quadopt/solve/outliers/screening/admission.h"
-#include "quadopt/solve/outliers/screening/ejection.h"
+#include "quadopt/solve/outliers/screening/round.h"
 #include "quadopt/solve/outliers/screening/run_scales.h"
-#include "quadopt/solve/outliers/screening/thresholds.h"
 #include "quadopt/solve/start/chordal_start.h"
 
 namespace quadopt {
@@ -44,9 +44,7 @@ void Consensus::AddRuns(std::vector<std::vector<int>> members,
 }
 
 void Consensus::DropEmptyRuns() {
-  runs.erase(std::remove_if(runs.begin(), runs.end(),
-                            [](const Run& run) { return run.terms.empty(); }),
-             runs.end());
+  DropIf([](const Run& run) { return run.terms.empty(); }, &runs);
 }
 
 TermMask Consensus::Excluded(const Model& model) const {
@@ -75,10 +73,7 @@ std::vector<int> RunGate::RunsBeyond(double gates) const {
       ranked.emplace_back(-static_cast<int>(run.terms.size()), Excess(run), i);
   }
   std::sort(ranked.begin(), ranked.end());
-  std::vector<int> places;
-  places.reserve(ranked.size());
-  for (const auto& run : ranked) places.push_back(std::get<2>(run));
-  return places;
+  return Mapped(ranked, [](const auto& run) { return std::get<2>(run); });
 }
 
 std::unique_ptr<ResidualSampler> ReachConsensus(const Model& model,

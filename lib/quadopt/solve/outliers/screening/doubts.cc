@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/decompositions.h"
 #include "quadopt/solve/outliers/screening/dead_reckoning.h"
 
@@ -17,9 +18,7 @@ std::vector<const Run*> ListGrossRuns(const Consensus& consensus,
   for (const int run : gate.RunsBeyond(kTrialGates))
     runs.push_back(&consensus.runs[run]);
   std::reverse(runs.begin(), runs.end());
-  std::stable_sort(runs.begin(), runs.end(), [](const Run* a, const Run* b) {
-    return a->terms.size() > b->terms.size();
-  });
+  SortByFallingKey([](const Run* each) { return each->terms.size(); }, &runs);
   return runs;
 }
 

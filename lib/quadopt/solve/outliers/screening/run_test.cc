@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/decompositions.h"
 #include "quadopt/solve/outliers/screening/thresholds.h"
 
@@ -121,9 +122,7 @@ std::vector<RunTest> TestOutside(const std::vector<int>& terms,
     tests.push_back(TestTermOutside(
         terms[(2 * i + 1) * terms.size() / (2 * count)], sampler));
   }
-  std::stable_sort(
-      tests.begin(), tests.end(),
-      [](const RunTest& a, const RunTest& b) { return a.chi2 < b.chi2; });
+  SortByKey(&RunTest::chi2, &tests);
   return tests;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/decompositions.h"
 #include "quadopt/solve/outliers/noise_scale.h"
 #include "quadopt/solve/outliers/screening/thresholds.h"
@@ -151,8 +152,7 @@ std::optional<VarianceScale> ShortCycleScale(const Model& model,
     return IsShortEdge(model.terms[loop.term]);
   };
   if (!std::all_of(loops.begin(), loops.end(), is_short))
-    loops.erase(std::remove_if(loops.begin(), loops.end(), is_short),
-                loops.end());
+    DropIf(is_short, &loops);
   std::vector<std::pair<int, int>> pairs;
   for (int reach = 1; reach <= kCycleReach && pairs.size() < kScaleCycles;
        reach *= 2) {
@@ -224,9 +224,7 @@ RunMembers FindLoopRuns(const Model& model, const DeadReckoning& odometry,
       if (test.Chi2(loops[a], loops[b], gate) <= gate) runs.Join(a, b);
     });
   }
-  std::vector<int> terms;
-  terms.reserve(loops.size());
-  for (const LoopClosure& loop : loops) terms.push_back(loop.term);
+  const auto terms = Mapped(loops, &LoopClosure::term);
   return MembersOf(std::move(runs), terms);
 }
 

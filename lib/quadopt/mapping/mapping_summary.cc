@@ -1,7 +1,9 @@
-#include "quadopt/mapping/mapping_report.h"
+#include "quadopt/mapping/mapping_summary.h"
+
+#include <nlohmann/json.hpp>
 
 #include <array>
-#include <nlohmann/json.hpp>
+
 #include "quadopt/io/diagnostics_json.h"
 
 namespace quadopt {

@@ -1,4 +1,4 @@
-#include "quadopt/mapping/path/pose_graph.h"
+#include "quadopt/mapping/path/path.h"
 
 #include <algorithm>
 

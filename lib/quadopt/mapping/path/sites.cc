@@ -1,4 +1,4 @@
-#include "quadopt/mapping/path/place_signature.h"
+#include "quadopt/mapping/path/sites.h"
 
 #include <algorithm>
 

@@ -1,9 +1,9 @@
-#include "quadopt/graph/field_checker.h"
+#include "quadopt/graph/record_checker.h"
 
 namespace quadopt {
 
-void FieldChecker::CheckNumbers(const double* values, size_t count,
-                                const char* name, double limit) const {
+void RecordChecker::CheckNumbers(const double* values, size_t count,
+                                 const char* name, double limit) const {
   for (size_t i = 0; i < count; ++i) {
     if (!std::isfinite(values[i])) {
       Fail("{} holds {}, which is not a finite number", name, values[i]);
@@ -15,7 +15,7 @@ void FieldChecker::CheckNumbers(const double* values, size_t count,
   }
 }
 
-void FieldChecker::CheckPositive(double value, const char* name) const {
+void RecordChecker::CheckPositive(double value, const char* name) const {
   CheckNumbers(&value, 1, name, kMaxLength);
   if (value <= 0) Fail("{} is {}, but must be positive", name, value);
   if (value < kMinPositive) {
@@ -23,12 +23,12 @@ void FieldChecker::CheckPositive(double value, const char* name) const {
   }
 }
 
-void FieldChecker::CheckPosition(const std::optional<Eigen::Vector3d>& position,
-                                 const char* name) const {
+void RecordChecker::CheckPosition(
+    const std::optional<Eigen::Vector3d>& position, const char* name) const {
   if (position) CheckNumbers(position->data(), 3, name, kMaxLength);
 }
 
-void FieldChecker::CheckDirection(
+void RecordChecker::CheckDirection(
     const std::optional<Eigen::Vector3d>& direction, const char* name) const {
   if (!direction) return;
   CheckNumbers(direction->data(), 3, name, kMaxLength);
@@ -37,19 +37,19 @@ void FieldChecker::CheckDirection(
   }
 }
 
-void FieldChecker::CheckRotation(const Eigen::Quaterniond& rotation) const {
+void RecordChecker::CheckRotation(const Eigen::Quaterniond& rotation) const {
   CheckNumbers(rotation.coeffs().data(), 4, "the quaternion", kMaxLength);
   if (rotation.norm() < kMinPositive) {
     Fail("the quaternion is zero; no rotation is written 0 0 0 1");
   }
 }
 
-void FieldChecker::CheckTransform(const Rigid3& transform) const {
+void RecordChecker::CheckTransform(const Rigid3& transform) const {
   CheckPosition(transform.translation);
   CheckRotation(transform.rotation);
 }
 
-void FieldChecker::CheckSigma(const Sigma& sigma) const {
+void RecordChecker::CheckSigma(const Sigma& sigma) const {
   if (sigma.rotation) CheckPositive(*sigma.rotation, "the rotation sigma");
   if (sigma.translation) {
     CheckPositive(*sigma.translation, "the translation sigma");
@@ -57,7 +57,7 @@ void FieldChecker::CheckSigma(const Sigma& sigma) const {
   if (sigma.size) CheckPositive(*sigma.size, "the size sigma");
 }
 
-void FieldChecker::CheckNoise(const Noise& noise, size_t dimension) const {
+void RecordChecker::CheckNoise(const Noise& noise, size_t dimension) const {
   CheckSigma(noise.sigma);
   if (noise.kernel) CheckPositive(noise.kernel->width, "the kernel's width");
   const UpperTriangle& information = noise.information;
@@ -75,7 +75,7 @@ void FieldChecker::CheckNoise(const Noise& noise, size_t dimension) const {
                kMaxInformation);
 }
 
-void FieldChecker::CheckUncertainty(const Uncertainty& uncertainty) const {
+void RecordChecker::CheckUncertainty(const Uncertainty& uncertainty) const {
   CheckNumbers(uncertainty.covariance.data(), uncertainty.covariance.size(),
                "covariance");
   for (const std::vector<double>& direction : uncertainty.free) {
@@ -83,7 +83,7 @@ void FieldChecker::CheckUncertainty(const Uncertainty& uncertainty) const {
   }
 }
 
-void FieldChecker::CheckShape(const ShapeRecord& shape, ShapeType type) const {
+void RecordChecker::CheckShape(const ShapeRecord& shape, ShapeType type) const {
   if (shape.quadric) {
     if (shape.position || shape.direction || shape.quaternion ||
         !shape.size.empty()) {
@@ -117,8 +117,8 @@ void FieldChecker::CheckShape(const ShapeRecord& shape, ShapeType type) const {
   }
 }
 
-ShapeClass FieldChecker::DeclaredClass(const ShapeRecord& shape,
-                                       ShapeType type) const {
+ShapeClass RecordChecker::DeclaredClass(const ShapeRecord& shape,
+                                        ShapeType type) const {
   if (const auto found = ClassOf(type, static_cast<int>(shape.size.size()))) {
     return *found;
   }
@@ -131,8 +131,8 @@ ShapeClass FieldChecker::DeclaredClass(const ShapeRecord& shape,
                         : fmt::format("{} or {}", fewest, most));
 }
 
-void FieldChecker::CheckComplete(const ShapeRecord& shape,
-                                 const Landmark& landmark) const {
+void RecordChecker::CheckComplete(const ShapeRecord& shape,
+                                  const Landmark& landmark) const {
   const ShapeType type = landmark.type;
   if (shape.quadric) {
     const std::optional<Shape> read =
@@ -160,7 +160,7 @@ void FieldChecker::CheckComplete(const ShapeRecord& shape,
   }
 }
 
-void FieldChecker::CheckExtent(const Extent& extent, ShapeType type) const {
+void RecordChecker::CheckExtent(const Extent& extent, ShapeType type) const {
   // A full turn, rounded up to as few as two decimals.
   constexpr double kMaxArc = 6.29;
   const bool has_axis =

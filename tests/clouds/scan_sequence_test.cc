@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "quadopt/base/input_error.h"
+#include "quadopt/clouds/recordings/recording.h"
 #include "support/diagnostics.h"
 #include "support/open_scans.h"
 #include "support/temporary_folder.h"
@@ -94,7 +95,7 @@ TEST(ScanSequence, OnlyASingleScanNeedsNoPoses) {
         OpenNamed({"a.ply", "b.ply"}, "");
       },
       ThrowsMessage<InputError>(HasSubstr("`poses`")));
-  EXPECT_THAT([] { OpenNamed({}, ""); },
+  EXPECT_THAT([] { OpenRecording(TemporaryFolder().path(), ""); },
               ThrowsMessage<InputError>(HasSubstr("has no .pcd")));
 }
 

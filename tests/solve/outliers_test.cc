@@ -169,6 +169,31 @@ TEST(NoiseScale, CanBeGivenAndLeavesTheWeightsAlone) {
               Warns("mass_rejection", Says("`noise_scale`")));
 }
 
+// As a matcher of RGB-D fragments gives them: most are wrong, by all amounts.
+TEST(NoiseScale, DoesNotGrowToHoldLoopClosuresThatAreWrongByDegrees) {
+  for (const double factor : {1, 50}) {
+    for (int seed = 1; seed <= 3; ++seed) {
+      Drive drive(Drive::Laps(60, 30), kNoise, seed);
+      Random random(seed, 1);
+      for (int i = 0; i < 300; ++i) {
+        const int from = static_cast<int>(random.Uniform(0, 50));
+        Rigid3& claim =
+            drive.Link(from, static_cast<int>(random.Uniform(from + 2, 60)))
+                .from_from_to;
+        const double size =
+            i % 3 == 0 ? 0 : std::exp(random.Uniform(std::log(0.1), 0));
+        claim = claim * Rigid3{ExpRotation(random.Normal3(size)),
+                               random.Normal3(5 * size)};
+      }
+      drive.ScaleSigmas(factor);
+      const Summary summary = Optimize(Robust(), &drive.graph);
+      EXPECT_NEAR(summary.rejected_odometry.size(), 200, 5)
+          << seed << " " << factor;
+      EXPECT_LT(drive.Error(), 0.5);
+    }
+  }
+}
+
 TEST(NoiseScale, OfObservationsIsFoundInBothDirections) {
   SimulationOptions world;
   world.wrong_share = 0.2;

@@ -1,5 +1,6 @@
 // Graphs made elsewhere, against the figures of independent solvers.
 
+#include "quadopt/graph/id_index.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/trajectory.h"
 #include "solve/pose_graphs.h"
@@ -148,6 +149,33 @@ TEST(Reference, OtherToolsFilesEndWhereTheyShould) {
                   .norm(),
               2e-3)
         << name;
+  }
+}
+
+// A room's limit is 1.5 times its error without the false loop closures. The
+// others leave a margin above what other robust solvers reach.
+TEST(Reference, RealFrontEndsLoopClosuresDoNotCollapseTheMap) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  for (const auto& [name, truth, limit] :
+       {std::tuple{"bicocca_0.000", "bicocca.truth", 1.25},
+        {"home_at", "home_at.truth", 0.075},
+        {"livingroom1", "livingroom1.truth", 0.105},
+        {"tunnels", "tunnels.reference", 3.0}}) {
+    const std::string folder = ReferencePath("field/");
+    Graph graph = ReadGraph(folder + name + ".g2o");
+    Optimize(Robust(), &graph);
+    const IdIndex poses(graph.poses);
+    std::vector<PosePair> pairs;
+    for (const TimedPose& pose :
+         ReadTrajectory(folder + truth + ".tum").poses) {
+      const int place = poses[std::llround(pose.time)];
+      if (place >= 0)
+        pairs.push_back(
+            {pose.world_from_pose, *graph.poses[place].world_from_pose});
+    }
+    const Rigid3 alignment = RigidAlignment(pairs);
+    for (PosePair& pair : pairs) pair.estimate = alignment * pair.estimate;
+    EXPECT_LT(AbsoluteErrors(pairs).translation.rms, limit) << name;
   }
 }
 

@@ -237,6 +237,25 @@ Eigen::MatrixXd SparseCholesky::Solve(Eigen::MatrixXd right_side) const {
   return right_side;
 }
 
+double SparseCholesky::LogDeterminant() const {
+  if (matrix_.size() == 0) return 0;
+  const cholmod_factor& factor = *cholmod_->factor;
+  const auto* values = static_cast<const double*>(factor.x);
+  const auto at = [](const void* list, size_t i) {
+    return static_cast<const int*>(list)[i];
+  };
+  double sum = 0;
+  for (size_t col = 0; !factor.is_super && col < factor.n; ++col)
+    sum += std::log(values[at(factor.p, col)]);
+  for (size_t node = 0; factor.is_super && node < factor.nsuper; ++node) {
+    const int height = at(factor.pi, node + 1) - at(factor.pi, node);
+    for (int col = 0; col < at(factor.super, node + 1) - at(factor.super, node);
+         ++col)
+      sum += std::log(values[at(factor.px, node) + col * (height + 1)]);
+  }
+  return 2 * sum;
+}
+
 std::vector<Eigen::MatrixXd> SparseCholesky::InverseDiagonal() && {
   Supernodes supernodes(*cholmod_->factor);
   supernodes.Invert();

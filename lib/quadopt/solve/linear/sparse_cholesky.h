@@ -69,6 +69,7 @@ class SparseCholesky {
   // False if the matrix is not positive definite.
   bool ok() const { return ok_; }
   Eigen::MatrixXd Solve(Eigen::MatrixXd right_side) const;
+  double LogDeterminant() const;
   // The diagonal blocks of the inverse, at about twice the work of the
   // factorization, which it uses up.
   std::vector<Eigen::MatrixXd> InverseDiagonal() &&;

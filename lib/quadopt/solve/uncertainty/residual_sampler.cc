@@ -48,6 +48,7 @@ ResidualSampler::ResidualSampler(const Model& model, const State& state,
     const Term& term = model.terms[t];
     const LinearizedTerm linearized = Linearized(t);
     AddInformation(term, linearized, blocks_, &information_);
+    chi2_ += linearized.residual.squaredNorm();
     const Samples noise = NoiseOf(t, linearized.residual);
     for (int i = 0; i < term.arity(); ++i) {
       const int offset = OffsetOf(term.variables[i]);
@@ -69,7 +70,9 @@ ResidualSampler::ResidualSampler(const Model& model, const State& state,
                                                  BlockOrder(ordering, blocks_));
     if (ok()) break;
   }
-  if (ok()) steps_ = cholesky_->Solve(pulls);
+  if (!ok()) return;
+  steps_ = cholesky_->Solve(pulls);
+  chi2_ = std::max(chi2_ - pulls.col(0).dot(steps_.col(0)), 0.0);
 }
 
 void ResidualSampler::AddVaguePriors(double share,

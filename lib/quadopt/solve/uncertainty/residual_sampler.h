@@ -28,6 +28,10 @@ class ResidualSampler {
   // False if the information is too ill-conditioned to factorize.
   bool ok() const { return cholesky_->ok(); }
   int num_draws() const { return num_draws_; }
+  // The fit's chi2 at its linearized optimum, and the determinant of its
+  // information.
+  double chi2() const { return chi2_; }
+  double LogDeterminant() const { return cholesky_->LogDeterminant(); }
 
   LinearizedTerm Linearized(int term) const {
     return Linearize(model_, model_.terms[term], state_);
@@ -57,6 +61,7 @@ class ResidualSampler {
   std::vector<int> blocks_;
   BlockMatrix information_;
   std::unique_ptr<SparseCholesky> cholesky_;
+  double chi2_ = 0;
   Samples steps_;  // Of all variables, by draw.
 };
 

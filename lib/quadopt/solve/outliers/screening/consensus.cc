@@ -89,6 +89,8 @@ std::unique_ptr<ResidualSampler> ReachConsensus(const Model& model,
     auto sampler = std::make_unique<ResidualSampler>(
         model, consensus->state, excluded, inliers.ordering);
     if (!sampler->ok()) break;
+    const int dof = DegreesOfFreedom(inliers, {});
+    consensus->variance = dof > 0 ? sampler->chi2() / dof : 1;
 
     Round round(model, *sampler, *context, consensus);
     for (Run& run : consensus->runs) run.ejected_now = run.tested_now = false;

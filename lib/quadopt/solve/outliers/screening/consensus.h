@@ -44,6 +44,7 @@ struct NoiseScales {
   // their errors, so real runs agree far better within themselves than with the
   // odometry.
   double drift = 0;
+  bool is_imposed = false;  // So it is not estimated again.
 };
 
 // Which runs are in, and the map that they give.
@@ -54,6 +55,9 @@ struct Consensus {
   // that lie near the gate.
   TermMask corroborated;
   State state;
+  // Of the last fit: chi2 at its linearized optimum, over its degrees of
+  // freedom.
+  double variance = 1;
   ByKind<NoiseScales> scales_by_kind;
 
   // The new runs begin as not admitted.

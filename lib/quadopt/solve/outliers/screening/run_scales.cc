@@ -130,6 +130,7 @@ bool UpdateScale(TermKind kind, bool is_last_round, Round* round) {
   NoiseScales& scales = round->consensus.ScalesOf(kind);
   std::optional<VarianceScale>& scale = scales.fitted;
   const bool of_priors = kind == TermKind::kPosePrior;
+  if (scales.is_imposed) return false;
   // Priors whose cycles confirm their sigmas stray further only by jumping.
   if (of_priors && scales.of_cycles && scales.of_cycles->tail == 1)
     return false;
@@ -158,7 +159,8 @@ bool UpdateScale(TermKind kind, bool is_last_round, Round* round) {
 }  // namespace
 
 void UpdateDriftScale(TermKind kind, Round* round) {
-  if (GivenScale(round->context)) return;
+  if (GivenScale(round->context) || round->consensus.ScalesOf(kind).is_imposed)
+    return;
   std::vector<const Run*> runs;
   std::optional<OuterChi2> best;
   bool any_corroborated = false;

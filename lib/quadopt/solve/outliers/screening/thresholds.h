@@ -131,6 +131,15 @@ inline constexpr int kMaxFailedExchanges = 6;
 // a gate.
 inline constexpr double kRivalGates = 0.5;
 
+// --- Wide noise, or many wrong loop closures ---
+
+// A narrower gate must cut the fit's variance by this factor. Trimming the
+// heavy tail of right scan matches also raises the likelihood, and cuts it by
+// up to 4.
+inline constexpr double kCollapseVariance = 9;
+// Real maps that had collapsed showed up to 1,000 times their true variance.
+inline constexpr double kMostNarrowing = 4096;
+
 // --- Doubts ---
 
 // One slipped edge is as likely as a wrong run if the run has this many

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "quadopt/base/math/golden_ratio.h"
+#include "quadopt/base/numbers.h"
 
 namespace quadopt {
 namespace {

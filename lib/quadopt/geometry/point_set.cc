@@ -1,6 +1,6 @@
 #include "quadopt/geometry/point_set.h"
 
-#include "quadopt/base/math/decompositions.h"
+#include "quadopt/base/math/small_matrix.h"
 
 namespace quadopt {
 

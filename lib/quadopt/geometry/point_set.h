@@ -3,8 +3,8 @@
 #include <Eigen/Core>
 #include <vector>
 
-#include "quadopt/base/math/golden_ratio.h"
 #include "quadopt/base/math/quantile.h"
+#include "quadopt/base/numbers.h"
 #include "quadopt/geometry/rigid3.h"
 
 namespace quadopt {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include "quadopt/base/math/decompositions.h"
+#include "quadopt/base/math/small_matrix.h"
 
 namespace quadopt {
 namespace {

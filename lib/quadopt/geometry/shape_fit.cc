@@ -3,7 +3,6 @@
 #include <cmath>
 #include <optional>
 
-#include "quadopt/base/math/decompositions.h"
 #include "quadopt/base/math/small_matrix.h"
 #include "quadopt/geometry/point_set.h"
 #include "quadopt/geometry/quadric.h"

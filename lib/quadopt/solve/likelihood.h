@@ -26,6 +26,10 @@ Optimum MaximizeLikelihood(const Model& whole,
                            const std::vector<double>& guess_chi2,
                            Context* context);
 
+// The free directions at a state that is left as it is.
+Freedom FreedomAt(const Model& model, const State& state,
+                  const TermMask& rejected);
+
 // Rows less unknowns, without rejected terms. Free directions use up no rows.
 int CountDegreesOfFreedom(const Model& model, const TermMask& rejected,
                           const Freedom& freedom);

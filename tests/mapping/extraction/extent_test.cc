@@ -3,7 +3,6 @@
 #include <gtest/gtest.h>
 
 #include "quadopt/geometry/polygon_fill.h"
-#include "quadopt/mapping/extraction/plane_outline.h"
 #include "quadopt/sim/random.h"
 
 namespace quadopt {

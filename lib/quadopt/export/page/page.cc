@@ -5,8 +5,7 @@
 #include "quadopt/base/math/quantile.h"
 #include "quadopt/export/mesh.h"
 #include "quadopt/export/page/assets.h"
-#include "quadopt/export/page/page_measurements.h"
-#include "quadopt/export/page/page_scenery.h"
+#include "quadopt/export/page/page_data.h"
 
 namespace quadopt {
 namespace {

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "quadopt/base/containers/reserve.h"
-#include "quadopt/io/cut_off.h"
+#include "quadopt/io/graph_formats.h"
 
 namespace quadopt {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/containers/reserve.h"
-#include "quadopt/io/cut_off.h"
+#include "quadopt/io/graph_formats.h"
 #include "quadopt/io/text/g2o_geometry.h"
 
 namespace quadopt {

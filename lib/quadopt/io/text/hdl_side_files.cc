@@ -6,7 +6,6 @@
 
 #include "quadopt/base/words.h"
 #include "quadopt/graph/references.h"
-#include "quadopt/io/cut_off.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/text/text_source.h"
 #include "quadopt/io/text/text_words.h"

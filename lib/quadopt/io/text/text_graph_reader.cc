@@ -7,13 +7,12 @@
 
 #include "quadopt/base/words.h"
 #include "quadopt/graph/references.h"
-#include "quadopt/io/cut_off.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/record_reader.h"
 #include "quadopt/io/text/g2o_line.h"
 #include "quadopt/io/text/g2o_records.h"
+#include "quadopt/io/text/text_lines.h"
 #include "quadopt/io/text/text_source.h"
-#include "quadopt/io/text/vertex_data.h"
 
 namespace quadopt {
 namespace {

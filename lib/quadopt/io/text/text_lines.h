@@ -1,14 +1,32 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "quadopt/base/numbers.h"
 #include "quadopt/base/output_file.h"
+#include "quadopt/graph/fields.h"
 #include "quadopt/io/record_writer.h"
 #include "quadopt/io/text/g2o_line.h"
-#include "quadopt/io/text/vertex_data.h"
 
 namespace quadopt {
+
+// What a g2o vertex has no place for, on a line of its own.
+struct VertexData {
+  Role role = Role::kPose;
+  Id id = 0;
+  std::optional<double> time = std::nullopt;
+  bool auxiliary = false;
+  Uncertainty uncertainty = {};
+  int line = 0;
+};
+
+inline void ListKeys(VertexData* data, Fields* fields) {
+  fields->Ids("id", data->role, {&data->id});
+  fields->Value("time", &data->time);
+  fields->Flag("auxiliary", &data->auxiliary);
+  ListKeys(&data->uncertainty, fields);
+}
 
 // Builds the lines of a text graph.
 class TextLines {

@@ -6,7 +6,6 @@
 #include "quadopt/base/output_file.h"
 #include "quadopt/base/words.h"
 #include "quadopt/base/yaml/yaml_stream.h"
-#include "quadopt/io/cut_off.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/record_reader.h"
 #include "quadopt/io/record_writer.h"

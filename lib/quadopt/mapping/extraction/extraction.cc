@@ -4,11 +4,11 @@
 
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/mapping/extraction/extent.h"
+#include "quadopt/mapping/extraction/regions/narrow_cylinders.h"
 #include "quadopt/mapping/extraction/regions/region_joining.h"
 #include "quadopt/mapping/extraction/regions/segmentation.h"
-#include "quadopt/mapping/extraction/regions/thin_pole.h"
 #include "quadopt/mapping/extraction/voxels/thinning.h"
-#include "quadopt/mapping/points/spaced_points.h"
+#include "quadopt/mapping/points/point_sample.h"
 
 namespace quadopt {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "quadopt/mapping/landmarks/scan_placement.h"
 #include "quadopt/mapping/landmarks/seen_surfaces.h"
-#include "quadopt/mapping/points/spaced_points.h"
+#include "quadopt/mapping/points/point_sample.h"
 
 namespace quadopt {
 

@@ -5,7 +5,7 @@
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/mapping/extraction/extent.h"
 #include "quadopt/mapping/path/path.h"
-#include "quadopt/mapping/points/spaced_points.h"
+#include "quadopt/mapping/points/point_sample.h"
 #include "quadopt/solve/optimize.h"
 
 namespace quadopt {

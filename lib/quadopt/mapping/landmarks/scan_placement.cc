@@ -5,7 +5,7 @@
 
 #include "quadopt/base/parallel_jobs.h"
 #include "quadopt/mapping/landmarks/seen_surfaces.h"
-#include "quadopt/mapping/points/spaced_points.h"
+#include "quadopt/mapping/points/point_sample.h"
 #include "quadopt/mapping/registration/alignment.h"
 
 namespace quadopt {

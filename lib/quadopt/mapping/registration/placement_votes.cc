@@ -5,7 +5,7 @@
 #include <map>
 
 #include "quadopt/base/containers/lists.h"
-#include "quadopt/base/math/golden_ratio.h"
+#include "quadopt/base/numbers.h"
 #include "quadopt/clouds/cell_index.h"
 
 namespace quadopt {

@@ -6,7 +6,7 @@
 #include "quadopt/mapping/extraction/voxels/viewpoint.h"
 #include "quadopt/mapping/points/cube_map.h"
 #include "quadopt/mapping/points/nearest_points.h"
-#include "quadopt/mapping/points/spaced_points.h"
+#include "quadopt/mapping/points/point_sample.h"
 
 namespace quadopt {
 namespace {

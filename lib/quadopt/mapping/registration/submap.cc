@@ -6,7 +6,7 @@
 #include <tuple>
 
 #include "quadopt/base/containers/lists.h"
-#include "quadopt/base/math/golden_ratio.h"
+#include "quadopt/base/numbers.h"
 #include "quadopt/clouds/cell_index.h"
 #include "quadopt/mapping/registration/thresholds.h"
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "quadopt/base/math/decompositions.h"
 #include "quadopt/base/math/quantile.h"
+#include "quadopt/base/math/small_matrix.h"
 
 namespace quadopt {
 namespace {

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "quadopt/solve/factors/closed_form_cost.h"
-#include "quadopt/solve/factors/unit_kernel.h"
 
 namespace quadopt {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <queue>
 #include <random>
-#include "quadopt/base/math/decompositions.h"
+#include "quadopt/base/math/small_matrix.h"
 
 namespace quadopt {
 namespace {

@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "quadopt/base/containers/lists.h"
-#include "quadopt/solve/linear/private_random_state.h"
+#include "quadopt/solve/linear/process_state.h"
 
 namespace quadopt {
 namespace {

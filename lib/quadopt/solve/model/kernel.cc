@@ -1,7 +1,7 @@
 #include "quadopt/solve/model/kernel.h"
 
 #include "quadopt/base/math/chi_square.h"
-#include "quadopt/solve/factors/unit_kernel.h"
+#include "quadopt/solve/factors/wrapped_costs.h"
 
 namespace quadopt {
 namespace {

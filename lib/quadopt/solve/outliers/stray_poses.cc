@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/chi_square.h"
 #include "quadopt/base/math/quantile.h"
 #include "quadopt/geometry/point_set.h"
@@ -40,10 +41,9 @@ Rigid3 MotionToGuesses(const Model& model, const std::vector<int>& poses,
         sum += turn_of(v).matrix();
     }
     motion.rotation = NearestRotation(sum);
-    std::vector<double> angles;
-    angles.reserve(poses.size());
-    for (const int v : poses)
-      angles.push_back(turn_of(v).angularDistance(motion.rotation));
+    const auto angles = Mapped(poses, [&](const int v) {
+      return turn_of(v).angularDistance(motion.rotation);
+    });
     limit = 2 * Median(std::move(angles));
   }
   std::vector<Eigen::Vector3d> shifts;
@@ -214,10 +214,10 @@ bool ReturnRunawayPoses(const Model& model, Solution* solution) {
   for (int v = 0; v < model.num_poses; ++v)
     positions.emplace_back(PositionOf(solution->state[v].data()));
   const Eigen::Vector3d centre = MedianPoint(positions);
-  std::vector<double> distances;
-  distances.reserve(positions.size());
-  for (const Eigen::Vector3d& position : positions)
-    distances.push_back((position - centre).norm());
+  const auto distances =
+      Mapped(positions, [&](const Eigen::Vector3d& position) {
+        return (position - centre).norm();
+      });
   double range = 0;
   for (int t = 0; t < model.num_observations; ++t)
     range = std::max(range, SeenAt(model.terms[t]).norm());

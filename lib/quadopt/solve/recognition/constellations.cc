@@ -6,8 +6,8 @@
 #include <tuple>
 
 #include "quadopt/base/containers/lists.h"
-#include "quadopt/base/math/decompositions.h"
 #include "quadopt/base/math/quantile.h"
+#include "quadopt/base/math/small_matrix.h"
 #include "quadopt/geometry/rotation_fit.h"
 
 namespace quadopt {

@@ -6,7 +6,7 @@
 #include <tuple>
 
 #include "quadopt/base/containers/lists.h"
-#include "quadopt/base/math/decompositions.h"
+#include "quadopt/base/math/small_matrix.h"
 
 namespace quadopt {
 namespace {

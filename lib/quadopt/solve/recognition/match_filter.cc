@@ -4,7 +4,7 @@
 #include <array>
 
 #include "quadopt/base/math/chi_square.h"
-#include "quadopt/base/math/decompositions.h"
+#include "quadopt/base/math/small_matrix.h"
 #include "quadopt/solve/recognition/thresholds.h"
 
 namespace quadopt {

@@ -5,7 +5,7 @@
 
 #include "quadopt/base/containers/disjoint_sets.h"
 #include "quadopt/base/containers/lists.h"
-#include "quadopt/base/math/decompositions.h"
+#include "quadopt/base/math/small_matrix.h"
 #include "quadopt/solve/recognition/rivalry.h"
 
 namespace quadopt {

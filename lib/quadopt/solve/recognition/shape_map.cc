@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "quadopt/base/containers/lists.h"
-#include "quadopt/base/math/decompositions.h"
 #include "quadopt/base/math/quantile.h"
+#include "quadopt/base/math/small_matrix.h"
 #include "quadopt/graph/extent.h"
 #include "quadopt/graph/id_index.h"
 #include "quadopt/solve/recognition/thresholds.h"

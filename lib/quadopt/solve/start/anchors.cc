@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <deque>
 
-#include "quadopt/base/math/decompositions.h"
 #include "quadopt/base/math/quantile.h"
+#include "quadopt/base/math/small_matrix.h"
 #include "quadopt/geometry/planar.h"
 #include "quadopt/geometry/point_set.h"
 #include "quadopt/geometry/rotation_fit.h"

@@ -1,7 +1,7 @@
 #include "quadopt/solve/start/evidence.h"
 
 #include "quadopt/base/containers/lists.h"
-#include "quadopt/base/math/decompositions.h"
+#include "quadopt/base/math/small_matrix.h"
 #include "quadopt/solve/start/thresholds.h"
 
 namespace quadopt {

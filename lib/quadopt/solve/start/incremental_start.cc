@@ -6,7 +6,7 @@
 #include <tuple>
 #include <utility>
 
-#include "quadopt/base/math/golden_ratio.h"
+#include "quadopt/base/numbers.h"
 #include "quadopt/solve/start/anchors.h"
 #include "quadopt/solve/start/partial_fit.h"
 #include "quadopt/solve/start/partial_map.h"

@@ -6,7 +6,7 @@
 
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/chi_square.h"
-#include "quadopt/base/math/decompositions.h"
+#include "quadopt/base/math/small_matrix.h"
 #include "quadopt/geometry/shape_fit.h"
 #include "quadopt/solve/start/registration.h"
 #include "quadopt/solve/start/thresholds.h"

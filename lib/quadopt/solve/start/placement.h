@@ -2,7 +2,7 @@
 
 // Passes over a whole state that move one variable at a time.
 
-#include "quadopt/solve/descent/pin.h"
+#include "quadopt/solve/descent/descent.h"
 #include "quadopt/solve/model/context.h"
 #include "quadopt/solve/model/model.h"
 

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "quadopt/solve/descent/pin.h"
+#include "quadopt/solve/descent/descent.h"
 #include "quadopt/solve/model/evaluate.h"
 
 namespace quadopt {

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "quadopt/base/containers/lists.h"
+#include "quadopt/mapping/extraction/regions/narrow_cylinders.h"
 #include "quadopt/mapping/extraction/regions/region_grower.h"
-#include "quadopt/mapping/extraction/regions/thin_pole.h"
 
 namespace quadopt {
 namespace {

@@ -4,12 +4,11 @@
 #include <random>
 
 #include "quadopt/base/containers/lists.h"
+#include "quadopt/mapping/extraction/regions/narrow_cylinders.h"
 #include "quadopt/mapping/extraction/regions/ransac.h"
 #include "quadopt/mapping/extraction/regions/real_shape.h"
 #include "quadopt/mapping/extraction/regions/region_grower.h"
 #include "quadopt/mapping/extraction/regions/region_joining.h"
-#include "quadopt/mapping/extraction/regions/thin_pole.h"
-#include "quadopt/mapping/extraction/regions/tube_proposal.h"
 
 namespace quadopt {
 namespace {

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "quadopt/base/containers/lists.h"
-#include "quadopt/base/math/decompositions.h"
+#include "quadopt/base/math/small_matrix.h"
 #include "quadopt/solve/outliers/screening/dead_reckoning.h"
 
 namespace quadopt {
@@ -178,9 +178,9 @@ std::vector<Doubt> FindDoubts(const Model& model, const Consensus& consensus,
   if (const std::optional<Doubt> narrowing =
           FindNarrowing(model, consensus, gate))
     doubts.push_back(*narrowing);
-  for (const Doubt& doubt :
-       FindUnchecked(model, consensus, gross, sampler, gate))
-    doubts.push_back(doubt);
+  std::vector<Doubt> unchecked =
+      FindUnchecked(model, consensus, gross, sampler, gate);
+  AppendAll(&unchecked, &doubts);
   return doubts;
 }
 

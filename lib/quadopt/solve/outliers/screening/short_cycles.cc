@@ -4,7 +4,7 @@
 #include <tuple>
 
 #include "quadopt/base/containers/lists.h"
-#include "quadopt/base/math/decompositions.h"
+#include "quadopt/base/math/small_matrix.h"
 #include "quadopt/solve/outliers/noise_scale.h"
 #include "quadopt/solve/outliers/screening/thresholds.h"
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "quadopt/export/page/page.h"
 #include "quadopt/export/page/page_arrays.h"
 #include "quadopt/export/review.h"
 
@@ -18,5 +19,9 @@ PageValue PackLandmarks(const Review& review, const std::vector<int>& places,
 // The ellipsoids and free directions of the poses and of those landmarks.
 PageValue PackPrecisions(const Review& review, const std::vector<int>& places,
                          PageFrame* frame);
+
+// A line for each measurement, their totals, and lists of the worst.
+PageValue PackMeasurements(const Review& review, const PageExtras& extras,
+                           PageFrame* frame);
 
 }  // namespace quadopt

@@ -1,7 +1,8 @@
-#include "quadopt/solve/linear/thread_limit.h"
+#include "quadopt/solve/linear/process_state.h"
 
 #include <dlfcn.h>
 
+#include <cstdlib>
 #include <mutex>
 
 namespace quadopt {
@@ -47,6 +48,8 @@ BlasThreads& Blas() {
   return blas;
 }
 
+std::mutex random_state_mutex;
+
 }  // namespace
 
 ThreadLimit::ThreadLimit(int threads)
@@ -62,5 +65,12 @@ ThreadLimit::~ThreadLimit() {
   const std::lock_guard<std::mutex> lock(blas.mutex);
   if (--blas.users == 0) blas.setting.Exchange(blas.before);
 }
+
+PrivateRandomState::PrivateRandomState()
+    : lock_(random_state_mutex),
+      host_state_(initstate(1, reinterpret_cast<char*>(state_.data()),
+                            sizeof(state_))) {}
+
+PrivateRandomState::~PrivateRandomState() { setstate(host_state_); }
 
 }  // namespace quadopt

@@ -1,4 +1,4 @@
-#include "quadopt/base/math/decompositions.h"
+#include "quadopt/base/math/small_matrix.h"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>

@@ -23,8 +23,6 @@ add_compile_options(-Wall -Wextra "$<$<COMPILE_LANGUAGE:CXX>:-Wold-style-cast>")
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC takes the unused tail of Eigen's bounded matrices for a read.
   add_compile_options(-Wno-maybe-uninitialized)
-  # Templates leave little garbage, so collecting it costs much time for little memory.
-  add_compile_options(--param=ggc-min-heapsize=1500000)
 endif()
 if(QUADOPT_WERROR)
   add_compile_options(-Werror)

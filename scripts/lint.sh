@@ -14,9 +14,9 @@ files '*.py' | xargs -0 /usr/bin/python3 -m flake8
 files 'scripts/*.py' | xargs -0 /usr/bin/python3 -m mypy --strict
 # A Node.js that is not Debian's must be told where Debian's modules are.
 files '*.js' | NODE_PATH=/usr/share/nodejs xargs -0 eslint --format unix --max-warnings 0
-# clang-tidy can use neither GCC's precompiled header nor its tuning.
+# clang-tidy cannot use GCC's precompiled header.
 mkdir -p build/lint
-sed -E 's/ (-Winvalid-pch|-include [^ ]*cmake_pch\.hxx|--param=[^ ]*)//g' \
+sed -E 's/ (-Winvalid-pch|-include [^ ]*cmake_pch\.hxx)//g' \
   build/compile_commands.json >build/lint/compile_commands.json
 run-clang-tidy -p build/lint -j "$(nproc)" -quiet -extra-arg=-Wno-unknown-warning-option \
   '^(?!.*cmake_pch)' >build/clang-tidy.log 2>&1 || {

@@ -9,6 +9,7 @@ namespace {
 // takes no radius in some versions, and ignores a preset one in others.
 struct NearestWithin {
   using DistanceType = float;
+  using IndexType = int;
 
   float square;
   int index = -1;

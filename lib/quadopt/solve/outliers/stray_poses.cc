@@ -44,7 +44,7 @@ Rigid3 MotionToGuesses(const Model& model, const std::vector<int>& poses,
     const auto angles = Mapped(poses, [&](const int v) {
       return turn_of(v).angularDistance(motion.rotation);
     });
-    limit = 2 * Median(std::move(angles));
+    limit = 2 * Median(angles);
   }
   std::vector<Eigen::Vector3d> shifts;
   shifts.reserve(poses.size());

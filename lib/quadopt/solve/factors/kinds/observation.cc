@@ -8,6 +8,12 @@
 
 namespace quadopt {
 
+[[gnu::flatten]] void ShapeError::operator()(const double* pose,
+                                             const double* landmark,
+                                             double* error) const {
+  operator()<double>(pose, landmark, error);
+}
+
 // Each row is first differentiated by a shift of the predicted shape, and by a
 // turn of it about its own origin, both in the observed frame. A step of the
 // pose or of the landmark is one such motion.

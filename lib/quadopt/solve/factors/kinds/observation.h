@@ -76,6 +76,10 @@ struct ShapeError {
     }
   }
 
+  // For plain numbers it is compiled once, with all that it calls inlined.
+  void operator()(const double* pose, const double* landmark,
+                  double* error) const;
+
   // The same error with its derivatives in closed form. Fills one row for each
   // degree of freedom.
   void Linearize(const double* pose, const double* landmark, double* error,

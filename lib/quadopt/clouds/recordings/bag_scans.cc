@@ -52,11 +52,8 @@ std::size_t KeepCommonestFrame(std::vector<IndexedCloud>* clouds) {
       counts.begin(), counts.end(),
       [](const auto& a, const auto& b) { return a.second < b.second; });
   const std::size_t others = clouds->size() - commonest->second;
-  clouds->erase(std::remove_if(clouds->begin(), clouds->end(),
-                               [&](const IndexedCloud& cloud) {
-                                 return cloud.header.frame != commonest->first;
-                               }),
-                clouds->end());
+  DropIf([&](const auto& one) { return one.header.frame != commonest->first; },
+         clouds);
   return others;
 }
 

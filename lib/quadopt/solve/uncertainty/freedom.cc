@@ -241,10 +241,7 @@ Freedom FindFreedom(const Model& model, const State& state,
   Freedom freedom =
       FreedomFinder(model, state, excluded, &targets, variance_factor).Run();
   AddDisconnectedParts(model, state, &freedom);
-  std::sort(freedom.variables.begin(), freedom.variables.end(),
-            [](const FreeVariable& a, const FreeVariable& b) {
-              return a.variable < b.variable;
-            });
+  SortByKey(&FreeVariable::variable, &freedom.variables);
   return freedom;
 }
 

@@ -40,7 +40,7 @@ Residual ResidualOf(const Model& model, const Term& term) {
   residual.size_error =
       error.segment(rows.Total() - rows.size, rows.size).norm();
   residual.chi2 = TermChi2(term, model.guess);
-  residual.rank = term.rows();
+  residual.rank = term.rank();
   residual.place = MeasuredPlace(model, term);
   return residual;
 }

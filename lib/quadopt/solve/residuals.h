@@ -29,8 +29,8 @@ struct Residual {
   double rotation_error = 0;
   double size_error = 0;
   double chi2 = 0;  // With its own kernel, as the solve counts it.
-  int rank =
-      0;  // Of its information: the mean of chi2 for a right measurement.
+  // How many numbers it measures: the mean of chi2 for a right measurement.
+  int rank = 0;
   bool rejected = false;
   // In the world: where a view saw its landmark, or where a prior puts its
   // variable.

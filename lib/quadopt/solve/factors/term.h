@@ -184,10 +184,14 @@ struct Term {
   bool may_be_wrong = false;  // Not trusted, so a robust solve may reject it.
   // Whether it stays as it is when all its variables move as one body.
   bool is_relative = false;
+  // Rows that the others determine, such as the third of a unit vector.
+  unsigned char dependent_rows = 0;
 
   int arity() const { return num_variables; }
   IndexRange Tied() const { return {variables, variables + num_variables}; }
   int rows() const { return cost->num_residuals(); }
+  // How many numbers it measures: the mean of its chi2 at the truth.
+  int rank() const { return rows() - dependent_rows; }
   // Of a landmark from a pose, whole or in part.
   bool IsView() const { return kind <= TermKind::kPartialObservation; }
   // Whether a start can place one of its two ends from the other.

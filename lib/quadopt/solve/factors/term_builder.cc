@@ -81,6 +81,14 @@ CostPointer TermBuilder::ForShapes(CostPointer cost) const {
   return WithBlockSizes(std::move(cost), std::move(sizes));
 }
 
+void TermBuilder::LiesAcrossDirection(int first) {
+  // Singular information has left a row out already.
+  const int count = graph().planar ? 2 : 3;
+  const Whitener block = Whitener::FromInformation(
+      term_.whitener->Information().block(first, first, count, count));
+  term_.dependent_rows += block.rows() == count;
+}
+
 void TermBuilder::AddCost(CostPointer cost) {
   // A kernel would hide from the gate how far out the measurement is.
   const bool is_gated =

@@ -69,6 +69,10 @@ class TermBuilder {
   // For an error that is stated along the world's axes, and ties several
   // variables.
   void FeelsTheWorldsAxes() { term_.is_relative = false; }
+  // For three rows from `first` that stay at right angles to a direction, such
+  // as a difference of unit vectors. They measure two numbers, or one in the
+  // plane. Call it between Keep and adding the cost.
+  void LiesAcrossDirection(int first);
 
  private:
   void Start(const AnyMeasurement& record, TermKind kind);

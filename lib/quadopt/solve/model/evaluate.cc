@@ -65,7 +65,7 @@ int DegreesOfFreedom(const Model& model, const TermMask& excluded) {
   int dof = 0;
   for (int t = 0; t < model.num_terms(); ++t) {
     if (excluded[t]) continue;
-    dof += model.terms[t].rows();
+    dof += model.terms[t].rank();
     for (const int v : model.terms[t].Tied()) {
       if (counted[v] || model.variables[v].held) continue;
       counted[v] = true;

@@ -55,8 +55,8 @@ struct LinearizedTerm {
 LinearizedTerm Linearize(const Model& model, const Term& term,
                          const State& state);
 
-// Rows of the measurements less the steps of the variables that they move. Free
-// directions can make it negative.
+// Ranks of the measurements less the steps of the variables that they move.
+// Free directions can make it negative.
 int DegreesOfFreedom(const Model& model, const TermMask& excluded);
 
 }  // namespace quadopt

@@ -78,6 +78,10 @@ class LandmarkPriors final : public KindOf<LandmarkPrior> {
     auto& kept = term->Keep(error);
     if (term->graph().planar && error.NumDistanceRows() == 3)
       kept.whitener.KeepToPlane(Whitener::Rows::kTranslation);
+    if (error.direction) term->LiesAcrossDirection(0);
+    if (error.NumDistanceRows() == 3 &&
+        Traits(error.shape_class).NumShifts() == 2)
+      term->LiesAcrossDirection(error.Rows().FirstTranslation());
     term->AddAutodiff(kept);
   }
 

@@ -77,6 +77,7 @@ class PosePriors final : public KindOf<PosePrior> {
                                 : prior.position  ? Rows::kPose
                                                   : Rows::kRotation);
     }
+    if (prior.world_direction) term->LiesAcrossDirection(0);
     term->AddAutodiff(kept);
   }
 

@@ -184,6 +184,10 @@ class Relations final : public KindOf<Relation> {
     auto& kept = term->Keep(error);
     if (term->graph().planar)
       kept.whitener.KeepToPlane(Whitener::Rows::kTranslation);
+    if (error.NumDirectionRows() == 3) term->LiesAcrossDirection(0);
+    if (error.NumOffsetRows() == 3 &&
+        Traits(error.first_class).NumShifts() == 2)
+      term->LiesAcrossDirection(error.Rows().FirstTranslation());
     term->AddAutodiff(kept);
   }
 };

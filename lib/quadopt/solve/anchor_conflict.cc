@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/chi_square.h"
@@ -119,7 +120,22 @@ std::optional<Diagnostic> DescribeAnchorConflict(const Model& whole,
             PositionOf(optimum.solution.state[anchor.variable].data()))
         .norm();
   };
-  SortByFallingKey(moved, &released);
+  const auto turned = [&](const Anchor& anchor) {
+    const Block& from = optimum.solution.state[anchor.variable];
+    const Block& to = trial.solution.state[anchor.variable];
+    if (whole.IsPose(anchor.variable))
+      return RotationOf(from).angularDistance(RotationOf(to));
+    // Of a landmark, the turn of its normal or axis.
+    const ShapeTraits& traits =
+        Traits(whole.variables[anchor.variable].shape_class);
+    if (traits.principal_axis < 0) return 0.0;
+    const Eigen::Vector3d a = DirectionOf(traits, from.data());
+    const Eigen::Vector3d b = DirectionOf(traits, to.data());
+    return std::atan2(a.cross(b).norm(), std::abs(a.dot(b)));
+  };
+  SortByFallingKey(
+      [&](const Anchor& anchor) { return moved(anchor) + turned(anchor); },
+      &released);
   const double chi2 = SumChi2(trial.solution.chi2, trial.solution.rejected);
   Diagnostic conflict = {
       "anchor_conflict",
@@ -129,13 +145,16 @@ std::optional<Diagnostic> DescribeAnchorConflict(const Model& whole,
                   "guess, do not "
                   "fix it:",
                   chi2),
-      {{"released_chi2", chi2}, {"distance", moved(released[0])}}};
+      {{"released_chi2", chi2},
+       {"distance", moved(released[0])},
+       {"turn", turned(released[0])}}};
   for (size_t i = 0; i < std::min(kept.size(), kMaxListed); ++i)
     AddAnchorLine(whole, kept[i], "", &conflict);
   for (size_t i = 0; i < std::min(released.size(), kMaxListed); ++i) {
     AddAnchorLine(
         whole, released[i],
-        fmt::format(", and would move by {:.3g} m", moved(released[i])),
+        fmt::format(", and would move by {:.3g} m and turn by {:.3g} rad",
+                    moved(released[i]), turned(released[i])),
         &conflict);
   }
   return conflict;

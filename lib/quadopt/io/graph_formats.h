@@ -32,47 +32,11 @@ Diagnostics DescribeIdsBeyondG2o(const Graph& graph);
 void RewriteTextGraph(const Graph& graph, TextSource* source,
                       OutputFile* output);
 
-// A graph that is cut between two records is still a graph. So the files that
-// we write open with a comment that promises a closing one.
-
-inline constexpr std::string_view kOpeningComment =
-    "# quadopt graph, whole only with its '# end' line";
-inline constexpr std::string_view kClosingComment = "# end";
-
 // `strict` refuses what this would warn of.
 inline void Warn(const ReadOptions& options, Diagnostic diagnostic,
                  GraphFile* file) {
   if (options.strict) throw InputError("", 0, diagnostic.message);
   file->diagnostics.push_back(std::move(diagnostic));
 }
-
-class CutOffCheck {
- public:
-  void NoteComment(std::string_view comment) {
-    if (comment == kOpeningComment) is_open_ = true;
-    if (comment == kClosingComment) is_open_ = false;
-  }
-
-  // `ends_in_value`: the last line stops at a value that may have been longer.
-  void Finish(const LineReader& lines, bool ends_in_value,
-              const ReadOptions& options, GraphFile* file) const {
-    if (is_open_) {
-      lines.Fail(
-          "the file is cut off: it lacks the '# end' line that its first line "
-          "promises; if you shortened it on purpose, add that line");
-    }
-    if (ends_in_value && !lines.line_ended()) {
-      Warn(options,
-           DiagnosticAt(
-               "unended_line", file->graph.file, lines.line_number(),
-               "the last line has no line ending, so its last value may be cut "
-               "off; if it is whole, end the line"),
-           file);
-    }
-  }
-
- private:
-  bool is_open_ = false;
-};
 
 }  // namespace quadopt

@@ -126,8 +126,8 @@ void YamlFeed::StartLine() {
   previous_ = ' ';
   quote_ = 0;
   const std::string_view content = Trimmed(rest_);
+  if (on_line_) on_line_(content);
   if (content.empty() || content[0] == '#' || StartsWith(content, "//")) {
-    if (comment_ && !content.empty()) comment_(content);
     in_comment_ = true;
     return;
   }

@@ -35,8 +35,8 @@ class PlainRecordSink {
 // the parser again, since what follows it may change its meaning.
 class YamlFeed : public std::streambuf {
  public:
-  YamlFeed(LineReader* lines, std::function<void(std::string_view)> comment)
-      : lines_(lines), comment_(std::move(comment)) {}
+  YamlFeed(LineReader* lines, std::function<void(std::string_view)> on_line)
+      : lines_(lines), on_line_(std::move(on_line)) {}
 
   // Without one, the parser gets every line.
   void set_sink(PlainRecordSink* sink) { sink_ = sink; }
@@ -60,7 +60,7 @@ class YamlFeed : public std::streambuf {
   void Copy(std::string_view text);
 
   LineReader* lines_;
-  std::function<void(std::string_view)> comment_;
+  std::function<void(std::string_view)> on_line_;
   PlainRecordSink* sink_ = nullptr;
   // The last two lines that were read, if they are plain.
   std::array<PlainRecord, 2> records_;

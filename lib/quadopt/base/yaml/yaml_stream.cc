@@ -371,7 +371,7 @@ std::string Explained(const std::string& message) {
 
 bool ReadYaml(LineReader* lines, const YamlVisitor& visitor,
               YamlParsing parsing) {
-  YamlFeed feed(lines, visitor.comment);
+  YamlFeed feed(lines, visitor.line);
   RecordBuilder builder(lines->name(), visitor, &feed);
   if (parsing == YamlParsing::kPlainRecordsDirectly) feed.set_sink(&builder);
   try {

@@ -43,8 +43,8 @@ struct YamlVisitor {
   std::function<void(const YamlNode&)> entry;
   // If set, a list reaches `entry` empty, and its items come here one by one.
   std::function<void(const YamlNode&)> item;
-  // If set, gets each line that is only a comment.
-  std::function<void(std::string_view)> comment;
+  // If set, gets each line, trimmed. Records of one line may be left out.
+  std::function<void(std::string_view)> line;
 };
 
 // Both give the same nodes and the same errors, and tests hold them to that.

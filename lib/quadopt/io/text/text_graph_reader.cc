@@ -7,6 +7,7 @@
 
 #include "quadopt/base/words.h"
 #include "quadopt/graph/references.h"
+#include "quadopt/io/cut_off_check.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/record_reader.h"
 #include "quadopt/io/text/g2o_line.h"
@@ -45,7 +46,7 @@ class TextGraphReader {
     for (std::string_view line; lines_.Next(&line);) {
       WordCursor words(line);
       const bool is_blank = words.AtEnd();
-      if (is_blank) cut_off.NoteComment(Trimmed(line));
+      cut_off.NoteLine(Trimmed(line));
       if (!lines_.line_ended()) {
         ends_in_value = !is_blank && Trimmed(line).end() == line.end() &&
                         line.find('#') == line.npos;

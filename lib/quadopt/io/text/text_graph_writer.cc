@@ -4,6 +4,7 @@
 #include <limits>
 #include <set>
 
+#include "quadopt/io/cut_off_check.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/text/g2o_geometry.h"
 #include "quadopt/io/text/g2o_offsets.h"

@@ -6,6 +6,7 @@
 #include "quadopt/base/output_file.h"
 #include "quadopt/base/words.h"
 #include "quadopt/base/yaml/yaml_stream.h"
+#include "quadopt/io/cut_off_check.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/record_reader.h"
 #include "quadopt/io/record_writer.h"
@@ -26,7 +27,7 @@ class YamlGraphReader {
   GraphFile Read(YamlParsing parsing) {
     CutOffCheck cut_off;
     YamlVisitor visitor;
-    visitor.comment = [&](std::string_view text) { cut_off.NoteComment(text); };
+    visitor.line = [&](std::string_view text) { cut_off.NoteLine(text); };
     visitor.entry = [this](const YamlNode& node) {
       if (node.key == "version") return ReadVersion(node);
       DeferErrors([&] { ReadEntry(node); });

@@ -240,10 +240,30 @@ TEST(TextGraph, ReadsWhatPeopleSave) {
                    kText.substr(edges) + kText.substr(0, edges)});
 }
 
-TEST(TextGraph, DoubtsALastLineWithoutAnEnding) {
-  const std::string text = kText.substr(0, kText.size() - 1);
+TEST(TextGraph, TrustsAnUnendedLastLineThatLooksWhole) {
+  const std::string edge = "EDGE_SE3_TRACKXYZ 0 2 0 4 5 6 ";
+  const std::string firm = kText + edge + "2500 0 0 2500 0 2500\n";
+  for (const std::string& text :
+       {kText.substr(0, kText.size() - 1), firm + edge + "2500 0 0 2500 0 1600",
+        firm + edge + "25 0 0 25 0 25"})
+    EXPECT_THAT(ParseGraph("g.g2o", text).diagnostics, testing::IsEmpty());
+}
+
+TEST(YamlGraph, DoubtsAnUnendedLastLineOnlyIfItLooksCut) {
+  const std::string text =
+      "version: 1\nposes:\n  - id: 0\n    time: 10.25\n  - id: 1\n    time: "
+      "10.";
+  EXPECT_THAT(ParseGraph("g.yaml", text + "75").diagnostics,
+              testing::IsEmpty());
+  EXPECT_THAT(ParseGraph("g.yaml", text + "7").diagnostics,
+              testing::ElementsAre(Code("unended_line", OnLine("g.yaml", 6))));
+}
+
+TEST(TextGraph, DoubtsAnUnendedLastLineThatLooksCut) {
+  const std::string edge = "EDGE_SE3_TRACKXYZ 0 2 0 4 5 6 2500 0 0 2500 0 25";
+  const std::string text = kText + edge + "00\n" + edge + "0";
   EXPECT_THAT(ParseGraph("g.g2o", text).diagnostics,
-              testing::ElementsAre(Code("unended_line", OnLine("g.g2o", 7))));
+              testing::ElementsAre(Code("unended_line", OnLine("g.g2o", 9))));
   ReadOptions strict;
   strict.strict = true;
   EXPECT_THAT(ErrorOf([&] { ParseGraph("g.g2o", text, strict); }),

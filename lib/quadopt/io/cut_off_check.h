@@ -22,7 +22,8 @@ inline constexpr std::string_view kClosingComment = "# end";
 // earlier line of the same form.
 class CutOffCheck {
  public:
-  // Takes each line, trimmed.
+  // Takes lines in their order, trimmed. In a file whose last line is ended,
+  // the comments are enough.
   void NoteLine(std::string_view line);
 
   // `ends_in_value`: the last line stops at a value that may have been longer.

@@ -2,7 +2,7 @@ find_package(gflags REQUIRED)
 find_package(glog REQUIRED)
 include(GNUInstallDirs)
 
-add_library(quadopt_command_line STATIC command_line.cc output_flags.cc)
+add_library(quadopt_command_line STATIC command_line.cc fail_on.cc output_flags.cc)
 target_include_directories(quadopt_command_line PUBLIC .)
 target_compile_definitions(quadopt_command_line PRIVATE
   QUADOPT_VERSION="${PROJECT_VERSION}")

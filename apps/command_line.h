@@ -13,7 +13,8 @@ enum ExitStatus {
   kExitDone = 0,
   kExitWrongFlags = 1,
   kExitBadInput = 2,
-  kExitNotConverged = 3
+  kExitNotConverged = 3,
+  kExitWarned = 4  // With a code that --fail_on names.
 };
 
 struct ProgramInfo {

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "command_line.h"
+#include "fail_on.h"
 #include "mapping_console.h"
 #include "output_flags.h"
 #include "process_tuning.h"
@@ -30,6 +31,7 @@ struct QuadmapFlags {
   std::string map;
   bool map_only = false;
   bool quiet = false;
+  FailOn fail_on;
   MappingOptions mapping;
 };
 
@@ -145,12 +147,15 @@ int Run(const QuadmapFlags& flags) {
   PageExtras page;
   page.before = OdometryScenery(recordings);
   page.cloud = &cloud.points;
-  for (Diagnostic& each : WriteOutputs(flags, std::move(summary),
-                                       std::move(graph), std::move(page)))
-    unprinted.push_back(std::move(each));
+  Diagnostics all = summary.diagnostics;
+  for (const Diagnostic& each : WriteOutputs(
+           flags, std::move(summary), std::move(graph), std::move(page))) {
+    unprinted.push_back(each);
+    all.push_back(each);
+  }
   if (!flags.cloud.empty()) WriteLabelledCloud(flags.cloud, cloud);
   for (const Diagnostic& each : unprinted) PrintWarning(each);
-  return kExitDone;
+  return flags.fail_on.StatusAfter(all);
 }
 
 }  // namespace
@@ -178,6 +183,7 @@ int main(int argc, char** argv) {
       "cloud", &flags.cloud,
       "the merged scans as .ply or .pcd, with each point's landmark and a "
       "colour");
+  flags.fail_on.AddFlag(&table);
   table.Add("quiet", &flags.quiet, "print only warnings and errors").FlagOnly();
   AddMappingOptions(&flags.mapping, &table);
   return RunProgram(

@@ -5,10 +5,12 @@
 #include <memory>
 
 #include "command_line.h"
+#include "fail_on.h"
 #include "output_flags.h"
 #include "process_tuning.h"
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/stopwatch.h"
+#include "quadopt/export/residual_table.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/option_names.h"
 #include "quadopt/io/report.h"
@@ -25,8 +27,10 @@ struct Job {
   std::string out;
   std::string trajectory;
   std::string report;
+  std::string residuals;
   ViewFlags views;
   bool quiet = false;
+  FailOn fail_on;
   ReadOptions read;
   Options solve;
 };
@@ -41,9 +45,12 @@ void AddJobOptions(Job* job, OptionTable* table) {
   table->AddFile("trajectory", &job->trajectory,
                  "also write the poses as TUM lines");
   table->AddFile("report", &job->report, "also write a JSON report");
+  table->AddFile("residuals", &job->residuals,
+                 "also write each measurement's error and chi2 as CSV");
   AddViewFlags(&job->views, table);
   AddSolveOptions(&job->solve, table);
   AddReadOptions(&job->read, table);
+  job->fail_on.AddFlag(table);
   table->Add("quiet", &job->quiet, "print only warnings and errors");
 }
 
@@ -56,7 +63,8 @@ std::string DefaultOutput(const std::string& graph) {
 std::vector<NamedOutput> OutputsOf(const Job& job) {
   return WithViewOutputs({{"out", job.out},
                           {"trajectory", job.trajectory},
-                          {"report", job.report}},
+                          {"report", job.report},
+                          {"residuals", job.residuals}},
                          job.views);
 }
 
@@ -93,7 +101,12 @@ void WriteOutputs(const Job& job, const GraphFile& file, Summary* summary,
   const auto out = OpenIfNamed(job.out);
   const auto trajectory = OpenIfNamed(job.trajectory);
   const auto report = OpenIfNamed(job.report);
+  const auto residuals = OpenIfNamed(job.residuals);
   WriteGraph(file, out.get());
+  if (residuals) {
+    WriteResidualTable(Residuals(file.graph, job.solve, *summary),
+                       residuals.get());
+  }
   if (trajectory) WriteTrajectory(TrajectoryOf(file.graph), trajectory.get());
   page.title = file.graph.file;
   page.outcome = Name(summary->status);
@@ -105,7 +118,7 @@ void WriteOutputs(const Job& job, const GraphFile& file, Summary* summary,
         ReportJson(*summary, read_seconds, stopwatch.Seconds(), offsets));
   OutputFile::CommitTogether({out.get(), trajectory.get(), views.mesh.get(),
                               views.html.get(), views.landmarks.get(),
-                              report.get()});
+                              residuals.get(), report.get()});
 }
 
 GraphFile ReadInputs(const Job& job, std::vector<IdOffsets>* offsets,
@@ -169,7 +182,8 @@ int Run(Job job) {
   const bool rewrites_text =
       file.source &&
       GraphFormatOf(job.out).value_or(file.format) == GraphFormat::kText;
-  job.solve.discard_observations = rewrites_text && !job.views.Any();
+  job.solve.discard_observations =
+      rewrites_text && !job.views.Any() && job.residuals.empty();
   Summary summary = Optimize(job.solve, &file.graph);
   summary.diagnostics.insert(summary.diagnostics.begin(),
                              file.diagnostics.begin(), file.diagnostics.end());
@@ -186,7 +200,8 @@ int Run(Job job) {
   console.Summarize(summary, job.out);
   const bool done = summary.status == Status::kConverged ||
                     summary.status == Status::kConverted;
-  return done ? kExitDone : kExitNotConverged;
+  return done ? job.fail_on.StatusAfter(summary.diagnostics)
+              : kExitNotConverged;
 }
 
 }  // namespace

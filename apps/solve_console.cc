@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cmath>
 #include <csignal>
 #include "command_line.h"
 #include "quadopt/graph/measurement_kind.h"
@@ -65,6 +66,22 @@ std::string RejectionLine(const Summary& summary) {
   return text + "\n";
 }
 
+std::string KindLines(const Summary& summary) {
+  std::string text;
+  for (const KindFit& kind : summary.kinds) {
+    text += fmt::format("{:10}{}: {}", text.empty() ? "fit" : "", kind.list,
+                        kind.count);
+    if (kind.rejected > 0) text += fmt::format(" less {}", kind.rejected);
+    text += fmt::format(", chi2 {:.6g}", kind.chi2);
+    if (!std::isnan(kind.redundancy))
+      text += fmt::format(", redundancy {:.1f}", kind.redundancy);
+    if (!std::isnan(kind.noise_scale))
+      text += fmt::format(", noise scale {:.3g}", kind.noise_scale);
+    text += "\n";
+  }
+  return text;
+}
+
 std::string MergeLine(const Summary& summary) {
   size_t landmarks = 0;
   for (const std::vector<Id>& set : summary.merged) landmarks += set.size();
@@ -114,6 +131,7 @@ void SolveConsole::Summarize(const Summary& summary,
   if (summary.status == Status::kConverted) {
     text += fmt::format("chi2      {:.8g}; no value was changed\n",
                         summary.final_chi2);
+    text += KindLines(summary);
   } else {
     text += fmt::format("start     {}", summary.start);
     if (summary.held_poses.size() == 1)
@@ -125,6 +143,7 @@ void SolveConsole::Summarize(const Summary& summary,
     text += fmt::format(
         "\nchi2      {:.8g} -> {:.8g}, with {} degrees of freedom\n",
         summary.initial_chi2, summary.final_chi2, summary.degrees_of_freedom);
+    text += KindLines(summary);
     text += RejectionLine(summary);
     text += fmt::format(
         "stopped   {} after {} in {:.3f} s: {}\n",

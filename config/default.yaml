@@ -28,5 +28,8 @@ strict: false
 keep_unknown_tags: false
 read_tag: []            # entries such as MY_PLANE=EDGE_SE3_PLANE
 rotation_information: g2o
+information_as: information  # information, covariance or sigmas
+quaternion_order: xyzw  # xyzw or wxyz
+inverted_edges: none    # none, loops, odometry or all
 
 quiet: false

@@ -55,6 +55,70 @@ TEST_F(Quadopt, SolvesTheSampleAndWritesEveryOutput) {
             21);
 }
 
+// Two steps of 1 m, and a loop closure that says 2.3 m: each misses by 0.1 m.
+constexpr char kTriangle[] = R"(VERTEX_SE2 0 0 0 0
+VERTEX_SE2 1 1 0 0
+VERTEX_SE2 2 2 0 0
+EDGE_SE2 0 1 1 0 0 10000 0 0 10000 0 10000
+EDGE_SE2 1 2 1 0 0 10000 0 0 10000 0 10000
+EDGE_SE2 0 2 2.3 0 0 10000 0 0 10000 0 10000
+)";
+
+TEST_F(Quadopt, TellsHowEachKindAndEachMeasurementFits) {
+  folder_.Write("in.g2o", kTriangle);
+  EXPECT_THAT(
+      Run("quadopt in.g2o --report report.json --residuals r.csv").out,
+      HasSubstr("odometry: 3, chi2 300, redundancy 3.0, noise scale 10\n"));
+  const nlohmann::json kind =
+      nlohmann::json::parse(folder_.Read("report.json"))["kinds"].at(0);
+  EXPECT_EQ(kind["kind"], "odometry");
+  EXPECT_EQ(kind["count"], 3);
+  EXPECT_EQ(kind["redundancy"], 3);
+  EXPECT_NEAR(kind["noise_scale"].get<double>(), 10, 1e-6);
+  EXPECT_THAT(folder_.Read("r.csv"),
+              testing::StartsWith("kind,index,ids,line,translation_error,"
+                                  "rotation_error,size_error,chi2,rank,"
+                                  "rejected\n"));
+  const std::string last_row =
+      R"( && awk -F, 'END {printf "%s,%s,%s,%s,%.3f,%.0f,%s,%s",
+                           $1, $2, $3, $4, $5, $8, $9, $10}' r.csv)";
+  const std::string solve = "quadopt in.g2o --quiet --residuals r.csv";
+  EXPECT_EQ(Run(solve + last_row).out, "odometry,2,0 2,6,0.100,100,3,0");
+  EXPECT_EQ(Run(solve + " --robust gnc --noise_scale 1" + last_row).out,
+            "odometry,2,0 2,6,0.300,900,3,1");
+  EXPECT_EQ(Run("quadopt in.g2o --residuals in.g2o").status, 1);
+}
+
+TEST_F(Quadopt, FailsOnTheWarningsThatAreNamedAfterWritingItsOutputs) {
+  folder_.Write("in.g2o", kTriangle);
+  const CommandResult typo = Run("quadopt in.g2o --fail_on weak_pose,poor_fot");
+  EXPECT_EQ(typo.status, 1);
+  EXPECT_THAT(typo.err, HasSubstr("did you mean 'poor_fit'"));
+  EXPECT_EQ(Run("quadopt in.g2o --fail_on ''").status, 1);
+  EXPECT_THAT(folder_.Names(), testing::ElementsAre("in.g2o"));
+
+  const CommandResult failed =
+      Run("quadopt in.g2o --fail_on weak_pose,poor_fit");
+  EXPECT_EQ(failed.status, 4);
+  EXPECT_THAT(failed.err, HasSubstr("failed on poor_fit"));
+  EXPECT_THAT(folder_.Names(), testing::Contains("in.optimized.g2o"));
+  EXPECT_EQ(Run("quadopt in.g2o --fail_on any").status, 4);
+  EXPECT_EQ(Run("quadopt in.g2o --fail_on weak_pose").status, 0);
+  EXPECT_EQ(Run(R"(quadopt "$source/data/room.yaml" --fail_on any)").status, 0);
+  folder_.Write("ci.yaml", "fail_on: [weak_pose, poor_fit]\n");
+  EXPECT_EQ(Run("quadopt in.g2o --config ci.yaml").status, 4);
+}
+
+TEST_F(Quadopt, WritesAFileOfOtherConventionsInTheUsualOnes) {
+  folder_.Write("in.g2o",
+                "VERTEX_SE2 0 0 0 0\nVERTEX_SE2 1 1 0 0\n"
+                "EDGE_SE2 1 0 1 0 0 0.5 0 0 0.5 0 0.25\n");
+  EXPECT_THAT(Run("quadopt in.g2o --out - --information_as sigmas "
+                  "--inverted_edges all")
+                  .out,
+              HasSubstr("EDGE_SE2 0 1 1 0 0 4 0 0 4 0 16\n"));
+}
+
 TEST_F(Quadopt, RepeatsItsOutputBitForBit) {
   EXPECT_EQ(Run(R"(for out in a b; do
                      quadopt --graph "$source/data/outliers.yaml" --robust gnc --out $out.yaml || exit

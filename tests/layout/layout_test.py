@@ -62,12 +62,15 @@ class Layout(unittest.TestCase):
 
     def test_the_docs_list_exactly_the_codes_in_use(self):
         made = r'(?:Diagnostic\w*(?: \w+ = )?[({]|[wW]arn\(|About\(\s*model,[^"]*|' \
-               r'diagnostics?_?(?: = |(?:\.|->)push_back\(\s*)\{|WithWorstTerms\(\s*\{)' \
+               r'diagnostics?_?(?: = |(?:\.|->)push_back\(\s*)\{|WithWorstTerms\(\s*\{|Mistake\{)' \
                r'\s*"([a-z0-9_]+)",'
         used = {code for path in sources(LIBRARY) + sources(ROOT / "apps")
                 for code in re.findall(made, path.read_text())}
         listed = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/diagnostics.md").read_text(), re.M)
         self.assertCountEqual(listed, used)
+        known = re.search(r"kWarningCodes\[\] = \{(.*?)\}", (ROOT / "apps/fail_on.cc").read_text(),
+                          re.S)
+        self.assertCountEqual(re.findall(r'"(\w+)"', known[1]), listed)
 
 
 if __name__ == "__main__":

@@ -56,6 +56,13 @@ TEST_F(Quadmap, TheDemoSharpensTheMap) {
   EXPECT_LT((box.sizes() - Eigen::Vector3d(12, 9, 3.2)).norm(), 0.2);
 }
 
+TEST_F(Quadmap, FailsOnANamedWarningAfterWritingItsOutputs) {
+  EXPECT_EQ(Map("--fail_on few_scan").status, 1);
+  EXPECT_EQ(Map("--min_views 20 --fail_on few_scans").status, 4);
+  EXPECT_EQ(Shell("test -s graph.yaml").status, 0);
+  EXPECT_EQ(Map("--min_views 20 --fail_on odometry_jump").status, 0);
+}
+
 TEST_F(Quadmap, OneCommandGivesTheTrajectoryTheMeshAndAReport) {
   const CommandResult mapped = Shell(
       "quadmap --scans clouds --trajectory out.tum --mesh map.ply --report -");

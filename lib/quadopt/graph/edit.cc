@@ -143,6 +143,8 @@ Graph Concatenate(std::vector<Graph> graphs, std::vector<IdOffsets>* offsets) {
       });
   Graph whole;
   whole.planar = graphs[0].planar;
+  whole.reading = graphs[0].reading;
+  whole.read_half_angles = graphs[0].read_half_angles;
   if (same_sigmas) whole.observation_sigma = first;
   for (Graph& graph : graphs) {
     const bool is_first = &graph == graphs.data();

@@ -222,6 +222,23 @@ struct Relation {
   std::optional<Eigen::Vector3d> direction = std::nullopt;
 };
 
+// What a file has where information belongs. Each value is the power that makes
+// information of that matrix.
+enum class InformationAs { kInformation = 1, kCovariance = -1, kSigmas = -2 };
+
+enum class QuaternionOrder { kXyzw, kWxyz };
+
+// The edges whose two ids a file has the other way round. Loop closures join
+// poses that are not neighbours in id order.
+enum class InvertedEdges { kNone = 0, kLoops = 1, kOdometry = 2, kAll = 3 };
+
+// How to take a file whose writer mistook the format's conventions.
+struct Reading {
+  InformationAs information_as = InformationAs::kInformation;
+  QuaternionOrder quaternion_order = QuaternionOrder::kXyzw;
+  InvertedEdges inverted_edges = InvertedEdges::kNone;
+};
+
 struct Graph {
   std::string file;  // For messages.
   Sigma observation_sigma;
@@ -240,6 +257,11 @@ struct Graph {
   // The kinds of measurement with no member above: under the name of its list
   // in a file, each has a std::vector of its records.
   std::map<std::string, std::any, std::less<>> other_measurements = {};
+  // How its records came from the file's numbers, so that a solve can tell
+  // whether another reading of those fits better.
+  Reading reading = {};
+  // The file weighed half of each pose's turn, as g2o does.
+  bool read_half_angles = false;
 };
 
 // Throws InputError at the first record that makes no sense: ids, counts,

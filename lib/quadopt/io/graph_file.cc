@@ -3,6 +3,7 @@
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/output_file.h"
 #include "quadopt/base/words.h"
+#include "quadopt/graph/reading.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/text/text_tags.h"
 
@@ -52,6 +53,11 @@ GraphFile ReadGraphFile(const std::string& path, const ReadOptions& options) {
   file.format = format;
   if (format == GraphFormat::kText && path != "-")
     ReadHdlSideFiles(path, options, &file);
+  if (CountDifferences(options.reading, {}) > 0) {
+    Reread(options.reading, &file.graph);
+    Validate(file.graph);
+    file.source.reset();
+  }
   file.warnings = MessagesOf(file.diagnostics);
   return file;
 }

@@ -33,6 +33,9 @@ struct ReadOptions {
   // Entries "OLD=NEW" read the tag OLD as the known tag NEW.
   std::vector<std::string> read_tag;
   RotationInformation rotation_information = RotationInformation::kG2o;
+  // With another than the default, the file has no `source`: an output follows
+  // the format's own conventions.
+  Reading reading = {};
 };
 
 struct GraphFile {

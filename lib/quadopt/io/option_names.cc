@@ -94,6 +94,22 @@ void AddReadOptions(ReadOptions* options, OptionTable* table) {
                    {{"g2o", RotationInformation::kG2o},
                     {"gtsam", RotationInformation::kGtsam}},
                    "whose convention a text file's information follows");
+  Reading& reading = options->reading;
+  table->AddChoice("information_as", &reading.information_as,
+                   {{"information", InformationAs::kInformation},
+                    {"covariance", InformationAs::kCovariance},
+                    {"sigmas", InformationAs::kSigmas}},
+                   "what the file has in the place of information");
+  table->AddChoice(
+      "quaternion_order", &reading.quaternion_order,
+      {{"xyzw", QuaternionOrder::kXyzw}, {"wxyz", QuaternionOrder::kWxyz}},
+      "where the file's quaternions have their w");
+  table->AddChoice("inverted_edges", &reading.inverted_edges,
+                   {{"none", InvertedEdges::kNone},
+                    {"loops", InvertedEdges::kLoops},
+                    {"odometry", InvertedEdges::kOdometry},
+                    {"all", InvertedEdges::kAll}},
+                   "the edges whose two ids the file has the other way round");
 }
 
 }  // namespace quadopt

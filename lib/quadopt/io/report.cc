@@ -18,6 +18,20 @@ ReportValue FreeList(const char* key,
   return list;
 }
 
+// JSON has null for NaN.
+ReportValue KindList(const std::vector<KindFit>& kinds) {
+  ReportValue list = ReportValue::array();
+  for (const KindFit& kind : kinds) {
+    list.push_back({{"kind", kind.list},
+                    {"count", kind.count},
+                    {"rejected", kind.rejected},
+                    {"chi2", kind.chi2},
+                    {"redundancy", kind.redundancy},
+                    {"noise_scale", kind.noise_scale}});
+  }
+  return list;
+}
+
 }  // namespace
 
 const char* Name(Status status) {
@@ -56,6 +70,7 @@ std::string ReportJson(const Summary& summary, double read_seconds,
   }
   report.update(
       {{"noise_scale", summary.noise_scale},
+       {"kinds", KindList(summary.kinds)},
        {"free", FreeList("pose", summary.free_poses)},
        {"free_landmarks", FreeList("landmark", summary.free_landmarks)},
        {"drifted", summary.drifted_landmarks},

@@ -201,6 +201,7 @@ void StoredMap::TieTo(const Path& path, Graph* graph,
   Options options;
   options.initialization = Initialization::kGiven;
   options.threads = 1;
+  options.explain_fit = false;
   Optimize(options, graph);
   if (cloud == nullptr) return;
   for (std::int32_t& landmark : cloud->landmarks) {

@@ -153,7 +153,7 @@ std::optional<Diagnostic> DescribeAnchorConflict(const Model& whole,
   for (size_t i = 0; i < std::min(released.size(), kMaxListed); ++i) {
     AddAnchorLine(
         whole, released[i],
-        fmt::format(", and would move by {:.3g} m and turn by {:.3g} rad",
+        fmt::format(", and would move by {:.3g} m and turn by {:.3f} rad",
                     moved(released[i]), turned(released[i])),
         &conflict);
   }

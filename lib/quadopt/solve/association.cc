@@ -23,6 +23,7 @@ Options Preparatory(Options options) {
   options.parameterization = Parameterization::kDecomposed;
   options.weighting = Weighting::kSigma;
   options.covariance = false;
+  options.explain_fit = false;
   options.discard_observations = false;
   options.function_tolerance = std::max(options.function_tolerance, 1e-4);
   options.max_iterations = Options().max_iterations;

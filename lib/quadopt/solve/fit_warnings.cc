@@ -5,11 +5,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/chi_square.h"
 #include "quadopt/solve/anchor_conflict.h"
+#include "quadopt/solve/misreading.h"
 #include "quadopt/solve/names.h"
 #include "quadopt/solve/outliers/screening/loop_screening.h"
 #include "quadopt/solve/outliers/screening/short_cycles.h"
+#include "quadopt/solve/poor_fit.h"
 #include "quadopt/solve/thresholds.h"
 
 namespace quadopt {
@@ -18,67 +21,6 @@ namespace {
 // Of the measurements of that kind which a robust solve can reject.
 std::string PluralName(TermKind kind) {
   return std::string(NamesOf(kind).outlier) + "s";
-}
-
-// The terms that count and have the highest chi2, highest first.
-std::vector<int> WorstTerms(const Solution& solution) {
-  std::vector<int> terms;
-  for (int t = 0; t < static_cast<int>(solution.chi2.size()); ++t) {
-    if (!solution.rejected[t]) terms.push_back(t);
-  }
-  const auto end = terms.begin() + std::min(kWorstTermsListed, terms.size());
-  std::partial_sort(terms.begin(), end, terms.end(), [&](int a, int b) {
-    return solution.chi2[a] > solution.chi2[b];
-  });
-  terms.erase(end, terms.end());
-  return terms;
-}
-
-Diagnostic WithWorstTerms(Diagnostic diagnostic, const Optimum& optimum) {
-  diagnostic.message += ". The worst:";
-  for (const int t : WorstTerms(optimum.solution)) {
-    AddLine(optimum.model, optimum.model.terms[t],
-            fmt::format("has chi2 {:.4g}", optimum.solution.chi2[t]),
-            &diagnostic);
-  }
-  return diagnostic;
-}
-
-// Adds the noise scale to `numbers`, where that is the cause.
-std::string AdviceOnPoorFit(const Model& whole, const Optimum& optimum,
-                            const Context& context,
-                            std::map<std::string, double>* numbers) {
-  const std::string or_sigmas =
-      optimum.solution.has_underdetermined_start
-          ? ", or the sigmas are too small, or the poses share too few "
-            "landmarks to be placed without a guess or odometry"
-          : ", or the sigmas are too small";
-  if (!context.robust()) {
-    return (MayHoldOutliers(whole)
-                ? "some measurements are wrong (try `robust: gnc`)"
-                : "some measurements are wrong (mark those in doubt trusted: "
-                  "false, and try `robust: gnc`)") +
-           or_sigmas;
-  }
-  const auto widest =
-      std::max_element(optimum.scales.begin(), optimum.scales.end(),
-                       [](const VarianceScale& a, const VarianceScale& b) {
-                         return a.core < b.core;
-                       });
-  if (widest->core < kPoorFitRatio) {
-    return "a measurement that `robust` trusts is wrong (mark those in doubt "
-           "trusted: false)" +
-           or_sigmas;
-  }
-  const auto kind = static_cast<TermKind>(widest - optimum.scales.begin());
-  (*numbers)["noise_scale"] = std::sqrt(widest->core);
-  return fmt::format(
-      "the {}' sigmas {} {:.3g} times too small, and the gate was widened to "
-      "suit. Correct them; or if they are right, most measurements are wrong, "
-      "and `noise_scale: 1` rejects those",
-      kind == TermKind::kOdometry ? "edges" : PluralName(kind),
-      context.options().noise_scale > 0 ? "are given as" : "seem",
-      std::sqrt(widest->core));
 }
 
 // Whether wrong loop closures hide under sigmas that are too large. `variance`
@@ -106,35 +48,38 @@ bool HidesWrongLoopClosures(const Model& model, double variance,
          variance > kHiddenMisfit * consensus.ScaleOf(TermKind::kOdometry).tail;
 }
 
-void DescribeMassRejection(const Model& whole, const Optimum& optimum,
+// The terms of the whole that a robust solve left out.
+TermMask AllRejected(const Model& whole, const Optimum& optimum) {
+  TermMask rejected = optimum.set_aside;
+  for (int t = 0, kept = 0; t < whole.num_terms(); ++t) {
+    if (!optimum.set_aside[t] && optimum.solution.rejected[kept++])
+      rejected.Set(t, whole);
+  }
+  return rejected;
+}
+
+void DescribeMassRejection(const Model& whole, const ByKind<KindFit>& fits,
                            const Context& context, Diagnostics* diagnostics) {
   ByKind<int> gated;
-  ByKind<int> rejected;
-  for (int t = 0; t < whole.num_terms(); ++t) {
-    gated[whole.terms[t].kind] += whole.terms[t].may_be_wrong;
-    rejected[whole.terms[t].kind] += optimum.set_aside[t];
-  }
-  for (int t = 0; t < optimum.model.num_terms(); ++t) {
-    rejected[optimum.model.terms[t].kind] += optimum.solution.rejected[t];
-  }
+  for (const Term& term : whole.terms) gated[term.kind] += term.may_be_wrong;
   for (int kind = 0; kind < static_cast<int>(gated.size()); ++kind) {
-    if (2 * rejected[kind] <= gated[kind] || rejected[kind] < 2) continue;
+    const int rejected = fits[kind].rejected;
+    if (2 * rejected <= gated[kind] || rejected < 2) continue;
     const char* advice =
         context.options().noise_scale > 0
             ? ": are the sigmas too small? Leave out `noise_scale` to have "
               "them estimated"
         : kind <= static_cast<int>(TermKind::kPartialObservation)
             ? ", and give it better guesses or odometry"
-            : ": one wrong odometry edge makes right measurements fail; mark "
-              "those in doubt trusted: false";
+            : "";
     diagnostics->push_back(
         {"mass_rejection",
          fmt::format(
              "{} of {} {} were rejected. If that is more than the front "
              "end gets wrong, doubt the result{}",
-             rejected[kind], gated[kind],
-             PluralName(static_cast<TermKind>(kind)), advice),
-         {{"rejected", rejected[kind]}, {"count", gated[kind]}}});
+             rejected, gated[kind], PluralName(static_cast<TermKind>(kind)),
+             advice),
+         {{"rejected", rejected}, {"count", gated[kind]}}});
   }
 }
 
@@ -249,14 +194,26 @@ Diagnostic DescribeDoubt(const Model& whole, const Doubt& doubt) {
 }  // namespace
 
 void DescribeFit(const Model& whole, const Optimum& optimum,
-                 const Context& context, Diagnostics* diagnostics) {
+                 const ByKind<KindFit>& fits, const Context& context,
+                 Diagnostics* diagnostics) {
   const Solution& solution = optimum.solution;
-  if (!solution.converged() || context.interrupted()) return;
   const double chi2 = SumChi2(solution.chi2, solution.rejected);
   const int dof =
       CountDegreesOfFreedom(optimum.model, solution.rejected, optimum.freedom);
-  const bool is_poor = chi2 >= kPoorFitRatio * dof &&
-                       ExceedsChiSquare(chi2, dof, kPoorFitSigmas);
+  const bool is_poor = IsPoorFit(chi2, dof);
+  const bool hides_outliers =
+      !is_poor && solution.converged() && !context.robust() && dof > 0 &&
+      HidesWrongLoopClosures(optimum.model, chi2 / dof, context);
+  Diagnostics mass_rejection;
+  DescribeMassRejection(whole, fits, context, &mass_rejection);
+
+  // A misread file makes all other advice wrong. Where most were rejected, the
+  // reading may be why.
+  Diagnostics misreading = DescribeMisreading(
+      whole, mass_rejection.empty() ? AllRejected(whole, optimum) : TermMask(),
+      is_poor || hides_outliers || !mass_rejection.empty(), context);
+  if (!misreading.empty()) return AppendAll(&misreading, diagnostics);
+  if (!solution.converged()) return;
   const std::string misfit = fmt::format(
       "chi2 {:.6g} is far above its {} degrees of freedom: ", chi2, dof);
   std::map<std::string, double> numbers = {{"chi2", chi2},
@@ -272,12 +229,9 @@ void DescribeFit(const Model& whole, const Optimum& optimum,
     }
   }
   if (is_poor) {
-    const std::string advice =
-        AdviceOnPoorFit(whole, optimum, context, &numbers);
-    diagnostics->push_back(
-        WithWorstTerms({"poor_fit", misfit + advice, numbers}, optimum));
-  } else if (!context.robust() && dof > 0 &&
-             HidesWrongLoopClosures(optimum.model, chi2 / dof, context)) {
+    diagnostics->push_back({"poor_fit", misfit, numbers});
+    AdviseOnPoorFit(optimum, fits, context, &diagnostics->back());
+  } else if (hides_outliers) {
     diagnostics->push_back(WithWorstTerms(
         {"hidden_outliers",
          "chi2 is low only because the sigmas are too large: most loop "
@@ -287,7 +241,7 @@ void DescribeFit(const Model& whole, const Optimum& optimum,
          numbers},
         optimum));
   }
-  DescribeMassRejection(whole, optimum, context, diagnostics);
+  AppendAll(&mass_rejection, diagnostics);
   DescribeSwitchedOff(optimum, diagnostics);
   DescribeDoubtfulShapes(optimum, chi2 / std::max(dof, 1), diagnostics);
   for (size_t i = 0; i < std::min(optimum.doubts.size(), kMaxListed); ++i)

@@ -71,6 +71,9 @@ struct Options {
   // a tenth of its memory. This lets it remove them from the graph, but for
   // those that name a mount, for a caller that has no more use for them.
   bool discard_observations = false;
+  // Fills in Summary::kinds, and looks for the cause of a misfit, which can
+  // take further solves. Turn it off where nobody reads the summary.
+  bool explain_fit = true;
 };
 
 // Whether the options ask for the decomposed errors over their sigmas. That is

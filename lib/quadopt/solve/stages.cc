@@ -8,14 +8,17 @@
 #include <thread>
 #include <utility>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/stopwatch.h"
 #include "quadopt/solve/baseline.h"
 #include "quadopt/solve/descent/rigid_links.h"
 #include "quadopt/solve/fit_warnings.h"
 #include "quadopt/solve/freedom_warnings.h"
+#include "quadopt/solve/kind_fits.h"
 #include "quadopt/solve/likelihood.h"
 #include "quadopt/solve/linear/process_state.h"
+#include "quadopt/solve/misreading.h"
 #include "quadopt/solve/model/ordering.h"
 #include "quadopt/solve/model/submodel.h"
 #include "quadopt/solve/names.h"
@@ -146,6 +149,11 @@ void SummarizeDescent(const Model& model, const Solution& solution,
   ListRejected(model, solution.rejected, summary);
 }
 
+void SummarizeKinds(const ByKind<KindFit>& fits, Summary* summary) {
+  summary->kinds =
+      Filtered(fits, [](const KindFit& fit) { return fit.count > 0; });
+}
+
 void SummarizeFreedom(const Model& model, const TermMask& rejected,
                       const Freedom& freedom, Summary* summary) {
   ListFreeDirections(model, freedom, summary);
@@ -174,7 +182,10 @@ void MeasureGuess(Model likelihood, const Options& options, Graph* graph,
   summary->stop_reason = "max_iterations is 0";
   summary->final_chi2 = summary->initial_chi2;
   summary->degrees_of_freedom = CountDegreesOfFreedom(likelihood, {}, {});
-  if (TermsWithoutGuess(likelihood).Any()) {
+  const TermMask unknown = TermsWithoutGuess(likelihood);
+  if (options.explain_fit)
+    SummarizeKinds(FitsOfGuess(likelihood, unknown), summary);
+  if (unknown.Any()) {
     if (options.covariance)
       summary->diagnostics.push_back(
           {"no_covariances",
@@ -204,9 +215,16 @@ void SolveInStages(const Model& whole, std::optional<Model> baseline,
   if (searches) {
     optimum = MaximizeLikelihood(
         whole, baseline ? EachChi2(whole, whole.guess) : guess_chi2, context);
-    DescribeFit(whole, optimum, *context, &summary->diagnostics);
   } else {
     optimum.model = Without(whole, {});
+  }
+  if (searches && options.explain_fit && !context->interrupted()) {
+    const Solution& found = optimum.solution;
+    RequireFinite(optimum.model, found);
+    const ByKind<KindFit> fits =
+        FitsAt(whole, optimum, found.state, found.chi2);
+    SummarizeKinds(fits, summary);
+    DescribeFit(whole, optimum, fits, *context, &summary->diagnostics);
   }
   if (baseline) baseline = Without(*baseline, optimum.set_aside);
   const State shapes = baseline ? DescendOnBaseline(*baseline, searches,
@@ -218,6 +236,11 @@ void SolveInStages(const Model& whole, std::optional<Model> baseline,
 
   SummarizeDescent(chosen, solution, *context, summary);
   ListRejected(whole, optimum.set_aside, summary);
+  if (baseline && options.explain_fit && !context->interrupted()) {
+    SummarizeKinds(
+        FitsAt(whole, optimum, shapes, EachChi2(optimum.model, shapes)),
+        summary);
+  }
   summary->noise_scale = MainNoiseScale(whole, optimum);
   summary->degrees_of_freedom =
       CountDegreesOfFreedom(optimum.model, solution.rejected, optimum.freedom);
@@ -258,13 +281,19 @@ Summary RunStages(const Options& options, Graph* graph) {
   if (!model.is_likelihood)
     baseline =
         std::exchange(model, SoftenedModel(*graph, ForLikelihood(options)));
-  if (options.discard_observations) FreeObservations(graph);
+  // A trial of another reading needs the records.
+  const bool frees_early =
+      options.discard_observations &&
+      graph->observations.size() > kObservationsWorthFreeing &&
+      !(options.explain_fit && LooksMisread(*graph));
+  if (frees_early) FreeObservations(graph);
   if (options.max_iterations == 0) {
     MeasureGuess(std::move(model), options, graph, &summary);
   } else {
     SolveInStages(model, std::move(baseline), guess_chi2, &context, graph,
                   &summary);
   }
+  if (options.discard_observations) FreeObservations(graph);
   summary.solve_seconds = stopwatch.Seconds();
   return summary;
 }

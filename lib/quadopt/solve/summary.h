@@ -26,6 +26,21 @@ struct FreeDirections {
   std::vector<std::vector<double>> directions;
 };
 
+// How well one kind of measurement fits. All but the counts leave out what was
+// rejected.
+struct KindFit {
+  std::string list;  // What a file calls its list, such as "odometry".
+  int count = 0;     // Of those that have information.
+  int rejected = 0;
+  double chi2 = 0;
+  // Its share of the degrees of freedom, which is what chi2 comes to if the
+  // sigmas are right. NaN where there was no solve.
+  double redundancy = 0;
+  // sqrt(chi2 / redundancy): how many times its stated sigmas its noise seems
+  // to be. NaN with a redundancy under 1/2, where nothing checks the kind.
+  double noise_scale = 1;
+};
+
 struct Summary {
   Status status = Status::kConverged;
   std::string stop_reason;
@@ -62,7 +77,8 @@ struct Summary {
   int recordings_joined = 0;  // Each to another, which then share a frame.
   // For Graph::other_measurements, under the same names.
   std::map<std::string, std::vector<int>, std::less<>> rejected_others = {};
-  Diagnostics diagnostics = {};  // One for each of `warnings`.
+  Diagnostics diagnostics = {};     // One for each of `warnings`.
+  std::vector<KindFit> kinds = {};  // Those that the graph has.
 };
 
 // The rising indices of what was rejected from the list that a file calls

@@ -12,6 +12,11 @@ namespace quadopt {
 // that differ in their last bits from run to run.
 inline constexpr std::size_t kMeasurementsWorthThreads = 250000;
 
+// --- Memory ---
+
+// Fewer take under 20 MB.
+inline constexpr std::size_t kObservationsWorthFreeing = 50000;
+
 // --- Pinning free directions ---
 
 // Each round leaves at most a fifth of the way to the guess, and most leave
@@ -78,5 +83,17 @@ inline constexpr double kDoubtfulRatio = 1.5;
 
 // A poor fit is shown by this many measurements.
 inline constexpr std::size_t kWorstTermsListed = 5;
+
+// --- Other readings of a file ---
+
+// Between two readings, variances that differ by less than this factor decide
+// nothing: stated noise is often that far off.
+inline constexpr double kMisreadRatio = 10;
+
+// This many measurements tell which readings are worth a trial.
+inline constexpr std::size_t kReadingSample = 48;
+
+// The right reading descends in a few steps, and a wrong one crawls.
+inline constexpr int kReadingIterations = 8;
 
 }  // namespace quadopt

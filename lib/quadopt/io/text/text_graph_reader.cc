@@ -6,6 +6,7 @@
 #include <set>
 
 #include "quadopt/base/words.h"
+#include "quadopt/graph/reading.h"
 #include "quadopt/graph/references.h"
 #include "quadopt/io/cut_off_check.h"
 #include "quadopt/io/graph_formats.h"
@@ -46,12 +47,18 @@ class TextGraphReader {
     for (std::string_view line; lines_.Next(&line);) {
       WordCursor words(line);
       const bool is_blank = words.AtEnd();
-      cut_off.NoteLine(Trimmed(line));
+      if (is_blank) cut_off.NoteLine(Trimmed(line));
       if (!lines_.line_ended()) {
         ends_in_value = !is_blank && Trimmed(line).end() == line.end() &&
                         line.find('#') == line.npos;
       }
       if (!is_blank) ReadRecord(&words, line.size());
+    }
+    // Noting every record would slow the reading of all files by a sixth.
+    if (ends_in_value) {
+      lines_.Rewind();
+      for (std::string_view line; lines_.Next(&line);)
+        cut_off.NoteLine(Trimmed(line));
     }
     cut_off.Finish(lines_, ends_in_value, options_, &file_);
     numbers_.Finish();
@@ -101,6 +108,7 @@ class TextGraphReader {
     // Later lines may be a little shorter than this one.
     const size_t expected = lines_.BytesLeft() / (line_size * 4 / 5 + 1);
     if (layout->HasFixedLayout()) {
+      NoteConventions(*layout);
       g2o_.Add(parser_.Parse(*layout, words), expected);
       if (layout->tag == Tag::kPoseEdge)
         source_->edge_dialect = layout->dialect;
@@ -111,6 +119,27 @@ class TextGraphReader {
     }
     if (graph_.poses.size() > poses) NoteVertex(*layout, poses);
     if (graph_.landmarks.size() > landmarks) NoteVertex(*layout, landmarks);
+  }
+
+  // Another reading works on the graph's records, which must then still hold
+  // the file's numbers.
+  void NoteConventions(const TagLayout& layout) {
+    const Tag tag = layout.tag;
+    graph_.read_half_angles |=
+        layout.tail == 21 && layout.dialect == Dialect::kQuaternion &&
+        options_.rotation_information == RotationInformation::kG2o;
+    const Reading& reading = options_.reading;
+    const bool is_converted =
+        layout.dialect == Dialect::kEuler || tag == Tag::kRotationPrior;
+    if ((reading.information_as != InformationAs::kInformation &&
+         (is_converted || tag == Tag::kLineEdge)) ||
+        (reading.quaternion_order != QuaternionOrder::kXyzw &&
+         (is_converted || tag == Tag::kOffsetEdge)) ||
+        (reading.inverted_edges != InvertedEdges::kNone &&
+         tag == Tag::kOffsetEdge)) {
+      Fail(fmt::format("{} cannot be read by other conventions than its own",
+                       layout.name));
+    }
   }
 
   // Looks ahead, and goes back to the start.
@@ -148,6 +177,11 @@ class TextGraphReader {
   }
 
   void CarryLine(std::string_view word) {
+    if (CountDifferences(options_.reading, {}) > 0) {
+      Fail(Quoted(word) +
+           " cannot be carried along in a file that is read by other "
+           "conventions; remove such lines");
+    }
     source_->carried_lines.push_back(Line());
     if (carried_tags_.size() < kMaxListed) carried_tags_.insert(Quoted(word));
   }

@@ -142,6 +142,7 @@ void SolveMap(const OdometryModel& odometry, int min_scans, LandmarkMap* map) {
   options.initialization = Initialization::kGiven;
   options.function_tolerance = 1e-4;
   options.max_iterations = 20;
+  options.explain_fit = false;
   Optimize(options, &graph);
   for (const Pose& pose : graph.poses) {
     if (pose.world_from_pose) {

@@ -78,6 +78,7 @@ void SolvePoses(const std::vector<PointLink>& links, double spacing,
   Options options;
   options.function_tolerance = 1e-4;
   options.threads = 1;
+  options.explain_fit = false;
   Optimize(options, &graph);
   for (int i = 0; i < count; ++i) {
     Rigid3& pose = (*scans)[i].world_from_pose;

@@ -59,25 +59,34 @@ void AddInformation(const Term& term, const LinearizedTerm& linearized,
   }
 }
 
-std::vector<Eigen::MatrixXd> MarginalCovariances(const Model& model,
-                                                 const State& state,
-                                                 const TermMask& excluded,
-                                                 const Freedom& freedom) {
-  std::vector<int> blocks;
-  BlockMatrix information = EmptyInformation(model, excluded, &blocks);
+BlockMatrix InformationAt(const Model& model, const State& state,
+                          const TermMask& excluded, const Freedom& freedom,
+                          std::vector<int>* blocks) {
+  BlockMatrix information = EmptyInformation(model, excluded, blocks);
   for (int t = 0; t < model.num_terms(); ++t) {
     if (!excluded[t])
       AddInformation(model.terms[t], Linearize(model, model.terms[t], state),
-                     blocks, &information);
+                     *blocks, &information);
   }
   for (const Pin& pin : freedom.pins) {
     const Layout& layout = *model.variables[pin.variable].layout;
     SmallMatrix plus(layout.block_size, layout.num_steps);
     PlusJacobian(layout, state[pin.variable].data(), plus.data());
     const SmallMatrix rows = pin.weight * pin.rows.lazyProduct(plus);
-    information.Add(blocks[pin.variable], blocks[pin.variable],
+    const int block = (*blocks)[pin.variable];
+    information.Add(block, block,
                     SmallMatrix(rows.transpose().lazyProduct(rows)));
   }
+  return information;
+}
+
+std::vector<Eigen::MatrixXd> MarginalCovariances(const Model& model,
+                                                 const State& state,
+                                                 const TermMask& excluded,
+                                                 const Freedom& freedom) {
+  std::vector<int> blocks;
+  const BlockMatrix information =
+      InformationAt(model, state, excluded, freedom, &blocks);
   std::vector<Eigen::MatrixXd> inverse;
   if (information.size() > 0) {
     SparseCholesky cholesky(information, BlockOrder(model.ordering, blocks),

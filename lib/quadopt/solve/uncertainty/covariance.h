@@ -18,6 +18,11 @@ BlockMatrix EmptyInformation(const Model& model, const TermMask& excluded,
 void AddInformation(const Term& term, const LinearizedTerm& linearized,
                     const std::vector<int>& blocks, BlockMatrix* information);
 
+// That of the terms that are not excluded, with free directions pinned.
+BlockMatrix InformationAt(const Model& model, const State& state,
+                          const TermMask& excluded, const Freedom& freedom,
+                          std::vector<int>* blocks);
+
 // The marginal covariance of each variable over its steps, from the
 // Gauss-Newton information of the terms that are not excluded. It is zero for
 // what is held. Empty if the information is too ill-conditioned to invert.

@@ -36,10 +36,10 @@ int CountDraws(const Model& model) {
 
 ResidualSampler::ResidualSampler(const Model& model, const State& state,
                                  const TermMask& excluded,
-                                 const Ordering& ordering)
+                                 const Ordering& ordering, bool with_draws)
     : model_(model),
       state_(state),
-      num_draws_(CountDraws(model)),
+      num_draws_(with_draws ? CountDraws(model) : 0),
       information_(EmptyInformation(model, excluded, &blocks_)) {
   Samples pulls = Samples::Zero(information_.size(), 1 + num_draws_);
   std::vector<double> traces(model.variables.size(), 0);
@@ -100,7 +100,7 @@ ResidualSampler::Samples ResidualSampler::NoiseOf(
   noise.col(0) = -residual;
   for (int row = 0; row < noise.rows(); ++row) {
     DrawSigns(std::uint64_t{Kernel::kMaxRows} * term + row, num_draws_,
-              &noise(row, 1));
+              noise.row(row).data() + 1);
   }
   return noise;
 }

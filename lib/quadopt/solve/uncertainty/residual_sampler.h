@@ -21,9 +21,11 @@ class ResidualSampler {
       Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
   // `state` is near the optimum without `excluded`, and `ordering` suits the
-  // other terms. The model and the state must outlive this.
+  // other terms. The model and the state must outlive this. Without
+  // `with_draws` it gives column 0 and the determinant alone, much sooner.
   ResidualSampler(const Model& model, const State& state,
-                  const TermMask& excluded, const Ordering& ordering);
+                  const TermMask& excluded, const Ordering& ordering,
+                  bool with_draws = true);
 
   // False if the information is too ill-conditioned to factorize.
   bool ok() const { return cholesky_->ok(); }

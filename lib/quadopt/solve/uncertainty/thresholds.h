@@ -29,6 +29,13 @@ inline constexpr double kNearTarget = 0.2;
 // Added along each free direction, so that none passes for a known one.
 inline constexpr double kFreeVariance = 1e6;
 
+// --- Redundancy ---
+
+// With the fewest probes, a noise scale is off by a third of what the scatter
+// of chi2 leaves open anyway. Small graphs get more, up to this many numbers.
+inline constexpr int kMinProbes = 8;
+inline constexpr int kProbeEntries = 10000;
+
 // --- Sampled residuals ---
 
 // Draws come in words of 64. The fewest give a variance to 18%. Small graphs

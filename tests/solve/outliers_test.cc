@@ -263,6 +263,42 @@ TEST(GnssJumps, AtEitherEndLoseToTheLongerRunEvenUnderPlaceholderSigmas) {
   }
 }
 
+TEST(NoiseScale, GrowsForOdometryWhoseBiasShortCyclesCannotSee) {
+  Drive drive(Drive::Laps(400, 200), {0.0003, 0.003});
+  for (Odometry& edge : drive.graph.odometry)
+    edge.from_from_to =
+        edge.from_from_to * Rigid3{ExpRotation({0, 0, 5e-4}), {0, 0, 0}};
+  for (int first = 0; first < 200; first += 40) {
+    for (int i = first; i < first + 5; ++i) drive.Link(i, i + 200);
+  }
+  drive.ScaleSigmas(100);
+  EXPECT_THAT(Optimize(Robust(), &drive.graph).rejected_odometry, IsEmpty());
+}
+
+TEST(GnssJumps, OfMultipathAreRejectedThoughNoTwoAgree) {
+  for (int seed = 1; seed <= 5; ++seed) {
+    Drive drive(Drive::Laps(150, 150), {0.003, 0.03}, seed);
+    drive.AddFixes(1, 0.5);
+    Random random(seed, 1);
+    const std::vector<int> wrong = Range(size_t{25} * seed, 20);
+    for (const int i : wrong)
+      *drive.graph.priors[i].position += random.Normal3(12);
+    EXPECT_THAT(Optimize(Robust(), &drive.graph).rejected_priors,
+                testing::IsSupersetOf(wrong));
+    EXPECT_LT(drive.Error(), 0.5) << seed;
+  }
+}
+
+TEST(GnssJumps, OfEightSigmasDoNotCreepBackFixByFix) {
+  for (int seed = 1; seed <= 5; ++seed) {
+    Drive drive(Drive::Laps(150, 150), {0.003, 0.03}, seed);
+    drive.AddFixes(1, 0.5);
+    for (const int i : Range(60, 20)) drive.graph.priors[i].position->x() += 4;
+    Optimize(Robust(), &drive.graph);
+    EXPECT_LT(drive.Error(), 0.5) << seed;
+  }
+}
+
 TEST(GnssJumps, AreFoundAgainstFixedPoses) {
   Drive drive(Drive::Laps(10, 400), {0.003, 0.03});
   for (Pose& pose : drive.graph.poses) pose.fixed = true;

@@ -152,31 +152,67 @@ TEST(Reference, OtherToolsFilesEndWhereTheyShould) {
   }
 }
 
+// The RMS error after a rigid alignment, at the poses that the truth has.
+double ErrorAgainst(const std::string& truth, const Graph& graph) {
+  const IdIndex poses(graph.poses);
+  std::vector<PosePair> pairs;
+  for (const TimedPose& pose :
+       ReadTrajectory(ReferencePath(truth + ".tum")).poses) {
+    const int place = poses[std::llround(pose.time)];
+    if (place >= 0)
+      pairs.push_back(
+          {pose.world_from_pose, *graph.poses[place].world_from_pose});
+  }
+  const Rigid3 alignment = RigidAlignment(pairs);
+  for (PosePair& pair : pairs) pair.estimate = alignment * pair.estimate;
+  return AbsoluteErrors(pairs).translation.rms;
+}
+
 // A room's limit is 1.5 times its error without the false loop closures. The
 // others leave a margin above what other robust solvers reach.
 TEST(Reference, RealFrontEndsLoopClosuresDoNotCollapseTheMap) {
   SKIP_WITHOUT_REFERENCE_DATA();
   for (const auto& [name, truth, limit] :
-       {std::tuple{"bicocca_0.000", "bicocca.truth", 1.25},
-        {"home_at", "home_at.truth", 0.075},
-        {"livingroom1", "livingroom1.truth", 0.105},
-        {"tunnels", "tunnels.reference", 3.0}}) {
-    const std::string folder = ReferencePath("field/");
-    Graph graph = ReadGraph(folder + name + ".g2o");
-    Optimize(Robust(), &graph);
-    const IdIndex poses(graph.poses);
-    std::vector<PosePair> pairs;
-    for (const TimedPose& pose :
-         ReadTrajectory(folder + truth + ".tum").poses) {
-      const int place = poses[std::llround(pose.time)];
-      if (place >= 0)
-        pairs.push_back(
-            {pose.world_from_pose, *graph.poses[place].world_from_pose});
+       {std::tuple{"field/bicocca_0.000", "field/bicocca.truth", 1.25},
+        {"field/bicocca_0.150", "field/bicocca.truth", 1.25},
+        {"field/home_at", "field/home_at.truth", 0.075},
+        {"field/livingroom1", "field/livingroom1.truth", 0.105},
+        {"field/tunnels", "field/tunnels.reference", 3.0},
+        {"faults/gnss_multipath", "faults/gnss_multipath.truth", 0.62}}) {
+    for (const RobustLoss loss : {RobustLoss::kGnc, RobustLoss::kHuber}) {
+      Graph graph = ReadGraph(ReferencePath(std::string(name) + ".g2o"));
+      Optimize(Robust(loss), &graph);
+      EXPECT_LT(ErrorAgainst(truth, graph), limit) << name;
     }
-    const Rigid3 alignment = RigidAlignment(pairs);
-    for (PosePair& pair : pairs) pair.estimate = alignment * pair.estimate;
-    EXPECT_LT(AbsoluteErrors(pairs).translation.rms, limit) << name;
   }
+}
+
+TEST(Reference, NorDoTheyWithPlaceholderInformation) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  for (const auto& [name, truth, limit] :
+       {std::tuple{"field/bicocca_0.300", "field/bicocca.truth", 2.5},
+        {"field/office2", "field/office2.truth", 0.12}}) {
+    Graph graph = ReadGraph(ReferencePath(std::string(name) + ".g2o"));
+    for (Odometry& edge : graph.odometry) edge.noise = {{1, 1, {}}, {}};
+    Optimize(Robust(), &graph);
+    EXPECT_LT(ErrorAgainst(truth, graph), limit) << name;
+  }
+}
+
+TEST(Reference, RealLoopClosuresGetTrueAdvice) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  const auto solve = [](const std::string& name, const Options& options) {
+    Graph graph = ReadGraph(ReferencePath(name + ".g2o"));
+    return Optimize(options, &graph);
+  };
+  const Summary loose = solve("faults/loose_loops", Robust());
+  EXPECT_THAT(loose.rejected_odometry, testing::IsEmpty());
+  EXPECT_THAT(loose, Warns("poor_fit", Says("sigmas")));
+  EXPECT_THAT(solve("field/tunnels", Robust()),
+              Warns("poor_fit", Says("sigmas")));
+  EXPECT_THAT(solve("field/outdoor", Robust()),
+              Warns("rival_explanation", Number("distance", testing::Gt(10))));
+  EXPECT_THAT(solve("g2o/cubicle", {}), testing::Not(Warns("hidden_outliers")));
 }
 
 TEST(Reference, OtherFaultsAreSolvedOrNamed) {

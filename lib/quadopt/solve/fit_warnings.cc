@@ -10,8 +10,7 @@
 #include "quadopt/solve/anchor_conflict.h"
 #include "quadopt/solve/misreading.h"
 #include "quadopt/solve/names.h"
-#include "quadopt/solve/outliers/screening/loop_screening.h"
-#include "quadopt/solve/outliers/screening/short_cycles.h"
+#include "quadopt/solve/outliers/screening/hidden_outliers.h"
 #include "quadopt/solve/poor_fit.h"
 #include "quadopt/solve/thresholds.h"
 
@@ -23,36 +22,18 @@ std::string PluralName(TermKind kind) {
   return std::string(NamesOf(kind).outlier) + "s";
 }
 
-// Whether wrong loop closures hide under sigmas that are too large. `variance`
-// is chi2 over its degrees of freedom.
-bool HidesWrongLoopClosures(const Model& model, double variance,
-                            Context context) {
-  const auto is_closure = [](const Term& term) {
-    return term.kind == TermKind::kOdometry && term.may_be_wrong;
-  };
-  if (model.num_views > 0 ||
-      std::none_of(model.terms.begin(), model.terms.end(), is_closure))
-    return false;
-  const DeadReckoning odometry(model);
-  if (const std::optional<VarianceScale> scale =
-          ShortCycleScale(model, odometry, context)) {
-    return variance > kHiddenMisfit * scale->tail;
-  }
-  // Screening takes ten times as long as the solve, so it needs a suspicion.
-  if (model.num_terms() > kMaxTermsToScreen ||
-      variance <= LongCycleScale(model, odometry, context).tail)
-    return false;
-  Consensus consensus;
-  ScreenLoopClosures(model, odometry, &context, &consensus);
-  return consensus.Excluded(model).Any() &&
-         variance > kHiddenMisfit * consensus.ScaleOf(TermKind::kOdometry).tail;
-}
-
-// The terms of the whole that a robust solve left out.
-TermMask AllRejected(const Model& whole, const Optimum& optimum) {
-  TermMask rejected = optimum.set_aside;
+// The terms of the whole that a robust solve left out, less an even sample.
+TermMask RejectedButFor(size_t spared, const Model& whole,
+                        const Optimum& optimum) {
+  std::vector<int> terms;
   for (int t = 0, kept = 0; t < whole.num_terms(); ++t) {
-    if (!optimum.set_aside[t] && optimum.solution.rejected[kept++])
+    if (optimum.set_aside[t] || optimum.solution.rejected[kept++])
+      terms.push_back(t);
+  }
+  const std::vector<int> sample = EvenSample(terms, spared);
+  TermMask rejected;
+  for (const int t : terms) {
+    if (!std::binary_search(sample.begin(), sample.end(), t))
       rejected.Set(t, whole);
   }
   return rejected;
@@ -208,9 +189,12 @@ void DescribeFit(const Model& whole, const Optimum& optimum,
   DescribeMassRejection(whole, fits, context, &mass_rejection);
 
   // A misread file makes all other advice wrong. Where most were rejected, the
-  // reading may be why.
+  // reading may be why, so some of them take part. Many false loop closures
+  // would fill the factorization.
   Diagnostics misreading = DescribeMisreading(
-      whole, mass_rejection.empty() ? AllRejected(whole, optimum) : TermMask(),
+      whole,
+      RejectedButFor(mass_rejection.empty() ? 0 : kReadingSample, whole,
+                     optimum),
       is_poor || hides_outliers || !mass_rejection.empty(), context);
   if (!misreading.empty()) return AppendAll(&misreading, diagnostics);
   if (!solution.converged()) return;
@@ -230,7 +214,7 @@ void DescribeFit(const Model& whole, const Optimum& optimum,
   }
   if (is_poor) {
     diagnostics->push_back({"poor_fit", misfit, numbers});
-    AdviseOnPoorFit(optimum, fits, context, &diagnostics->back());
+    AdviseOnPoorFit(whole, optimum, fits, context, &diagnostics->back());
   } else if (hides_outliers) {
     diagnostics->push_back(WithWorstTerms(
         {"hidden_outliers",

@@ -271,9 +271,7 @@ Diagnostics DescribeMisreading(const Model& whole, const TermMask& outliers,
                                bool has_misfit, const Context& context) {
   const bool has_records = static_cast<size_t>(whole.num_observations) <=
                            whole.graph->observations.size();
-  if (!has_records) return {};
-  const std::vector<Reading> readings = ReadingsToTry(*whole.graph, has_misfit);
-  if (readings.empty()) return {};
+  if (!has_records || (!has_misfit && !LooksMisread(*whole.graph))) return {};
   Graph graph = *whole.graph;
   ByKind<std::vector<int>> erased;
   for (int t = 0; t < whole.num_terms(); ++t) {
@@ -284,7 +282,7 @@ Diagnostics DescribeMisreading(const Model& whole, const TermMask& outliers,
     MeasurementKinds()[kind]->Erase(erased[kind], &graph);
 
   std::optional<ReadingFit> best;
-  for (const Reading& reading : readings) {
+  for (const Reading& reading : ReadingsToTry(graph, has_misfit)) {
     const std::optional<ReadingFit> fit = TryReading(graph, reading, context);
     if (fit && fit->cost < (best ? best->cost : HUGE_VAL)) best = fit;
   }

@@ -134,18 +134,29 @@ bool IsPoorFit(double chi2, double degrees_of_freedom) {
          ExceedsChiSquare(chi2, degrees_of_freedom, kPoorFitSigmas);
 }
 
-void AdviseOnPoorFit(const Optimum& optimum, const ByKind<KindFit>& fits,
-                     const Context& context, Diagnostic* diagnostic) {
+void AdviseOnPoorFit(const Model& whole, const Optimum& optimum,
+                     const ByKind<KindFit>& fits, const Context& context,
+                     Diagnostic* diagnostic) {
   const Model& model = optimum.model;
   const std::vector<Suspect> suspects =
       FindSuspects(optimum, !context.robust() && HasDoubtedLinks(model));
   if (suspects.empty()) return;
-  const Term& worst = model.terms[suspects[0].term];
+  // The model no longer doubts what passed the screening, but the whole does.
+  const Term& kept = model.terms[suspects[0].term];
+  const Term& worst = *std::find_if(
+      whole.terms.begin(), whole.terms.end(), [&](const Term& term) {
+        return term.kind == kept.kind && term.record == kept.record;
+      });
   std::string& message = diagnostic->message;
   // What a robust solve tested and kept is not wrong.
-  if ((context.robust() && worst.may_be_wrong) ||
+  // Nor is the odometry that it strains, unless that is most of the misfit.
+  const KindFit& fit = fits[worst.kind];
+  const bool is_strained = HasDoubtedLinks(whole) &&
+                           worst.kind == TermKind::kOdometry &&
+                           2 * suspects[0].gain < fit.chi2 - fit.redundancy;
+  if ((context.robust() && (worst.may_be_wrong || is_strained)) ||
       !StandsOut(model, suspects[0], fits, context)) {
-    message += AdviceOnSpreadMisfit(model, fits, context, diagnostic);
+    message += AdviceOnSpreadMisfit(whole, fits, context, diagnostic);
   } else if (worst.may_be_wrong) {
     message += "some measurements are wrong (try `robust: gnc`)";
   } else {

@@ -13,8 +13,9 @@ namespace quadopt {
 bool IsPoorFit(double chi2, double degrees_of_freedom);
 
 // Adds the cause and its remedy to the message.
-void AdviseOnPoorFit(const Optimum& optimum, const ByKind<KindFit>& fits,
-                     const Context& context, Diagnostic* diagnostic);
+void AdviseOnPoorFit(const Model& whole, const Optimum& optimum,
+                     const ByKind<KindFit>& fits, const Context& context,
+                     Diagnostic* diagnostic);
 
 // Adds the measurements that are likeliest to be wrong.
 Diagnostic WithWorstTerms(Diagnostic diagnostic, const Optimum& optimum);

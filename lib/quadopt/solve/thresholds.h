@@ -62,14 +62,6 @@ inline constexpr double kBaselineGainShare = 1e-3;
 inline constexpr double kPoorFitRatio = 1.5;
 inline constexpr double kPoorFitSigmas = 5;
 
-// Sigmas that are too large hide wrong loop closures from chi2. These show if
-// the whole graph's residuals are this many times the variance at the gate of
-// its short cycles, or of a screened graph.
-inline constexpr double kHiddenMisfit = 5;
-
-// Up to this many terms, a graph with no short cycles is screened just to warn.
-inline constexpr int kMaxTermsToScreen = 1000;
-
 // A measurement counts as switched off below this share of its weight, which
 // Huber's kernel leaves at twenty widths.
 inline constexpr double kSwitchedOffWeight = 0.05;

@@ -1,10 +1,12 @@
 #include "quadopt/solve/model/model.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <numeric>
 
 #include "quadopt/base/containers/disjoint_sets.h"
 #include "quadopt/base/input_error.h"
+#include "quadopt/base/math/quantile.h"
 #include "quadopt/graph/landmark_shapes.h"
 #include "quadopt/graph/references.h"
 #include "quadopt/solve/factors/term_builder.h"
@@ -74,17 +76,40 @@ Eigen::Vector3d ChooseOrigin(const Graph& graph,
   return Eigen::Vector3d::Zero();
 }
 
+// Ids that leap by this many times their usual gap begin another recording, as
+// in 1000 × robot + pose. An edge across the leap is no odometry.
+constexpr int kIdLeap = 30;
+
+void NumberSteps(Model* model) {
+  std::vector<int> path;
+  std::vector<double> gaps;
+  for (int v = 0; v < model->num_poses; ++v) {
+    const Variable& pose = model->variables[v];
+    if (pose.is_mount || model->graph->poses[pose.record].auxiliary) continue;
+    // Unsigned, so that the gap between any two ids is exact.
+    if (!path.empty())
+      gaps.push_back(static_cast<double>(
+          static_cast<std::uint64_t>(model->IdOf(v)) -
+          static_cast<std::uint64_t>(model->IdOf(path.back()))));
+    path.push_back(v);
+  }
+  const double usual = gaps.empty() ? 0 : Median(gaps);
+  int step = 0;
+  for (size_t i = 0; i < path.size(); ++i) {
+    if (i > 0) step += gaps[i - 1] > kIdLeap * usual ? kIdLeap : 1;
+    model->variables[path[i]].step = step;
+  }
+}
+
 void AddPoseVariables(const Graph& graph, const std::unordered_set<Id>& mounts,
                       Model* model) {
   model->num_poses = static_cast<int>(graph.poses.size());
-  int steps = 0;
   for (const int record : InIdOrder(graph.poses)) {
     const Pose& pose = graph.poses[record];
     Variable& variable = model->variables.emplace_back();
     variable.layout = &model->pose_layout();
     variable.record = record;
     variable.is_mount = mounts.count(pose.id) > 0;
-    if (!variable.is_mount && !pose.auxiliary) variable.step = steps++;
     variable.has_guess = pose.world_from_pose.has_value();
     variable.fixed = pose.fixed;
     Rigid3 guess = Normalized(pose.world_from_pose.value_or(Rigid3()));
@@ -92,6 +117,7 @@ void AddPoseVariables(const Graph& graph, const std::unordered_set<Id>& mounts,
       guess.translation -= model->origin;
     model->guess.push_back(ToBlock(guess));
   }
+  NumberSteps(model);
 }
 
 void AddLandmarkVariables(const Graph& graph, const Options& options,

@@ -16,14 +16,9 @@ TermMask GrossOutliers(const Model& model, const State& state,
                        const Context& context);
 
 // Descends under the Geman-McClure kernel, narrowed in stages from `width`
-// times the gate, without `excluded`. Then runs least squares on what passes
+// times the gate. Then runs least squares on what passes
 // the gate, until that set stands still. A width of 0 leaves out the stages.
-void Graduate(const Model& model, double width, const TermMask& excluded,
-              double radius, Context* context, Solution* solution);
-
-// Rejected observations may be right, and only look wrong across a loop that
-// has drifted open. This graduates again from a width that lets them pull, and
-// keeps the result if it costs less. Returns whether it did.
-bool CloseOpenLoops(const Model& model, Context* context, Solution* solution);
+void Graduate(const Model& model, double width, double radius, Context* context,
+              Solution* solution);
 
 }  // namespace quadopt

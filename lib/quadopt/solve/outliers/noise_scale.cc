@@ -71,9 +71,7 @@ double TailScale(const std::vector<OuterChi2>& inliers, double core,
   const double stretch =
       std::min(excess / std::log(NinthDeciles().Bend(rows) / median),
                kMaxTailExponent - 1);
-  const double tail =
-      core * std::pow(context.stated_gate().Bend(rows) / median, stretch);
-  return core * kGenerousVariance < 1 ? std::min(tail, kGenerousTail) : tail;
+  return core * std::pow(context.stated_gate().Bend(rows) / median, stretch);
 }
 
 // The stated scale, unless the lower residuals lie far below it or hardly any
@@ -126,26 +124,6 @@ VarianceScale EstimateScale(const std::vector<OuterChi2>& residuals,
   // A gate that is too wide does less harm than one that is too narrow.
   scale.tail *= std::exp(kScaleSigmas * error);
   return scale;
-}
-
-double UpperMedianScale(const std::vector<OuterChi2>& residuals) {
-  return ScaleAt(residuals, 0.5, Medians()) *
-         std::exp(kScaleSigmas * StandardError(residuals));
-}
-
-VarianceScale WidenedToMajority(const VarianceScale& scale,
-                                const std::vector<OuterChi2>& residuals,
-                                const Context& context) {
-  const std::vector<OuterChi2> allowed = WithinGate(residuals, 1, context);
-  const auto passes = [&](const OuterChi2& residual) {
-    return IsWithinGate(residual, scale.tail, context);
-  };
-  if (allowed.size() < kEnoughForAScale ||
-      std::count_if(allowed.begin(), allowed.end(), passes) >=
-          kMajority * allowed.size())
-    return scale;
-  const double wider = std::min(ScaleAt(allowed, kMajority, Medians()), 1.0);
-  return EstimateScale(allowed, VarianceScale{wider, wider}, context);
 }
 
 }  // namespace quadopt

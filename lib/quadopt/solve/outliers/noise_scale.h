@@ -25,14 +25,4 @@ VarianceScale EstimateScale(const std::vector<OuterChi2>& residuals,
                             const std::optional<VarianceScale>& near,
                             const Context& context);
 
-// The highest scale that the median of a few residuals allows.
-double UpperMedianScale(const std::vector<OuterChi2>& residuals);
-
-// Scan matches can have a second mode, far above the first and far below their
-// stated sigmas. Those are not wrong, so this widens a scale until most of what
-// passes the stated gate passes its own.
-VarianceScale WidenedToMajority(const VarianceScale& scale,
-                                const std::vector<OuterChi2>& residuals,
-                                const Context& context);
-
 }  // namespace quadopt

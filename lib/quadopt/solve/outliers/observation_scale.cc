@@ -57,10 +57,8 @@ std::optional<VarianceScale> ObservationScale(const Model& model,
   const double redundancy =
       has_redundancy ? static_cast<double>(dof) / all_rows : 1;
   const double mean = chi2 / (redundancy * std::max(rows, 1));
-  // The fewer the inliers, the more of them are there by chance.
-  const double slack = std::pow(
-      kConfirmedScaleFactor, std::clamp(1 / redundancy, 1.0, kMaxSlackPower));
-  if (has_redundancy && mean < slack && mean * slack > 1)
+  if (has_redundancy && mean < kConfirmedScaleFactor &&
+      mean * kConfirmedScaleFactor > 1)
     return VarianceScale();
 
   std::array<std::vector<OuterChi2>, kNumShapeTypes> by_type;
@@ -73,13 +71,10 @@ std::optional<VarianceScale> ObservationScale(const Model& model,
          term.rows()});
   }
   const bool is_too_narrow = has_redundancy && mean > context.scale().core;
-  VarianceScale scale = WidestScale(
+  return WidestScale(
       by_type,
       is_too_narrow ? std::optional(VarianceScale{mean, mean}) : std::nullopt,
       context);
-  if (is_too_narrow && scale.core > std::max(kMaxScaleStep * mean, 1.0))
-    scale.core = scale.tail = kMaxScaleStep * mean;
-  return scale;
 }
 
 std::optional<VarianceScale> NarrowerScale(const Model& model, Solution trial,
@@ -88,21 +83,10 @@ std::optional<VarianceScale> NarrowerScale(const Model& model, Solution trial,
   if (variance < kMinVarianceScale) return std::nullopt;
   const int dof = DegreesOfFreedom(model, trial.rejected);
   context.SetScale({variance, variance});
-  Graduate(model, kNarrowerScaleFactor, {}, kUndampedRadius, &context, &trial);
+  Graduate(model, kNarrowerScaleFactor, kUndampedRadius, &context, &trial);
   if (DegreesOfFreedom(model, trial.rejected) <
       std::max<double>(kSurvivingShare * dof, kMinConfirmingDof))
     return std::nullopt;
-  std::array<size_t, kNumShapeTypes> all = {};
-  std::array<size_t, kNumShapeTypes> kept = {};
-  for (int t = 0; t < model.num_views; ++t) {
-    ++all[TypeSeenBy(model, t)];
-    kept[TypeSeenBy(model, t)] += !trial.rejected[t];
-  }
-  for (int type = 0; type < kNumShapeTypes; ++type) {
-    if (all[type] >= kEnoughForAScale &&
-        kept[type] < kSurvivingShare * all[type])
-      return std::nullopt;
-  }
   return context.scale();
 }
 

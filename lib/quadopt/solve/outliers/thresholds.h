@@ -30,13 +30,6 @@ inline constexpr double kGrossWidths = 4;
 // little.
 inline constexpr int kMaxGatingRounds = 8;
 
-// --- Loops that have drifted open ---
-
-// Rejected observations from one pose may be right if this many agree on
-// another place for it, with twice the rows that the place uses up.
-inline constexpr int kMinAgreeing = 3;
-inline constexpr int kMinAgreeingRows = 12;
-
 // --- Mistied landmarks ---
 
 // Enough observations to tell whether two landmarks share a place.
@@ -75,9 +68,6 @@ inline constexpr std::size_t kMinScaleSample = 5;
 // give no scale of their own.
 inline constexpr std::size_t kEnoughForAScale = 30;
 
-// This many give the median to 3% and the tail's weight to 10%.
-inline constexpr std::size_t kScaleSample = 600;
-
 // The search for the right measurements' mode begins at this quantile, which
 // lies among them if up to two thirds are wrong.
 inline constexpr double kScaleSeedQuantile = 1.0 / 3;
@@ -94,17 +84,8 @@ inline constexpr double kScaleSlack = 0.1;
 // have; a wider gate takes in wrong ones faster than right ones.
 inline constexpr double kMaxTailExponent = 3.5;
 
-// Stated variances of this many times the median's allow for the tail already,
-// so it ends within this share of their gate.
-inline constexpr double kGenerousVariance = 10;
-inline constexpr double kGenerousTail = 0.6;
-
 // Fewer residuals cannot tell a heavy tail from a few wrong measurements.
 inline constexpr std::size_t kMinTailSample = 50;
-
-// A narrowed gate keeps at least this share of what the stated one does. Of
-// wrong loop closures, few pass even that.
-inline constexpr double kMajority = 2.0 / 3;
 
 // Below this share of the stated variance, residuals are the rounding of exact
 // data.
@@ -115,17 +96,8 @@ inline constexpr double kMinVarianceScale = 1e-8;
 inline constexpr double kConfirmedScaleFactor = 1.5;
 inline constexpr int kMinConfirmingDof = 20;
 
-// With little redundancy that factor grows up to this power, short of the 4
-// that a gate which is much too narrow gives.
-inline constexpr double kMaxSlackPower = 2.5;
-
-// One search widens the gate to at most this many times what its inliers show,
-// lest the wrong observations pass for a tail.
-inline constexpr double kMaxScaleStep = 4;
-
 // A gate this many times narrower keeps no redundancy of true noise. If it
-// keeps this share, and of each type of shape, the wider one held wrong
-// observations.
+// keeps this share, the wider one held wrong observations.
 inline constexpr double kNarrowerScaleFactor = 100;
 inline constexpr double kSurvivingShare = 0.25;
 

@@ -39,7 +39,31 @@ void DescendWithFallbacks(const Model& model, DescentOptions options,
   ends_within(left);
 }
 
-void MoveAndDescend(const Model& model, Context* context, Solution* solution) {
+}  // namespace
+
+void PrepareDescent(const Model& model, const Context& context,
+                    Solution* solution) {
+  CanonicalizeLandmarks(model, &solution->state);
+  solution->pins = SuspectedPins(
+      model, solution->state, GrossOutliers(model, solution->state, context));
+  solution->first_state = solution->state;
+}
+
+void Converge(const Model& model, double radius, Context* context,
+              Solution* solution) {
+  if (context->options().robust == RobustLoss::kGnc && MayHoldOutliers(model)) {
+    Graduate(model, StartingWidth(model, solution->state, *context), radius,
+             context, solution);
+    return;
+  }
+  DescentOptions options = FullDescent(*context, radius, *solution);
+  options.kernel = ChosenKernel(*context);
+  DescendWithFallbacks(model, std::move(options), context, solution);
+  ApplyGate(model, *context, solution);
+}
+
+void EscapeLocalMinima(const Model& model, Context* context,
+                       Solution* solution) {
   if (model.num_views == 0) return;
   for (int round = 0; round < kMaxMovingRounds; ++round) {
     if (context->interrupted() || solution->cut_short()) return;
@@ -56,38 +80,6 @@ void MoveAndDescend(const Model& model, Context* context, Solution* solution) {
   }
 }
 
-}  // namespace
-
-void PrepareDescent(const Model& model, const Context& context,
-                    Solution* solution) {
-  CanonicalizeLandmarks(model, &solution->state);
-  solution->pins = SuspectedPins(
-      model, solution->state, GrossOutliers(model, solution->state, context));
-  solution->first_state = solution->state;
-}
-
-void Converge(const Model& model, double radius, Context* context,
-              Solution* solution) {
-  if (context->options().robust == RobustLoss::kGnc && MayHoldOutliers(model)) {
-    Graduate(model, StartingWidth(model, solution->state, *context), {}, radius,
-             context, solution);
-    return;
-  }
-  DescentOptions options = FullDescent(*context, radius, *solution);
-  options.kernel = ChosenKernel(*context);
-  DescendWithFallbacks(model, std::move(options), context, solution);
-  ApplyGate(model, *context, solution);
-}
-
-void EscapeLocalMinima(const Model& model, Context* context,
-                       Solution* solution) {
-  MoveAndDescend(model, context, solution);
-  if (context->options().robust == RobustLoss::kGnc && solution->converged() &&
-      CloseOpenLoops(model, context, solution)) {
-    MoveAndDescend(model, context, solution);
-  }
-}
-
 void UndoFalseConsensus(const Model& model, Context* context,
                         Solution* solution) {
   if (context->options().robust != RobustLoss::kGnc ||
@@ -99,7 +91,7 @@ void UndoFalseConsensus(const Model& model, Context* context,
   if (ReturnStrayPoses(model, *context, &solution->state) || landmarks_moved) {
     // The pins were aimed at where the poses stood.
     PrepareDescent(model, *context, solution);
-    Graduate(model, 0, {}, kUndampedRadius, context, solution);
+    Graduate(model, 0, kUndampedRadius, context, solution);
     if (ReturnRunawayPoses(model, solution))
       ApplyGate(model, *context, solution);
   }

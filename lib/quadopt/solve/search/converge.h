@@ -13,8 +13,8 @@ void PrepareDescent(const Model& model, const Context& context,
 void Converge(const Model& model, double radius, Context* context,
               Solution* solution);
 
-// Descent cannot undo a flipped pose, or close a loop whose measurements it has
-// rejected. This does both, as long as that lowers the cost.
+// Descent cannot undo a flipped pose or landmark. This does, as long as that
+// lowers the cost.
 void EscapeLocalMinima(const Model& model, Context* context,
                        Solution* solution);
 

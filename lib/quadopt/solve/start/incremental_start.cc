@@ -91,22 +91,6 @@ Block TurnedAtRandom(Block pose, bool planar, std::mt19937* random) {
   return pose;
 }
 
-// A map is refined each time that it has doubled, but for the last, which the
-// descent that follows does. It is refined sooner where drift shows in poses
-// that disagree with it.
-struct RefinementSchedule {
-  int poses_at_last = 0;
-  int disagreeing_since = 0;
-
-  bool IsDue(int poses, int all_poses) const {
-    if (poses < kFirstRefinement) return false;
-    if (disagreeing_since >= kMaxDisagreeingPoses &&
-        4 * poses >= 5 * poses_at_last)
-      return true;
-    return poses >= 2 * poses_at_last && 3 * poses <= 2 * all_poses;
-  }
-};
-
 // Decides which pose joins a map next, and where.
 class PoseSequencer {
  public:
@@ -134,7 +118,7 @@ class PoseSequencer {
     const Registration found = RegisterPose(evidence, map_.ExpectedPose(pose),
                                             kGrowthTieMargin, context_);
     if (IsReliable(found, evidence, context_)) {
-      Place(pose, found, evidence);
+      Place(pose, found);
     } else {
       postponed_.emplace(found.determined, found.inliers, -pose);
     }
@@ -154,16 +138,17 @@ class PoseSequencer {
         Evidence(model_, map_.state(), pose).links().empty()) {
       result_.ambiguous_poses.push_back(pose);
     }
-    Place(pose, found, evidence);
+    Place(pose, found);
   }
 
-  void Place(int pose, const Registration& found, const Evidence& evidence) {
+  void Place(int pose, const Registration& found) {
     map_.AddPose(pose, found.pose);
-    schedule_.disagreeing_since +=
-        !context_.robust() && 2 * found.inliers < evidence.size();
-    if (!context_.interrupted() &&
-        schedule_.IsDue(map_.num_poses(), model_.num_poses)) {
-      schedule_ = {map_.num_poses(), 0};
+    // A map is refined each time that it has doubled, but for the last, which
+    // the descent that follows does.
+    const int poses = map_.num_poses();
+    if (!context_.interrupted() && poses >= next_refinement_ &&
+        3 * poses <= 2 * model_.num_poses) {
+      next_refinement_ = 2 * poses;
       map_.Refine(has_free_directions_);
     }
     if (map_.num_poses() % 256 == 0)
@@ -176,7 +161,7 @@ class PoseSequencer {
   IncrementalStart& result_;
   // Those that are determined first, then by inliers, then the lowest id.
   std::priority_queue<std::tuple<bool, int, int>> postponed_;
-  RefinementSchedule schedule_;
+  int next_refinement_ = kFirstRefinement;
   std::optional<std::mt19937> random_;  // Set where it breaks the ties.
   bool has_free_directions_ = false;
 };

@@ -120,7 +120,7 @@ double PartlySeenLandmark::Refine(State* state) const {
     }
     normal.diagonal().array() += damping * normal.trace() / layout.num_steps;
     const SmallVector step = SolveSemidefinite(normal, descent);
-    if (!(step.dot(descent) > kSlightGain)) break;
+    if (!(step.dot(descent) > 2 * kLeastRefinementGain)) break;
     Block moved = block;
     Plus(layout, block.data(), step.data(), moved.data());
     const double moved_cost = Cost(moved, *state);

@@ -34,15 +34,6 @@ bool MayMove(const Model& model, int v) {
          (!variable.held || model.parts[variable.part].frame_pose == v);
 }
 
-double GainToMove(const Model& model, const State& state, int variable) {
-  if (!model.IsPose(variable)) return kClearGain;
-  const bool guessed = model.variables[variable].has_guess || variable == 0;
-  const Block& reference =
-      guessed ? model.guess[variable] : state[variable - 1];
-  return TurnApart(state[variable], reference) < kAgreeingTurn ? kClearGain
-                                                               : kSlightGain;
-}
-
 }  // namespace
 
 void PlaceLandmarks(const Model& model, bool keep_guesses,
@@ -116,8 +107,7 @@ bool MoveMisplacedVariables(const Model& model, const std::vector<double>& chi2,
     const Block other = model.IsPose(v)
                             ? RegisterPose(evidence, block, 0, context).pose
                             : EstimateLandmark(evidence, block, context);
-    if (evidence.Cost(other, kernel) +
-            noise_share * GainToMove(model, *state, v) >=
+    if (evidence.Cost(other, kernel) + noise_share * kClearGain >=
         evidence.Cost(evidence.Refine(block, kernel, 3), kernel)) {
       continue;
     }

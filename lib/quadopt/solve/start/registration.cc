@@ -109,7 +109,6 @@ bool HasTrustedLink(const Evidence& evidence, const Context& context) {
 std::vector<Block> PosesFromLinks(const Evidence& evidence) {
   std::vector<Block> poses;
   for (const Link& link : evidence.links()) {
-    if (link.may_be_wrong && poses.size() >= kMaxLinksTried) continue;
     const Rigid3& step = link.measurement->error.from_from_to;
     poses.push_back(ToBlock(Normalized(
         ToRigid3(link.other) * (link.outgoing ? Inverse(step) : step))));

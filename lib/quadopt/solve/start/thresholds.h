@@ -23,9 +23,6 @@ inline constexpr std::size_t kOffsetPartners = 4;
 // Enough sightings to tell the right candidate, however many there are.
 inline constexpr int kScoredSightings = 40;
 
-// Enough loop closures to take candidates from.
-inline constexpr std::size_t kMaxLinksTried = 8;
-
 // A random sample grows until it determines a pose, which five shapes do unless
 // they are parallel.
 inline constexpr std::size_t kMaxSampleSize = 5;
@@ -72,9 +69,6 @@ inline constexpr int kOdometrySupport = 18;
 // Fewer poses than this have too little drift to need a refinement.
 inline constexpr int kFirstRefinement = 12;
 
-// Once this many new poses have disagreed with the map, it is refined early.
-inline constexpr int kMaxDisagreeingPoses = 20;
-
 // This many attempts differ only in their first pose. Later ones also break
 // ties at random.
 inline constexpr int kSystematicAttempts = 4;
@@ -92,14 +86,8 @@ inline constexpr double kImplausibleExtents = 3;
 // --- Moving single variables after a descent ---
 
 // The chi2 that a move must gain. Two answers that the data cannot tell apart
-// differ by less than the first, which applies where a guess or a neighbour
-// speaks for the present one.
+// differ by less.
 inline constexpr double kClearGain = 10;
-inline constexpr double kSlightGain = 1;
-
-// Radians. A guess or a neighbour speaks for a pose that is turned less than
-// this from it.
-inline constexpr double kAgreeingTurn = 0.8;
 
 // With more poses than this, only those that fit badly are registered again.
 inline constexpr int kPosesTriedInFull = 500;

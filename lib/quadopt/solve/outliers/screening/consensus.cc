@@ -6,15 +6,14 @@
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/solve/descent/descent.h"
 #include "quadopt/solve/model/submodel.h"
-#include "quadopt/solve/outliers/screening/admission.h"
 #include "quadopt/solve/outliers/screening/round.h"
-#include "quadopt/solve/outliers/screening/run_scales.h"
 #include "quadopt/solve/start/chordal_start.h"
 
 namespace quadopt {
 namespace {
 
-// After a loose run has come or gone, the optimum may be far away.
+// After a loose run has come or gone, the optimum may be far away. The tests
+// correct for what a rough descent leaves.
 void Refit(const Model& inliers, Context* context, State* state) {
   const bool can_average = HasOnlyEdges(inliers) && OdometrySpansPoses(inliers);
   std::optional<State> averaged =
@@ -24,28 +23,13 @@ void Refit(const Model& inliers, Context* context, State* state) {
     *state = std::move(*averaged);
   DescentOptions options;
   options.stage = "testing measurements";
-  options.max_iterations = averaged && inliers.num_terms() > kTermsForDoubling
-                               ? kAveragedRoundIterations
-                               : kRoundIterations;
+  options.max_iterations = kRoundIterations;
   options.function_tolerance = kRoundTolerance;
   options.radius = kLightlyDampedRadius;
   Descend(inliers, options, context, state);
 }
 
 }  // namespace
-
-void Consensus::AddRuns(std::vector<std::vector<int>> members,
-                        const Model& model) {
-  for (std::vector<int>& terms : members) {
-    for (size_t i = 0; i < terms.size() && terms.size() > 2; ++i)
-      corroborated.Set(terms[i], model);
-    runs.push_back({std::move(terms)});
-  }
-}
-
-void Consensus::DropEmptyRuns() {
-  DropIf([](const Run& run) { return run.terms.empty(); }, &runs);
-}
 
 TermMask Consensus::Excluded(const Model& model) const {
   TermMask excluded = always_out;
@@ -56,57 +40,50 @@ TermMask Consensus::Excluded(const Model& model) const {
   return excluded;
 }
 
-double RunGate::Excess(const RunTest& test, int term) const {
-  if (test.rows == 0) return 0;
-  const TermKind kind = model_.terms[term].kind;
-  const double scale = std::max(
-      consensus_.ScaleOf(kind).tail,
-      test.looseness > kLooseVariance ? consensus_.ScalesOf(kind).drift : 0);
-  return test.chi2 / (scale * Stated(test.rows));
-}
-
-std::vector<int> RunGate::RunsBeyond(double gates) const {
+std::vector<int> Consensus::RefutedRuns() const {
   std::vector<std::tuple<int, double, int>> ranked;
-  for (int i = 0; i < static_cast<int>(consensus_.runs.size()); ++i) {
-    const Run& run = consensus_.runs[i];
-    if (!run.admitted && run.test.term >= 0 && Excess(run) > gates)
-      ranked.emplace_back(-static_cast<int>(run.terms.size()), Excess(run), i);
+  for (int i = 0; i < static_cast<int>(runs.size()); ++i) {
+    if (Refutes(runs[i]))
+      ranked.emplace_back(-runs[i].test.members, Excess(runs[i]), i);
   }
   std::sort(ranked.begin(), ranked.end());
   return Mapped(ranked, [](const auto& run) { return std::get<2>(run); });
 }
 
+void Consensus::SplitRuns() {
+  std::vector<Run> members;
+  for (const Run& run : runs) {
+    for (const int t : run.terms) {
+      members.push_back({{t},
+                         run.source,
+                         run.admitted,
+                         0,
+                         run.terms.size() == 1 ? run.test : RunTest()});
+      members.back().left_with_run =
+          !run.admitted && run.terms.size() >= kFewRuns;
+    }
+  }
+  runs = std::move(members);
+  is_split = true;
+}
+
 std::unique_ptr<ResidualSampler> ReachConsensus(const Model& model,
                                                 Context* context,
-                                                Consensus* consensus) {
-  bool may_be_far = true;
-  bool has_settled = false;
+                                                Consensus* consensus,
+                                                bool is_fitted) {
   for (int count = 0; count < kMaxRounds; ++count) {
     const TermMask excluded = consensus->Excluded(model);
     const Submodel inliers = Without(model, excluded);
-    if (may_be_far) Refit(inliers, context, &consensus->state);
+    if (!is_fitted) Refit(inliers, context, &consensus->state);
     if (context->interrupted()) break;
     auto sampler = std::make_unique<ResidualSampler>(
         model, consensus->state, excluded, inliers.ordering);
     if (!sampler->ok()) break;
-    const int dof = DegreesOfFreedom(inliers, {});
-    consensus->variance = dof > 0 ? sampler->chi2() / dof : 1;
-
-    Round round(model, *sampler, *context, consensus);
-    for (Run& run : consensus->runs) run.ejected_now = run.tested_now = false;
-    if (!TestAdmittedRuns(&round)) UpdateScales(false, &round);
-    const bool bent = EjectFailingRuns(&round);
-    for (const bool hopeless : {false, true}) {
-      if (bent || (hopeless && !round.IsLast(inliers.num_terms()))) break;
-      TestWaitingRuns(hopeless, &round);
-      if (count == 0) UpdateDriftScale(TermKind::kOdometry, &round);
-      AdmitPassingRuns(&round);
-    }
-    if (!bent && round.IsLast(inliers.num_terms())) {
-      if (has_settled || !UpdateScales(true, &round)) return sampler;
-      has_settled = true;
-    }
-    may_be_far = bent || round.moved_loose_run();
+    const RoundResult result =
+        PlayRound({model, consensus->state, *sampler}, inliers.num_terms(),
+                  context->options().noise_scale == 0, consensus);
+    if (result == RoundResult::kSettled) return sampler;
+    is_fitted = result == RoundResult::kMovedTightRuns;
   }
   return nullptr;
 }

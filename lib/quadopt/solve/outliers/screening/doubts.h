@@ -28,10 +28,9 @@ struct Doubt {
   double distance = 0;  // The furthest that a rival moves a pose, in metres.
 };
 
-// Those of the kinds kSlip, kUnchecked and kNarrowed. `sampler` is the
-// consensus's last.
-std::vector<Doubt> FindDoubts(const Model& model, const Consensus& consensus,
-                              const ResidualSampler& sampler,
-                              const RunGate& gate);
+// Those of the kinds kSlip and kUnchecked. `tester` is of the consensus's last
+// round.
+std::vector<Doubt> FindDoubts(const Consensus& consensus,
+                              const RunTester& tester);
 
 }  // namespace quadopt

@@ -2,178 +2,80 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
-#include <optional>
 #include <set>
 
 #include "quadopt/base/containers/lists.h"
-#include "quadopt/solve/outliers/screening/consensus.h"
-#include "quadopt/solve/outliers/screening/dead_reckoning.h"
-#include "quadopt/solve/outliers/screening/short_cycles.h"
-#include "quadopt/solve/outliers/screening/thresholds.h"
+#include "quadopt/base/math/quantile.h"
+#include "quadopt/solve/outliers/noise_scale.h"
 
 namespace quadopt {
 namespace {
 
-// The places of the runs, in sets. Two admitted runs are in one set if they
-// have loop closures whose ends both lie within the reach of a short cycle.
-RunMembers GroupAdjacentRuns(const Model& model, const std::vector<Run>& runs) {
-  std::vector<int> places(runs.size());
-  std::iota(places.begin(), places.end(), 0);
-  std::vector<std::array<int, 3>> loops;  // Both ends, and the run's place.
-  for (const int place : places) {
-    if (!runs[place].admitted || runs[place].tested_now) continue;
-    for (const int t : runs[place].terms) {
-      const Term& term = model.terms[t];
-      if (term.kind != TermKind::kOdometry || IsShortEdge(term)) continue;
-      const auto [early, late] =
-          std::minmax(term.variables[0], term.variables[1]);
-      loops.push_back({early, late, place});
-    }
-  }
-  std::sort(loops.begin(), loops.end());
-  DisjointSets sets(static_cast<int>(runs.size()));
-  for (auto a = loops.begin(); a != loops.end(); ++a) {
-    const auto [early, late, place] = *a;
-    for (auto b = a + 1; b != loops.end() && (*b)[0] - early <= kCycleReach;
-         ++b) {
-      if (std::abs((*b)[1] - late) <= kCycleReach) sets.Join(place, (*b)[2]);
-    }
-  }
-  return MembersOf(std::move(sets), places);
-}
-
-// A wrong run need not close all its short cycles, so it can come in as several
-// runs. Each then passes its test because the others hold the map to it.
-//
-// This makes one run of admitted runs that link the same two stretches of the
-// path, if together they are loose and like a rejected run in size. `joined`
-// collects their terms, so that none are joined and split without end. Returns
-// whether it made any, which outdates the tests.
-bool JoinAdjacentRuns(const Model& model, const ResidualSampler& sampler,
-                      const RunGate& gate, TermMask* joined,
-                      Consensus* consensus) {
-  std::vector<Run>& runs = consensus->runs;
-  const std::vector<int> rejected = gate.RunsBeyond(kTrialGates);
-  if (rejected.empty()) return false;
-  const Run largest_rejected = runs[rejected[0]];
-  for (const std::vector<int>& places : GroupAdjacentRuns(model, runs)) {
-    if (places.size() == 1) continue;
-    Run whole = {{}, true};
-    for (const int place : places) {
-      whole.terms.insert(whole.terms.end(), runs[place].terms.begin(),
-                         runs[place].terms.end());
-      whole.ejections = std::max(whole.ejections, runs[place].ejections);
-    }
-    const auto was_joined = [&](int t) { return (*joined)[t]; };
-    if (!whole.CouldBeWrongLike(largest_rejected) ||
-        std::all_of(whole.terms.begin(), whole.terms.end(), was_joined))
-      continue;
-    whole.test = whole.entry_test = TestInside(
-        SharedErrorOf(whole.terms, model, consensus->state, sampler));
-    if (!whole.IsLoose()) continue;
-    for (const int t : whole.terms) joined->Set(t, model);
-    for (const int place : places) runs[place].terms.clear();
-    runs[places[0]] = std::move(whole);
-  }
-  const std::size_t count = runs.size();
-  consensus->DropEmptyRuns();
-  return runs.size() < count;
-}
-
 // Taking one run out, for others that would then pass.
 struct Exchange {
-  int leaving = 0;  // Places among the runs.
-  std::vector<int> entering;
-  double gain = 0;  // As predicted, in gates.
+  int leaving = 0;  // Its place among the runs.
+  double gain = 0;  // As predicted.
+  bool has_challenger = false;
 };
 
-// The places of the rejected runs that an exchange might let in. A short edge
-// that misses narrowly is left out: whichever way that is settled, the map
-// moves by little more than its noise.
-std::vector<int> ListChallengers(const Model& model, const Consensus& consensus,
-                                 const RunGate& gate) {
-  std::vector<int> challengers;
-  for (const int place : gate.RunsBeyond(kTrialGates / 2)) {
-    if (challengers.size() == kMaxChallengers) break;
-    const Run& run = consensus.runs[place];
-    const bool is_slight = IsShortEdge(model.terms[run.test.term]) &&
-                           gate.Excess(run) <= kHopelessGates;
-    if (!run.ejected_now && !is_slight) challengers.push_back(place);
-  }
-  return challengers;
-}
-
 // The exchanges that are predicted to gain, or nearly so, best first.
-std::vector<Exchange> PredictExchanges(const Model& model,
-                                       const Consensus& consensus,
-                                       const ResidualSampler& sampler,
-                                       const RunGate& gate) {
-  const std::vector<int> challengers = ListChallengers(model, consensus, gate);
+std::vector<Exchange> PredictExchanges(const Consensus& consensus,
+                                       const RunTester& tester) {
+  std::vector<int> challengers = consensus.RefutedRuns();
+  challengers.resize(std::min(challengers.size(), kMaxChallengers));
   std::vector<Incumbent> incumbents;
   std::vector<Exchange> exchanges;
-  for (int i = 0;
-       i < static_cast<int>(consensus.runs.size()) && !challengers.empty();
-       ++i) {
+  for (size_t i = 0; i < consensus.runs.size() && !challengers.empty(); ++i) {
     const Run& run = consensus.runs[i];
-    if (!run.admitted || run.tested_now || !run.IsLoose()) continue;
-    incumbents.emplace_back(run.terms, model, consensus.state, sampler);
-    exchanges.push_back({i, {}, gate.Excess(run) - run.Weight()});
+    if (!run.admitted || !run.test.IsLoose()) continue;
+    incumbents.emplace_back(run.terms, tester);
+    exchanges.push_back({static_cast<int>(i), -consensus.Gain(run)});
   }
   if (incumbents.empty()) return {};
-  for (const int c : challengers) {
-    const Run& run = consensus.runs[c];
-    const Challenger challenger(run.test.term, model, consensus.state, sampler);
+  for (const int place : challengers) {
+    const Run& run = consensus.runs[place];
+    const Challenger challenger(run.test, tester);
+    const Mixture& mixture = consensus.MixtureOf(run);
     for (size_t i = 0; i < incumbents.size(); ++i) {
-      const double excess = gate.Excess(
-          challenger.TestWithout(incumbents[i], sampler), run.test.term);
-      // A run that misses about as much either way is not kept out by this one.
-      if (excess > kTrialGates || excess > gate.Excess(run) / 2) continue;
-      exchanges[i].entering.push_back(c);
-      exchanges[i].gain += run.Weight() - excess / kTrialGates;
+      const Discrepancy miss = challenger.TestWithout(incumbents[i], mixture);
+      // The prediction is linear, and so rough.
+      if (mixture.Excess(miss) > kClearGates ||
+          mixture.Excess(miss) > consensus.Excess(run) / 2)
+        continue;
+      // Challengers that agree with each other will gain more than they do
+      // alone.
+      exchanges[i].gain += std::max(mixture.Gain(miss), 0.0) + kDecisiveGain;
+      exchanges[i].has_challenger = true;
     }
   }
   DropIf(
-      [](const Exchange& exchange) {
-        return exchange.entering.empty() || exchange.gain < -1;
+      [](const Exchange& each) {
+        return !each.has_challenger || each.gain < 0;
       },
       &exchanges);
   SortByFallingKey(&Exchange::gain, &exchanges);
   return exchanges;
 }
 
-// The runs that are in, though all their terms are out of the other consensus.
-std::vector<const Run*> RunsOnlyIn(const Consensus& consensus,
-                                   const TermMask& out_of_other) {
-  std::vector<const Run*> runs;
-  for (const Run& run : consensus.runs) {
-    const auto is_out = [&](int t) { return out_of_other[t]; };
-    if (run.admitted && std::all_of(run.terms.begin(), run.terms.end(), is_out))
-      runs.push_back(&run);
-  }
-  return runs;
-}
-
-// How much more the runs `entering` weigh than those `leaving`, in gates.
-// Passing a sharp test counts for more than passing the loosest of them.
-double GainOf(const std::vector<const Run*>& entering,
-              const std::vector<const Run*>& leaving, const RunGate& gate,
-              double edge_gate) {
-  double loosest = 0;
-  for (const auto* runs : {&entering, &leaving}) {
-    for (const Run* run : *runs)
-      loosest = std::max(loosest, run->test.log_volume);
-  }
-  const auto weigh = [&](const std::vector<const Run*>& runs) {
-    double sum = 0;
-    for (const Run* run : runs) {
-      const double sharpness = (loosest - run->test.log_volume) / edge_gate;
-      sum += run->Weight() - gate.Excess(*run) + std::min(sharpness, 1.0);
+// The runs that are in one consensus, and out of the other.
+struct Difference {
+  Difference(const Consensus& one, const Consensus& other) {
+    for (size_t i = 0; i < one.runs.size(); ++i) {
+      if (!one.runs[i].admitted || other.runs[i].admitted) continue;
+      // By one mixture for both, since each has learned to prefer its own.
+      gain += (one.Gain(one.runs[i]) +
+               other.MixtureOf(one.runs[i]).Gain(one.runs[i].test)) /
+              2;
+      if (!is_refuted) term = one.runs[i].terms[0];
+      is_refuted |= other.Refutes(other.runs[i]);
     }
-    return sum;
-  };
-  return weigh(entering) - weigh(leaving);
-}
+  }
+
+  double gain = 0;
+  int term =
+      -1;  // Of one of them; one that the other refutes, if there is any.
+  bool is_refuted = false;
+};
 
 double FurthestMove(const Model& model, const State& a, const State& b) {
   double furthest = 0;
@@ -184,96 +86,137 @@ double FurthestMove(const Model& model, const State& a, const State& b) {
   return furthest;
 }
 
-// Each run gets one more chance to come in.
-void ForgiveEjections(Consensus* consensus) {
-  for (Run& run : consensus->runs)
-    run.ejections = std::min(run.ejections, kMaxEjections - 1);
-}
+class ExchangeSearch {
+ public:
+  ExchangeSearch(const Model& model, Context* context)
+      : model_(model), context_(context) {}
 
-// Empty if no consensus is reached.
-std::optional<Consensus> TryExchange(const Exchange& exchange,
-                                     const Model& model, Consensus trial,
-                                     Context* context) {
-  ForgiveEjections(&trial);
-  trial.runs[exchange.leaving].admitted = false;
-  trial.runs[exchange.leaving].ejections = kMaxEjections;
-  for (const int run : exchange.entering)
-    trial.runs[run] = {trial.runs[run].terms};
-  if (ReachConsensus(model, context, &trial) == nullptr) return std::nullopt;
-  return trial;
-}
-
-struct ExchangeLog {
-  std::set<int> tried;  // The first term of each run that has been exchanged.
-  int failures = 0;
-  std::vector<Doubt> rivals;
-};
-
-// Tries exchanges until one gains. Returns whether one did, which outdates the
-// sampler.
-bool MakeOneExchange(const Model& model, const ResidualSampler& sampler,
-                     Context* context, Consensus* consensus, ExchangeLog* log) {
-  const RunGate gate(model, *consensus, sampler, *context);
-  const TermMask excluded = consensus->Excluded(model);
-  for (const Exchange& exchange :
-       PredictExchanges(model, *consensus, sampler, gate)) {
-    if (log->failures == kMaxFailedExchanges || context->interrupted()) break;
-    if (!log->tried.insert(consensus->runs[exchange.leaving].terms[0]).second)
-      continue;
-    ++log->failures;
-    std::optional<Consensus> trial =
-        TryExchange(exchange, model, *consensus, context);
-    if (!trial) continue;
-    const std::vector<const Run*> entering = RunsOnlyIn(*trial, excluded);
-    const std::vector<const Run*> leaving =
-        RunsOnlyIn(*consensus, trial->Excluded(model));
-    if (entering.empty() || leaving.empty()) continue;
-    const double gain =
-        GainOf(entering, leaving, gate,
-               context->stated_gate().Bend(model.pose_layout().num_steps));
-    const double distance = FurthestMove(model, consensus->state, trial->state);
-    if (std::abs(gain) < kRivalGates && distance > 0 &&
-        gate.Excess(consensus->runs[exchange.entering[0]]) > kTrialGates) {
-      Doubt& rival = log->rivals.emplace_back(Doubt{
-          Doubt::Kind::kRival, leaving[0]->terms[0], entering[0]->terms[0]});
-      rival.distance = distance;
-      if (gain > 0) std::swap(rival.kept, rival.rejected);
+  // Tries exchanges until one gains. Returns whether one did, which outdates
+  // the sampler.
+  bool Improve(const ResidualSampler& sampler, Consensus* consensus) {
+    for (const Exchange& exchange :
+         PredictExchanges(*consensus, {model_, consensus->state, sampler})) {
+      if (failures_ == kMaxFailedExchanges) break;
+      if (!tried_.insert(exchange.leaving).second) continue;
+      if (Try(exchange.leaving, consensus)) return true;
+      ++failures_;
     }
-    if (gain <= 0) continue;
-    --log->failures;
-    for (const Run* run : entering) log->tried.insert(run->terms[0]);
-    *consensus = std::move(*trial);
-    return true;
+    return false;
   }
-  return false;
-}
+
+  // Many runs that are out may all be right, with the map bent for want of
+  // them. And short cycles understate the noise where errors are correlated, as
+  // in odometry with a bias. So this tries them together: at the present noise,
+  // or if `widens` at that of the nearer ones.
+  bool AdmitTogether(Source source, bool widens, Consensus* consensus) {
+    std::vector<Discrepancy> out;
+    for (const Run& run : consensus->runs) {
+      if (run.source == source && !run.admitted && run.terms.size() > 1)
+        out.push_back(run.test);
+    }
+    if (out.size() < kFewRuns) return false;
+    Consensus trial = *consensus;
+    Mixture& mixture = trial.mixtures[source];
+    if (widens) {
+      mixture = mixture.Blank();
+      mixture.variance = Median(Mapped(
+          out, [](const Discrepancy& miss) { return miss.chi2 / miss.rows; }));
+      // Noise that turns as far as wrong measurements miss explains anything.
+      if (mixture.variance * Median(Mapped(out, &Discrepancy::turn_variance)) >
+          kNearMiss * kNearMiss)
+        return false;
+    }
+    double balance = 0;
+    for (Run& run : trial.runs) {
+      run.ejections = 0;
+      if (run.source != source) continue;
+      if (run.admitted) {
+        balance -= kTrialShare * run.terms.size();
+      } else if (run.terms.size() > 1 && trial.Excess(run) <= 1) {
+        run.admitted = true;
+        balance += run.terms.size();
+      }
+    }
+    if (balance <= 0 || !ReachConsensus(model_, context_, &trial)) return false;
+    // Wide noise fits even wrong runs a little better.
+    double gain = 0;
+    for (size_t i = 0; i < trial.runs.size(); ++i) {
+      const Run& before = consensus->runs[i];
+      const Run& after = trial.runs[i];
+      gain += trial.MixtureOf(after).LogLikelihood({after.test}) -
+              consensus->MixtureOf(before).LogLikelihood({before.test}) -
+              (widens && after.admitted && !before.admitted) * kLeeway *
+                  after.test.rows;
+    }
+    if (gain > 0) *consensus = std::move(trial);
+    return gain > 0;
+  }
+
+  // Those that no later exchange has settled.
+  std::vector<Doubt> Rivals(const TermMask& excluded) const {
+    return Filtered(rivals_, [&](const Doubt& rival) {
+      return !excluded[rival.kept] && excluded[rival.rejected];
+    });
+  }
+
+ private:
+  bool Try(int leaving, Consensus* consensus) {
+    Consensus trial = *consensus;
+    for (Run& run : trial.runs) {
+      run.ejections = 0;
+      // Its test was against the run that leaves.
+      if (!run.admitted && run.terms.size() > 1) run.test.chi2 = 0;
+    }
+    trial.runs[leaving].admitted = false;
+    trial.runs[leaving].ejections = kMaxEjections;
+    if (!ReachConsensus(model_, context_, &trial)) return false;
+    const Difference lost(*consensus, trial);
+    const Difference won(trial, *consensus);
+    if (lost.term < 0 || won.term < 0) return false;
+    const double gain = won.gain - lost.gain;
+    const double distance = FurthestMove(model_, consensus->state, trial.state);
+    const bool contradict = lost.is_refuted && won.is_refuted;
+    const bool is_taken = contradict && gain > 0;
+    // Answers that are close differ only in measurements at the gate.
+    if ((is_taken ? -gain : gain) > -kDecisiveGain &&
+        (contradict || distance > kNearMiss * trial.mixtures[0].extent())) {
+      Doubt& rival =
+          rivals_.emplace_back(Doubt{Doubt::Kind::kRival, lost.term, won.term});
+      rival.distance = distance;
+      if (is_taken) std::swap(rival.kept, rival.rejected);
+    }
+    if (is_taken) *consensus = std::move(trial);
+    return is_taken;
+  }
+
+  const Model& model_;
+  Context* context_;
+  std::set<int> tried_;
+  int failures_ = 0;
+  std::vector<Doubt> rivals_;
+};
 
 }  // namespace
 
 std::vector<Doubt> FindBestConsensus(const Model& model, Context* context,
                                      Consensus* consensus) {
+  ExchangeSearch search(model, context);
   std::unique_ptr<ResidualSampler> sampler =
       ReachConsensus(model, context, consensus);
-  ExchangeLog log;
-  TermMask joined;
-  while (sampler &&
-         (JoinAdjacentRuns(model, *sampler,
-                           RunGate(model, *consensus, *sampler, *context),
-                           &joined, consensus) ||
-          MakeOneExchange(model, *sampler, context, consensus, &log))) {
-    ForgiveEjections(consensus);
-    sampler = ReachConsensus(model, context, consensus);
+  for (const Source source : {kLoopClosure, kPrior}) {
+    for (const bool widens : {false, true}) {
+      if (sampler && !(widens && GivenScale(*context)) &&
+          search.AdmitTogether(source, widens, consensus))
+        sampler = ReachConsensus(model, context, consensus, true);
+    }
   }
+  while (sampler && search.Improve(*sampler, consensus))
+    sampler = ReachConsensus(model, context, consensus, true);
   if (!sampler) return {{Doubt::Kind::kUnfinished}};
-  std::vector<Doubt> doubts =
-      FindDoubts(model, *consensus, *sampler,
-                 RunGate(model, *consensus, *sampler, *context));
-  // A later exchange may have settled an earlier doubt.
-  const TermMask excluded = consensus->Excluded(model);
-  for (const Doubt& rival : log.rivals) {
-    if (!excluded[rival.kept] && excluded[rival.rejected])
-      doubts.insert(doubts.begin(), rival);
-  }
+  std::vector<Doubt> doubts = search.Rivals(consensus->Excluded(model));
+  std::vector<Doubt> others =
+      FindDoubts(*consensus, {model, consensus->state, *sampler});
+  AppendAll(&others, &doubts);
   return doubts;
 }
 

@@ -6,10 +6,9 @@
 
 namespace quadopt {
 
-// Reaches a consensus, and then looks for a better one. A wrong run that came
-// in while nothing could test it keeps right ones out. So a loose run is
-// exchanged for those that would pass without it, if they weigh more. Returns
-// the exchanges that were close, and any other doubts.
+// Reaches a consensus. A wrong run that came in early can keep right ones out,
+// so it then tries others, each without one loose run, and keeps the most
+// probable.
 std::vector<Doubt> FindBestConsensus(const Model& model, Context* context,
                                      Consensus* consensus);
 

@@ -1,104 +1,183 @@
 #include "quadopt/solve/outliers/screening/round.h"
 
 #include <algorithm>
-#include <iterator>
+#include <cmath>
 
 #include "quadopt/base/containers/lists.h"
 
 namespace quadopt {
 namespace {
 
-// Adds the members that fail their own test, by enough to explain the run's.
-void FindFailingMembers(const Run& run, std::vector<Run>* members,
-                        Round* round) {
-  const double of_run = round->gate.Excess(run);
-  for (const int t : run.terms) {
-    // A member's residual understates its test by its leverage, which is
-    // seldom above 0.9.
-    const RunTest at_most = {
-        10 * TermChi2(round->model.terms[t], round->consensus.state),
-        round->model.terms[t].rows()};
-    if (of_run <= 1 && round->gate.Excess(at_most, t) <= 1) continue;
-    const RunTest test = round->Inside({t});
-    if (round->gate.Excess(test, t) > std::max(1.0, of_run / 2))
-      members->push_back({{t}, true, 0, test});
+// `learns_size` is false for the members of runs. Their heavy tail would draw
+// the wrong ones' density in, and be rejected bit by bit.
+void Learn(const std::vector<Discrepancy>& misses, bool learns_noise,
+           Mixture* mixture, bool learns_size) {
+  // A few thousand show the noise well enough.
+  const std::vector<Discrepancy> tested =
+      EvenSample(Filtered(misses, std::not_fn(&Discrepancy::IsUntested)), 3000);
+  for (int step = 0; step < 3; ++step) {
+    mixture->LearnShares(tested);
+    if (learns_size) mixture->LearnWrongSize(tested);
+    if (!learns_noise) continue;
+    mixture->LearnVariance(tested);
+    mixture->LearnTails(tested);
   }
 }
+
+class Round {
+ public:
+  Round(const RunTester& tester, Consensus* consensus)
+      : tester_(tester), consensus_(*consensus) {
+    for (Run& run : consensus->runs)
+      (run.admitted ? in_ : untested_).push_back(&run);
+  }
+
+  // Returns whether one that could bend the map is far out. The other tests
+  // then say nothing.
+  bool TestAdmitted() {
+    bool is_bent = false;
+    for (Run* run : in_) {
+      run->test = tester_.Inside(run->terms, consensus_.MixtureOf(*run));
+      is_bent |= run->entered_loose && consensus_.Excess(*run) > kHopelessGates;
+    }
+    return is_bent;
+  }
+
+  // Those that were last within so many gates.
+  void TestWaiting(double gates) {
+    DropIf(
+        [&](Run* run) {
+          if (consensus_.Excess(*run) > gates) return false;
+          run->test = tester_.Outside(run->terms, consensus_.MixtureOf(*run));
+          waiting_.push_back(run);
+          return true;
+        },
+        &untested_);
+  }
+
+  std::vector<Discrepancy> TestsOf(Source source) const {
+    std::vector<Discrepancy> misses;
+    for (const Run& run : consensus_.runs) {
+      if (run.source == source) misses.push_back(run.test);
+    }
+    return misses;
+  }
+
+  // A wrong run makes its neighbours fail too. So from the least probable up, a
+  // run goes only if none that has gone explains most of its chi2.
+  void EjectFailing() {
+    std::vector<Run*> failing = Filtered(in_, [&](const Run* run) {
+      return IsMovable(*run) && !consensus_.MixtureOf(*run).Passes(run->test);
+    });
+    SortByKey([&](const Run* run) { return consensus_.Gain(*run); }, &failing);
+    std::vector<WhitenedError> gone;
+    for (Run* run : failing) {
+      WhitenedError error(tester_.ErrorOf(run->terms));
+      if (std::any_of(gone.begin(), gone.end(), [&](const WhitenedError& each) {
+            return error.Chi2After(each) < error.Chi2() / 2;
+          })) {
+        ++moved_terms_;
+        continue;
+      }
+      if (gone.size() < kMaxBatch) gone.push_back(std::move(error));
+      moved_map_ |= consensus_.Excess(*run) > kHopelessGates;
+      ++run->ejections;
+      Move(run);
+    }
+  }
+
+  // Loose runs bend the map, and so change each other's tests. The largest and
+  // most probable come first, while they agree with each other and it is
+  // unlikely that any of them is wrong.
+  void AdmitPassing() {
+    std::vector<Run*> passing = Filtered(waiting_, [&](const Run* run) {
+      return !run->admitted && run->ejections < kMaxEjections &&
+             IsMovable(*run) && consensus_.MixtureOf(*run).Passes(run->test);
+    });
+    SortByFallingKey([&](const Run* run) { return consensus_.Gain(*run); },
+                     &passing);
+    SortByFallingKey(
+        [](const Run* run) { return std::ilogb(run->terms.size()); }, &passing);
+    std::vector<WhitenedError> batch;
+    double expected_wrong = 0;
+    for (Run* run : passing) {
+      if (run->test.IsLoose()) {
+        const Mixture& mixture = consensus_.MixtureOf(*run);
+        if (expected_wrong >
+                std::exp(-kDecisiveGain) + kNegligibleTermShare * in_.size() ||
+            4 * run->terms.size() < passing[0]->terms.size())
+          continue;
+        WhitenedError error(tester_.ErrorOf({run->test.term}));
+        if (std::any_of(
+                batch.begin(), batch.end(), [&](const WhitenedError& each) {
+                  Discrepancy after = run->test;
+                  after.chi2 +=
+                      std::max(error.Chi2After(each) - error.Chi2(), 0.0);
+                  return mixture.Excess(after) > 1;
+                }))
+          continue;
+        if (batch.size() < kMaxBatch) batch.push_back(std::move(error));
+        expected_wrong += 1 - mixture.ProbabilityRight(run->test);
+      }
+      run->entered_loose = run->test.IsLoose();
+      Move(run);
+    }
+  }
+
+  RoundResult Result(int terms_in_fit) const {
+    return moved_map_ ? RoundResult::kMovedMap
+           : moved_terms_ > kNegligibleTermShare * terms_in_fit
+               ? RoundResult::kMovedTightRuns
+               : RoundResult::kSettled;
+  }
+
+ private:
+  // A member of a wrong run can pass by chance, though not by far. Each that
+  // came in would bend the map towards the next.
+  bool IsMovable(const Run& run) const {
+    if (!consensus_.is_split) return true;
+    if (run.admitted) return !run.test.IsLoose();
+    return !(run.test.IsLoose() || run.left_with_run) ||
+           consensus_.Gain(run) > 3 * kDecisiveGain;
+  }
+
+  void Move(Run* run) {
+    run->admitted = !run->admitted;
+    moved_terms_ += static_cast<int>(run->terms.size());
+    moved_map_ |= run->test.IsLoose();
+  }
+
+  const RunTester& tester_;
+  Consensus& consensus_;
+  std::vector<Run*> in_;  // Of the fit, which no move in this round changes.
+  std::vector<Run*> untested_;
+  std::vector<Run*> waiting_;  // Out of the fit, and tested.
+  int moved_terms_ = 0;
+  bool moved_map_ = false;
+};
 
 }  // namespace
 
-void Round::Move(Run* run) {
-  admitted_new_loose_run_ |=
-      !run->admitted && run->ejections == 0 && run->IsLoose();
-  run->ejections += run->admitted;
-  run->ejected_now = run->tested_now = run->admitted;
-  run->admitted = !run->admitted;
-  if (run->admitted) run->entry_test = run->test;
-  run->had_trial |= run->admitted && gate.Excess(*run) > 1;
-  moved_terms_ += static_cast<int>(run->terms.size());
-  moved_loose_run_ |= run->IsLoose();
-}
-
-void Round::SplitOff(const std::vector<Run>& members) {
-  std::vector<Run>& runs = consensus.runs;
-  TermMask gone;
-  for (const Run& member : members) {
-    if (!member.admitted) gone.Set(member.terms[0], model);
+RoundResult PlayRound(const RunTester& tester, int terms_in_fit,
+                      bool learns_noise, Consensus* consensus) {
+  Round round(tester, consensus);
+  if (round.TestAdmitted()) {
+    round.EjectFailing();
+    return RoundResult::kMovedMap;
   }
-  for (Run& run : runs) {
-    DropIf([&](int t) { return gone[t]; }, &run.terms);
+  round.TestWaiting(kHopelessGates);
+  for (int source = 0; source < kNumSources; ++source) {
+    Learn(round.TestsOf(Source(source)), learns_noise,
+          &consensus->mixtures[source], !consensus->is_split);
   }
-  consensus.DropEmptyRuns();
-  std::copy_if(members.begin(), members.end(), std::back_inserter(runs),
-               [](const Run& member) { return !member.admitted; });
-}
-
-bool TestAdmittedRuns(Round* round) {
-  bool bent = false;
-  for (Run& run : round->consensus.runs) {
-    if (!run.admitted) continue;
-    run.test = round->Inside(run.terms);
-    bent |= run.entry_test.looseness > kLooseVariance &&
-            round->gate.Excess(run) > kHopelessGates;
+  round.EjectFailing();
+  round.AdmitPassing();
+  if (round.Result(terms_in_fit) == RoundResult::kSettled &&
+      !consensus->is_split) {
+    round.TestWaiting(HUGE_VAL);
+    round.AdmitPassing();
   }
-  return bent;
-}
-
-bool EjectFailingRuns(Round* round) {
-  std::vector<Run> members;
-  std::vector<Run*> failing;
-  for (Run& run : round->consensus.runs) {
-    if (!run.admitted) continue;
-    if (run.terms.size() > 1) FindFailingMembers(run, &members, round);
-    if (round->gate.Excess(run) > 1) failing.push_back(&run);
-  }
-  for (Run& member : members) failing.push_back(&member);
-  SortByFallingKey(
-      [&](const Run* each) {
-        // Two runs that contradict each other fail alike, and the
-        // smaller should go.
-        return round->gate.Excess(*each) / each->Weight();
-      },
-      &failing);
-  std::vector<WhitenedError> worst;
-  bool bent = false;
-  for (Run* run : failing) {
-    WhitenedError error(round->ErrorOf(run->terms));
-    // Several members that have gone may explain their run together.
-    double explained = 0;
-    for (const WhitenedError& gone : worst) {
-      const double share = std::max(1 - error.ShareLeftAfter(gone), 0.0);
-      explained = run->terms.size() > 1 ? explained + share
-                                        : std::max(explained, share);
-    }
-    if (explained > 0.5) continue;
-    bent |= round->gate.Excess(*run) >
-            (run->IsLoose() ? kTrialGates : kHopelessGates);
-    if (worst.size() < kMaxBatch) worst.push_back(std::move(error));
-    round->Move(run);
-  }
-  round->SplitOff(members);
-  return bent;
+  return round.Result(terms_in_fit);
 }
 
 }  // namespace quadopt

@@ -5,14 +5,12 @@
 
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/small_matrix.h"
-#include "quadopt/solve/outliers/screening/thresholds.h"
 
 namespace quadopt {
 namespace {
 
-// Below this share of its own variance, a residual is held at zero by the fit,
-// because nothing else measures that direction.
-constexpr double kUncheckedVariance = 1e-10;
+// The fit holds a residual at zero where nothing else measures its direction.
+constexpr double kUncheckedVariance = 1e-2 / kUntestedVariance;
 
 SmallMatrix SampleCovariance(const ResidualSampler::Samples& samples) {
   const Eigen::Index draws = samples.cols() - 1;
@@ -39,27 +37,29 @@ SmallMatrix RowsBySharedError(const Model& model, const Term& term,
           .leftCols(term.kind == TermKind::kOdometry ? 6 : 3));
 }
 
-RunTest TestTermOutside(int term, const ResidualSampler& sampler) {
-  const ResidualSampler::Samples samples =
-      sampler.Sample(term, sampler.Linearized(term));
-  const SmallMatrix covariance = SampleCovariance(samples);
-  const SmallVector residual = samples.col(0);
-  const int rows = static_cast<int>(residual.size());
-  SmallVector pivots;
-  const SmallVector solved = SolveSemidefinite(covariance, residual, &pivots);
-  return {std::abs(residual.dot(solved)), rows, covariance.trace() / rows,
-          pivots.cwiseMax(1).array().log().sum(), term};
+// Tests a few members, which test(place) does, and gives the median.
+template <typename Test>
+RunTest MedianMember(const std::vector<int>& terms, const Test& test) {
+  const size_t count = std::min(terms.size(), kTestedMembers);
+  std::vector<RunTest> tests;
+  for (size_t i = 0; i < count; ++i) {
+    const size_t place = (2 * i + 1) * terms.size() / (2 * count);
+    tests.push_back({test(place), terms[place]});
+  }
+  if (count > 1) SortByKey(&RunTest::chi2, &tests);
+  tests[count / 2].members = static_cast<int>(terms.size());
+  return tests[count / 2];
 }
 
 }  // namespace
 
-SharedError SharedErrorOf(const std::vector<int>& terms, const Model& model,
-                          const State& state, const ResidualSampler& sampler) {
+SharedError RunTester::ErrorOf(const std::vector<int>& terms) const {
   SharedError error;
   ResidualSampler::Samples sum;
   if (terms.size() == 1) {
     sum = sampler.Sample(terms[0], sampler.Linearized(terms[0]));
     error.bases.emplace_back(SmallMatrix::Identity(sum.rows(), sum.rows()));
+    error.residuals.emplace_back(sum.col(0));
   } else {
     const int* ends = model.terms[terms[terms.size() / 2]].variables;
     const Rigid3 frame = ToRigid3(state[std::max(ends[0], ends[1])].data());
@@ -72,6 +72,7 @@ SharedError SharedErrorOf(const std::vector<int>& terms, const Model& model,
           RowsBySharedError(model, model.terms[t], linearized, frame, state));
       normal += rows.transpose().lazyProduct(rows);
       const ResidualSampler::Samples samples = sampler.Sample(t, linearized);
+      error.residuals.emplace_back(samples.col(0));
       for (int i = 0; i < rows.rows(); ++i) {
         for (int j = 0; j < size; ++j)
           sum.row(j) += rows(i, j) * samples.row(i);
@@ -92,38 +93,45 @@ SharedError SharedErrorOf(const std::vector<int>& terms, const Model& model,
   return error;
 }
 
-// Along an eigenvector with the variance v, leaving the run out would multiply
-// its residual by 1 / v, and give it the variance 1 / v.
-RunTest TestInside(const SharedError& error) {
-  const SmallEigenpairs eigen = EigenpairsOf(error.covariance);
-  const double other_members = static_cast<double>(error.bases.size()) - 1;
-  RunTest test;
-  test.looseness = 0;
-  for (int i = 0; i < error.residual.size(); ++i) {
-    const double variance = std::max(eigen.values[i], kUncheckedVariance);
-    const double looseness =
-        (1 / variance + other_members) / (1 + other_members);
-    test.looseness += looseness / error.residual.size();
-    test.log_volume += std::log(std::max(looseness, 1.0));
-    if (variance == kUncheckedVariance) continue;
-    ++test.rows;
-    test.chi2 += std::pow(eigen.vectors.col(i).dot(error.residual), 2) /
-                 (variance + other_members * variance * variance);
-  }
-  return test;
+Discrepancy RunTester::Weigh(int term, const SmallVector& miss,
+                             SmallMatrix covariance,
+                             const Mixture& mixture) const {
+  const UnitCovariances units = UnitsOf(model.terms[term], state);
+  // The inverse of a sampled covariance is too large by this much.
+  covariance /= 1 - (miss.size() + 1.0) / sampler.num_draws();
+  AddSecondOrder(units, &covariance);
+  return mixture.Weigh(miss, covariance, units, kLooseVariance);
 }
 
-std::vector<RunTest> TestOutside(const std::vector<int>& terms,
-                                 const ResidualSampler& sampler) {
-  const size_t count = std::min<size_t>(terms.size(), kTestedMembers);
-  std::vector<RunTest> tests;
-  tests.reserve(count);
-  for (size_t i = 0; i < count; ++i) {
-    tests.push_back(TestTermOutside(
-        terms[(2 * i + 1) * terms.size() / (2 * count)], sampler));
-  }
-  SortByKey(&RunTest::chi2, &tests);
-  return tests;
+// Along an eigenvector with the variance v, leaving the run out would multiply
+// its shared error by 1 / v, and give it the variance 1 / v.
+RunTest RunTester::Inside(const std::vector<int>& terms,
+                          const Mixture& mixture) const {
+  const SharedError error = ErrorOf(terms);
+  const SmallEigenpairs eigen = EigenpairsOf(error.covariance);
+  const SmallVector growth =
+      1 / eigen.values.array().max(kUncheckedVariance) - 1;
+  const SmallVector along =
+      eigen.vectors.transpose().lazyProduct(error.residual);
+  return MedianMember(terms, [&](size_t member) {
+    const SmallMatrix axes = error.bases[member].lazyProduct(eigen.vectors);
+    const SmallMatrix grown = axes * growth.asDiagonal();
+    SmallMatrix covariance = grown.lazyProduct(axes.transpose());
+    covariance.diagonal().array() += 1;
+    return Weigh(terms[member],
+                 error.residuals[member] + grown.lazyProduct(along), covariance,
+                 mixture);
+  });
+}
+
+RunTest RunTester::Outside(const std::vector<int>& terms,
+                           const Mixture& mixture) const {
+  return MedianMember(terms, [&](size_t member) {
+    const ResidualSampler::Samples samples =
+        sampler.Sample(terms[member], sampler.Linearized(terms[member]));
+    return Weigh(terms[member], samples.col(0), SampleCovariance(samples),
+                 mixture);
+  });
 }
 
 WhitenedError::WhitenedError(const SharedError& error)
@@ -138,7 +146,7 @@ WhitenedError::WhitenedError(const SharedError& error)
   }
 }
 
-double WhitenedError::ShareLeftAfter(const WhitenedError& other) const {
+double WhitenedError::Chi2After(const WhitenedError& other) const {
   const Eigen::Index draws = whitened_.cols() - 1;
   const int rows = static_cast<int>(whitened_.rows());
   const SmallMatrix correlation =
@@ -150,44 +158,40 @@ double WhitenedError::ShareLeftAfter(const WhitenedError& other) const {
   const SmallMatrix covariance =
       (1 + kUncheckedVariance) * SmallMatrix::Identity(rows, rows) -
       correlation.lazyProduct(correlation.transpose());
-  return Chi2Under(covariance, residual) /
-         (whitened_.col(0).squaredNorm() + 1e-300);
+  return Chi2Under(covariance, residual);
 }
 
-Incumbent::Incumbent(std::vector<int> terms, const Model& model,
-                     const State& state, const ResidualSampler& sampler)
-    : terms(std::move(terms)),
-      error(SharedErrorOf(this->terms, model, state, sampler)) {
-  for (const int t : this->terms) members.push_back(sampler.Linearized(t));
+Incumbent::Incumbent(std::vector<int> terms, const RunTester& tester)
+    : terms(std::move(terms)), error(tester.ErrorOf(this->terms)) {
+  for (const int t : this->terms)
+    members.push_back(tester.sampler.Linearized(t));
 }
 
-Challenger::Challenger(int term, const Model& model, const State& state,
-                       const ResidualSampler& sampler)
-    : error(SharedErrorOf({term}, model, state, sampler)),
-      influence(sampler.Influence(term)) {}
+Challenger::Challenger(const RunTest& test, const RunTester& tester)
+    : test_(test),
+      tester_(tester),
+      error_(tester.ErrorOf({test.term})),
+      influence_(tester.sampler.Influence(test.term)) {}
 
-RunTest Challenger::TestWithout(const Incumbent& incumbent,
-                                const ResidualSampler& sampler) const {
+Discrepancy Challenger::TestWithout(const Incumbent& incumbent,
+                                    const Mixture& mixture) const {
   const SharedError& removed = incumbent.error;
   SmallMatrix cross =
-      SmallMatrix::Zero(removed.residual.size(), influence.cols());
+      SmallMatrix::Zero(removed.residual.size(), influence_.cols());
   for (size_t i = 0; i < incumbent.terms.size(); ++i) {
-    cross += removed.bases[i].transpose().lazyProduct(sampler.CrossCovariance(
-        incumbent.terms[i], incumbent.members[i], influence));
+    cross += removed.bases[i].transpose().lazyProduct(
+        tester_.sampler.CrossCovariance(incumbent.terms[i],
+                                        incumbent.members[i], influence_));
   }
   SmallMatrix variance = removed.covariance;
   variance.diagonal().array() += kUncheckedVariance;
   const SmallMatrix gain = SolveSemidefiniteForEach(variance, cross);
-  const SmallVector residual =
-      error.residual + gain.transpose().lazyProduct(removed.residual);
-  const SmallMatrix covariance =
-      error.covariance + cross.transpose().lazyProduct(gain);
-  return {Chi2Under(covariance, residual), static_cast<int>(residual.size())};
-}
-
-double SampledGate(double gate, int rows, const ResidualSampler& sampler) {
-  const double draws = sampler.num_draws();
-  return draws * std::expm1(gate / (draws - rows / 2.0));
+  Discrepancy miss = tester_.Weigh(
+      test_.term,
+      error_.residual + gain.transpose().lazyProduct(removed.residual),
+      error_.covariance + cross.transpose().lazyProduct(gain), mixture);
+  miss.members = test_.members;
+  return miss;
 }
 
 }  // namespace quadopt

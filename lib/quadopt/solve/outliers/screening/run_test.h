@@ -1,22 +1,20 @@
 #pragma once
 
+// How a run compares with all the other measurements of a fit. A test means the
+// same whether or not the run is part of that fit, so a run cannot hide by
+// bending the map.
+
 #include <vector>
 
+#include "quadopt/solve/outliers/screening/mixture.h"
 #include "quadopt/solve/uncertainty/residual_sampler.h"
 
 namespace quadopt {
 
-// How a run compares with all the other measurements of a fit. It means the
-// same whether or not the run is part of that fit, so a run cannot hide by
-// bending the map.
-struct RunTest {
-  double chi2 = 0;  // At the stated sigmas.
-  int rows = 0;     // 0 if nothing else says anything of it.
-  // The variance with which the others predict it, over its own: the mean over
-  // its rows, and the logarithm of the determinant.
-  double looseness = 1;
-  double log_volume = 0;
-  int term = -1;  // For a run that is out, the member that stands for it.
+// A run counts as one measurement, its median member, since the members of a
+// real run share much of their noise.
+struct RunTest : Discrepancy {
+  int term = -1;  // That member.
 };
 
 // The one error that a run's members share, whitened.
@@ -24,33 +22,37 @@ struct SharedError {
   SmallVector residual;
   SmallMatrix covariance;
   ResidualSampler::Samples samples;  // Which give both.
-  // Each member's share: `residual` is the sum of basisᵀ · the member's
-  // residual.
+  // By member. `residual` is the sum of basisᵀ · the member's residual.
   std::vector<SmallMatrix> bases;
+  std::vector<SmallVector> residuals;
 };
 
-// The error of several edges is one rigid motion of their later poses, and that
-// of several priors one shift. A single term's is its residual.
-SharedError SharedErrorOf(const std::vector<int>& terms, const Model& model,
-                          const State& state, const ResidualSampler& sampler);
+struct RunTester {
+  // The error of several edges is one rigid motion of their later poses, and
+  // that of several priors one shift. A single term's is its residual.
+  SharedError ErrorOf(const std::vector<int>& terms) const;
 
-// For a run that is part of the fit. It counts as one measurement, since the
-// members of a real run share much of their noise.
-RunTest TestInside(const SharedError& error);
+  // For a run that is part of the fit, and for one that is not.
+  RunTest Inside(const std::vector<int>& terms, const Mixture& mixture) const;
+  RunTest Outside(const std::vector<int>& terms, const Mixture& mixture) const;
+  Discrepancy Weigh(int term, const SmallVector& miss, SmallMatrix covariance,
+                    const Mixture& mixture) const;
 
-// For a run that is not: the tests of a few members, lowest chi2 first.
-std::vector<RunTest> TestOutside(const std::vector<int>& terms,
-                                 const ResidualSampler& sampler);
+  const Model& model;
+  const State& state;
+  const ResidualSampler& sampler;
+};
 
 // A run's error, for comparing with another run on the same side of the fit.
 class WhitenedError {
  public:
   explicit WhitenedError(const SharedError& error);
 
-  // The share of its chi2 that is left, to first order, once the other run has
-  // changed sides. Well above 1 for two that are out and disagree; well below 1
-  // for one that is in and fails only because the other bends the map.
-  double ShareLeftAfter(const WhitenedError& other) const;
+  double Chi2() const { return whitened_.col(0).squaredNorm(); }
+  // To first order, once the other run has changed sides. It rises for two that
+  // are out and disagree, and falls for one that is in and fails only because
+  // the other bends the map.
+  double Chi2After(const WhitenedError& other) const;
 
  private:
   ResidualSampler::Samples whitened_;
@@ -59,27 +61,26 @@ class WhitenedError {
 // A run that is in, and one that is out, for asking whether the first keeps the
 // second out.
 struct Incumbent {
-  Incumbent(std::vector<int> terms, const Model& model, const State& state,
-            const ResidualSampler& sampler);
+  Incumbent(std::vector<int> terms, const RunTester& tester);
 
   std::vector<int> terms;
   SharedError error;
   std::vector<LinearizedTerm> members;
 };
 
-struct Challenger {
-  Challenger(int term, const Model& model, const State& state,
-             const ResidualSampler& sampler);
+class Challenger {
+ public:
+  Challenger(const RunTest& test, const RunTester& tester);
 
   // Its test, to first order, were the incumbent out.
-  RunTest TestWithout(const Incumbent& incumbent,
-                      const ResidualSampler& sampler) const;
+  Discrepancy TestWithout(const Incumbent& incumbent,
+                          const Mixture& mixture) const;
 
-  SharedError error;
-  Eigen::MatrixXd influence;
+ private:
+  RunTest test_;
+  const RunTester& tester_;
+  SharedError error_;
+  Eigen::MatrixXd influence_;
 };
-
-// The chi2 that a test's sampling turns `gate` into (Hotelling's T²).
-double SampledGate(double gate, int rows, const ResidualSampler& sampler);
 
 }  // namespace quadopt

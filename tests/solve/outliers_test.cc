@@ -1,6 +1,7 @@
 // Wrong loop closures and priors, and sigmas that are not true.
 
 #include "solve/pose_graphs.h"
+#include "solve/stage.h"
 
 namespace quadopt {
 namespace {
@@ -233,6 +234,25 @@ TEST(NoiseScale, IsNotSetByAParkedRobotsShortEdges) {
     drive.graph.odometry[i - 1].from_from_to = Rigid3();
     for (int back = 2; back <= 3 && i - back >= 119; ++back)
       drive.Link(i - back, i).from_from_to = Rigid3();
+  }
+  EXPECT_THAT(Optimize(Robust(), &drive.graph).rejected_odometry, IsEmpty());
+}
+
+TEST(NoiseScale, IsNotSetByTheOnlyCyclesThatAreNotExact) {
+  Graph graph = PosesOnALine(std::vector<double>(60, 0));
+  for (int i = 0; i < 59; ++i) StepAlongX(i, i + 1, 0, 0.05, &graph);
+  for (int i = 0; i < 20; ++i)
+    StepAlongX(i, i + 30, i == 7 ? 5 : 0, 0.05, &graph);
+  EXPECT_EQ(Optimize(Robust(), &graph).rejected_odometry, Range(59 + 7, 1));
+}
+
+TEST(NoiseScale, IsNotSetByRowsThatLoopClosuresLeaveOut) {
+  Drive drive(Drive::Laps(120, 60), kNoise);
+  drive.CloseLaps(60, 3);
+  for (size_t i = 119; i < drive.graph.odometry.size(); ++i) {
+    Noise& noise = drive.graph.odometry[i].noise;
+    noise = {{}, std::vector<double>(21, 0)};
+    noise.information[0] = 400;
   }
   EXPECT_THAT(Optimize(Robust(), &drive.graph).rejected_odometry, IsEmpty());
 }

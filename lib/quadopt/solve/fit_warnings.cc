@@ -138,7 +138,8 @@ Diagnostic DescribeDoubt(const Model& whole, const Doubt& doubt) {
           "odometry_slip",
           "a run of measurements was rejected, but one slipped odometry "
           "edge would explain it as well. If the odometry is in doubt, mark "
-          "its edges trusted: false:"};
+          "its edges trusted: false; if the run is right, mark it trusted: "
+          "true:"};
       line(doubt.rejected, "is one of the run");
       line(doubt.kept, "is the first edge that would explain it");
       if (doubt.last_kept != doubt.kept) line(doubt.last_kept, "is the last");

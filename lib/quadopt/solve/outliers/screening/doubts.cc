@@ -9,9 +9,10 @@
 namespace quadopt {
 namespace {
 
-// Tries each trusted edge between the ends of a rejected loop closure, or
+// Tries each odometry edge between the ends of a rejected loop closure, or
 // around a rejected prior.
 std::optional<Doubt> FindSlip(const Run& run, const Mixture& mixture,
+                              const TermMask& excluded,
                               const RunTester& tester) {
   const Model& model = tester.model;
   int early = model.num_poses;
@@ -28,7 +29,8 @@ std::optional<Doubt> FindSlip(const Run& run, const Mixture& mixture,
   for (int v = early; v < late; ++v) {
     for (const int t : model.TermsOf(v)) {
       const Term& edge = model.terms[t];
-      if (SourceOf(model, edge) != kTrusted || edge.Other(v) != v + 1 ||
+      if (edge.kind != TermKind::kOdometry || excluded[t] ||
+          edge.Other(v) != v + 1 ||
           mixture.Excess(challenger.TestWithout({{t}, tester}, mixture)) > 1)
         continue;
       if (!doubt) doubt = {Doubt::Kind::kSlip, t, run.test.term};
@@ -49,7 +51,8 @@ std::vector<Doubt> FindDoubts(const Consensus& consensus,
     const Run& run = consensus.runs[wrong[i]];
     if (run.terms.size() < kFewRuns) break;
     if (consensus.Excess(run) <= kClearGates) continue;
-    if (const auto slip = FindSlip(run, consensus.MixtureOf(run), tester))
+    if (const auto slip = FindSlip(run, consensus.MixtureOf(run),
+                                   consensus.Excluded(tester.model), tester))
       doubts.push_back(*slip);
   }
   // A front end that has shown no wrong run of like size is believed. Beside

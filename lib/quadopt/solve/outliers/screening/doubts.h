@@ -10,7 +10,7 @@ namespace quadopt {
 struct Doubt {
   enum class Kind {
     kRival,      // `rejected` could be right, and `kept` wrong.
-    kSlip,       // `rejected` and its run could be right, had the trusted edge
+    kSlip,       // `rejected` and its run could be right, had the edge
                  // `kept`, or one up to `last_kept`, slipped.
     kUnchecked,  // `kept` could be wrong: measurements like the rejected ones
                  // would pass in its place.

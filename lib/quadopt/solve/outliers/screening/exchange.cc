@@ -152,10 +152,12 @@ class ExchangeSearch {
     return gain > 0;
   }
 
-  // Those that no later exchange has settled.
+  // Those that no later exchange has settled, once each.
   std::vector<Doubt> Rivals(const TermMask& excluded) const {
+    std::set<std::pair<int, int>> seen;
     return Filtered(rivals_, [&](const Doubt& rival) {
-      return !excluded[rival.kept] && excluded[rival.rejected];
+      return !excluded[rival.kept] && excluded[rival.rejected] &&
+             seen.emplace(rival.kept, rival.rejected).second;
     });
   }
 

@@ -127,7 +127,8 @@ bool Mixture::Passes(const Discrepancy& miss) const {
   const double harm =
       std::max(miss.chi2 / (variance * miss.rows * miss.looseness), 1.0);
   return Excess(miss) <= 1 &&
-         (miss.IsUntested() || Gain(miss) > std::log(harm));
+         (miss.IsUntested() ||
+          Gain(miss) > std::log(harm) - (miss.IsLoose() ? kLooseBenefit : 0));
 }
 
 double Mixture::Weight(const Discrepancy& miss) const {

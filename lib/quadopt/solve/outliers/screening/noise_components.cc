@@ -21,14 +21,15 @@ struct VarianceStep {
   // A Laplace prior, rounded at its peak, on the difference of two logarithms;
   // or on the first alone if `b` is negative. It holds them together until the
   // data says otherwise, and then lets them go far apart.
-  void Tie(int a, int b, const Components& logs) {
+  void Tie(int a, int b, const Components& logs, double strength = 1,
+           double offset = 0) {
     Components row = Components::Unit(a);
     if (b >= 0) row[b] = -1;
-    const double apart = row.dot(logs);
+    const double apart = row.dot(logs) - offset;
     const double length = std::hypot(apart, 0.5);
-    score -= length - 0.5;
-    gradient -= apart / length * row;
-    information += row.lazyProduct(row.transpose()) / length;
+    score -= strength * (length - 0.5);
+    gradient -= strength / length * apart * row;
+    information += strength / length * row.lazyProduct(row.transpose());
   }
 
   void AddPrior(const Components& logs) {
@@ -36,6 +37,10 @@ struct VarianceStep {
       Tie(2 * source, 2 * source + 1, logs);
       for (const int unit : {0, 1}) {
         Tie(2 * source + unit, source == kTrusted ? -1 : unit, logs);
+        // A few cycles hardly tell an edge's noise from the odometry's. An edge
+        // that is taken for exact would bend the map around any mistake.
+        if (source != kPrior && logs[2 * source + unit] < logs[unit] - 1)
+          Tie(2 * source + unit, unit, logs, kSampledCycles, -1);
       }
     }
   }

@@ -71,6 +71,11 @@ bool IsRepeat(const Term& a, const Term& b, int distance) {
   return distance == 0 || measured(a) == measured(b);
 }
 
+// Rows that an edge leaves out would pass for sigmas that are far too large.
+bool IsUntested(const Cycle& cycle) {
+  return cycle.Covariance(Components::Ones()).trace() > kUntestedVariance;
+}
+
 }  // namespace
 
 std::vector<CycleSample> SampleCycles(const CycleFinder& finder, Source source,
@@ -103,6 +108,8 @@ std::vector<CycleSample> SampleCycles(const CycleFinder& finder, Source source,
       if (auto cycle = finder.Through(term_at(a), term_at(b), HUGE_VAL))
         sample.cycles.push_back(*cycle);
     }
+    if (std::all_of(sample.cycles.begin(), sample.cycles.end(), IsUntested))
+      sample.cycles.clear();
   }
   CycleSample& sample = samples.emplace_back();
   for (const int t : EvenSample(terms, kSampledCycles)) {
@@ -110,12 +117,16 @@ std::vector<CycleSample> SampleCycles(const CycleFinder& finder, Source source,
     if (auto cycle = finder.AlongOdometry(model.terms[t]))
       sample.cycles.push_back(*cycle);
   }
+  if (samples[0].cycles.empty()) DropIf(IsUntested, &sample.cycles);
   // Cycles share their measurements, so they count for no more than those.
   double count = 0;
   for (CycleSample& each : samples) {
-    // One that closes exactly, as a parked robot's do, measures no noise.
+    // One that closes exactly, as a parked robot's do, measures no noise. Where
+    // most do, the others may all be wrong.
+    const size_t all = each.cycles.size();
     DropIf([](const Cycle& cycle) { return cycle.miss.squaredNorm() < 1e-20; },
            &each.cycles);
+    if (2 * each.cycles.size() < all) return {};
     count += each.cycles.size();
   }
   for (CycleSample& each : samples)

@@ -27,9 +27,14 @@ inline constexpr double kWrongSpread = 3;
 inline constexpr double kNearMiss = 0.1;
 
 // A run is loose if the other measurements predict it with more than this many
-// times its own variance. With the second, they say nothing of it.
+// times its own variance.
 inline constexpr double kLooseVariance = 10;
+// Beyond this many, they say nothing of it.
 inline constexpr double kUntestedVariance = 1e8;
+
+// A right run that is loose is the only check on its part of the map, so it is
+// kept with this much less gain.
+inline constexpr double kLooseBenefit = 2;
 
 // --- Cycles ---
 
@@ -54,10 +59,11 @@ inline constexpr double kLeeway = 0.25;
 
 inline constexpr int kMaxLearningSteps = 20;
 
-// The quartiles of independent cycles' chi2 lie closer than this ratio. Where
-// they do not, single edges may have this many times the variance that the
-// worst cycles show.
+// The first quartile of independent cycles' chi2 is above this share of the
+// third.
 inline constexpr double kExactCycle = 0.05;
+// Where it is not, single edges may have this many times the variance that the
+// worst cycles show.
 inline constexpr double kExactCycleMargin = 14;
 
 // --- Rounds ---
@@ -65,9 +71,9 @@ inline constexpr double kExactCycleMargin = 14;
 // A run is tested on this many of its members.
 inline constexpr std::size_t kTestedMembers = 5;
 
-// A run this many gates out is no matter of noise. One that is as far out as
-// the second is not tested again until nothing else changes.
+// A run this many gates out is no matter of noise.
 inline constexpr double kClearGates = 3;
+// One that is this many out is not tested again until nothing else changes.
 inline constexpr double kHopelessGates = 20;
 
 // A run that was put out this often stays out, which ends any cycle.

@@ -59,8 +59,9 @@ void Consensus::SplitRuns() {
                          run.admitted,
                          0,
                          run.terms.size() == 1 ? run.test : RunTest()});
-      members.back().left_with_run =
-          !run.admitted && run.terms.size() >= kFewRuns;
+      members.back().left_with_run = !run.admitted &&
+                                     run.terms.size() >= kFewRuns &&
+                                     MixtureOf(run).least_variance == 1;
     }
   }
   runs = std::move(members);

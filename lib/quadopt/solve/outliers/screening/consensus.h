@@ -17,7 +17,8 @@ struct Run {
   int ejections = 0;
   RunTest test = {};  // The latest.
   bool entered_loose = false;
-  bool left_with_run = false;  // It is a member of one that was out.
+  // It is a member of one that a test as wide as its own has put out.
+  bool left_with_run = false;
 };
 
 // Which runs are in, and the map that they give.

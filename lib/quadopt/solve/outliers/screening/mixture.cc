@@ -126,9 +126,11 @@ double Mixture::Excess(const Discrepancy& miss) const {
 bool Mixture::Passes(const Discrepancy& miss) const {
   const double harm =
       std::max(miss.chi2 / (variance * miss.rows * miss.looseness), 1.0);
+  const double benefit = miss.IsLoose() && tallies_[0].wrong < kEnoughForAScale
+                             ? kLooseBenefit
+                             : 0;
   return Excess(miss) <= 1 &&
-         (miss.IsUntested() ||
-          Gain(miss) > std::log(harm) - (miss.IsLoose() ? kLooseBenefit : 0));
+         (miss.IsUntested() || Gain(miss) > std::log(harm) - benefit);
 }
 
 double Mixture::Weight(const Discrepancy& miss) const {

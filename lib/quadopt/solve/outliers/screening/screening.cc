@@ -108,12 +108,12 @@ void Screening::TestAgainstMap(const State& state, const TermMask& rejected) {
 
 void Screening::TestMembers() {
   if (consensus_.runs.empty()) return;
-  consensus_.SplitRuns();
   for (const Source source : {kShortEdge, kLoopClosure}) {
     Mixture& mixture = consensus_.mixtures[source];
     mixture.least_variance = least_member_variance_;
     mixture.variance = std::max(mixture.variance, least_member_variance_);
   }
+  consensus_.SplitRuns();
   if (!ReachConsensus(weighted_, context_, &consensus_, true))
     doubts_ = {{Doubt::Kind::kUnfinished}};
   consensus_.always_out = {};

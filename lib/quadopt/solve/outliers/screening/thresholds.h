@@ -33,7 +33,7 @@ inline constexpr double kLooseVariance = 10;
 inline constexpr double kUntestedVariance = 1e8;
 
 // A right run that is loose is the only check on its part of the map, so it is
-// kept with this much less gain.
+// kept with this much less gain, unless many wrong ones could pass by chance.
 inline constexpr double kLooseBenefit = 2;
 
 // --- Cycles ---

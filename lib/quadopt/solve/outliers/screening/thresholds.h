@@ -64,7 +64,7 @@ inline constexpr int kMaxLearningSteps = 20;
 inline constexpr double kExactCycle = 0.05;
 // Where it is not, single edges may have this many times the variance that the
 // worst cycles show.
-inline constexpr double kExactCycleMargin = 14;
+inline constexpr double kExactCycleMargin = 26;
 
 // --- Rounds ---
 

@@ -24,17 +24,13 @@ struct CycleStage : Stage {
   const Mixture blank;
 };
 
-double StatedChi2(const Cycle& cycle) {
-  return Chi2Under(cycle.Covariance(Components::Ones()), cycle.miss);
-}
-
 TEST(Cycles, AlongTheOdometryHaveTheChi2OfTheSolvedLoop) {
   const Graph graph = StrainedTriangle();
   const CycleStage stage(graph);
   const std::optional<Cycle> cycle =
       stage.finder.AlongOdometry(stage.model.terms[2]);
   ASSERT_TRUE(cycle);
-  EXPECT_NEAR(cycle ? StatedChi2(*cycle) : 0, 3, 1e-3);
+  EXPECT_NEAR(cycle ? cycle->StatedChi2() : 0, 3, 1e-3);
 }
 
 TEST(Cycles, ThroughTwoLoopClosuresLeaveOutTheOdometryBetweenTheirEnds) {
@@ -46,7 +42,7 @@ TEST(Cycles, ThroughTwoLoopClosuresLeaveOutTheOdometryBetweenTheirEnds) {
   const std::optional<Cycle> cycle =
       stage.finder.Through(stage.model.terms[21], stage.model.terms[22], 1);
   // Four edges of 0.1 m share 0.4 m. Their turns add a little, to second order.
-  EXPECT_NEAR(cycle ? StatedChi2(*cycle) : 0, 4, 0.02);
+  EXPECT_NEAR(cycle ? cycle->StatedChi2() : 0, 4, 0.02);
 }
 
 TEST(Cycles, DoNotCrossALeapInTheIds) {

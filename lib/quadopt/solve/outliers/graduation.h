@@ -16,8 +16,8 @@ TermMask GrossOutliers(const Model& model, const State& state,
                        const Context& context);
 
 // Descends under the Geman-McClure kernel, narrowed in stages from `width`
-// times the gate. Then runs least squares on what passes
-// the gate, until that set stands still. A width of 0 leaves out the stages.
+// times the gate. Then runs least squares on what passes the gate, until that
+// set stands still. A width of 0 leaves out the stages.
 void Graduate(const Model& model, double width, double radius, Context* context,
               Solution* solution);
 

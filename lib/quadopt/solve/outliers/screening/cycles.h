@@ -40,6 +40,10 @@ struct Cycle {
   std::array<SmallMatrix, kNumComponents> parts;
 
   SmallMatrix Covariance(const Components& variances) const;
+  SmallMatrix StatedCovariance() const {
+    return Covariance(Components::Ones());
+  }
+  double StatedChi2() const { return Chi2Under(StatedCovariance(), miss); }
 };
 
 class CycleFinder {

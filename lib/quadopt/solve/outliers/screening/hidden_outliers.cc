@@ -18,8 +18,7 @@ bool HidesWrongLoopClosures(const Model& model, double variance,
     if (misses.size() >= kEnoughForAScale) break;
     for (const Cycle& cycle : sample.cycles) {
       misses.push_back(
-          {Chi2Under(cycle.Covariance(Components::Ones()), cycle.miss),
-           static_cast<int>(cycle.miss.size())});
+          {cycle.StatedChi2(), static_cast<int>(cycle.miss.size())});
     }
   }
   // What follows can take longer than the solve, so it needs a suspicion.

@@ -113,7 +113,7 @@ std::vector<Components> StartsFor(const std::vector<CycleSample>& samples) {
   std::array<std::vector<double>, 2> ratios;
   for (const CycleSample& sample : samples) {
     for (const Cycle& cycle : sample.cycles) {
-      const SmallMatrix covariance = cycle.Covariance(Components::Ones());
+      const SmallMatrix covariance = cycle.StatedCovariance();
       for (const int unit : {0, 1}) {
         const SmallMatrix& axes = cycle.units[unit];
         const double stated = axes.cwiseProduct(covariance).sum();
@@ -148,8 +148,7 @@ NoiseFit Checked(const Components& variances,
           mixture.Weigh(cycle.miss, cycle.Covariance(variances), cycle.units);
       if (mixture.Gain(miss) < 0) continue;
       fitted.push_back(miss.chi2 / miss.rows);
-      stated.push_back(
-          Chi2Under(cycle.Covariance(Components::Ones()), cycle.miss));
+      stated.push_back(cycle.StatedChi2());
     }
   }
   if (fitted.empty() ||

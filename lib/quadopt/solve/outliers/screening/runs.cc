@@ -73,7 +73,7 @@ bool IsRepeat(const Term& a, const Term& b, int distance) {
 
 // Rows that an edge leaves out would pass for sigmas that are far too large.
 bool IsUntested(const Cycle& cycle) {
-  return cycle.Covariance(Components::Ones()).trace() > kUntestedVariance;
+  return cycle.StatedCovariance().trace() > kUntestedVariance;
 }
 
 }  // namespace

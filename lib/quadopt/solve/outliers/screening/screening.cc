@@ -41,8 +41,7 @@ void Screening::AddRuns(const std::vector<Source>& sources) {
     for (std::vector<int>& terms :
          FindRuns(finder, source, noise.of_cycles, blank))
       consensus_.runs.push_back({std::move(terms), source});
-    // A receiver's noise changes with the sky, so a quiet stretch proves
-    // little.
+    // Only edges are given a wider test of their members.
     if (source != kPrior) least_member_variance_ = noise.least_member_variance;
   }
   for (Term& term : weighted_.terms) {

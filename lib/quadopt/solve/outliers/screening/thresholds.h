@@ -13,8 +13,7 @@ namespace quadopt {
 // The logarithm of odds that settle a question: 20 to 1.
 inline constexpr double kDecisiveGain = 3;
 
-// The degrees of Student's t lie between these. The larger also allows for the
-// tests' sampled covariances.
+// The degrees of Student's t lie between these.
 inline constexpr double kFewestDegrees = 4;
 inline constexpr double kNormalDegrees = 64;
 

@@ -107,10 +107,16 @@ void Screening::TestAgainstMap(const State& state, const TermMask& rejected) {
 
 void Screening::TestMembers() {
   if (consensus_.runs.empty()) return;
+  // The wrong ones that pass by chance grow with their count and with the
+  // gate's volume, which for six rows is the cube of its variance.
+  const double least_variance =
+      std::max(least_member_variance_ /
+                   std::cbrt(1.0 + consensus_.RefutedRuns().size()),
+               1.0);
   for (const Source source : {kShortEdge, kLoopClosure}) {
     Mixture& mixture = consensus_.mixtures[source];
-    mixture.least_variance = least_member_variance_;
-    mixture.variance = std::max(mixture.variance, least_member_variance_);
+    mixture.least_variance = least_variance;
+    mixture.variance = std::max(mixture.variance, least_variance);
   }
   consensus_.SplitRuns();
   if (!ReachConsensus(weighted_, context_, &consensus_, true))

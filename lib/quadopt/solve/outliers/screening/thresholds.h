@@ -62,8 +62,8 @@ inline constexpr int kMaxLearningSteps = 20;
 // third.
 inline constexpr double kExactCycle = 0.05;
 // Where it is not, single edges may have this many times the variance that the
-// worst cycles show.
-inline constexpr double kExactCycleMargin = 26;
+// worst cycles show, if none is known to be wrong.
+inline constexpr double kExactCycleMargin = 80;
 
 // --- Rounds ---
 

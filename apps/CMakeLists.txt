@@ -2,12 +2,15 @@ find_package(gflags REQUIRED)
 find_package(glog REQUIRED)
 include(GNUInstallDirs)
 
-add_library(quadopt_command_line STATIC command_line.cc fail_on.cc output_flags.cc)
+add_library(quadopt_command_line STATIC
+  command_line.cc fail_on.cc out_of_memory.cc output_flags.cc)
 target_include_directories(quadopt_command_line PUBLIC .)
 target_compile_definitions(quadopt_command_line PRIVATE
   QUADOPT_VERSION="${PROJECT_VERSION}")
-target_link_libraries(quadopt_command_line
-  PUBLIC quadopt::quadopt fmt::fmt PRIVATE gflags glog::glog)
+find_library(QUADOPT_SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)
+target_include_directories(quadopt_command_line SYSTEM PRIVATE "${QUADOPT_CHOLMOD_INCLUDE_DIR}")
+target_link_libraries(quadopt_command_line PUBLIC quadopt::quadopt fmt::fmt
+  PRIVATE gflags glog::glog "${QUADOPT_SUITESPARSE_CONFIG_LIBRARY}")
 
 add_library(quadopt_view_flags STATIC view_flags.cc)
 target_link_libraries(quadopt_view_flags PUBLIC quadopt_command_line quadopt_export)
@@ -21,11 +24,11 @@ function(quadopt_app name)
 endfunction()
 
 quadopt_app(quadopt SOURCES quadopt.cc process_tuning.cc solve_console.cc
-  LIBRARIES quadopt_view_flags ${CMAKE_DL_LIBS})
+  LIBRARIES quadopt_view_flags)
 quadopt_app(quadsim SOURCES quadsim.cc quadsim_scans.cc LIBRARIES quadopt_tools)
 quadopt_app(quadeval SOURCES quadeval.cc quadeval_scans.cc scan_flags.cc
   LIBRARIES quadopt_tools)
 if(QUADOPT_BUILD_QUADMAP)
   quadopt_app(quadmap SOURCES quadmap.cc mapping_console.cc process_tuning.cc scan_flags.cc
-    LIBRARIES quadopt_mapping quadopt_view_flags ${CMAKE_DL_LIBS})
+    LIBRARIES quadopt_mapping quadopt_view_flags)
 endif()

@@ -1,8 +1,10 @@
 #include "command_line.h"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <gflags/gflags.h>
 #include <glog/logging.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <csignal>
@@ -10,6 +12,7 @@
 #include <map>
 #include <sstream>
 
+#include "out_of_memory.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/numbers.h"
 #include "quadopt/base/words.h"
@@ -151,6 +154,16 @@ std::map<std::string, std::vector<std::string>> ParseFlags(
   return values;
 }
 
+// The next file to be opened would take a closed stream's place, and get its
+// text. These stand-ins are opened the wrong way, so that using them still
+// fails.
+void FillClosedStreams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0)
+      open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+  }
+}
+
 int Run(const std::vector<std::string>& arguments, const ProgramInfo& info,
         OptionTable* table, const std::function<int()>& body) {
   static std::string config;
@@ -186,6 +199,8 @@ int Run(const std::vector<std::string>& arguments, const ProgramInfo& info,
 
 int RunProgram(int argc, char** argv, const ProgramInfo& info,
                OptionTable* options, const std::function<int()>& body) {
+  GuardAgainstOutOfMemory(info.name.c_str());
+  FillClosedStreams();
   // A closed pipe or a size limit is then a failed write, with a message.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
@@ -202,9 +217,8 @@ int RunProgram(int argc, char** argv, const ProgramInfo& info,
     return kExitWrongFlags;
   } catch (const InputError& error) {
     std::fprintf(stderr, "%s\n", WithFlags(error.what()).c_str());
-  } catch (const std::bad_alloc&) {
-    std::fprintf(stderr, "%s: out of memory; the input is too large\n", name);
   } catch (const std::exception& error) {
+    if (IsOutOfMemory(error)) ExitOutOfMemory();
     std::fprintf(stderr, "%s: %s\n", name, error.what());
   }
   return kExitBadInput;
@@ -232,8 +246,7 @@ void SpellFlags(Diagnostics* diagnostics) {
 }
 
 void PrintWarning(const Diagnostic& diagnostic) {
-  // The outputs may be in place, so a closed pipe is no failure.
-  std::fprintf(stderr, "warning: %s\n", WithFlags(diagnostic.message).c_str());
+  Tell("warning: {}\n", WithFlags(diagnostic.message));
 }
 
 void RefuseFlagsOfOtherMode(const OptionTable& table,

@@ -1,8 +1,12 @@
 #pragma once
 
+#include <fmt/format.h>
+
+#include <cstdio>
 #include <functional>
 #include <set>
 #include <string>
+#include <utility>
 
 #include "quadopt/base/diagnostic.h"
 #include "quadopt/base/option_table.h"
@@ -36,7 +40,12 @@ int RunProgram(int argc, char** argv, const ProgramInfo& info,
 std::string WithFlags(std::string_view text);
 void SpellFlags(Diagnostics* diagnostics);
 
-// To standard error.
+// To standard error. If that is closed or full, the run goes on.
+template <typename... Values>
+void Tell(fmt::format_string<Values...> format, Values&&... values) {
+  std::fputs(fmt::format(format, std::forward<Values>(values)...).c_str(),
+             stderr);
+}
 void PrintWarning(const Diagnostic& diagnostic);
 
 // For a program that --scans switches to another job. Throws UsageError if a

@@ -7,6 +7,8 @@
 #include <map>
 #include <set>
 
+#include "command_line.h"
+
 namespace quadopt {
 namespace {
 
@@ -27,7 +29,7 @@ void PrintLandmarks(const Graph& graph) {
              : "";
   };
   for (auto& [type, landmarks] : by_type) {
-    fmt::print(stderr, "{} {}{}\n{:>6} {:>5} {:>8}  {:>23}  {:>23}{}\n",
+    Tell( "{} {}{}\n{:>6} {:>5} {:>8}  {:>23}  {:>23}{}\n",
                landmarks.size(), Name(type), landmarks.size() == 1 ? "" : "s",
                "id", "views", "points", "position",
                type == ShapeType::kPlane    ? "normal"
@@ -37,13 +39,13 @@ void PrintLandmarks(const Graph& graph) {
     const int unlisted = static_cast<int>(landmarks.size()) - kRowsForEachType;
     if (unlisted > 0) landmarks.resize(kRowsForEachType);
     for (const Landmark* landmark : landmarks) {
-      fmt::print(stderr, "{:6} {:5} {:8}  {}  {:23}{:8.3f}\n", landmark->id,
+      Tell( "{:6} {:5} {:8}  {}  {:23}{:8.3f}\n", landmark->id,
                  viewers[landmark->id].size(), points[landmark->id],
                  triple(landmark->shape.position),
                  triple(landmark->shape.direction),
                  fmt::join(landmark->shape.size, ""));
     }
-    if (unlisted > 0) fmt::print(stderr, "   and {} smaller\n", unlisted);
+    if (unlisted > 0) Tell( "   and {} smaller\n", unlisted);
   }
 }
 
@@ -54,38 +56,36 @@ void ShowProgress(const char* stage, int done, int total) {
   const bool terminal = isatty(STDERR_FILENO) != 0;
   if (!terminal && 4 * done / total == 4 * (done - 1) / total) return;
   const int filled = kWidth * done / total;
-  fmt::print(stderr, "{:<10} [{}{}] {}/{}{}", stage, std::string(filled, '#'),
+  Tell( "{:<10} [{}{}] {}/{}{}", stage, std::string(filled, '#'),
              std::string(kWidth - filled, '.'), done, total,
              terminal && done < total ? '\r' : '\n');
 }
 
 void PrintSummary(const MappingSummary& summary, const Graph& graph) {
-  fmt::print(
-      stderr,
+  Tell(
       "{} of {} scans gave {} segments from {} points; scale {:.3g} m, "
       "noise {}.\n",
       summary.keyframes, graph.poses.size(), summary.segments, summary.points,
       summary.scale,
       summary.noise > 0 ? fmt::format("{:.2g} m", summary.noise) : "unknown");
   if (summary.merged_clouds > 0) {
-    fmt::print(stderr, "Clouds with no one viewpoint, taken as merged: {}.\n",
+    Tell( "Clouds with no one viewpoint, taken as merged: {}.\n",
                summary.merged_clouds);
   }
   if (summary.placed_scans > 0) {
-    fmt::print(stderr, "Scans placed on those shapes: {}.\n",
+    Tell( "Scans placed on those shapes: {}.\n",
                summary.placed_scans);
   }
   if (summary.deskewed_scans > 0) {
-    fmt::print(stderr, "Scans deskewed by their points' times: {}.\n",
+    Tell( "Scans deskewed by their points' times: {}.\n",
                summary.deskewed_scans);
   }
   if (summary.loops_closed + summary.parts_joined > 0) {
-    fmt::print(stderr, "Loops closed: {}. Parts joined: {}.\n",
+    Tell( "Loops closed: {}. Parts joined: {}.\n",
                summary.loops_closed, summary.parts_joined);
   }
   if (summary.odometry_rotation_sigma > 0) {
-    fmt::print(
-        stderr,
+    Tell(
         "Odometry noise {:.2g} rad and {:.2g} m a step; error floor {:.2g} "
         "of the range.\n",
         summary.odometry_rotation_sigma, summary.odometry_translation_sigma,

@@ -1,10 +1,11 @@
 #include "process_tuning.h"
 
-#include <dlfcn.h>
+#include <sched.h>
 
 #include <cstdlib>
 
 #include "quadopt/base/containers/reserve.h"
+#include "quadopt/base/memory_cap.h"
 #include "quadopt/graph/measurement_kind.h"
 
 // Any header of the C library defines this macro.
@@ -13,6 +14,32 @@
 #endif
 
 namespace quadopt {
+namespace {
+
+#ifdef __GLIBC__
+// On loading, OpenBLAS starts a thread for each core that it may use. Each
+// reserves 128 MB and spins for a tenth of a second. So the process keeps to one
+// core until its libraries have loaded; a solve starts the threads that it
+// wants.
+cpu_set_t allowed_cores;
+
+void KeepToOneCore() {
+  if (sched_getaffinity(0, sizeof(cpu_set_t), &allowed_cores) != 0) return;
+  cpu_set_t one;
+  CPU_ZERO(&one);
+  CPU_SET(sched_getcpu(), &one);
+  sched_setaffinity(0, sizeof(cpu_set_t), &one);
+}
+
+[[gnu::used, gnu::section(".preinit_array")]] void (*const before_libraries)() =
+    KeepToOneCore;
+
+[[gnu::constructor]] void UseAllCores() {
+  sched_setaffinity(0, sizeof(cpu_set_t), &allowed_cores);
+}
+#endif
+
+}  // namespace
 
 void TuneProcessForOneSolve() {
 #ifdef __GLIBC__
@@ -22,26 +49,18 @@ void TuneProcessForOneSolve() {
   mallopt(M_TRIM_THRESHOLD, 256 << 20);
   mallopt(M_TOP_PAD, 1 << 20);
 #endif
-
-  // OpenBLAS starts a thread for each core on loading, and they spin for a
-  // tenth of a second, which a sweep of small solves would pay for each time.
-  // It starts them again if a solve wants them.
-  void* set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
-  void* end_threads = dlsym(RTLD_DEFAULT, "blas_thread_shutdown_");
-  if (set_threads == nullptr || end_threads == nullptr) return;
-  reinterpret_cast<void (*)(int)>(set_threads)(1);
-  reinterpret_cast<int (*)()>(end_threads)();
 }
 
 void PrepareHeapFor([[maybe_unused]] const Graph& graph) {
 #if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
-  // More than most solves need. What stays unused costs only addresses.
+  // More than most solves need. What stays unused costs only addresses,
+  // unless those are capped.
   constexpr size_t kBytesPerMeasurement = 6000;
   size_t bytes = 0;
   for (const MeasurementKind* kind : MeasurementKinds())
     bytes += kBytesPerMeasurement * kind->Count(graph);
   // Rounding up to whole pages would show in a small graph's memory.
-  if (bytes < 8 * kHugePageBytes) return;
+  if (bytes < 8 * kHugePageBytes || IsMemoryCapped()) return;
   // All then comes from the one heap, which keeps the advice that it is given.
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, -1);

@@ -98,7 +98,7 @@ Diagnostics WriteOutputs(const QuadmapFlags& flags, MappingSummary summary,
                               views.html.get(), views.landmarks.get(),
                               report.get()});
   if (!flags.quiet) {
-    fmt::print(stderr, "Wrote {}: {} poses, {} landmarks, {} observations.\n",
+    Tell( "Wrote {}: {} poses, {} landmarks, {} observations.\n",
                flags.out, graph.poses.size(), graph.landmarks.size(),
                graph.observations.size());
   }

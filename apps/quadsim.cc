@@ -125,7 +125,7 @@ int Run(const QuadsimFlags& flags, const OptionTable& table) {
   if (same_list != nullptr)
     same_list->Write(fmt::format("{}\n", SameLandmarks(flags.simulation)));
   outputs.Commit();
-  fmt::print(stderr,
+  Tell(
              "Wrote {}{}: {} poses, {} landmarks, {} observations, {} odometry "
              "edges; {} measurements are wrong.\n",
              flags.out, truth == nullptr ? "" : " and " + truth->path(),

@@ -86,7 +86,7 @@ int SimulateScans(const ScanSimulationFlags& flags,
     WriteCloud(flags.folder + "/merged.pcd", MergedScans(scene, seed));
   }
   WriteGraph(flags.folder + "/truth.yaml", TruthOf(scene));
-  fmt::print(stderr,
+  Tell(
              "Wrote {} scans to {}/clouds, beside odometry.tum, truth.tum and "
              "truth.yaml.\n",
              shared.poses, flags.folder);

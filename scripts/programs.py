@@ -11,7 +11,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any, NoReturn, Optional, Union
+from typing import Any, NamedTuple, NoReturn, Optional, Union
 
 ROOT = Path(__file__).resolve().parent.parent
 # What the user typed: an installed command, or the script.
@@ -57,8 +57,17 @@ def run(name: str, *arguments: Word, allowed: Iterable[int] = (0,)) -> str:
     return done.stdout
 
 
+class Usage(NamedTuple):
+    seconds: float  # Of CPU time; infinite if the command failed, or was stopped.
+    megabytes: float  # At the peak.
+
+
 def cpu_seconds(words: list[str], limit: float = 3600, folder: Optional[Path] = None) -> float:
-    """Infinite if the command fails, or is stopped after `limit` seconds."""
+    return usage_of(words, limit, folder).seconds
+
+
+def usage_of(words: list[str], limit: float = 3600, folder: Optional[Path] = None) -> Usage:
+    """Stops the command after `limit` seconds."""
     process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
                                cwd=folder, env={**os.environ, "OMP_THREAD_LIMIT": "1"})
     timer = threading.Timer(limit, process.kill)
@@ -66,7 +75,8 @@ def cpu_seconds(words: list[str], limit: float = 3600, folder: Optional[Path] = 
     _, status, usage = os.wait4(process.pid, 0)
     timer.cancel()
     process.returncode = os.waitstatus_to_exitcode(status)
-    return float(usage.ru_utime + usage.ru_stime) if process.returncode in (0, 3) else math.inf
+    return Usage(usage.ru_utime + usage.ru_stime if process.returncode in (0, 3) else math.inf,
+                 usage.ru_maxrss * 1024 / 1e6)
 
 
 def read_positions(trajectory: Path) -> list[Position]:

@@ -70,6 +70,7 @@ std::string ReportJson(const Summary& summary, double read_seconds,
   }
   report.update(
       {{"noise_scale", summary.noise_scale},
+       {"factorization_work", summary.factorization_work},
        {"kinds", KindList(summary.kinds)},
        {"free", FreeList("pose", summary.free_poses)},
        {"free_landmarks", FreeList("landmark", summary.free_landmarks)},

@@ -1,6 +1,7 @@
 #include "quadopt/solve/likelihood.h"
 
 #include <algorithm>
+#include <climits>
 
 #include "quadopt/base/math/chi_square.h"
 #include "quadopt/solve/descent/rigid_links.h"
@@ -128,12 +129,20 @@ Freedom PinFreeDirections(const Model& model, Context* context,
     TryReleasing(model, context, solution);
   }
   double variance_factor = 1;
+  int fewest_directions = INT_MAX;  // Since pins were first aimed at targets.
   for (int round = 1;; ++round) {
     variance_factor =
         std::min(variance_factor,
                  VarianceFactor(model, solution->chi2, solution->rejected));
     Freedom freedom = FindFreedom(model, solution->state, targets,
                                   solution->rejected, variance_factor);
+    // What looks free at the optimum, and not at its target, stays at the
+    // optimum. It would go to and fro for ever.
+    if (CountDirections(freedom.pins) > fewest_directions)
+      return FreedomAt(model, solution->state, solution->rejected);
+    if (round > 1 &&
+        CountDirections(freedom.pins) < CountDirections(solution->pins))
+      fewest_directions = CountDirections(freedom.pins);
     bool settled =
         CountDirections(freedom.pins) >= CountDirections(solution->pins);
     for (const Pin& pin : freedom.pins) {
@@ -175,18 +184,18 @@ Freedom FreedomAt(const Model& model, const State& state,
                      VarianceFactor(model, EachChi2(model, state), rejected));
 }
 
-Optimum MaximizeLikelihood(const Model& whole,
+Optimum MaximizeLikelihood(Model whole,
                            const std::vector<double>& guess_chi2,
                            Context* context) {
   Optimum optimum;
   if (context->robust()) {
     RobustResult result = SearchAmongOutliers(whole, context);
-    optimum = {std::move(result.model),    std::move(result.set_aside),
+    optimum = {std::move(result.model), std::move(whole),  std::move(result.set_aside),
                std::move(result.doubts),   result.scales,
                std::move(result.solution), {}};
   } else {
-    optimum.model = whole;
-    optimum.model.ordering = ChooseOrdering(whole);
+    optimum.model = std::move(whole);
+    optimum.model.ordering = ChooseOrdering(optimum.model);
     optimum.solution = Search(optimum.model, guess_chi2, context);
   }
   optimum.freedom =

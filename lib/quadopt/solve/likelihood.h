@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "quadopt/solve/descent/solution.h"
@@ -13,16 +14,19 @@ struct Optimum {
   // The model that was solved: the whole, or under a robust loss one without
   // the edges, priors and relations that were rejected.
   Model model;
+  std::optional<Model> unscreened;  // The whole, where that is another.
   TermMask set_aside;  // Those, and the doubts, by the terms of the whole.
   std::vector<Doubt> doubts;
   ByKind<VarianceScale> scales;
 
   Solution solution;
   Freedom freedom;
+
+  const Model& whole() const { return unscreened ? *unscreened : model; }
 };
 
 // `guess_chi2` is by term.
-Optimum MaximizeLikelihood(const Model& whole,
+Optimum MaximizeLikelihood(Model whole,
                            const std::vector<double>& guess_chi2,
                            Context* context);
 

@@ -131,6 +131,7 @@ void SummarizeDescent(const Model& model, const Solution& solution,
   summary->stop_reason =
       context.interrupted() ? "interrupted" : descent.stop_reason;
   summary->start = solution.start;
+  summary->factorization_work = model.ordering.work;
   if (TermsWithoutGuess(model).Any()) {
     summary->history[0] = summary->initial_chi2 =
         SumChi2(EachChi2(model, solution.first_state));
@@ -201,23 +202,24 @@ void MeasureGuess(Model likelihood, const Options& options, Graph* graph,
 
 // The stages of a solve, in their order. `baseline` holds the paper's errors,
 // if they were chosen.
-void SolveInStages(const Model& whole, std::optional<Model> baseline,
-                   const std::vector<double>& guess_chi2, Context* context,
+void SolveInStages(Model likelihood, std::optional<Model> baseline,
+                   std::vector<double> guess_chi2, Context* context,
                    Graph* graph, Summary* summary) {
   const Options& options = context->options();
   const bool plain_descent = options.initialization == Initialization::kGiven;
-  if (plain_descent) RequireGuesses(whole);
+  if (plain_descent) RequireGuesses(likelihood);
 
   // The paper's errors need the likelihood only for a start, or to find
   // outliers.
   const bool searches = !baseline || !plain_descent || context->robust();
   Optimum optimum;
   if (searches) {
-    optimum = MaximizeLikelihood(
-        whole, baseline ? EachChi2(whole, whole.guess) : guess_chi2, context);
+    if (baseline) guess_chi2 = EachChi2(likelihood, likelihood.guess);
+    optimum = MaximizeLikelihood(std::move(likelihood), guess_chi2, context);
   } else {
-    optimum.model = Without(whole, {});
+    optimum.model = Without(likelihood, {});
   }
+  const Model& whole = optimum.whole();
   if (searches && options.explain_fit && !context->interrupted()) {
     const Solution& found = optimum.solution;
     RequireFinite(optimum.model, found);
@@ -270,7 +272,7 @@ Summary RunStages(const Options& options, Graph* graph) {
   Context context(options, ResolveThreads(options.threads, *graph));
   const ThreadLimit limit(context.threads());
   Model model = BuildModel(*graph, options);
-  const std::vector<double> guess_chi2 = EachChi2(model, model.guess);
+  std::vector<double> guess_chi2 = EachChi2(model, model.guess);
   Summary summary;
   summary.diagnostics = model.diagnostics;
   summary.initial_chi2 = SumChi2(guess_chi2, TermsWithoutGuess(model));
@@ -290,7 +292,7 @@ Summary RunStages(const Options& options, Graph* graph) {
   if (options.max_iterations == 0) {
     MeasureGuess(std::move(model), options, graph, &summary);
   } else {
-    SolveInStages(model, std::move(baseline), guess_chi2, &context, graph,
+    SolveInStages(std::move(model), std::move(baseline), std::move(guess_chi2), &context, graph,
                   &summary);
   }
   if (options.discard_observations) FreeObservations(graph);

@@ -79,6 +79,8 @@ struct Summary {
   std::map<std::string, std::vector<int>, std::less<>> rejected_others = {};
   Diagnostics diagnostics = {};     // One for each of `warnings`.
   std::vector<KindFit> kinds = {};  // Those that the graph has.
+  // What one factorization takes, in operations on the blocks of two variables.
+  double factorization_work = 0;
 };
 
 // The rising indices of what was rejected from the list that a file calls

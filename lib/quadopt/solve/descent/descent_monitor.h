@@ -7,7 +7,7 @@
 #include <cmath>
 #include <utility>
 
-#include "quadopt/solve/descent/descent.h"
+#include "quadopt/solve/descent/step_problem.h"
 #include "quadopt/solve/descent/thresholds.h"
 
 namespace quadopt {
@@ -42,24 +42,31 @@ class UphillAllowance final : public ceres::CostFunction,
   double chi2 = 0;
 };
 
-// Records the history, gives up on undamped steps that do not pay, and stops
-// sooner than Ceres would.
+// Records the history and the best state, gives up on undamped steps that do
+// not pay, and stops sooner than Ceres would.
 class DescentMonitor final : public ceres::IterationCallback {
  public:
-  DescentMonitor(const DescentOptions& options, double num_rows,
+  DescentMonitor(const DescentOptions& options, const StepProblem& problem,
                  UphillAllowance* allowance, Context* context,
-                 DescentResult* result)
+                 DescentResult* result, State* best)
       : options_(options),
-        negligible_chi2_(kNegligibleChi2PerRow * num_rows),
+        problem_(problem),
+        negligible_chi2_(kNegligibleChi2PerRow * problem.num_rows()),
+        negligible_step_(
+            kNegligibleStepShare *
+            Eigen::VectorXd::Map(best->data()->data(),
+                                 best->size() * Block().size())
+                .norm()),
         allowance_(allowance),
         context_(context),
-        result_(result) {}
+        result_(result),
+        best_(best) {}
 
   // Before each run of Ceres.
   void Begin(double chi2, bool undamped) {
     best_chi2_ = last_chi2_ = std::min(chi2, best_chi2_);
     undamped_ = undamped;
-    improved_ = needs_damping_ = stopped_ = false;
+    needs_damping_ = stopped_ = false;
     steps_since_best_ = 0;
     predicted_total_ = 0;
     last_gain_ = 0;
@@ -73,8 +80,10 @@ class DescentMonitor final : public ceres::IterationCallback {
     const double chi2 = moved ? 2 * step.cost : last_chi2_;
     const double gain = std::exchange(last_chi2_, chi2) - chi2;
     const bool is_best = moved && chi2 <= best_chi2_;
-    if (is_best) best_chi2_ = chi2;
-    improved_ |= is_best;
+    if (is_best) {
+      best_chi2_ = chi2;
+      *best_ = problem_.accepted();
+    }
     if (step.iteration > 0) result_->history.push_back(best_chi2_);
     const int iteration = static_cast<int>(result_->history.size());
     if (!context_->Report({options_.stage, iteration, best_chi2_})) {
@@ -82,6 +91,9 @@ class DescentMonitor final : public ceres::IterationCallback {
     }
     if (best_chi2_ <= negligible_chi2_)
       return Stop(Status::kConverged, "chi2 is zero to rounding");
+    if (step.iteration > 0 && step.step_is_valid &&
+        step.step_norm <= negligible_step_)
+      return Stop(Status::kConverged, "chi2 has stopped falling");
     if (step.iteration == 0) first_cost_ = step.cost;
     if (step.iteration == 0 || !undamped_) return ceres::SOLVER_CONTINUE;
     if (moved && NextGainIsNegligible(gain, PredictedGain(step), chi2))
@@ -92,12 +104,8 @@ class DescentMonitor final : public ceres::IterationCallback {
                           : ceres::SOLVER_CONTINUE;
   }
 
-  // For a run whose result is thrown away.
-  void AskForDamping() { needs_damping_ = !context_->interrupted(); }
-
   bool stopped() const { return stopped_; }
   bool needs_damping() const { return needs_damping_; }
-  bool improved() const { return improved_; }
 
  private:
   // With uphill steps allowed, Ceres rates a step by all the gain since its
@@ -134,10 +142,13 @@ class DescentMonitor final : public ceres::IterationCallback {
   }
 
   const DescentOptions& options_;
+  const StepProblem& problem_;
   const double negligible_chi2_;
+  const double negligible_step_;
   UphillAllowance* allowance_;
   Context* context_;
   DescentResult* result_;
+  State* best_;
   double best_chi2_ = HUGE_VAL;
   double last_chi2_ = 0;
   double last_gain_ = 0;
@@ -145,7 +156,6 @@ class DescentMonitor final : public ceres::IterationCallback {
   double predicted_total_ = 0;
   int steps_since_best_ = 0;
   bool undamped_ = false;
-  bool improved_ = false;
   bool needs_damping_ = false;
   bool stopped_ = false;
 };

@@ -9,6 +9,9 @@ namespace quadopt {
 // From a start in the right basin, plain Gauss-Newton steps save most
 // iterations.
 inline constexpr double kUndampedRadius = 1e14;
+// A path bends more easily by the fourth power of its length. Beyond this many
+// poses that radius would hold it back, so it grows likewise.
+inline constexpr double kLongPathPoses = 3e4;
 
 // From any other start, damping widens the basin. This is Ceres's default.
 inline constexpr double kDampedRadius = 1e4;
@@ -24,10 +27,15 @@ inline constexpr double kLightlyDampedRadius = 1e10;
 inline constexpr double kMaxUphillFactor = 1e4;
 inline constexpr int kMaxUphillSteps = 3;
 
+// Radians. A step that turns no pose further is taken straight.
+inline constexpr double kBendingTurn = 0.01;
+
 // --- Stopping ---
 
 // Residuals of 1e-9 sigma are rounding, and iterating on them never ends.
 inline constexpr double kNegligibleChi2PerRow = 1e-18;
+// So is a step of this share of the state.
+inline constexpr double kNegligibleStepShare = 1e-14;
 
 // No step is trusted to leave less than this share of its gain for the next.
 inline constexpr double kFastestRate = 1e-3;

@@ -5,11 +5,12 @@
 
 #include <algorithm>
 
+#include "quadopt/solve/factors/step_cost.h"
 #include "quadopt/solve/factors/term.h"
 
 namespace quadopt {
 
-// Ceres wants derivatives by a block's numbers, and we have them by its steps.
+// A cost gives derivatives by a block's numbers, and we have them by its steps.
 // Rows of `by_step` are kWidth apart, rows of `by_block` block_size.
 template <int kWidth>
 void ToBlockRows(const double* by_step, int rows, const double* block,
@@ -34,7 +35,7 @@ void ToBlockRows(const double* by_step, int rows, const double* block,
 
 // For an error of a pose and one more block, which has a Linearize.
 template <typename Error, typename FirstRows, typename SecondRows>
-class ClosedFormCost final : public ceres::CostFunction {
+class ClosedFormCost final : public StepCost {
  public:
   ClosedFormCost(const Whitened<Error>& error, int second_block_size)
       : error_(error) {
@@ -49,26 +50,46 @@ class ClosedFormCost final : public ceres::CostFunction {
       error_.Residual(residuals, blocks[0], blocks[1]);
       return true;
     }
+    Linearize(blocks, residuals, [&](int slot, const auto& rows) {
+      if (jacobians[slot] == nullptr) return;
+      ToBlockRows<std::decay_t<decltype(rows)>::ColsAtCompileTime>(
+          rows.data(), num_residuals(), blocks[slot],
+          parameter_block_sizes()[slot], jacobians[slot]);
+    });
+    return true;
+  }
+
+  [[gnu::flatten]] void EvaluateBySteps(const double* const* blocks,
+                                        const Layout* const* layouts,
+                                        double* residuals,
+                                        double** jacobians) const override {
+    Linearize(blocks, residuals, [&](int slot, const auto& rows) {
+      if (jacobians[slot] == nullptr) return;
+      CopyOwnSteps<std::decay_t<decltype(rows)>::ColsAtCompileTime>(
+          rows.data(), num_residuals(), *layouts[slot], jacobians[slot]);
+    });
+  }
+
+ private:
+  // Calls use(slot, whitened rows) for both blocks.
+  template <typename Use>
+  void Linearize(const double* const* blocks, double* residuals,
+                 const Use& use) const {
     double raw[9];
     FirstRows by_first;
     SecondRows by_second;
     error_.error.Linearize(blocks[0], blocks[1], raw, &by_first, &by_second);
     error_.whitener.Apply(raw, residuals);
-    Finish(by_first, blocks[0], kPoseBlockSize, jacobians[0]);
-    Finish(by_second, blocks[1], parameter_block_sizes()[1], jacobians[1]);
-    return true;
+    use(0, Whiten(by_first));
+    use(1, Whiten(by_second));
   }
 
- private:
   template <typename Rows>
-  void Finish(const Rows& raw, const double* block, int block_size,
-              double* jacobian) const {
-    if (jacobian == nullptr) return;
-    constexpr int kWidth = Rows::ColsAtCompileTime;
+  Rows Whiten(const Rows& raw) const {
     Rows whitened;
-    error_.whitener.template Apply<kWidth>(raw.data(), whitened.data());
-    ToBlockRows<kWidth>(whitened.data(), num_residuals(), block, block_size,
-                        jacobian);
+    error_.whitener.template Apply<Rows::ColsAtCompileTime>(raw.data(),
+                                                            whitened.data());
+    return whitened;
   }
 
   const Whitened<Error>& error_;

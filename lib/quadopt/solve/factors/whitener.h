@@ -25,6 +25,7 @@ class Whitener {
 
   int rows() const { return rows_; }
   int cols() const { return cols_; }
+  bool is_diagonal() const { return diagonal_; }
   SmallMatrix Matrix() const;
   SmallMatrix Information() const;
   // The information's mean diagonal over `count` entries from `first`.

@@ -156,6 +156,10 @@ CostPointer KernelCost(CostPointer cost, const RobustKernel& kernel) {
   return std::make_unique<ShortenedCost>(std::move(cost), kernel);
 }
 
+bool HasKernel(const ceres::CostFunction& cost) {
+  return dynamic_cast<const ShortenedCost*>(&cost) != nullptr;
+}
+
 double KernelWeight(const ceres::CostFunction& cost,
                     double const* const* blocks) {
   const auto* shortened = dynamic_cast<const ShortenedCost*>(&cost);

@@ -16,6 +16,7 @@ CostPointer MountedCost(CostPointer cost);
 
 // Shortens the residual so that its chi2 is the kernel's value.
 CostPointer KernelCost(CostPointer cost, const RobustKernel& kernel);
+bool HasKernel(const ceres::CostFunction& cost);
 // The share of its weight that a cost's kernel leaves it; 1 if it has none.
 double KernelWeight(const ceres::CostFunction& cost,
                     double const* const* blocks);

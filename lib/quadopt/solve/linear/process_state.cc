@@ -5,6 +5,8 @@
 #include <cstdlib>
 #include <mutex>
 
+#include "quadopt/base/memory_cap.h"
+
 namespace quadopt {
 namespace {
 
@@ -33,6 +35,12 @@ const RuntimeSetting& OpenMpLevels() {
   return kSetting;
 }
 
+const RuntimeSetting& OpenMpThreads() {
+  static const RuntimeSetting kSetting("omp_get_max_threads",
+                                       "omp_set_num_threads");
+  return kSetting;
+}
+
 // BLAS has one setting for the process, so of several solves at once the first
 // sets it and the last restores it.
 struct BlasThreads {
@@ -53,17 +61,25 @@ std::mutex random_state_mutex;
 }  // namespace
 
 ThreadLimit::ThreadLimit(int threads)
-    : openmp_levels_(OpenMpLevels().Exchange(0)) {
+    : openmp_levels_(OpenMpLevels().Exchange(0)),
+      openmp_threads_(OpenMpThreads().Exchange(1)) {
   BlasThreads& blas = Blas();
   const std::lock_guard<std::mutex> lock(blas.mutex);
-  if (blas.users++ == 0) blas.before = blas.setting.Exchange(threads);
+  // Each of OpenBLAS's threads reserves 128 MB, and it waits for ever for one
+  // that could not start.
+  if (blas.users++ == 0)
+    blas.before = blas.setting.Exchange(IsMemoryCapped() ? 1 : threads);
+  // Its OpenMP build has just set this too, and would wait for threads that no
+  // region here is given.
+  OpenMpThreads().Exchange(1);
 }
 
 ThreadLimit::~ThreadLimit() {
-  OpenMpLevels().Exchange(openmp_levels_);
   BlasThreads& blas = Blas();
   const std::lock_guard<std::mutex> lock(blas.mutex);
   if (--blas.users == 0) blas.setting.Exchange(blas.before);
+  OpenMpThreads().Exchange(openmp_threads_);
+  OpenMpLevels().Exchange(openmp_levels_);
 }
 
 PrivateRandomState::PrivateRandomState()

@@ -17,7 +17,8 @@ class ThreadLimit {
   ThreadLimit& operator=(const ThreadLimit&) = delete;
 
  private:
-  int openmp_levels_ = 0;
+  int openmp_levels_;
+  int openmp_threads_;
 };
 
 // METIS, which CHOLMOD calls for nested dissection, seeds and draws from the C

@@ -4,7 +4,7 @@
 
 #include <new>
 #include <numeric>
-#include <optional>
+#include <stdexcept>
 
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/solve/linear/process_state.h"
@@ -148,6 +148,20 @@ Eigen::Map<Eigen::MatrixXd, 0, Eigen::OuterStride<>> BlockMatrix::At(int row,
           SizeOf(row), SizeOf(col), Eigen::OuterStride<>(start[1] - start[0])};
 }
 
+void BlockMatrix::DropZeros() {
+  int kept = 0;
+  for (int col = 0, i = 0; col < size(); ++col) {
+    for (; i < starts_[col + 1]; ++i) {
+      if (rows_[i] < col || values_[i] == 0) continue;
+      rows_[kept] = rows_[i];
+      values_[kept++] = values_[i];
+    }
+    starts_[col + 1] = kept;
+  }
+  rows_.resize(kept);
+  values_.resize(kept);
+}
+
 struct Cholmod {
   Cholmod() {
     cholmod_start(&common);
@@ -158,36 +172,54 @@ struct Cholmod {
     cholmod_finish(&common);
   }
 
+  [[noreturn]] void Fail() const {
+    if (common.status == CHOLMOD_TOO_LARGE) FailTooLargeToFactorize();
+    throw std::bad_alloc();
+  }
+
   cholmod_common common;
   cholmod_factor* factor = nullptr;
 };
 
-std::vector<int> FillReducingOrder(const BlockPattern& pattern) {
-  // Block operations for each block of the matrix, above which the time that
-  // dissection takes is won back.
-  constexpr double kWorthDissecting = 300;
+namespace {
+
+EliminationOrder OrderBy(int method, const BlockPattern& pattern) {
   if (pattern.size() == 0) return {};
   cholmod_sparse view =
       LowerTriangleView(pattern.starts, pattern.rows, nullptr);
-  std::vector<int> best;
-  double least_work = HUGE_VAL;
-  for (const int method : {CHOLMOD_AMD, CHOLMOD_NESDIS}) {
-    std::optional<PrivateRandomState> for_metis;
-    if (method == CHOLMOD_NESDIS) for_metis.emplace();
-    Cholmod cholmod;
-    cholmod.common.nmethods = 1;
-    cholmod.common.method[0].ordering = method;
-    cholmod.common.supernodal = CHOLMOD_SIMPLICIAL;
-    cholmod.factor = cholmod_analyze(&view, &cholmod.common);
-    if (cholmod.factor != nullptr && cholmod.common.fl < least_work) {
-      least_work = cholmod.common.fl;
-      const int* order = static_cast<const int*>(cholmod.factor->Perm);
-      best.assign(order, order + pattern.size());
-    }
-    if (least_work < kWorthDissecting * pattern.rows.size()) break;
-  }
-  if (best.empty()) throw std::bad_alloc();
-  return best;
+  Cholmod cholmod;
+  cholmod.common.nmethods = 1;
+  cholmod.common.method[0].ordering = method;
+  cholmod.common.supernodal = CHOLMOD_SIMPLICIAL;
+  cholmod.factor = cholmod_analyze(&view, &cholmod.common);
+  if (cholmod.common.status == CHOLMOD_NOT_INSTALLED) return {{}, HUGE_VAL};
+  if (cholmod.factor == nullptr) cholmod.Fail();
+  const int* order = static_cast<const int*>(cholmod.factor->Perm);
+  return {{order, order + pattern.size()}, cholmod.common.fl};
+}
+
+}  // namespace
+
+EliminationOrder MinimumDegreeOrder(const BlockPattern& pattern) {
+  return OrderBy(CHOLMOD_AMD, pattern);
+}
+
+EliminationOrder DissectedIfBetter(const BlockPattern& pattern,
+                                   EliminationOrder order) {
+  // Block operations for each block of the matrix, above which the time that
+  // dissection takes is won back.
+  constexpr double kWorthDissecting = 300;
+  if (order.work <= kWorthDissecting * pattern.rows.size()) return order;
+  const PrivateRandomState for_metis;
+  EliminationOrder dissected = OrderBy(CHOLMOD_NESDIS, pattern);
+  return dissected.work < order.work ? dissected : order;
+}
+
+void FailTooLargeToFactorize() {
+  throw std::length_error(
+      "the graph's Cholesky factor has over 2^31 entries, which CHOLMOD cannot "
+      "index. Many edges between far places do that: if some may be false, "
+      "use `robust: gnc`, which leaves them out of it; otherwise thin them");
 }
 
 SparseCholesky::SparseCholesky(const BlockMatrix& matrix,
@@ -212,7 +244,7 @@ SparseCholesky::SparseCholesky(const BlockMatrix& matrix,
   cholmod_->factor = cholmod_analyze_p(&view, order.data(), nullptr, 0, common);
   if (cholmod_->factor == nullptr ||
       !cholmod_factorize(&view, cholmod_->factor, common)) {
-    throw std::bad_alloc();
+    cholmod_->Fail();
   }
   ok_ = cholmod_->factor->minor == cholmod_->factor->n;
 }
@@ -230,7 +262,7 @@ Eigen::MatrixXd SparseCholesky::Solve(Eigen::MatrixXd right_side) const {
   view.dtype = CHOLMOD_DOUBLE;
   cholmod_dense* solution =
       cholmod_solve(CHOLMOD_A, cholmod_->factor, &view, &cholmod_->common);
-  if (solution == nullptr) throw std::bad_alloc();
+  if (solution == nullptr) cholmod_->Fail();
   std::copy_n(static_cast<const double*>(solution->x), right_side.size(),
               right_side.data());
   cholmod_free_dense(&solution, &cholmod_->common);

@@ -18,8 +18,22 @@ struct BlockPattern {
   int size() const { return static_cast<int>(starts.size()) - 1; }
 };
 
-// By minimum degree, or by nested dissection where that leaves less work.
-std::vector<int> FillReducingOrder(const BlockPattern& pattern);
+// An order of a pattern's columns, and the block operations that a
+// factorization in that order takes.
+struct EliminationOrder {
+  std::vector<int> columns;
+  double work = 0;
+};
+
+EliminationOrder MinimumDegreeOrder(const BlockPattern& pattern);
+// That of nested dissection, where `order` leaves enough work to try it and it
+// leaves less. Otherwise `order`.
+EliminationOrder DissectedIfBetter(const BlockPattern& pattern,
+                                   EliminationOrder order);
+
+// For a factor with more entries than CHOLMOD can index. Like std::bad_alloc,
+// it is no fault of the data.
+[[noreturn]] void FailTooLargeToFactorize();
 
 // A sparse symmetric matrix of dense blocks.
 class BlockMatrix {
@@ -42,6 +56,10 @@ class BlockMatrix {
         (row >= col ? lower(i, j) : lower(j, i)) += value(i, j);
     }
   }
+
+  // Keeps the zeros within its blocks out of a factor, such as those between a
+  // landmark's sizes and all else. Neither Add nor InverseDiagonal may follow.
+  void DropZeros();
 
  private:
   friend class SparseCholesky;

@@ -1,5 +1,6 @@
 #include "quadopt/solve/model/evaluate.h"
 
+#include "quadopt/solve/factors/step_cost.h"
 #include "quadopt/solve/factors/wrapped_costs.h"
 #include "quadopt/solve/model/kernel.h"
 
@@ -41,22 +42,15 @@ double SumChi2(const std::vector<double>& each, const TermMask& excluded) {
 LinearizedTerm Linearize(const Model& model, const Term& term,
                          const State& state) {
   LinearizedTerm linearized(term);
-  InlineArray<double*> by_blocks(term.arity());
+  InlineArray<const Layout*> layouts(term.arity());
+  InlineArray<double*> jacobians(term.arity());
   for (int i = 0; i < term.arity(); ++i) {
-    linearized.jacobians[i].resize(
-        term.rows(), model.variables[term.variables[i]].layout->block_size);
-    by_blocks[i] = linearized.jacobians[i].data();
+    layouts[i] = model.variables[term.variables[i]].layout;
+    linearized.jacobians[i].resize(term.rows(), layouts[i]->num_steps);
+    jacobians[i] = linearized.jacobians[i].data();
   }
-  term.cost->Evaluate(term.BlocksIn(state).data(), linearized.residual.data(),
-                      by_blocks.data());
-  for (int i = 0; i < term.arity(); ++i) {
-    const Layout& layout = *model.variables[term.variables[i]].layout;
-    if (layout.IsEuclidean()) continue;
-    SmallMatrix plus(layout.block_size, layout.num_steps);
-    PlusJacobian(layout, state[term.variables[i]].data(), plus.data());
-    linearized.jacobians[i] =
-        SmallMatrix(linearized.jacobians[i].lazyProduct(plus));
-  }
+  EvaluateBySteps(*term.cost, term.BlocksIn(state).data(), layouts.data(),
+                  linearized.residual.data(), jacobians.data());
   return linearized;
 }
 

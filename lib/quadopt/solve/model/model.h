@@ -34,6 +34,7 @@ struct Ordering {
   // No measurement joins two of this many first ones. If not 0, eliminating
   // them by a Schur complement pays.
   int num_independent = 0;
+  double work = 0;  // Of one factorization, in operations on blocks.
 };
 
 struct Model : Variables {

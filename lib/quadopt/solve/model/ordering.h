@@ -6,9 +6,8 @@
 
 namespace quadopt {
 
-// Takes an independent set of low degree first, poses or landmarks as the graph
-// has it, if that set touches most measurements. Orders what is left by minimum
-// degree, or by nested dissection where that promises less work.
+// Chooses by the work that symbolic factorizations predict: between minimum
+// degree and nested dissection, and whether a Schur complement comes first.
 Ordering ChooseOrdering(const Model& model);
 
 // That order for a matrix whose block for each variable is `blocks`, or -1.

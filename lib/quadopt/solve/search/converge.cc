@@ -27,10 +27,11 @@ void DescendWithFallbacks(const Model& model, DescentOptions options,
     ContinueDescent(model, options, context, solution);
     return solution->descent.status != Status::kNotConverged || left == 0;
   };
+  const bool is_at_start = solution->state == start;
   if (ends_within(kIterationsBeforePinning)) return;
   std::vector<Pin> pins =
       FindFreedom(model, solution->state, start, options.excluded, 1).pins;
-  if (CountDirections(pins) > CountDirections(options.pins)) {
+  if (is_at_start && CountDirections(pins) > CountDirections(options.pins)) {
     options.pins = solution->pins = std::move(pins);
     solution->state = start;
   }

@@ -60,8 +60,9 @@ ByKind<double> Redundancies(const Model& model, const State& state,
     return redundancies;
 
   std::vector<int> blocks;
-  const BlockMatrix information =
+  BlockMatrix information =
       InformationAt(model, state, excluded, freedom, &blocks);
+  information.DropZeros();
   const SparseCholesky cholesky(information,
                                 BlockOrder(model.ordering, blocks));
   const int most_probes =

@@ -41,10 +41,8 @@ namespace quadopt {
 
 namespace {
 
-// An edge in the plane has three rows, and they depend on four of a block's
-// numbers. Its poses never leave the plane, so the other derivatives are
-// unused.
-class PlanarEdgeCost final : public ceres::CostFunction {
+// An edge in the plane has three rows, and its poses have three steps.
+class PlanarEdgeCost final : public StepCost {
  public:
   explicit PlanarEdgeCost(const Whitened<RelativePoseError>& edge)
       : measured_(edge.error.from_from_to), weights_(Eigen::Matrix3d::Zero()) {
@@ -57,6 +55,25 @@ class PlanarEdgeCost final : public ceres::CostFunction {
 
   bool Evaluate(double const* const* blocks, double* residuals,
                 double** jacobians) const override {
+    Rows by_steps[2];
+    double* wanted[] = {by_steps[0].data(), by_steps[1].data()};
+    EvaluateBySteps(blocks, nullptr, residuals, jacobians ? wanted : nullptr);
+    for (int slot = 0; jacobians != nullptr && slot < 2; ++slot) {
+      if (jacobians[slot] == nullptr) continue;
+      EdgeRows all = EdgeRows::Zero();
+      for (int row = 0; row < num_residuals(); ++row) {
+        for (int i = 0; i < 3; ++i)
+          all(row, PlanarPoseLayout().steps[i]) = by_steps[slot](row, i);
+      }
+      ToBlockRows<6>(all.data(), num_residuals(), blocks[slot], kPoseBlockSize,
+                     jacobians[slot]);
+    }
+    return true;
+  }
+
+  void EvaluateBySteps(const double* const* blocks,
+                       const Layout* const* /*layouts*/, double* residuals,
+                       double** jacobians) const override {
     // A quaternion's w and z make a complex number, whose square is its turn.
     using Complex = std::complex<double>;
     const double* from = blocks[0];
@@ -64,39 +81,32 @@ class PlanarEdgeCost final : public ceres::CostFunction {
     const Complex undo(measured_.rotation.w(), -measured_.rotation.z());
     const Complex back = undo * Complex(from[6], -from[5]);
     const Complex turn = back * Complex(to[6], to[5]);
-    const Complex axes = back * back;
-    const Complex offset = axes * Complex(to[0] - from[0], to[1] - from[1]);
+    const Complex offset =
+        back * back * Complex(to[0] - from[0], to[1] - from[1]);
     const Complex shift = offset - undo * undo *
                                        Complex(measured_.translation.x(),
                                                measured_.translation.y());
     const Eigen::Vector3d error(shift.real(), shift.imag(),
                                 2 * std::atan(turn.imag() / turn.real()));
     std::copy_n((weights_ * error).eval().data(), num_residuals(), residuals);
-    if (jacobians == nullptr) return true;
-    Eigen::Matrix3d by_pose;  // By the world's x and y, and the angle.
-    by_pose << axes.real(), -axes.imag(), 0, axes.imag(), axes.real(), 0, 0, 0,
-        1;
-    Finish(by_pose, to, jacobians[1]);
-    by_pose.col(2).head<2>() << -offset.imag(), offset.real();
-    Finish(-by_pose, from, jacobians[0]);
-    return true;
+    if (jacobians == nullptr) return;
+    Finish(-undo * undo, Complex(offset.imag(), -offset.real()), -1,
+           jacobians[0]);
+    Finish(turn * turn, 0, 1, jacobians[1]);
   }
 
  private:
-  void Finish(const Eigen::Matrix3d& by_pose, const double* block,
-              double* jacobian) const {
+  using Rows = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
+
+  // From how a pose's shift along x and its turn move the error.
+  void Finish(std::complex<double> by_x, std::complex<double> by_turn,
+              double angle_by_turn, double* jacobian) const {
     if (jacobian == nullptr) return;
-    const Eigen::Matrix3d rows = weights_ * by_pose;
-    for (int i = 0; i < num_residuals(); ++i) {
-      const double row[] = {rows(i, 0),
-                            rows(i, 1),
-                            0,
-                            0,
-                            0,
-                            2 * block[6] * rows(i, 2),
-                            -2 * block[5] * rows(i, 2)};
-      std::copy_n(row, kPoseBlockSize, jacobian + i * kPoseBlockSize);
-    }
+    Rows raw;
+    raw << by_x.real(), -by_x.imag(), by_turn.real(),  //
+        by_x.imag(), by_x.real(), by_turn.imag(),      //
+        0, 0, angle_by_turn;
+    std::copy_n(Rows(weights_ * raw).data(), 3 * num_residuals(), jacobian);
   }
 
   const Rigid3& measured_;

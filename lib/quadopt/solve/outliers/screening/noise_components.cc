@@ -6,6 +6,7 @@
 
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/quantile.h"
+#include "quadopt/solve/factors/step_cost.h"
 #include "quadopt/solve/outliers/thresholds.h"
 
 namespace quadopt {
@@ -161,7 +162,7 @@ NoiseFit Checked(const Components& variances,
 }
 
 // Multiplies another cost's rows by a matrix.
-class MixedRowsCost final : public ceres::CostFunction {
+class MixedRowsCost final : public StepCost {
  public:
   MixedRowsCost(const Term& term, const SmallMatrix& mixing)
       : stated_(term.cost),
@@ -182,14 +183,23 @@ class MixedRowsCost final : public ceres::CostFunction {
     return true;
   }
 
+  void EvaluateBySteps(const double* const* blocks,
+                       const Layout* const* layouts, double* residuals,
+                       double** jacobians) const override {
+    quadopt::EvaluateBySteps(*stated_, blocks, layouts, residuals, jacobians);
+    Mix(residuals, 1);
+    for (size_t i = 0; i < parameter_block_sizes().size(); ++i) {
+      if (jacobians[i]) Mix(jacobians[i], layouts[i]->num_steps);
+    }
+  }
+
   const Whitener& whitener() const { return whitener_; }
 
  private:
   void Mix(double* rows, int width) const {
     double stated[kMaxErrorRows * kMaxErrorRows];
     std::copy_n(rows, num_residuals() * width, stated);
-    if (width == kPoseBlockSize)
-      return mixing_.Apply<kPoseBlockSize>(stated, rows);
+    if (width == 6) return mixing_.Apply<6>(stated, rows);
     if (width == 1) return mixing_.Apply(stated, rows);
     SmallMatrix::Map(rows, num_residuals(), width) =
         mixing_.Matrix().lazyProduct(

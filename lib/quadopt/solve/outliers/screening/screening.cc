@@ -112,7 +112,7 @@ void Screening::TestMembers() {
   const double least_variance =
       std::max(least_member_variance_ /
                    std::cbrt(1.0 + consensus_.RefutedRuns().size()),
-               1.0);
+               std::cbrt(least_member_variance_));
   for (const Source source : {kShortEdge, kLoopClosure}) {
     Mixture& mixture = consensus_.mixtures[source];
     mixture.least_variance = least_variance;

@@ -1,0 +1,104 @@
+#include "out_of_memory.h"
+
+#include <SuiteSparse_config.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <cstdlib>
+#include <system_error>
+
+#include "command_line.h"
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+namespace quadopt {
+namespace {
+
+const char* program_name = "quadopt";
+std::terminate_handler default_terminate = nullptr;
+
+[[noreturn]] void Terminate() {
+  try {
+    if (std::current_exception()) throw;
+  } catch (const std::exception& error) {
+    if (IsOutOfMemory(error)) ExitOutOfMemory();
+  } catch (...) {
+  }
+  default_terminate();
+  std::abort();
+}
+
+// Ceres uses some of what it asks CHOLMOD for without looking.
+template <auto kAllocate, typename... Arguments>
+void* AllocateOrExit(Arguments... arguments) {
+  void* const block = kAllocate(arguments...);
+  if (block == nullptr) ExitOutOfMemory();
+  return block;
+}
+
+// A factor is the largest block of a solve, and is allocated at its peak. So
+// the holes in the heap go back to the system first.
+void* AllocateAfterTrimming(size_t bytes) {
+#ifdef __GLIBC__
+  if (bytes >= (size_t{128} << 20)) malloc_trim(0);
+#endif
+  return AllocateOrExit<malloc>(bytes);
+}
+
+}  // namespace
+
+void GuardAgainstOutOfMemory(const char* program) {
+  program_name = program;
+  default_terminate = std::set_terminate(Terminate);
+#if SUITESPARSE_MAIN_VERSION >= 7
+  SuiteSparse_config_malloc_func_set(AllocateAfterTrimming);
+  SuiteSparse_config_calloc_func_set(AllocateOrExit<calloc>);
+  SuiteSparse_config_realloc_func_set(AllocateOrExit<realloc>);
+#else
+  SuiteSparse_config.malloc_func = AllocateAfterTrimming;
+  SuiteSparse_config.calloc_func = AllocateOrExit<calloc>;
+  SuiteSparse_config.realloc_func = AllocateOrExit<realloc>;
+#endif
+}
+
+// A thread that gets no stack is reported as a resource that is unavailable.
+bool IsOutOfMemory(const std::exception& error) {
+  const auto* system = dynamic_cast<const std::system_error*>(&error);
+  return dynamic_cast<const std::bad_alloc*>(&error) != nullptr ||
+         (system != nullptr &&
+          system->code() == std::errc::resource_unavailable_try_again);
+}
+
+void ExitOutOfMemory() {
+  std::fprintf(stderr,
+               "%s: out of memory; no output was changed. Allow it more, as "
+               "with ulimit -v, or give it a smaller input\n",
+               program_name);
+  _exit(kExitBadInput);
+}
+
+}  // namespace quadopt
+
+#ifndef __has_feature
+#define __has_feature(feature) 0
+#endif
+#if defined(__GLIBC__) && defined(__LP64__) &&                      \
+    !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__) && \
+    !__has_feature(address_sanitizer) && !__has_feature(thread_sanitizer)
+
+// OpenBLAS maps its buffers itself, some of them before main, and asks again
+// for ever if it is refused. The C library's own calls do not come here.
+extern "C" void* mmap(void* address, size_t bytes, int protection, int flags,
+                      int file, off_t offset) noexcept {
+  const auto mapped =
+      syscall(SYS_mmap, address, bytes, protection, flags, file, offset);
+  if (mapped == -1 && errno == ENOMEM) quadopt::ExitOutOfMemory();
+  return reinterpret_cast<void*>(mapped);  // NOLINT(performance-no-int-to-ptr)
+}
+
+#endif

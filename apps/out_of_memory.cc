@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <system_error>
@@ -22,13 +23,13 @@ namespace {
 const char* program_name = "quadopt";
 std::terminate_handler default_terminate = nullptr;
 
+// METIS aborts when it is refused memory, and a worker thread terminates.
+void OnAbort(int /*signal*/) {
+  if (errno == ENOMEM) ExitOutOfMemory();
+}
+
 [[noreturn]] void Terminate() {
-  try {
-    if (std::current_exception()) throw;
-  } catch (const std::exception& error) {
-    if (IsOutOfMemory(error)) ExitOutOfMemory();
-  } catch (...) {
-  }
+  OnAbort(SIGABRT);
   default_terminate();
   std::abort();
 }
@@ -55,6 +56,7 @@ void* AllocateAfterTrimming(size_t bytes) {
 void GuardAgainstOutOfMemory(const char* program) {
   program_name = program;
   default_terminate = std::set_terminate(Terminate);
+  std::signal(SIGABRT, OnAbort);
 #if SUITESPARSE_MAIN_VERSION >= 7
   SuiteSparse_config_malloc_func_set(AllocateAfterTrimming);
   SuiteSparse_config_calloc_func_set(AllocateOrExit<calloc>);

@@ -71,3 +71,12 @@ void PrepareHeapFor([[maybe_unused]] const Graph& graph) {
 }
 
 }  // namespace quadopt
+
+// CHOLMOD opens an OpenMP region for each of thousands of small loops. A solve
+// gives them one thread anyway, but GNU's runtime would still make a system call
+// for each, which costs a tenth of a factorization.
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" void GOMP_parallel(void (*region)(void*), void* data,
+                              unsigned /*threads*/, unsigned /*flags*/) {
+  region(data);
+}

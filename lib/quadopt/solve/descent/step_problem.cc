@@ -135,9 +135,10 @@ void StepProblem::PrepareForEvaluation(bool with_jacobians, bool is_new) {
   } else if (is_new) {
     const Eigen::VectorXd step = sums_ - accepted_sums_;
     state = trial_.steps.Straight(accepted_, step);
-    if (trial_.steps.Bends(step)) {
+    if (!is_path_closed_ && trial_.steps.Bends(step)) {
       State bent = trial_.steps.AlongPath(accepted_, step);
-      if (Objective(bent) < Objective(state)) state = std::move(bent);
+      is_path_closed_ = !(Objective(bent) < Objective(state));
+      if (!is_path_closed_) state = std::move(bent);
     }
   }
   if (!with_jacobians) return;

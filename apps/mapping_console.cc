@@ -29,23 +29,22 @@ void PrintLandmarks(const Graph& graph) {
              : "";
   };
   for (auto& [type, landmarks] : by_type) {
-    Tell( "{} {}{}\n{:>6} {:>5} {:>8}  {:>23}  {:>23}{}\n",
-               landmarks.size(), Name(type), landmarks.size() == 1 ? "" : "s",
-               "id", "views", "points", "position",
-               type == ShapeType::kPlane    ? "normal"
-               : type == ShapeType::kSphere ? ""
-                                            : "axis",
-               type == ShapeType::kPlane ? "" : "    size");
+    Tell("{} {}{}\n{:>6} {:>5} {:>8}  {:>23}  {:>23}{}\n", landmarks.size(),
+         Name(type), landmarks.size() == 1 ? "" : "s", "id", "views", "points",
+         "position",
+         type == ShapeType::kPlane    ? "normal"
+         : type == ShapeType::kSphere ? ""
+                                      : "axis",
+         type == ShapeType::kPlane ? "" : "    size");
     const int unlisted = static_cast<int>(landmarks.size()) - kRowsForEachType;
     if (unlisted > 0) landmarks.resize(kRowsForEachType);
     for (const Landmark* landmark : landmarks) {
-      Tell( "{:6} {:5} {:8}  {}  {:23}{:8.3f}\n", landmark->id,
-                 viewers[landmark->id].size(), points[landmark->id],
-                 triple(landmark->shape.position),
-                 triple(landmark->shape.direction),
-                 fmt::join(landmark->shape.size, ""));
+      Tell("{:6} {:5} {:8}  {}  {:23}{:8.3f}\n", landmark->id,
+           viewers[landmark->id].size(), points[landmark->id],
+           triple(landmark->shape.position), triple(landmark->shape.direction),
+           fmt::join(landmark->shape.size, ""));
     }
-    if (unlisted > 0) Tell( "   and {} smaller\n", unlisted);
+    if (unlisted > 0) Tell("   and {} smaller\n", unlisted);
   }
 }
 
@@ -56,9 +55,9 @@ void ShowProgress(const char* stage, int done, int total) {
   const bool terminal = isatty(STDERR_FILENO) != 0;
   if (!terminal && 4 * done / total == 4 * (done - 1) / total) return;
   const int filled = kWidth * done / total;
-  Tell( "{:<10} [{}{}] {}/{}{}", stage, std::string(filled, '#'),
-             std::string(kWidth - filled, '.'), done, total,
-             terminal && done < total ? '\r' : '\n');
+  Tell("{:<10} [{}{}] {}/{}{}", stage, std::string(filled, '#'),
+       std::string(kWidth - filled, '.'), done, total,
+       terminal && done < total ? '\r' : '\n');
 }
 
 void PrintSummary(const MappingSummary& summary, const Graph& graph) {
@@ -69,20 +68,19 @@ void PrintSummary(const MappingSummary& summary, const Graph& graph) {
       summary.scale,
       summary.noise > 0 ? fmt::format("{:.2g} m", summary.noise) : "unknown");
   if (summary.merged_clouds > 0) {
-    Tell( "Clouds with no one viewpoint, taken as merged: {}.\n",
-               summary.merged_clouds);
+    Tell("Clouds with no one viewpoint, taken as merged: {}.\n",
+         summary.merged_clouds);
   }
   if (summary.placed_scans > 0) {
-    Tell( "Scans placed on those shapes: {}.\n",
-               summary.placed_scans);
+    Tell("Scans placed on those shapes: {}.\n", summary.placed_scans);
   }
   if (summary.deskewed_scans > 0) {
-    Tell( "Scans deskewed by their points' times: {}.\n",
-               summary.deskewed_scans);
+    Tell("Scans deskewed by their points' times: {}.\n",
+         summary.deskewed_scans);
   }
   if (summary.loops_closed + summary.parts_joined > 0) {
-    Tell( "Loops closed: {}. Parts joined: {}.\n",
-               summary.loops_closed, summary.parts_joined);
+    Tell("Loops closed: {}. Parts joined: {}.\n", summary.loops_closed,
+         summary.parts_joined);
   }
   if (summary.odometry_rotation_sigma > 0) {
     Tell(

@@ -89,7 +89,7 @@ void ExitOutOfMemory() {
 #ifndef __has_feature
 #define __has_feature(feature) 0
 #endif
-#if defined(__GLIBC__) && defined(__LP64__) &&                      \
+#if defined(__GLIBC__) && defined(__LP64__) &&                         \
     !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__) && \
     !__has_feature(address_sanitizer) && !__has_feature(thread_sanitizer)
 

@@ -18,8 +18,8 @@ namespace {
 
 #ifdef __GLIBC__
 // On loading, OpenBLAS starts a thread for each core that it may use. Each
-// reserves 128 MB and spins for a tenth of a second. So the process keeps to one
-// core until its libraries have loaded; a solve starts the threads that it
+// reserves 128 MB and spins for a tenth of a second. So the process keeps to
+// one core until its libraries have loaded; a solve starts the threads that it
 // wants.
 cpu_set_t allowed_cores;
 
@@ -73,8 +73,8 @@ void PrepareHeapFor([[maybe_unused]] const Graph& graph) {
 }  // namespace quadopt
 
 // CHOLMOD opens an OpenMP region for each of thousands of small loops. A solve
-// gives them one thread anyway, but GNU's runtime would still make a system call
-// for each, which costs a tenth of a factorization.
+// gives them one thread anyway, but GNU's runtime would still make a system
+// call for each, which costs a tenth of a factorization.
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" void GOMP_parallel(void (*region)(void*), void* data,
                               unsigned /*threads*/, unsigned /*flags*/) {

@@ -98,9 +98,8 @@ Diagnostics WriteOutputs(const QuadmapFlags& flags, MappingSummary summary,
                               views.html.get(), views.landmarks.get(),
                               report.get()});
   if (!flags.quiet) {
-    Tell( "Wrote {}: {} poses, {} landmarks, {} observations.\n",
-               flags.out, graph.poses.size(), graph.landmarks.size(),
-               graph.observations.size());
+    Tell("Wrote {}: {} poses, {} landmarks, {} observations.\n", flags.out,
+         graph.poses.size(), graph.landmarks.size(), graph.observations.size());
   }
   return {summary.diagnostics.begin() + known, summary.diagnostics.end()};
 }

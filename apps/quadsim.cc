@@ -126,13 +126,13 @@ int Run(const QuadsimFlags& flags, const OptionTable& table) {
     same_list->Write(fmt::format("{}\n", SameLandmarks(flags.simulation)));
   outputs.Commit();
   Tell(
-             "Wrote {}{}: {} poses, {} landmarks, {} observations, {} odometry "
-             "edges; {} measurements are wrong.\n",
-             flags.out, truth == nullptr ? "" : " and " + truth->path(),
-             graph.poses.size(), graph.landmarks.size(),
-             graph.observations.size(), graph.odometry.size(),
-             simulation.wrong_observations.size() +
-                 simulation.wrong_loop_closures.size());
+      "Wrote {}{}: {} poses, {} landmarks, {} observations, {} odometry "
+      "edges; {} measurements are wrong.\n",
+      flags.out, truth == nullptr ? "" : " and " + truth->path(),
+      graph.poses.size(), graph.landmarks.size(), graph.observations.size(),
+      graph.odometry.size(),
+      simulation.wrong_observations.size() +
+          simulation.wrong_loop_closures.size());
   return kExitDone;
 }
 

@@ -87,9 +87,9 @@ int SimulateScans(const ScanSimulationFlags& flags,
   }
   WriteGraph(flags.folder + "/truth.yaml", TruthOf(scene));
   Tell(
-             "Wrote {} scans to {}/clouds, beside odometry.tum, truth.tum and "
-             "truth.yaml.\n",
-             shared.poses, flags.folder);
+      "Wrote {} scans to {}/clouds, beside odometry.tum, truth.tum and "
+      "truth.yaml.\n",
+      shared.poses, flags.folder);
   return kExitDone;
 }
 

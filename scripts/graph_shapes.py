@@ -150,6 +150,17 @@ def corridor(scene: Scene, poses: int, walls: int = 0) -> None:
             scene.see_wall(last[0], wall, (i, 3 * normal[1], 3 * normal[2]), normal)
 
 
+def circuit(scene: Scene, poses: int) -> None:
+    """A ring whose points are each seen six times, and whose last poses see the first again."""
+    radius = poses / math.tau
+    places = [(radius * math.cos(i / radius), radius * math.sin(i / radius)) for i in range(poses)]
+    points = [scene.point(*place) for place in places]
+    last: list[int] = []
+    for i, place in enumerate(places):
+        last = [scene.pose(*place, *last)]
+        scene.see(last[0], [points[(i + ahead) % poses] for ahead in range(6)])
+
+
 def made_by(make: Callable[[Scene, int], None]) -> Writer:
     def write(path: Path, poses: int, seed: int) -> None:
         scene = Scene(seed)
@@ -178,6 +189,7 @@ LANDMARK_GRAPHS: dict[str, Writer] = {
     "parts": made_by(parts),
     "corridor": made_by(corridor),
     "corridor_walls": made_by(lambda scene, poses: corridor(scene, poses, walls=4)),
+    "circuit": made_by(circuit),
     "points": simulated(SHORT_LIVED, 4),
     "points_floor": simulated(SHORT_LIVED + " --floor", 4),
     "building": simulated("--world building"),

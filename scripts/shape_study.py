@@ -12,7 +12,10 @@ import argparse
 import json
 import math
 import tempfile
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import TypeVar
 
 import programs
 from graph_shapes import LANDMARK_GRAPHS, POSE_GRAPHS
@@ -22,6 +25,18 @@ MODES = {"plain": [], "robust": ["--robust", "gnc"], "covariance": ["--covarianc
          "associate": ["--associate"]}
 GROWTH = 10
 SLACK = 1.3
+
+Result = TypeVar("Result")
+
+
+def in_child(function: Callable[..., Result], *arguments: object) -> Result:
+    """A program's peak memory includes that of its parent, which must therefore stay small."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def write(shape: str, graph: Path, poses: int, seed: int) -> None:
+    SHAPES[shape](graph, poses, seed)
 
 
 def measure(graph: Path, mode: str, options: argparse.Namespace) -> tuple[programs.Usage, float]:
@@ -55,12 +70,12 @@ def main() -> int:
         for shape in options.shapes:
             graphs = [Path(folder) / name for name in ("small.g2o", "large.g2o")]
             for graph, factor in zip(graphs, (1, GROWTH)):
-                SHAPES[shape](graph, factor * options.poses, options.seed)
+                in_child(write, shape, graph, factor * options.poses, options.seed)
             for mode in options.modes:
                 if mode == "associate" and shape in POSE_GRAPHS:
                     continue
                 (small, small_work), (large, large_work) = (
-                    measure(graph, mode, options) for graph in graphs)
+                    in_child(measure, graph, mode, options) for graph in graphs)
                 time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
                 met = math.isfinite(small.seconds) and (
                     max(time, memory) <= SLACK * max(GROWTH, large_work / small_work))

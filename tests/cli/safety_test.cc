@@ -70,19 +70,55 @@ TEST_F(Safety, BadInputGivesStatus2AndLeavesTheOutputAlone) {
   ExpectFailure(command + "in.g2o --config bad.yaml", 2, "bad.yaml:1: unknown");
 }
 
-TEST_F(Safety, EndlessInputIsRefusedUnderACapOnMemoryAndTime) {
+bool CanCapAddresses() {
 #if defined(__has_feature)
 #if __has_feature(address_sanitizer)
-  GTEST_SKIP() << "AddressSanitizer cannot run under a cap on addresses";
+  return false;
 #endif
 #endif
+  return true;
+}
+
+TEST_F(Safety, EveryCapOnMemoryGivesTheResultOrSaysSo) {
+  if (!CanCapAddresses()) GTEST_SKIP() << "AddressSanitizer forbids a cap";
+  Simulate(1000);
+  int refusals = 0;
+  CommandResult result;
+  for (int megabytes = 40; megabytes < 2000; megabytes += 8) {
+    result = Run("ulimit -v " + std::to_string(1000 * megabytes) +
+                 " -t 20; quadopt big.g2o --threads 2 --out out.yaml");
+    if (result.status == 0) break;
+    ASSERT_EQ(folder_.Read("out.yaml"), "old") << megabytes;
+    // Its libraries do not fit.
+    if (result.status == 127) continue;
+    ASSERT_EQ(result.status, 2) << megabytes << " MB: " << result.err;
+    ASSERT_THAT(result.err, testing::HasSubstr("out of memory")) << megabytes;
+    ++refusals;
+  }
+  EXPECT_EQ(result.status, 0);
+  EXPECT_GT(refusals, 0);
+}
+
+TEST_F(Safety, AClosedOrFullStandardErrorLosesNothing) {
+  const CommandResult result =
+      Run("set -e; for to in '2>&-' '2>/dev/full' '>&- 2>&-'; do\n"
+          "  rm -f a.g2o b.g2o\n"
+          "  eval \"quadsim --out a.g2o $to\"\n"
+          "  eval \"quadopt in.g2o --out b.g2o $to\"\n"
+          "  quadopt a.g2o --out c.g2o; quadopt in.g2o --out - | cmp - b.g2o\n"
+          "done");
+  EXPECT_EQ(result.status, 0) << result.err;
+}
+
+TEST_F(Safety, EndlessInputIsRefusedUnderACapOnMemoryAndTime) {
+  if (!CanCapAddresses()) GTEST_SKIP() << "AddressSanitizer forbids a cap";
   for (const std::string source :
        {"printf 'poses: '; yes '['", "printf 'poses: '; yes '[' | tr -d '\\n'",
         "echo poses:; yes -- '- ' | tr -d '\\n'", "printf 'poses: \"'; yes",
         "echo 'poses: [{id: ['; yes 1,",
         "printf FIX; yes ' 1' | tr -d '\\n'"}) {
     ExpectFailure("(" + source +
-                      ") | (ulimit -v 1000000 -t 20; OPENBLAS_NUM_THREADS=1 "
+                      ") | (ulimit -v 1000000 -t 20; "
                       "quadopt --graph - --out out.yaml)",
                   2, "the limit");
   }

@@ -6,6 +6,7 @@ import os
 import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -157,6 +158,13 @@ class Benchmark(ScriptTest):
         for row in ("quadopt --jacobians autodiff", "quadopt, in YAML",
                     "20 poses, odometry and floor", "--covariance"):
             self.assertIn(f"| {row} ", output)
+
+    def test_every_shape_solves(self):
+        # At this size a ratio says nothing, so its status may be either.
+        done = subprocess.run([sys.executable, ROOT / "scripts" / "shape_study.py", "--poses",
+                               "100", "--modes", "plain"], capture_output=True, text=True)
+        self.assertEqual(done.stdout.count("| plain "), 15, done.stderr)
+        self.assertNotRegex(done.stdout, "inf|nan")
 
 
 if __name__ == "__main__":

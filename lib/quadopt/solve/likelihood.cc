@@ -184,15 +184,18 @@ Freedom FreedomAt(const Model& model, const State& state,
                      VarianceFactor(model, EachChi2(model, state), rejected));
 }
 
-Optimum MaximizeLikelihood(Model whole,
-                           const std::vector<double>& guess_chi2,
+Optimum MaximizeLikelihood(Model whole, const std::vector<double>& guess_chi2,
                            Context* context) {
   Optimum optimum;
   if (context->robust()) {
     RobustResult result = SearchAmongOutliers(whole, context);
-    optimum = {std::move(result.model), std::move(whole),  std::move(result.set_aside),
-               std::move(result.doubts),   result.scales,
-               std::move(result.solution), {}};
+    optimum = {std::move(result.model),
+               std::move(whole),
+               std::move(result.set_aside),
+               std::move(result.doubts),
+               result.scales,
+               std::move(result.solution),
+               {}};
   } else {
     optimum.model = std::move(whole);
     optimum.model.ordering = ChooseOrdering(optimum.model);

@@ -26,8 +26,7 @@ struct Optimum {
 };
 
 // `guess_chi2` is by term.
-Optimum MaximizeLikelihood(Model whole,
-                           const std::vector<double>& guess_chi2,
+Optimum MaximizeLikelihood(Model whole, const std::vector<double>& guess_chi2,
                            Context* context);
 
 // The free directions at a state that is left as it is.

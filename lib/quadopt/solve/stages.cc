@@ -292,8 +292,8 @@ Summary RunStages(const Options& options, Graph* graph) {
   if (options.max_iterations == 0) {
     MeasureGuess(std::move(model), options, graph, &summary);
   } else {
-    SolveInStages(std::move(model), std::move(baseline), std::move(guess_chi2), &context, graph,
-                  &summary);
+    SolveInStages(std::move(model), std::move(baseline), std::move(guess_chi2),
+                  &context, graph, &summary);
   }
   if (options.discard_observations) FreeObservations(graph);
   summary.solve_seconds = stopwatch.Seconds();

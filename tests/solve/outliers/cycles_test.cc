@@ -56,6 +56,16 @@ TEST(Cycles, DoNotCrossALeapInTheIds) {
   EXPECT_FALSE(stage.finder.AlongOdometry(stage.model.terms[5]));
 }
 
+TEST(Cycles, JoinAllTheEdgesOfAHubInOneRun) {
+  Graph graph = PosesOnALine(std::vector<double>(300, 0));
+  for (int i = 0; i < 299; ++i) StepAlongX(i, i + 1, 1, 0.01, &graph);
+  for (int i = 20; i < 300; ++i) StepAlongX(i % 2, i, i - i % 2, 0.01, &graph);
+  const CycleStage stage(graph);
+  EXPECT_THAT(
+      FindRuns(stage.finder, kLoopClosure, Components::Ones(), stage.blank),
+      testing::ElementsAre(testing::SizeIs(280)));
+}
+
 TEST(NoiseComponents, AreFoundForEachUnitAmongFalseLoopClosures) {
   Drive drive(Drive::Laps(300, 100), {0.01, 0.05});
   drive.CloseLaps(100);

@@ -22,7 +22,8 @@ ceres::Solver::Options SolverOptions(const Context& context) {
 // Runs Ceres on one problem, as often as a descent needs.
 class Minimizer {
  public:
-  Minimizer(const Model& model, const DescentOptions& options, StepProblem* problem, Context* context, State* state)
+  Minimizer(const Model& model, const DescentOptions& options,
+            StepProblem* problem, Context* context, State* state)
       : options_(options),
         problem_(*problem),
         state_(*state),

@@ -52,6 +52,8 @@ struct DescentOptions {
   std::vector<int> also_held;
   // Lets origins slide along planes and axes. For landmarks in blocks of ten.
   bool slide_origins = false;
+  // Leaves every rotation as it is, which makes the problem linear.
+  bool holds_turns = false;
   // Powell's steps instead of Levenberg and Marquardt's, after any undamped
   // ones.
   bool dogleg = false;

@@ -52,11 +52,10 @@ class DescentMonitor final : public ceres::IterationCallback {
       : options_(options),
         problem_(problem),
         negligible_chi2_(kNegligibleChi2PerRow * problem.num_rows()),
-        negligible_step_(
-            kNegligibleStepShare *
-            Eigen::VectorXd::Map(best->data()->data(),
-                                 best->size() * Block().size())
-                .norm()),
+        negligible_step_(kNegligibleStepShare *
+                         Eigen::VectorXd::Map(best->data()->data(),
+                                              best->size() * Block().size())
+                             .norm()),
         allowance_(allowance),
         context_(context),
         result_(result),

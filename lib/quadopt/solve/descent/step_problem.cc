@@ -39,7 +39,7 @@ class StepProblem::KernelLoss final : public ceres::LossFunction {
 StepProblem::StepProblem(const Model& model, const DescentOptions& options)
     : model_(model),
       options_(options),
-      trial_{{model, options}, {}},
+      trial_{{model, options}, {}, options.holds_turns},
       separate_sizes_(model.variables.size()),
       sums_(trial_.steps.size()),
       problem_(BorrowingOptions(this)) {
@@ -137,8 +137,9 @@ void StepProblem::PrepareForEvaluation(bool with_jacobians, bool is_new) {
     state = trial_.steps.Straight(accepted_, step);
     if (!is_path_closed_ && trial_.steps.Bends(step)) {
       State bent = trial_.steps.AlongPath(accepted_, step);
-      is_path_closed_ = !(Objective(bent) < Objective(state));
-      if (!is_path_closed_) state = std::move(bent);
+      const double ratio = Objective(bent) / Objective(state);
+      is_path_closed_ = ratio > 2;
+      if (ratio < 1) state = std::move(bent);
     }
   }
   if (!with_jacobians) return;

@@ -61,7 +61,7 @@ class StepProblem final : public ceres::EvaluationCallback {
   std::vector<int> separate_sizes_;  // How many each variable has.
   double* first_unknown_ = nullptr;
   double num_rows_ = 0;
-  bool is_path_closed_ = false;  // A step along it has fared worse.
+  bool is_path_closed_ = false;  // A step along it has torn it.
   Eigen::VectorXd sums_;
   Eigen::VectorXd accepted_sums_;
   State accepted_;

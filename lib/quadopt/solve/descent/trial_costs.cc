@@ -21,8 +21,16 @@ bool EvaluateAtTrial(const ceres::CostFunction& cost, const int* variables,
   }
   if (jacobians == nullptr)
     return cost.Evaluate(blocks.data(), residuals, nullptr);
-  return EvaluateBySteps(cost, blocks.data(), layouts.data(), residuals,
-                         jacobians);
+  if (!EvaluateBySteps(cost, blocks.data(), layouts.data(), residuals,
+                       jacobians))
+    return false;
+  for (int i = 0; i < arity && trial.holds_turns; ++i) {
+    const int cols = layouts[i]->num_steps;
+    for (int at = 0; jacobians[i] && at < cost.num_residuals() * cols; ++at) {
+      if (layouts[i]->IsTurn(at % cols)) jacobians[i][at] = 0;
+    }
+  }
+  return true;
 }
 
 // All the rows of an observation, in the matrices of its pose and landmark.

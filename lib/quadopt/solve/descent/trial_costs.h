@@ -12,6 +12,7 @@ namespace quadopt {
 struct Trial {
   Retraction steps;
   State state;
+  bool holds_turns = false;
 };
 
 // What they are made from must outlive them.

@@ -114,9 +114,9 @@ Ordering ChooseOrdering(const Model& model) {
   }
   const BlockPattern whole = ReducedPattern(model, moving);
   EliminationOrder order = MinimumDegreeOrder(whole);
-  Ordering schur =
-      IndependentSet(model, Appended({}, order, moving).variables);
-  // The blocks that the complement may hold, and still cost less than the whole.
+  Ordering schur = IndependentSet(model, Appended({}, order, moving).variables);
+  // The blocks that the complement may hold, and still cost less than the
+  // whole.
   const double affordable =
       (whole.rows.size() - kSchurOperationCost * schur.work) / kSchurBlockCost;
   if (affordable > moving.size() - schur.variables.size() &&

@@ -171,9 +171,8 @@ ShapeMap::ShapeMap(const Model& model, const TermMask& rejected,
     for (const Eigen::Vector3d& place : shapes_[i].seen_at) {
       for (const ShapeClass shape_class :
            {shapes_[i].shape.shape_class, kAnyClass}) {
-        std::vector<int>& cell =
-            cells_[CellKey(RecordingOf(i), shape_class, place, -1)];
-        if (cell.empty() || cell.back() != i) cell.push_back(i);
+        cells_[CellKey(RecordingOf(i), shape_class, place, -1)].emplace_back(
+            i, place);
       }
     }
   }
@@ -214,17 +213,12 @@ std::vector<int> ShapeMap::Near(int recording, const Eigen::Vector3d& point,
                                 ShapeClass shape_class) const {
   std::vector<int> found;
   if (!point.allFinite()) return found;
-  const auto is_near = [&](const Eigen::Vector3d& place) {
-    return (place - point).squaredNorm() < reach_ * reach_;
-  };
   for (int corner = 0; corner < 8; ++corner) {
     const auto cell =
         cells_.find(CellKey(recording, shape_class, point, corner));
     if (cell == cells_.end()) continue;
-    for (const int i : cell->second) {
-      const std::vector<Eigen::Vector3d>& places = shapes_[i].seen_at;
-      if (std::any_of(places.begin(), places.end(), is_near))
-        found.push_back(i);
+    for (const auto& [i, place] : cell->second) {
+      if ((place - point).squaredNorm() < reach_ * reach_) found.push_back(i);
     }
   }
   SortUnique(&found);

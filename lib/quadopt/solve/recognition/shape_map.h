@@ -68,7 +68,8 @@ class ShapeMap {
   bool planar_;
   DriftTree drift_;
   std::vector<MappedShape> shapes_;
-  std::unordered_map<std::uint64_t, std::vector<int>> cells_;
+  using Sighting = std::pair<int, Eigen::Vector3d>;  // A shape, and where.
+  std::unordered_map<std::uint64_t, std::vector<Sighting>> cells_;
 };
 
 }  // namespace quadopt

@@ -57,13 +57,13 @@ class TrackFinder {
     int proposals = 0;
     if (NumTracks(source) >= kEnoughTracks) return;
     for (const TripleMatch& match : index.Proposals(source)) {
+      if (placements >= most_placements || proposals >= most_proposals ||
+          NumTracks(source) >= kEnoughTracks)
+        break;
       if (IsTracked(source, match.targets[0]) ||
           AreDistinct(map_, source, match.targets[0]))
         continue;
-      if (placements >= most_placements || ++proposals > most_proposals ||
-          NumTracks(source) >= kEnoughTracks) {
-        break;
-      }
+      ++proposals;
       for (const MatchFilter& placement : Placements(map_, match)) {
         if (!IsCredibleDrift(placement) || IsTracked(source, match.targets[0]))
           continue;

@@ -12,6 +12,7 @@
 #include "quadopt/solve/start/partial_tracking.h"
 #include "quadopt/solve/start/placement.h"
 #include "quadopt/solve/start/thresholds.h"
+#include "quadopt/solve/uncertainty/freedom.h"
 
 namespace quadopt {
 namespace {
@@ -70,16 +71,76 @@ Misfit MisfitOf(const Term& term, const State& state) {
           shape.observed.frame_from_shape.translation.norm()};
 }
 
-// Whether `holds` is true of a third of the terms of nine poses in ten.
+// Whether `holds` is true of a third of the terms of nine poses in ten, and of
+// the landmarks that have nine terms in ten. A long wall would otherwise be
+// given up for a guess that drifts away from it.
 template <typename Predicate>
-bool SupportsMostPoses(const Model& model, const Predicate& holds) {
-  int unsupported = 0;
-  for (int v = 0; v < model.num_poses; ++v) {
+bool SupportsMostOfTheMap(const Model& model, const Predicate& holds) {
+  int poses = 0;
+  int landmark_terms = 0;
+  for (int v = 0; v < model.num_variables(); ++v) {
     const IndexRange terms = model.TermsOf(v);
-    unsupported +=
-        3 * std::count_if(terms.begin(), terms.end(), holds) < terms.size();
+    if (3 * std::count_if(terms.begin(), terms.end(), holds) >= terms.size())
+      continue;
+    poses += model.IsPose(v);
+    landmark_terms += model.IsPose(v) ? 0 : terms.size();
   }
-  return 10 * unsupported <= model.num_poses;
+  return 10 * poses <= model.num_poses &&
+         10 * landmark_terms <= model.num_terms();
+}
+
+// Under a loss, a gap cannot be told from wrong measurements.
+bool MayHaveGaps(const Model& model, const Context& context) {
+  return !context.robust() && model.num_observations >= kLargeGraphTerms;
+}
+
+// Where a long ring does not close, its derivatives have the gap for a lever,
+// and promise to close it by a slight turn on the spot. So if the rotations
+// agree, a large graph's positions are solved first.
+void CloseGaps(const Model& model, Context* context, State* state) {
+  if (!MayHaveGaps(model, *context)) return;
+  int gaps = 0;
+  int turned = 0;
+  for (const Term& term : model.terms) {
+    const Misfit misfit = MisfitOf(term, *state);
+    gaps += misfit.offset > misfit.range;
+    turned += misfit.turn > kBasinTurn;
+  }
+  if (gaps <= 2 * turned || IsNearOptimum(model, *state)) return;
+  DescentOptions options;
+  options.stage = "closing gaps";
+  options.max_iterations = 1;
+  options.radius = kUndampedRadius;
+  options.holds_turns = true;
+  options.pins = SuspectedPins(model, *state, {});
+  Descend(model, options, context, state);
+}
+
+// Where the two ends of a growing ring meet, least squares tangles them. Dead
+// reckoning through the tangle leaves a clean gap instead.
+State Untangled(const Model& model, State state) {
+  std::vector<bool> is_tangled(model.variables.size());
+  for (const Term& term : model.terms) {
+    const Misfit misfit = MisfitOf(term, state);
+    if (misfit.offset <= kBasinOffsetShare * misfit.range &&
+        misfit.turn <= kTangledTurn)
+      continue;
+    for (const int v : term.Tied()) is_tangled[v] = !model.variables[v].held;
+  }
+  for (int v = 0; v < model.num_variables(); ++v) {
+    for (const int t : model.TermsOf(v)) {
+      const Term& term = model.terms[t];
+      const int from = term.variables[0];
+      if (!is_tangled[v] || !term.CanPlace() || from >= v) continue;
+      const Rigid3 pose = ToRigid3(state[from]);
+      state[v] =
+          term.IsView()
+              ? ToBlock(pose * term.As<ShapeError>().error.observed)
+              : ToBlock(pose * term.As<RelativePoseError>().error.from_from_to);
+      break;
+    }
+  }
+  return state;
 }
 
 }  // namespace
@@ -101,6 +162,7 @@ std::optional<Start> GivenStart(const Model& model, Context* context) {
   if (!start.is_near && model.num_observations >= kLargeGraphTerms &&
       context->options().initialization == Initialization::kAuto) {
     State state = start.solution.state;
+    CloseGaps(model, context, &state);
     PlaceLandmarks(model, false, *context, &state);
     start.is_near = IsNearStart(model, state, *context);
     if (start.is_near) start.solution.state = std::move(state);
@@ -129,6 +191,11 @@ std::optional<Start> AveragedStart(const Model& model, Context* context) {
 Start GrownStart(const Model& model, int attempt, Context* context) {
   const Stopwatch stopwatch;
   IncrementalStart built = BuildIncrementally(model, attempt, context);
+  if (MayHaveGaps(model, *context) && !IsNearOptimum(model, built.state)) {
+    State state = Untangled(model, built.state);
+    CloseGaps(model, context, &state);
+    if (IsNearOptimum(model, state)) built.state = std::move(state);
+  }
   context->initialize_seconds += stopwatch.Seconds();
   Start start =
       StartAt(std::move(built.state), "registering each pose to a growing map");
@@ -166,7 +233,7 @@ bool IsNearOptimumAmongOutliers(const Model& model, const State& state) {
     return misfit.turn <= kBasinTurn / 2 &&
            misfit.offset <= kBasinOffsetShare * misfit.range;
   };
-  return model.num_observations > 0 && SupportsMostPoses(model, is_near);
+  return model.num_observations > 0 && SupportsMostOfTheMap(model, is_near);
 }
 
 bool LooksSolved(const Model& model, const std::vector<double>& chi2) {
@@ -202,8 +269,9 @@ bool IsExplainedByNoise(const Model& model, const Solution& solution,
 }
 
 bool KeepsMostPosesSupported(const Model& model, const Solution& solution) {
-  return solution.converged() &&
-         SupportsMostPoses(model, [&](int t) { return !solution.rejected[t]; });
+  return solution.converged() && SupportsMostOfTheMap(model, [&](int t) {
+           return !solution.rejected[t];
+         });
 }
 
 bool ShareBasin(const Model& model, const State& a, const State& b) {

@@ -13,6 +13,9 @@ inline constexpr double kBasinTurn = 0.6;
 // than that.
 inline constexpr double kBasinOffsetShare = 0.4;
 
+// A tangle reaches as far as measurements are turned by this much.
+inline constexpr double kTangledTurn = kBasinTurn / 4;
+
 // --- How much to try ---
 
 // Up to this many terms a descent takes milliseconds, so the guess always gets

@@ -1,6 +1,7 @@
 #include "quadopt/solve/outliers/screening/runs.h"
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
 #include <map>
 #include <tuple>
@@ -37,9 +38,12 @@ class NeighbourIndex {
   std::vector<Neighbour> Nearest(int place, const Test& is_wanted) const {
     std::vector<Neighbour> found;
     int reach = kCycleReach;
-    for (int offset = 1, open = 1; open > 0; ++offset) {
+    std::array<int, 2> cursors = {place, place};
+    for (int open = 1; open > 0;) {
       open = 0;
-      for (const int other : {place - offset, place + offset}) {
+      for (const int way : {-1, 1}) {
+        int& other = cursors[way > 0];
+        other = Next(other, way, ends_[place][1]);
         if (other < 0 || other >= size()) continue;
         const int early = std::abs(ends_[other][0] - ends_[place][0]);
         const Neighbour neighbour = {
@@ -57,6 +61,22 @@ class NeighbourIndex {
   }
 
  private:
+  // The next place one way. Among the many edges of a hub, it passes over those
+  // whose second pose is out of reach of `late`.
+  int Next(int place, int way, int late) const {
+    const int next = place + way;
+    const int ahead = next + way * kCycleReach;
+    if (ahead < 0 || ahead >= size() || ends_[ahead][0] != ends_[next][0])
+      return next;
+    const int beyond = way * (ends_[next][1] - late);
+    if (std::abs(beyond) <= kCycleReach) return next;
+    const std::array<int, 3> border = {
+        ends_[next][0], beyond > 0 ? way * INT_MAX : late - way * kCycleReach,
+        -way * INT_MAX};
+    const auto after = std::lower_bound(ends_.begin(), ends_.end(), border);
+    return static_cast<int>(after - ends_.begin()) - (way < 0);
+  }
+
   std::vector<std::array<int, 3>> ends_;  // Both poses, and the term.
 };
 

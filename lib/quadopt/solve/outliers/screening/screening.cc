@@ -109,10 +109,9 @@ void Screening::TestMembers() {
   if (consensus_.runs.empty()) return;
   // The wrong ones that pass by chance grow with their count and with the
   // gate's volume, which for six rows is the cube of its variance.
-  const double least_variance =
-      std::max(least_member_variance_ /
-                   std::cbrt(1.0 + consensus_.RefutedRuns().size()),
-               std::cbrt(least_member_variance_));
+  const double least_variance = std::max(
+      least_member_variance_ / std::cbrt(1.0 + consensus_.RefutedRuns().size()),
+      std::cbrt(least_member_variance_));
   for (const Source source : {kShortEdge, kLoopClosure}) {
     Mixture& mixture = consensus_.mixtures[source];
     mixture.least_variance = least_variance;

@@ -42,14 +42,25 @@ void* AllocateOrExit(Arguments... arguments) {
   return block;
 }
 
-// A factor is the largest block of a solve, and is allocated at its peak. So
-// the holes in the heap go back to the system first.
-void* AllocateAfterTrimming(size_t bytes) {
+// A large factor makes a solve's peak. So the holes in the heap go back to the
+// system before it comes, and it does when it goes.
 #ifdef __GLIBC__
-  if (bytes >= (size_t{128} << 20)) malloc_trim(0);
-#endif
+constexpr size_t kLargeFactorBytes = size_t{128} << 20;
+
+void* AllocateBlock(size_t bytes) {
+  if (bytes >= kLargeFactorBytes) malloc_trim(0);
   return AllocateOrExit<malloc>(bytes);
 }
+
+void FreeBlock(void* block) {
+  const size_t bytes = malloc_usable_size(block);
+  free(block);
+  if (bytes >= kLargeFactorBytes) malloc_trim(0);
+}
+#else
+void* AllocateBlock(size_t bytes) { return AllocateOrExit<malloc>(bytes); }
+void FreeBlock(void* block) { free(block); }
+#endif
 
 }  // namespace
 
@@ -58,11 +69,13 @@ void GuardAgainstOutOfMemory(const char* program) {
   default_terminate = std::set_terminate(Terminate);
   std::signal(SIGABRT, OnAbort);
 #if SUITESPARSE_MAIN_VERSION >= 7
-  SuiteSparse_config_malloc_func_set(AllocateAfterTrimming);
+  SuiteSparse_config_malloc_func_set(AllocateBlock);
   SuiteSparse_config_calloc_func_set(AllocateOrExit<calloc>);
   SuiteSparse_config_realloc_func_set(AllocateOrExit<realloc>);
+  SuiteSparse_config_free_func_set(FreeBlock);
 #else
-  SuiteSparse_config.malloc_func = AllocateAfterTrimming;
+  SuiteSparse_config.free_func = FreeBlock;
+  SuiteSparse_config.malloc_func = AllocateBlock;
   SuiteSparse_config.calloc_func = AllocateOrExit<calloc>;
   SuiteSparse_config.realloc_func = AllocateOrExit<realloc>;
 #endif

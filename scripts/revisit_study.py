@@ -148,8 +148,8 @@ def growth(options: argparse.Namespace) -> Iterator[Row]:
                "5 x", small <= 5 * plain)
         make_ring(100_000)
         # Twice the target's time leaves room for a busy machine.
-        limit = 30 * small
+        limit = 26 * small
         large = seconds("--associate", limit=limit)
         yield (["100,000 poses", f"no result in {limit:.0f} s", "-"] if math.isinf(large) else
                ["100,000 poses", f"{large:.1f} s", f"{large / small:.1f} x that"],
-               "15 x", large <= 15 * small)
+               "13 x", large <= 13 * small)

@@ -59,6 +59,21 @@ TEST(Scaling, AFloorAddsLittleWorkAmongShortLivedLandmarks) {
   EXPECT_LT(Optimize({}, &with).factorization_work, 1.5 * work);
 }
 
+// Its factor is large enough for BLAS to use the threads too.
+TEST(Scaling, TwoThreadsReachTheOptimumOfOne) {
+  SimulationOptions world;
+  world.world = WorldKind::kBuilding;
+  world.poses = 2000;
+  world.odometry = true;
+  Graph graph = Simulate(world).graph;
+  Graph copy = graph;
+  Options options;
+  options.threads = 2;
+  EXPECT_NEAR(
+      Optimize(options, &graph).final_chi2 / Optimize({}, &copy).final_chi2, 1,
+      1e-9);
+}
+
 TEST(Scaling, LongWallsAreNotGivenUpForAGuessThatDriftsFromThem) {
   Scene scene(1);
   const std::vector<int> walls = {

@@ -5,6 +5,8 @@
 #include "quadopt/base/containers/disjoint_sets.h"
 #include "quadopt/base/math/chi_square.h"
 #include "quadopt/base/stopwatch.h"
+#include "quadopt/solve/search/gaps.h"
+#include "quadopt/solve/search/misfit.h"
 #include "quadopt/solve/search/thresholds.h"
 #include "quadopt/solve/start/anchors.h"
 #include "quadopt/solve/start/chordal_start.h"
@@ -12,7 +14,6 @@
 #include "quadopt/solve/start/partial_tracking.h"
 #include "quadopt/solve/start/placement.h"
 #include "quadopt/solve/start/thresholds.h"
-#include "quadopt/solve/uncertainty/freedom.h"
 
 namespace quadopt {
 namespace {
@@ -41,36 +42,6 @@ Start StartAt(State state, const char* name) {
   return start;
 }
 
-// How far a relative measurement is from a state, whatever its noise.
-struct Misfit {
-  double offset = 0;
-  double turn = 0;
-  double range = 0;  // The distance that it measures.
-};
-
-Misfit MisfitOf(const Term& term, const State& state) {
-  if (term.kind != TermKind::kObservation && term.kind != TermKind::kOdometry)
-    return {};
-  const double* first = state[term.variables[0]].data();
-  const double* second = state[term.variables[1]].data();
-  double error[9];
-  if (term.kind == TermKind::kOdometry) {
-    const RelativePoseError& edge = term.As<RelativePoseError>().error;
-    edge(first, second, error);
-    return {Eigen::Vector3d::Map(error).norm(),
-            Eigen::Vector3d::Map(error + 3).norm(),
-            edge.from_from_to.translation.norm()};
-  }
-  const ShapeError& shape = term.As<ShapeError>().error;
-  shape(first, second, error);
-  const ShapeTraits& traits = Traits(shape.observed.shape_class);
-  // A turn that the observation cannot tell is no sign of a bad guess.
-  const int turns = term.rows() < term.whitener->cols() ? 0 : traits.NumTurns();
-  return {SmallVector::Map(error, traits.NumShifts()).norm(),
-          SmallVector::Map(error + traits.NumShifts(), turns).norm(),
-          shape.observed.frame_from_shape.translation.norm()};
-}
-
 // Whether `holds` is true of a third of the terms of nine poses in ten, and of
 // the landmarks that have nine terms in ten. A long wall would otherwise be
 // given up for a guess that drifts away from it.
@@ -87,60 +58,6 @@ bool SupportsMostOfTheMap(const Model& model, const Predicate& holds) {
   }
   return 10 * poses <= model.num_poses &&
          10 * landmark_terms <= model.num_terms();
-}
-
-// Under a loss, a gap cannot be told from wrong measurements.
-bool MayHaveGaps(const Model& model, const Context& context) {
-  return !context.robust() && model.num_observations >= kLargeGraphTerms;
-}
-
-// Where a long ring does not close, its derivatives have the gap for a lever,
-// and promise to close it by a slight turn on the spot. So if the rotations
-// agree, a large graph's positions are solved first.
-void CloseGaps(const Model& model, Context* context, State* state) {
-  if (!MayHaveGaps(model, *context)) return;
-  int gaps = 0;
-  int turned = 0;
-  for (const Term& term : model.terms) {
-    const Misfit misfit = MisfitOf(term, *state);
-    gaps += misfit.offset > misfit.range;
-    turned += misfit.turn > kBasinTurn;
-  }
-  if (gaps <= 2 * turned || IsNearOptimum(model, *state)) return;
-  DescentOptions options;
-  options.stage = "closing gaps";
-  options.max_iterations = 1;
-  options.radius = kUndampedRadius;
-  options.holds_turns = true;
-  options.pins = SuspectedPins(model, *state, {});
-  Descend(model, options, context, state);
-}
-
-// Where the two ends of a growing ring meet, least squares tangles them. Dead
-// reckoning through the tangle leaves a clean gap instead.
-State Untangled(const Model& model, State state) {
-  std::vector<bool> is_tangled(model.variables.size());
-  for (const Term& term : model.terms) {
-    const Misfit misfit = MisfitOf(term, state);
-    if (misfit.offset <= kBasinOffsetShare * misfit.range &&
-        misfit.turn <= kTangledTurn)
-      continue;
-    for (const int v : term.Tied()) is_tangled[v] = !model.variables[v].held;
-  }
-  for (int v = 0; v < model.num_variables(); ++v) {
-    for (const int t : model.TermsOf(v)) {
-      const Term& term = model.terms[t];
-      const int from = term.variables[0];
-      if (!is_tangled[v] || !term.CanPlace() || from >= v) continue;
-      const Rigid3 pose = ToRigid3(state[from]);
-      state[v] =
-          term.IsView()
-              ? ToBlock(pose * term.As<ShapeError>().error.observed)
-              : ToBlock(pose * term.As<RelativePoseError>().error.from_from_to);
-      break;
-    }
-  }
-  return state;
 }
 
 }  // namespace
@@ -191,11 +108,7 @@ std::optional<Start> AveragedStart(const Model& model, Context* context) {
 Start GrownStart(const Model& model, int attempt, Context* context) {
   const Stopwatch stopwatch;
   IncrementalStart built = BuildIncrementally(model, attempt, context);
-  if (MayHaveGaps(model, *context) && !IsNearOptimum(model, built.state)) {
-    State state = Untangled(model, built.state);
-    CloseGaps(model, context, &state);
-    if (IsNearOptimum(model, state)) built.state = std::move(state);
-  }
+  Untangle(model, context, &built.state);
   context->initialize_seconds += stopwatch.Seconds();
   Start start =
       StartAt(std::move(built.state), "registering each pose to a growing map");

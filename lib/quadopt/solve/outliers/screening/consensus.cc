@@ -71,8 +71,9 @@ void Consensus::SplitRuns() {
 std::unique_ptr<ResidualSampler> ReachConsensus(const Model& model,
                                                 Context* context,
                                                 Consensus* consensus,
-                                                bool is_fitted) {
-  for (int count = 0; count < kMaxRounds; ++count) {
+                                                bool is_fitted,
+                                                int max_rounds) {
+  for (int count = 0; count < max_rounds; ++count) {
     const TermMask excluded = consensus->Excluded(model);
     const Submodel inliers = Without(model, excluded);
     if (!is_fitted) Refit(inliers, context, &consensus->state);

@@ -19,6 +19,7 @@ struct Run {
   bool entered_loose = false;
   // It is a member of one that a test as wide as its own has put out.
   bool left_with_run = false;
+  int rounds_in = 0;  // Since it was last admitted.
 };
 
 // Which runs are in, and the map that they give.
@@ -54,10 +55,12 @@ struct Consensus {
 // what is in is ever factorized. Unless `is_fitted`, the state may be far off.
 //
 // Returns the last round's sampler, which refers to the consensus's state. That
-// is null if the solve was interrupted or the information defeats the tests.
+// is null if the solve was interrupted, the information defeats the tests, or
+// the rounds run out.
 std::unique_ptr<ResidualSampler> ReachConsensus(const Model& model,
                                                 Context* context,
                                                 Consensus* consensus,
-                                                bool is_fitted = false);
+                                                bool is_fitted = false,
+                                                int max_rounds = kMaxRounds);
 
 }  // namespace quadopt

@@ -171,7 +171,8 @@ class ExchangeSearch {
     }
     trial.runs[leaving].admitted = false;
     trial.runs[leaving].ejections = kMaxEjections;
-    if (!ReachConsensus(model_, context_, &trial)) return false;
+    if (!ReachConsensus(model_, context_, &trial, false, kExchangeRounds))
+      return false;
     const Difference lost(*consensus, trial);
     const Difference won(trial, *consensus);
     if (lost.term < 0 || won.term < 0) return false;

@@ -35,12 +35,13 @@ class Round {
   // Returns whether one that could bend the map is far out. The other tests
   // then say nothing.
   bool TestAdmitted() {
-    bool is_bent = false;
     for (Run* run : in_) {
       run->test = tester_.Inside(run->terms, consensus_.MixtureOf(*run));
-      is_bent |= run->entered_loose && consensus_.Excess(*run) > kHopelessGates;
+      is_bent_ |=
+          run->entered_loose && consensus_.Excess(*run) > kHopelessGates;
+      ++run->rounds_in;
     }
-    return is_bent;
+    return is_bent_;
   }
 
   // Those that were last within so many gates.
@@ -81,7 +82,9 @@ class Round {
       }
       if (gone.size() < kMaxBatch) gone.push_back(std::move(error));
       moved_map_ |= consensus_.Excess(*run) > kHopelessGates;
-      ++run->ejections;
+      // In a map that a newcomer has bent, right runs fail through no fault of
+      // their own, and must be able to come back.
+      run->ejections += !is_bent_ || run->rounds_in == 1;
       Move(run);
     }
   }
@@ -120,6 +123,7 @@ class Round {
         expected_wrong += 1 - mixture.ProbabilityRight(run->test);
       }
       run->entered_loose = run->test.IsLoose();
+      run->rounds_in = 0;
       Move(run);
     }
   }
@@ -154,6 +158,7 @@ class Round {
   std::vector<Run*> waiting_;  // Out of the fit, and tested.
   int moved_terms_ = 0;
   bool moved_map_ = false;
+  bool is_bent_ = false;
 };
 
 }  // namespace

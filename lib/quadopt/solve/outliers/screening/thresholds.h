@@ -113,6 +113,10 @@ inline constexpr std::size_t kMaxChallengers = 24;
 // failed.
 inline constexpr int kMaxFailedExchanges = 6;
 
+// A trial that goes on for more rounds is building a map of wrong measurements,
+// a few at a time.
+inline constexpr int kExchangeRounds = 15;
+
 // A narrowed gate is in doubt if it alone rejects this share of the
 // measurements, which is more than a heavy tail explains.
 inline constexpr double kNarrowedShare = 0.02;

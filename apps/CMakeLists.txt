@@ -25,7 +25,8 @@ endfunction()
 
 quadopt_app(quadopt SOURCES quadopt.cc process_tuning.cc solve_console.cc
   LIBRARIES quadopt_view_flags)
-quadopt_app(quadsim SOURCES quadsim.cc quadsim_scans.cc LIBRARIES quadopt_tools)
+quadopt_app(quadsim SOURCES quadsim.cc quadsim_graph.cc quadsim_scans.cc
+  LIBRARIES quadopt_tools nlohmann_json::nlohmann_json)
 quadopt_app(quadeval SOURCES quadeval.cc quadeval_scans.cc scan_flags.cc
   LIBRARIES quadopt_tools)
 if(QUADOPT_BUILD_QUADMAP)

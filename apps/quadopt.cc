@@ -8,7 +8,6 @@
 #include "fail_on.h"
 #include "output_flags.h"
 #include "process_tuning.h"
-#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/stopwatch.h"
 #include "quadopt/export/residual_table.h"
 #include "quadopt/io/graph_file.h"
@@ -95,8 +94,7 @@ void CheckOutputs(const Job& job) {
 }
 
 void WriteOutputs(const Job& job, const GraphFile& file, Summary* summary,
-                  const std::vector<IdOffsets>& offsets, double read_seconds,
-                  PageExtras page) {
+                  double read_seconds, PageExtras page) {
   const Stopwatch stopwatch;
   const auto out = OpenIfNamed(job.out);
   const auto trajectory = OpenIfNamed(job.trajectory);
@@ -109,40 +107,27 @@ void WriteOutputs(const Job& job, const GraphFile& file, Summary* summary,
   }
   if (trajectory) WriteTrajectory(TrajectoryOf(file.graph), trajectory.get());
   page.title = file.graph.file;
+  page.inputs = file.inputs;
   page.outcome = Name(summary->status);
   page.merged = summary->merged;
   const ViewFiles views = WriteViews(job.views, file.graph, job.solve, *summary,
                                      std::move(page), &summary->diagnostics);
   if (report)
     report->Write(
-        ReportJson(*summary, read_seconds, stopwatch.Seconds(), offsets));
+        ReportJson(*summary, read_seconds, stopwatch.Seconds(), file.inputs));
   OutputFile::CommitTogether({out.get(), trajectory.get(), views.mesh.get(),
                               views.html.get(), views.landmarks.get(),
                               residuals.get(), report.get()});
 }
 
-GraphFile ReadInputs(const Job& job, std::vector<IdOffsets>* offsets,
-                     std::vector<SourceFile>* sources) {
+GraphFile ReadInputs(const Job& job) {
   if (std::count(job.graphs.begin(), job.graphs.end(), "-") > 1) {
     throw UsageError("standard input can give only one --graph");
   }
-  GraphFile first = ReadGraphFile(job.graphs[0], job.read);
+  GraphFile file = ReadGraphFiles(job.graphs, job.read);
   // The input's lines can no longer be copied to the output.
-  if (job.graphs.size() > 1 || job.solve.associate) first.source.reset();
-  if (job.graphs.size() == 1) {
-    offsets->push_back({first.graph.file});
-    return first;
-  }
-  std::vector<Graph> graphs;
-  graphs.push_back(std::move(first.graph));
-  for (size_t i = 1; i < job.graphs.size(); ++i) {
-    GraphFile file = ReadGraphFile(job.graphs[i], job.read);
-    AppendAll(&file.diagnostics, &first.diagnostics);
-    graphs.push_back(std::move(file.graph));
-  }
-  for (const Graph& graph : graphs) sources->emplace_back(graph);
-  first.graph = Concatenate(std::move(graphs), offsets);
-  return first;
+  if (job.solve.associate) file.source.reset();
+  return file;
 }
 
 int Run(Job job) {
@@ -165,9 +150,8 @@ int Run(Job job) {
   TuneProcessForOneSolve();
 
   const Stopwatch stopwatch;
-  std::vector<IdOffsets> offsets;
   PageExtras page;
-  GraphFile file = ReadInputs(job, &offsets, &page.sources);
+  GraphFile file = ReadInputs(job);
   const double read_seconds = stopwatch.Seconds();
   PrepareHeapFor(file.graph);
   if (!job.views.html.empty()) page.before = SceneryOf(file.graph);
@@ -196,7 +180,7 @@ int Run(Job job) {
   for (Diagnostic& each : DiagnosticsOnWriting(job.out, file))
     summary.diagnostics.push_back(std::move(each));
   SpellFlags(&summary.diagnostics);
-  WriteOutputs(job, file, &summary, offsets, read_seconds, std::move(page));
+  WriteOutputs(job, file, &summary, read_seconds, std::move(page));
   console.Summarize(summary, job.out);
   const bool done = summary.status == Status::kConverged ||
                     summary.status == Status::kConverted;

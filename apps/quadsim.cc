@@ -10,6 +10,7 @@
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/trajectory.h"
 #include "quadopt/sim/simulation_options.h"
+#include "quadsim_graph.h"
 #include "quadsim_scans.h"
 
 namespace quadopt {
@@ -22,6 +23,7 @@ struct QuadsimFlags {
   std::string wrong_list;
   std::string same_list;
   SimulationOptions simulation;
+  RedrawFlags redraw;
   ScanSimulationFlags scans;
 };
 
@@ -44,6 +46,7 @@ void AddFlags(QuadsimFlags* flags, OptionTable* table) {
                 "the sets of ids that are one landmark, as JSON")
       .Advanced();
   AddSimulationOptions(&flags->simulation, table);
+  AddRedrawFlags(&flags->redraw, table);
   AddScanSimulationFlags(&flags->scans, table);
 }
 
@@ -92,7 +95,18 @@ void WriteWrongList(const Simulation& simulation, OutputFile* file) {
                           fmt::join(simulation.wrong_loop_closures, ", ")));
 }
 
-Simulation SimulateOrRefuse(const SimulationOptions& options) {
+Simulation SimulateOrRefuse(const QuadsimFlags& flags,
+                            const OptionTable& table) {
+  SimulationOptions options = flags.simulation;
+  if (!flags.redraw.graph.empty())
+    return RedrawGraph(flags.redraw, options.seed, table);
+  if (table.Given("values") || table.Given("rejected"))
+    throw UsageError("--values and --rejected have no effect without --graph");
+  ShapeNoise& shapes = options.observation_noise;
+  for (double* sigma :
+       {&shapes.rotation, &shapes.translation, &shapes.size,
+        &options.odometry_noise.rotation, &options.odometry_noise.translation})
+    *sigma *= flags.redraw.noise;
   try {
     return Simulate(options);
   } catch (const std::invalid_argument& error) {
@@ -112,7 +126,7 @@ int Run(const QuadsimFlags& flags, const OptionTable& table) {
   OutputFile* clean_truth = outputs.Open(flags.clean_truth);
   OutputFile* wrong_list = outputs.Open(flags.wrong_list);
   OutputFile* same_list = outputs.Open(flags.same_list);
-  const Simulation simulation = SimulateOrRefuse(flags.simulation);
+  const Simulation simulation = SimulateOrRefuse(flags, table);
   const Graph& graph = simulation.graph;
   WriteGraphOrPoses(graph, out);
   if (truth != nullptr) WriteGraphOrPoses(simulation.truth, truth);
@@ -148,6 +162,7 @@ int main(int argc, char** argv) {
       {"quadsim", "writes a synthetic graph and its ground truth",
        "quadsim --seed 7 --initial_noise H --out world.yaml\n"
        "quadsim --world building --poses 10000 --odometry --out large.g2o\n"
+       "quadsim --graph mine.g2o --noise 2 --out noisier.g2o\n"
        "quadsim --scans demo --scene room"},
       &table, [&] { return Run(flags, table); });
 }

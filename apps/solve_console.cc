@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <csignal>
 #include "command_line.h"
+#include "quadopt/graph/labels.h"
 #include "quadopt/graph/measurement_kind.h"
 
 namespace quadopt {
@@ -82,6 +84,36 @@ std::string KindLines(const Summary& summary) {
   return text;
 }
 
+// With two digits of the sigma.
+std::string WithSigma(double value, double sigma, const char* unit) {
+  if (std::isnan(sigma))
+    return fmt::format("{:.4f}{}, which the data leaves free", value, unit);
+  const int decimals =
+      sigma > 0 ? std::clamp(
+                      1 - static_cast<int>(std::floor(std::log10(sigma))), 0, 9)
+                : 4;
+  return fmt::format("{0:.{1}f} ± {2:.{1}f}{3}", value, decimals, sigma, unit);
+}
+
+std::string SeparationLines(const Summary& summary) {
+  constexpr double kDegrees = 180 / M_PI;
+  std::string text;
+  for (const Separation& each : summary.measured) {
+    text += fmt::format(
+        "measured  {} to {}: ", NameVertex(each.ends[0], each.names[0]),
+        NameVertex(each.ends[1], each.names[1]));
+    text += std::isnan(each.distance)
+                ? "not parallel"
+                : WithSigma(each.distance, each.distance_sigma, " m") +
+                      " between " + each.between;
+    if (!std::isnan(each.angle))
+      text += "; angle " + WithSigma(each.angle * kDegrees,
+                                     each.angle_sigma * kDegrees, "°");
+    text += "\n";
+  }
+  return text;
+}
+
 std::string MergeLine(const Summary& summary) {
   size_t landmarks = 0;
   for (const std::vector<Id>& set : summary.merged) landmarks += set.size();
@@ -151,6 +183,7 @@ void SolveConsole::Summarize(const Summary& summary,
         Count(summary.iterations, "iteration"), summary.solve_seconds,
         summary.stop_reason);
   }
+  text += SeparationLines(summary);
   text +=
       fmt::format("wrote     {}\n", output == "-" ? "standard output" : output);
   // The outputs are in place, so a closed pipe here is no failure.

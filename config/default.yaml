@@ -8,6 +8,7 @@ init: auto              # auto or given
 robust: none            # none, huber, cauchy or gnc
 covariance: false
 associate: false        # merge the landmarks that are the same
+measure: []             # pairs such as "3,7" or "door,pose:12"
 
 max_iterations: 1000    # for each descent; 0 only converts the file
 function_tolerance: 1.0e-6
@@ -25,6 +26,7 @@ default_size_sigma: 0.02
 
 # Reading.
 strict: false
+shared_ids: false
 keep_unknown_tags: false
 read_tag: []            # entries such as MY_PLANE=EDGE_SE3_PLANE
 rotation_information: g2o

@@ -100,7 +100,6 @@ TEST(YamlGraph, NamesEachFault) {
        {"[0.3]", "[-0.3]", "9: a size is -0.3"},
        {"0.001", "0", "10: the rotation sigma is 0"},
        {"[0, 0, 1, 0, 0,", "[1, 1, 1, 0, 0,", "10: the quadric is of kind"},
-       {"to: 10", "to: 0", "12: the edge joins pose 0 to itself"},
        {"time: 2.5", "position: [1, 2, 3]", "4: the key 'quaternion_xyzw'"},
        {"version: 1", "version: 2", "1: version '2'"},
        {"version: 1", "cameras: []\nversion: 2", "2: version '2'"},

@@ -51,7 +51,7 @@ class GraphDump {
     out_ << std::hexfloat;
     Put(g.observation_sigma, g.poses, g.landmarks, g.observations, g.odometry,
         g.priors, g.landmark_priors, g.relations, g.partial_observations,
-        g.planar);
+        g.planar, g.bearing_ranges);
   }
   std::string str() const { return out_.str(); }
 
@@ -63,6 +63,7 @@ class GraphDump {
   void One(double value) { out_ << value; }
   void One(Id value) { out_ << value; }
   void One(bool value) { out_ << value; }
+  void One(const std::string& text) { out_ << text; }
   template <typename T>
   void One(const std::optional<T>& value) {
     if (value) return One(*value);
@@ -79,20 +80,26 @@ class GraphDump {
   }
   void One(const Eigen::Quaterniond& q) { One(q.coeffs()); }
   void One(const Rigid3& t) { Put(t.rotation, t.translation); }
-  void One(const Sigma& s) { Put(s.rotation, s.translation, s.size); }
+  void One(const Sigma& s) {
+    Put(s.rotation, s.translation, s.size, s.rotation_axes, s.translation_axes,
+        s.size_axes);
+  }
   void One(const RobustKernel& k) { Put(static_cast<Id>(k.type), k.width); }
-  void One(const Noise& n) { Put(n.sigma, n.information, n.trusted, n.kernel); }
+  void One(const Noise& n) {
+    Put(n.sigma, n.information, n.trusted, n.kernel, n.covariance);
+  }
   void One(const Uncertainty& u) { Put(u.covariance, u.free); }
   void One(const Extent& e) { Put(e.pose, e.outline, e.ends, e.facing, e.arc); }
   void One(const ShapeRecord& s) {
     Put(s.position, s.direction, s.quaternion, s.size, s.quadric);
   }
   void One(const Pose& p) {
-    Put(p.id, p.world_from_pose, p.time, p.fixed, p.uncertainty, p.auxiliary);
+    Put(p.id, p.world_from_pose, p.time, p.fixed, p.uncertainty, p.auxiliary,
+        p.name);
   }
   void One(const Landmark& l) {
     Put(l.id, static_cast<Id>(l.type), l.shape, l.fixed, l.uncertainty,
-        l.extent);
+        l.extent, l.name);
   }
   void One(const Observation& o) {
     Put(o.pose, o.landmark, o.shape, o.noise, o.points, o.mount);
@@ -106,14 +113,19 @@ class GraphDump {
   }
   void One(const PosePrior& p) {
     Put(p.pose, p.position, p.quaternion, p.world_direction,
-        p.measured_direction, p.pose_from_sensor, p.noise);
+        p.measured_direction, p.pose_from_sensor, p.noise, p.mount);
   }
   void One(const LandmarkPrior& p) {
-    Put(p.landmark, p.direction, p.distance, p.origin, p.noise, p.position);
+    Put(p.landmark, p.direction, p.distance, p.origin, p.noise, p.position,
+        p.size);
   }
   void One(const Relation& r) {
     Put(static_cast<Id>(r.type), r.first, r.second, r.origin, r.noise,
-        r.difference, r.direction);
+        r.difference, r.direction, r.distance);
+  }
+  void One(const BearingRange& b) {
+    Put(b.pose, b.landmark, b.to, b.range, b.bearing, b.pose_from_sensor,
+        b.noise);
   }
 
   std::ostringstream out_;

@@ -12,8 +12,8 @@ STAGES = [row for row in ROWS if "/" in row]
 WINGS = {stage.split("/")[0] for stage in STAGES}
 SHARED_WITH_STAGES = {"solve/options.h", "solve/summary.h", "mapping/mapping_options.h",
                       "mapping/mapping_summary.h"}
-FRONT_DOOR_OF_SOLVE = {"solve/optimize.h", "solve/options.h", "solve/residuals.h",
-                       "solve/summary.h"}
+FRONT_DOOR_OF_SOLVE = {"solve/measure.h", "solve/optimize.h", "solve/options.h",
+                       "solve/residuals.h", "solve/summary.h"}
 
 
 def sources(folder):

@@ -149,6 +149,14 @@ LineReader::LineReader(const std::string& path)
   keeps_all_ = at_end_;
 }
 
+LineReader::LineReader(std::string name, std::string text)
+    : name_(std::move(name)),
+      file_(nullptr, nullptr),
+      buffer_(std::move(text)),
+      end_(buffer_.size()),
+      at_end_(true),
+      keeps_all_(true) {}
+
 void LineReader::Fail(std::string_view cause) const {
   throw InputError(name_, line_number_, cause);
 }

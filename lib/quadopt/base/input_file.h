@@ -30,6 +30,8 @@ class LineReader {
   static constexpr size_t kMaxLineBytes = 16 << 20;
 
   explicit LineReader(const std::string& path);
+  // For text that another has read.
+  LineReader(std::string name, std::string text);
 
   // The next line without its ending, valid until the next call.
   bool Next(std::string_view* line);

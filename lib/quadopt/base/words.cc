@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <nlohmann/json.hpp>
 
 #include <numeric>
 
@@ -123,17 +124,47 @@ std::string Suggestion(std::string_view word,
   return fmt::format("expected one of: {}", fmt::join(known, ", "));
 }
 
+std::string AsJsonString(const std::string& text) {
+  return nlohmann::json(text).dump(-1, ' ', false,
+                                   nlohmann::json::error_handler_t::replace);
+}
+
+std::optional<std::string> FromJsonString(std::string_view quoted) {
+  const auto value = nlohmann::json::parse(quoted, nullptr, false);
+  if (!value.is_string()) return std::nullopt;
+  return value.get<std::string>();
+}
+
+std::string AsCsvCell(std::string_view text) {
+  if (text.find_first_of(",\"") == text.npos) return std::string(text);
+  std::string cell = "\"";
+  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+  return cell + '"';
+}
+
+bool IsPrintableUtf8(const std::string& text) {
+  const auto is_control = [](unsigned char c) { return c < ' ' || c == 0x7F; };
+  return text.empty() || (std::none_of(text.begin(), text.end(), is_control) &&
+                          FromJsonString(AsJsonString(text)) == text);
+}
+
 std::string NameIds(const std::string& noun,
-                    const std::vector<std::int64_t>& ids) {
+                    const std::vector<std::int64_t>& ids,
+                    const std::vector<std::string>& names) {
+  const auto has_name = [&](size_t i) {
+    return !names.empty() && !names[i].empty();
+  };
   std::string text = noun + (ids.size() == 1 ? " " : "s ");
   size_t runs = 0;
   for (size_t first = 0, last = 0; first < ids.size(); first = ++last) {
     if (runs++ == kMaxListed)
       return fmt::format("{} and {} more", text, ids.size() - first);
     while (last + 1 < ids.size() && ids[last] >= 0 &&
-           ids[last + 1] - 1 == ids[last])
+           ids[last + 1] - 1 == ids[last] && !has_name(last) &&
+           !has_name(last + 1))
       ++last;
     text += fmt::format("{}{}", first == 0 ? "" : ", ", ids[first]);
+    if (has_name(first)) text += fmt::format(" ({})", names[first]);
     if (last > first) text += fmt::format("-{}", ids[last]);
   }
   return text;

@@ -37,6 +37,17 @@ std::string ExtensionOf(const std::string& path);
 // Safe to print on a terminal: bytes other than plain ASCII are spelled in hex.
 std::string Printable(std::string_view text);
 
+// Whether it is valid UTF-8 with no control character.
+bool IsPrintableUtf8(const std::string& text);
+
+// In double quotes, as JSON and YAML read it back.
+std::string AsJsonString(const std::string& text);
+// The reverse. Empty unless all of `quoted` is such a string.
+std::optional<std::string> FromJsonString(std::string_view quoted);
+
+// In double quotes if it needs them.
+std::string AsCsvCell(std::string_view text);
+
 // In quotes, shortened, and printable.
 std::string Quoted(std::string_view word);
 
@@ -54,8 +65,10 @@ std::string Suggestion(std::string_view word,
 // The most items that a message lists.
 inline constexpr std::size_t kMaxListed = 8;
 
-// "pose 7", or "poses 1-4, 9", cut short if the list is long.
+// "pose 7", or "poses 1-4, 9 (door)", cut short if the list is long. `names`
+// has one for each id, or none.
 std::string NameIds(const std::string& noun,
-                    const std::vector<std::int64_t>& ids);
+                    const std::vector<std::int64_t>& ids,
+                    const std::vector<std::string>& names = {});
 
 }  // namespace quadopt

@@ -5,11 +5,12 @@
 #include <map>
 
 #include "quadopt/base/numbers.h"
+#include "quadopt/base/words.h"
 
 namespace quadopt {
 namespace {
 
-// After `id` and `type`.
+// Between `id` and `type`, and any `name`.
 // clang-format off
 constexpr const char* kTableColumns[] = {
     "x", "y", "z", "direction_x", "direction_y", "direction_z",
@@ -39,11 +40,10 @@ void SetShapeCells(const Shape& shape, const Precision& precision,
   }
   (*cells)["sigma_position"] = precision.position_sigma;
   (*cells)["sigma_direction"] = precision.direction_sigma;
-  const bool is_radius = traits.num_sizes == 1 && !traits.HasSlopes();
   const std::vector<double> sizes = ListedSizes(shape);
   for (int i = 0; i < traits.num_sizes; ++i) {
     const std::string name =
-        is_radius ? "radius" : fmt::format("size_{}", i + 1);
+        traits.HasRadius() ? "radius" : fmt::format("size_{}", i + 1);
     (*cells)[name] = sizes[i];
     (*cells)["sigma_" + name] = precision.size_sigmas[i];
   }
@@ -62,8 +62,11 @@ void SetExtentCells(const Patch& patch, TableCells* cells) {
 void WriteLandmarkTable(const Review& review, OutputFile* file) {
   std::string row = "id,type";
   for (const char* column : kTableColumns) row += fmt::format(",{}", column);
-  file->Write(row + "\n");
   const std::vector<Landmark>& landmarks = review.graph->landmarks;
+  const bool has_names =
+      std::any_of(landmarks.begin(), landmarks.end(),
+                  [](const Landmark& each) { return !each.name.empty(); });
+  file->Write(row + (has_names ? ",name\n" : "\n"));
   for (size_t i = 0; i < landmarks.size(); ++i) {
     const LandmarkFit& fit = review.landmarks[i];
     const std::optional<Patch>& patch = review.scenery.landmarks[i].patch;
@@ -78,6 +81,7 @@ void WriteLandmarkTable(const Review& review, OutputFile* file) {
       const std::optional<double>& value = cells[column];
       if (value && std::isfinite(*value)) AppendNumber(*value, &row);
     }
+    if (has_names) row += "," + AsCsvCell(landmarks[i].name);
     file->Write(row + "\n");
   }
 }

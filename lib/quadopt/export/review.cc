@@ -69,6 +69,7 @@ Graph WithUncertainty(Graph graph, Options options, const Summary& summary,
   options.max_iterations = 0;
   options.covariance = options.discard_observations = true;
   options.strict = options.associate = false;
+  options.measure.clear();
   options.on_progress = nullptr;
   const Summary measured = Optimize(options, &graph);
   for (const Diagnostic& each : measured.diagnostics) {

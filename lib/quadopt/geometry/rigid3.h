@@ -55,6 +55,13 @@ inline Eigen::Quaterniond ExpRotation(const Eigen::Vector3d& rotation_vector) {
   return {std::cos(angle / 2), xyz.x(), xyz.y(), xyz.z()};
 }
 
+// Takes x to `direction`, and y to a level direction on its left.
+inline Eigen::Quaterniond RotationAlong(const Eigen::Vector3d& direction) {
+  return ExpRotation({0, 0, std::atan2(direction.y(), direction.x())}) *
+         ExpRotation(
+             {0, -std::atan2(direction.z(), direction.head<2>().norm()), 0});
+}
+
 // The rotation vector, of length at most pi.
 inline Eigen::Vector3d LogRotation(const Eigen::Quaterniond& rotation) {
   const double sine = rotation.vec().norm();

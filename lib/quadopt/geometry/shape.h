@@ -54,6 +54,8 @@ struct ShapeTraits {
   constexpr bool HasSize(int axis) const { return size_index[axis] >= 0; }
   // Whether its sizes are slopes, and not lengths.
   constexpr bool HasSlopes() const { return canonical[2] < 0; }
+  // Whether it is a sphere or a circular cylinder.
+  constexpr bool HasRadius() const { return num_sizes == 1 && !HasSlopes(); }
   constexpr int NumVisibleAxes() const {
     return rotation_mask[0] + rotation_mask[1] + rotation_mask[2];
   }

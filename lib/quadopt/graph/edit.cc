@@ -7,6 +7,7 @@
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/graph/extent.h"
+#include "quadopt/graph/id_index.h"
 #include "quadopt/graph/references.h"
 
 namespace quadopt {
@@ -71,12 +72,32 @@ Id OffsetAfter(const std::vector<Record>& earlier,
 void GiveSigmasToObservations(Graph* graph) {
   const Sigma shared = std::exchange(graph->observation_sigma, {});
   for (Observation& observation : graph->observations) {
-    if (!observation.noise.information.empty()) continue;
-    for (const auto part :
-         {&Sigma::rotation, &Sigma::translation, &Sigma::size}) {
-      std::optional<double>& own = observation.noise.sigma.*part;
-      if (!own) own = shared.*part;
+    Noise& noise = observation.noise;
+    if (StatedMatrix(noise).empty())
+      noise.sigma = FilledIn(noise.sigma, shared);
+  }
+}
+
+bool HasValue(const Pose& pose) { return pose.world_from_pose.has_value(); }
+bool HasValue(const Landmark& landmark) {
+  return landmark.shape.position || landmark.shape.quadric;
+}
+
+// Moves the records of `later` to `whole`. Of two with one id, that stays which
+// is fixed, or else has a value, or else came first.
+template <typename Record>
+void Unite(std::vector<Record>* later, std::vector<Record>* whole) {
+  const IdIndex index(*whole);
+  for (Record& record : *later) {
+    if (index[record.id] < 0) {
+      whole->push_back(std::move(record));
+      continue;
     }
+    Record& kept = (*whole)[index[record.id]];
+    if (std::pair(record.fixed, HasValue(record)) >
+        std::pair(kept.fixed, HasValue(kept)))
+      std::swap(kept, record);
+    if (kept.name.empty()) kept.name = record.name;
   }
 }
 
@@ -107,6 +128,7 @@ void MergeLandmarks(const std::vector<std::vector<int>>& sets, Graph* graph) {
       const Landmark& member = landmarks[place];
       if (&member == &kept) continue;
       renamed[member.id] = kept.id;
+      if (kept.name.empty()) kept.name = member.name;
       if (!member.fixed) continue;
       kept.shape = member.shape;
       kept.fixed = true;
@@ -122,7 +144,9 @@ void MergeLandmarks(const std::vector<std::vector<int>>& sets, Graph* graph) {
           id = entry->second;
       });
       FindTies(kind->At(*graph, i), &ties);
-      if (RepeatedTie(ties) != nullptr) within_a_set.push_back(i);
+      const TiedId* repeated = RepeatedTie(ties);
+      if (repeated != nullptr && repeated->role == Role::kLandmark)
+        within_a_set.push_back(i);
     }
     kind->Erase(within_a_set, graph);
   }
@@ -131,16 +155,14 @@ void MergeLandmarks(const std::vector<std::vector<int>>& sets, Graph* graph) {
       &landmarks);
 }
 
-Graph Concatenate(std::vector<Graph> graphs, std::vector<IdOffsets>* offsets) {
+Graph Concatenate(std::vector<Graph> graphs, std::vector<IdOffsets>* offsets,
+                  bool shared_ids) {
   const bool any_is_tied =
       std::any_of(graphs.begin(), graphs.end(), IsTiedToWorld);
   const Sigma first = graphs.at(0).observation_sigma;
-  const bool same_sigmas =
-      std::all_of(graphs.begin(), graphs.end(), [&](const Graph& graph) {
-        const Sigma& own = graph.observation_sigma;
-        return own.rotation == first.rotation &&
-               own.translation == first.translation && own.size == first.size;
-      });
+  const bool same_sigmas = std::all_of(
+      graphs.begin(), graphs.end(),
+      [&](const Graph& graph) { return graph.observation_sigma == first; });
   Graph whole;
   whole.planar = graphs[0].planar;
   whole.reading = graphs[0].reading;
@@ -154,16 +176,18 @@ Graph Concatenate(std::vector<Graph> graphs, std::vector<IdOffsets>* offsets) {
     }
     if (any_is_tied ? !IsTiedToWorld(graph) : !is_first) ReleasePoses(&graph);
     if (!same_sigmas) GiveSigmasToObservations(&graph);
-    offsets->push_back(
-        {graph.file, OffsetAfter(whole.poses, graph.poses, graph.file),
-         OffsetAfter(whole.landmarks, graph.landmarks, graph.file)});
+    IdOffsets& added = offsets->emplace_back(IdOffsets{graph.file});
+    if (!shared_ids) {
+      added.poses = OffsetAfter(whole.poses, graph.poses, graph.file);
+      added.landmarks =
+          OffsetAfter(whole.landmarks, graph.landmarks, graph.file);
+    }
     ForEachId(&graph, [&](Role role, Id& id) {
-      id += role == Role::kLandmark ? offsets->back().landmarks
-                                    : offsets->back().poses;
+      id += role == Role::kLandmark ? added.landmarks : added.poses;
     });
     whole.file += (is_first ? "" : " + ") + graph.file;
-    AppendAll(&graph.poses, &whole.poses);
-    AppendAll(&graph.landmarks, &whole.landmarks);
+    Unite(&graph.poses, &whole.poses);
+    Unite(&graph.landmarks, &whole.landmarks);
     for (const MeasurementKind* kind : MeasurementKinds())
       kind->Append(&graph, &whole);
   }

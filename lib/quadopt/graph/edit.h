@@ -23,10 +23,12 @@ struct IdOffsets {
   Id landmarks = 0;
 };
 
-// Valid graphs as one, each later graph's ids following on from those before.
+// Valid graphs as one, each later graph's ids following on from those before,
+// unless they are shared: see shared_ids.h.
 // Graphs with fixed landmarks or with priors on positions are in the world's
 // frame; if there are none, the first graph is. The others' fixed poses are
 // released, so that they can be moved there. Throws InputError.
-Graph Concatenate(std::vector<Graph> graphs, std::vector<IdOffsets>* offsets);
+Graph Concatenate(std::vector<Graph> graphs, std::vector<IdOffsets>* offsets,
+                  bool shared_ids = false);
 
 }  // namespace quadopt

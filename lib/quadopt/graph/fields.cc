@@ -4,6 +4,7 @@ namespace quadopt {
 
 void ListKeys(Pose* pose, Fields* fields) {
   fields->Ids("id", Role::kPoseOrMount, {&pose->id});
+  fields->Value("name", &pose->name);
   fields->Value("time", &pose->time);
   fields->Group("", &pose->world_from_pose);
   fields->Flag("fixed", &pose->fixed);
@@ -19,6 +20,7 @@ void ListKeys(Landmark* landmark, Fields* fields) {
     return types;
   }();
   fields->Ids("id", Role::kLandmark, {&landmark->id});
+  fields->Value("name", &landmark->name);
   fields->Choice("type", kTypes, &landmark->type);
   ListKeys(&landmark->shape, landmark->type == ShapeType::kPlane, fields);
   fields->Flag("fixed", &landmark->fixed);
@@ -27,10 +29,12 @@ void ListKeys(Landmark* landmark, Fields* fields) {
 }
 
 void ListKeys(Noise* noise, Fields* fields) {
-  if (fields->Has("information", !noise->information.empty())) {
-    fields->List("information", &noise->information);
-    if (noise->information.empty())
-      fields->Refuse("information has no numbers");
+  for (const auto& [key, matrix] :
+       {std::pair("information", &noise->information),
+        std::pair("covariance", &noise->covariance)}) {
+    if (!fields->Has(key, !matrix->empty())) continue;
+    fields->Symmetric(key, matrix);
+    if (matrix->empty()) fields->Refuse(std::string(key) + " has no numbers");
   }
   if (fields->Enter("sigma", !IsEmpty(noise->sigma))) {
     ListKeys(&noise->sigma, fields);
@@ -41,9 +45,13 @@ void ListKeys(Noise* noise, Fields* fields) {
 }
 
 void ListKeys(Sigma* sigma, Fields* fields) {
-  fields->Value("rotation", &sigma->rotation);
-  fields->Value("translation", &sigma->translation);
-  fields->Value("size", &sigma->size);
+  for (const SigmaPart& part : kSigmaParts) {
+    if (fields->HasList(part.key, !(sigma->*part.axes).empty())) {
+      fields->List(part.key, &(sigma->*part.axes));
+    } else {
+      fields->Value(part.key, &(sigma->*part.all));
+    }
+  }
 }
 
 void ListKeys(RobustKernel* kernel, Fields* fields) {
@@ -55,6 +63,7 @@ void ListKeys(RobustKernel* kernel, Fields* fields) {
 }
 
 void ListKeys(Rigid3* transform, Fields* fields) {
+  if (fields->AsMatrix(transform)) return;
   fields->Value("position", &transform->translation);
   fields->Value("quaternion_xyzw", &transform->rotation);
 }

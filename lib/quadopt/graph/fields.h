@@ -5,10 +5,11 @@
 
 #include <initializer_list>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
-#include "quadopt/graph/graph.h"
+#include "quadopt/graph/noise.h"
 
 namespace quadopt {
 
@@ -52,6 +53,9 @@ class Fields {
   void Value(std::string_view key, std::optional<T>* value) {
     if (Has(key, value->has_value())) Value(key, Filled(value));
   }
+  void Value(std::string_view key, std::string* text) {
+    if (Has(key, !text->empty())) Text(key, text);
+  }
   // Written only if true.
   void Flag(std::string_view key, bool* flag) {
     if (Has(key, *flag)) Truth(key, flag);
@@ -85,6 +89,8 @@ class Fields {
 
   // Whether an optional key is there. `is_set` says whether the record has it.
   virtual bool Has(std::string_view /*key*/, bool is_set) { return is_set; }
+  // Whether a key that takes one number or several has several.
+  virtual bool HasList(std::string_view /*key*/, bool is_set) { return is_set; }
   // The same for a group. Leave says whether any of its keys was there.
   virtual bool Enter(std::string_view /*key*/, bool is_set) { return is_set; }
   virtual bool Leave() { return true; }
@@ -99,6 +105,13 @@ class Fields {
                      size_t /*count*/) {}
   virtual void List(std::string_view /*key*/, std::vector<double>* /*values*/) {
   }
+  virtual void Text(std::string_view /*key*/, std::string* /*text*/) {}
+  // A file may give it whole.
+  virtual void Symmetric(std::string_view key, UpperTriangle* triangle) {
+    List(key, triangle);
+  }
+  // Takes a transform that a file gives as `matrix`, and says whether it did.
+  virtual bool AsMatrix(Rigid3* /*transform*/) { return false; }
   // These are optional. Text repeats the key for each row or ring.
   virtual void Rows(std::string_view /*key*/,
                     std::vector<std::vector<double>>* /*rows*/) {}
@@ -127,10 +140,6 @@ void ListKeys(ShapeRecord* shape, bool is_plane, Fields* fields);
 
 inline bool IsEmpty(const Uncertainty& uncertainty) {
   return uncertainty.covariance.empty() && uncertainty.free.empty();
-}
-
-inline bool IsEmpty(const Sigma& sigma) {
-  return !sigma.rotation && !sigma.translation && !sigma.size;
 }
 
 }  // namespace quadopt

@@ -21,6 +21,12 @@ namespace quadopt {
 // Poses and landmarks are numbered separately.
 using Id = std::int64_t;
 
+// A pose or a landmark.
+struct Vertex {
+  Id id = 0;
+  bool is_landmark = false;
+};
+
 // A symmetric matrix as its upper triangle, row by row; empty if absent.
 using UpperTriangle = std::vector<double>;
 UpperTriangle ToUpperTriangle(const Eigen::MatrixXd& symmetric);
@@ -30,6 +36,10 @@ struct Sigma {
   std::optional<double> rotation;
   std::optional<double> translation;
   std::optional<double> size;
+  // Instead of each of those, a sigma for each of its rows of information.
+  std::vector<double> rotation_axes = {};
+  std::vector<double> translation_axes = {};
+  std::vector<double> size_axes = {};
 };
 
 enum class KernelType {
@@ -51,16 +61,17 @@ struct RobustKernel {
   double width = 1;
 };
 
-// Sigmas or an information matrix, which may be singular. What neither gives
-// comes from defaults.
+// Sigmas, a covariance, or an information matrix, which may be singular. What
+// none gives comes from defaults.
 struct Noise {
   Sigma sigma;
   UpperTriangle information;
   // Whether a robust solve must keep the measurement. By default it keeps all
-  // but observations, loop closures and priors with a position.
+  // but observations, bearings, ranges, loop closures and position priors.
   std::optional<bool> trusted = std::nullopt;
   // A robust solve leaves it out where it may reject the measurement itself.
   std::optional<RobustKernel> kernel = std::nullopt;
+  UpperTriangle covariance = {};  // Over the rows of `information`.
 };
 
 // Either `quadric`, or a position, an orientation and sizes. The orientation is
@@ -93,6 +104,7 @@ struct Pose {
   int fixed_line = 0;  // Where it was fixed, if not on `line`.
   // A frame that is no part of the trajectory, such as an anchor or a marker.
   bool auxiliary = false;
+  std::string name = {};  // For people, in UTF-8. It may be empty.
 };
 
 // How much of a landmark was seen. It takes no part in a solve. Its points are
@@ -122,6 +134,7 @@ struct Landmark {
   int line = 0;
   int fixed_line = 0;  // Where it was fixed, if not on `line`.
   std::optional<Extent> extent = std::nullopt;
+  std::string name = {};  // As a pose's.
 };
 
 // Information is over (tx, ty, tz, rx, ry, rz, sizes as listed): a shift of the
@@ -153,8 +166,23 @@ struct PartialObservation {
   int line = 0;
 };
 
+// From a pose to a landmark's centre or to another pose: how far, which way, or
+// both. Information is over the bearing's two angles, to the left and upwards,
+// then the range: 3, 1 or 6 numbers.
+struct BearingRange {
+  Id pose = 0;
+  std::optional<Id> landmark;
+  std::optional<Id> to;  // A pose, instead of the landmark.
+  std::optional<double> range;
+  std::optional<Eigen::Vector3d> bearing;  // In the sensor's frame.
+  std::optional<Rigid3> pose_from_sensor;  // Without one, it is at the pose.
+  Noise noise;
+  int line = 0;
+};
+
 // Between any two poses, so loop closures too. The error is the translation and
-// twice the quaternion's x y z (with w >= 0) of measured⁻¹ · predicted.
+// twice the quaternion's x y z (with w >= 0) of measured⁻¹ · predicted. An edge
+// from a pose to itself takes no part in a solve.
 struct Odometry {
   Id from = 0;
   Id to = 0;
@@ -183,12 +211,14 @@ struct PosePrior {
   std::optional<Rigid3> pose_from_sensor;
   Noise noise;
   int line = 0;
+  // Instead of pose_from_sensor, as an observation's.
+  std::optional<Id> mount = std::nullopt;
 };
 
-// On a landmark's normal or axis, on its distance from a point, or on both.
-// Information is over the direction's difference (x, y, z), then the distance:
-// 6, 1 or 10 numbers. A plane's distance is signed, along `direction`, if that
-// is given; every other distance is unsigned.
+// On any of a landmark's normal or axis, its distance from a point, and its
+// sizes. Information is over the direction's difference (x, y, z), then the
+// distance, then the sizes. A plane's distance is signed, along `direction`, if
+// that is given; every other distance is unsigned.
 struct LandmarkPrior {
   Id landmark = 0;
   std::optional<Eigen::Vector3d> direction;
@@ -196,15 +226,28 @@ struct LandmarkPrior {
   std::optional<Eigen::Vector3d> origin;  // Of the distance; default (0, 0, 0).
   Noise noise;
   int line = 0;
-  // Instead of the others: of a point, centre or apex, with 6 numbers.
+  // Instead of those: of a point, centre or apex, with three rows.
   std::optional<Eigen::Vector3d> position = std::nullopt;
+  std::vector<double> size = {};  // As a shape lists them.
 };
 
-enum class RelationType { kSame, kParallel, kPerpendicular };
+enum class RelationType {
+  kSame,
+  kParallel,
+  kPerpendicular,
+  kDistance,
+  kCoaxial,
+  kTangent,
+  kEqualSize
+};
 
 // Between two landmarks, with directions a and b (b's sign matched to a's).
 //   parallel: b - a, 6 numbers of information;
 //   perpendicular: a · b, 1 number;
+//   distance: between their centres, axes or planes, 1 number;
+//   coaxial: b - a, then the offset between the axes, 21 numbers;
+//   tangent: for a cylinder on a plane a · b; then the gap, so 3 numbers or 1;
+//   equal_size: the differences of their sizes;
 //   same: b - a, then the offsets and sizes. Points take 6 numbers of
 //   information, for their difference. Planes take 10, the last row for the
 //   difference of their distances from `origin`. Other types take only sigmas.
@@ -212,7 +255,7 @@ struct Relation {
   RelationType type = RelationType::kSame;
   Id first = 0;
   Id second = 0;
-  // Where `same` compares offsets; by default, between their positions.
+  // Where offsets are compared; by default, between their positions.
   std::optional<Eigen::Vector3d> origin;
   Noise noise;
   int line = 0;
@@ -220,6 +263,7 @@ struct Relation {
   // for planes, whose a then lies on the side of `direction`.
   std::vector<double> difference = {};
   std::optional<Eigen::Vector3d> direction = std::nullopt;
+  std::optional<double> distance = std::nullopt;  // For that type.
 };
 
 // What a file has where information belongs. Each value is the power that makes
@@ -262,6 +306,7 @@ struct Graph {
   Reading reading = {};
   // The file weighed half of each pose's turn, as g2o does.
   bool read_half_angles = false;
+  std::vector<BearingRange> bearing_ranges = {};
 };
 
 // Throws InputError at the first record that makes no sense: ids, counts,

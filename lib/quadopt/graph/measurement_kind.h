@@ -34,7 +34,9 @@ struct KindNames {
   std::string_view tag;      // In text.
   std::string_view noun;     // To count them.
   std::string_view outlier;  // To count those that a robust solve can reject.
-  std::string_view phrase;   // Names one: {0} is the first id that it ties.
+  // Names one. {0} is the first id that it ties; {last} and {all} say whether
+  // each is a pose or a landmark.
+  std::string_view phrase;
 };
 
 // For any type of record. A kind derives from KindOf, which explains the rest.
@@ -50,6 +52,7 @@ class MeasurementKind {
   virtual void Append(Graph* from, Graph* to) const = 0;
   virtual void Erase(const std::vector<int>& rising, Graph* graph) const = 0;
 
+  virtual void SetLine(void* record, int line) const = 0;
   virtual void KeysOf(void* record, Fields* fields) const = 0;
   virtual void CheckRecord(const void* record, RecordChecker* check) const = 0;
   virtual bool MayRecordBeWrong(const void* record,
@@ -142,6 +145,9 @@ class KindOf : public MeasurementKind {
   static const Record& Typed(const void* record) {
     return *static_cast<const Record*>(record);
   }
+  void SetLine(void* record, int line) const final {
+    static_cast<Record*>(record)->line = line;
+  }
   void KeysOf(void* record, Fields* fields) const final {
     Keys(static_cast<Record*>(record), fields);
   }
@@ -164,6 +170,8 @@ class KindOf : public MeasurementKind {
 
 // The table. Files, terms and reports have the kinds in its order.
 const std::vector<const MeasurementKind*>& MeasurementKinds();
+// The row with this list. Throws std::invalid_argument if there is none.
+const MeasurementKind& KindNamed(std::string_view list);
 // Adds a row, for a program with a kind of its own. Call it before anything
 // else in the library, with a kind that lasts.
 void AddMeasurementKind(const MeasurementKind& kind);

@@ -1,5 +1,7 @@
 #include "quadopt/graph/record_checker.h"
 
+#include "quadopt/base/words.h"
+
 namespace quadopt {
 
 void RecordChecker::CheckNumbers(const double* values, size_t count,
@@ -50,29 +52,55 @@ void RecordChecker::CheckTransform(const Rigid3& transform) const {
 }
 
 void RecordChecker::CheckSigma(const Sigma& sigma) const {
-  if (sigma.rotation) CheckPositive(*sigma.rotation, "the rotation sigma");
-  if (sigma.translation) {
-    CheckPositive(*sigma.translation, "the translation sigma");
+  constexpr const char* kNames[] = {"the rotation sigma",
+                                    "the translation sigma", "the size sigma"};
+  for (const SigmaPart& part : kSigmaParts) {
+    const char* name = kNames[&part - kSigmaParts.data()];
+    if (const std::optional<double>& all = sigma.*part.all)
+      CheckPositive(*all, name);
+    for (const double each : sigma.*part.axes) CheckPositive(each, name);
+    if (sigma.*part.all && !(sigma.*part.axes).empty())
+      Fail("{} is given both for all axes and for each; keep one", name);
   }
-  if (sigma.size) CheckPositive(*sigma.size, "the size sigma");
 }
 
 void RecordChecker::CheckNoise(const Noise& noise, size_t dimension) const {
   CheckSigma(noise.sigma);
   if (noise.kernel) CheckPositive(noise.kernel->width, "the kernel's width");
-  const UpperTriangle& information = noise.information;
-  if (information.empty()) return;
-  if (noise.sigma.rotation || noise.sigma.translation || noise.sigma.size) {
-    Fail("both sigma and information are given; keep one");
-  }
-  if (information.size() != TriangleCount(dimension)) {
+  const UpperTriangle& matrix = StatedMatrix(noise);
+  if (matrix.empty()) return;
+  const bool is_covariance = !noise.covariance.empty();
+  const char* name = is_covariance ? "covariance" : "information";
+  if (!IsEmpty(noise.sigma))
+    Fail("both sigma and {} are given; keep one", name);
+  if (is_covariance && !noise.information.empty())
+    Fail("both information and covariance are given; keep one");
+  if (matrix.size() != TriangleCount(dimension)) {
     Fail(
-        "information has {} numbers, but needs {}: the upper triangle of a "
-        "{} x {} matrix, row by row",
-        information.size(), TriangleCount(dimension), dimension, dimension);
+        "{0} has {1} numbers, but needs {2}: the upper triangle of a {3} x {3} "
+        "matrix, row by row; or all of that matrix, which must be symmetric",
+        name, matrix.size(), TriangleCount(dimension), dimension);
   }
-  CheckNumbers(information.data(), information.size(), "information",
-               kMaxInformation);
+  CheckNumbers(matrix.data(), matrix.size(), name, kMaxInformation);
+  if (!is_covariance) return;
+  // Out of the plane, a planar graph's variances are zero.
+  const Eigen::VectorXd variances = FromUpperTriangle(matrix).diagonal();
+  const UpperTriangle information = InformationOf(noise);
+  if (information.empty() ||
+      (graph_.planar ? variances.maxCoeff() : variances.minCoeff()) <= 0) {
+    Fail(
+        "the covariance is not positive definite; give a small variance to "
+        "what is exact, and a large one to what is unknown");
+  }
+  CheckNumbers(information.data(), information.size(),
+               "the covariance's inverse", kMaxInformation);
+}
+
+void RecordChecker::CheckName(const std::string& name) const {
+  if (!IsPrintableUtf8(name)) {
+    Fail("the name {} has a control character, or is not in UTF-8",
+         Quoted(name));
+  }
 }
 
 void RecordChecker::CheckUncertainty(const Uncertainty& uncertainty) const {
@@ -99,8 +127,13 @@ void RecordChecker::CheckShape(const ShapeRecord& shape, ShapeType type) const {
   const char* direction = type == ShapeType::kPlane ? "normal" : "axis";
   CheckDirection(shape.direction, direction);
   if (shape.quaternion) CheckRotation(*shape.quaternion);
-  if (shape.quaternion && shape.direction) {
-    Fail("both a quaternion and the {} are given; keep one", direction);
+  if (shape.quaternion && shape.direction &&
+      (Normalized(*shape.quaternion) *
+       Eigen::Vector3d::Unit(type == ShapeType::kPlane ? 0 : 2))
+              .cross(shape.direction->stableNormalized())
+              .norm() > 1e-5) {
+    Fail("both a quaternion and the {} are given, and they differ; keep one",
+         direction);
   }
   for (const double size : shape.size) CheckPositive(size, "a size");
   const ShapeTraits& traits =
@@ -142,7 +175,7 @@ void RecordChecker::CheckComplete(const ShapeRecord& shape,
           "the quadric is of kind '{}', which cannot be landmark {}'s type, "
           "{}; correct it, or give the shape as a position, orientation and "
           "size",
-          Decompose(*shape.quadric).kind, landmark.id, Name(type));
+          Decompose(*shape.quadric).kind, Label(landmark), Name(type));
     }
     CheckPosition(read->frame_from_shape.translation, "the quadric's centre");
     for (int axis = 0; axis < 3; ++axis) {
@@ -156,7 +189,8 @@ void RecordChecker::CheckComplete(const ShapeRecord& shape,
     Fail(
         "landmark {} is of type {}, so the shape needs `{}` or "
         "`quaternion_xyzw`",
-        landmark.id, Name(type), type == ShapeType::kPlane ? "normal" : "axis");
+        Label(landmark), Name(type),
+        type == ShapeType::kPlane ? "normal" : "axis");
   }
 }
 

@@ -10,7 +10,9 @@
 #include "quadopt/base/input_error.h"
 #include "quadopt/graph/graph.h"
 #include "quadopt/graph/id_index.h"
+#include "quadopt/graph/labels.h"
 #include "quadopt/graph/landmark_shapes.h"
+#include "quadopt/graph/noise.h"
 
 namespace quadopt {
 
@@ -41,6 +43,8 @@ class RecordChecker {
 
   void CheckNumbers(const double* values, size_t count, const char* name,
                     double limit = HUGE_VAL) const;
+  void CheckPositive(double value, const char* name) const;
+  void CheckName(const std::string& name) const;
   void CheckPosition(const std::optional<Eigen::Vector3d>& position,
                      const char* name = "position") const;
   void CheckDirection(const std::optional<Eigen::Vector3d>& direction,
@@ -60,16 +64,27 @@ class RecordChecker {
   // The first that has it.
   const Landmark& LandmarkWithId(Id id) const {
     const int place = landmarks_[id];
-    if (place < 0)
-      Fail("unknown landmark id {}; list it among the landmarks", id);
+    if (place < 0) FailUnknown("landmark", id);
     return graph_.landmarks[place];
   }
 
-  void CheckHasDirection(const Landmark& landmark) {
+  [[noreturn]] void FailUnknown(const char* noun, Id id) const {
+    Fail(
+        "unknown {0} id {1}; list it among the {0}s, or if another graph has "
+        "it, read both with `shared_ids`",
+        noun, id);
+  }
+
+  // With the symmetry that it or its observations declare.
+  ShapeClass ClassOfLandmark(const Landmark& landmark) {
     if (classes_.empty()) classes_ = LandmarkClasses(graph_);
-    if (Traits(classes_[landmarks_[landmark.id]]).principal_axis < 0) {
+    return classes_[landmarks_[landmark.id]];
+  }
+
+  void CheckHasDirection(const Landmark& landmark) {
+    if (Traits(ClassOfLandmark(landmark)).principal_axis < 0) {
       Fail("landmark {} is of type {} and has no one normal or axis",
-           landmark.id, Name(landmark.type));
+           Label(landmark), Name(landmark.type));
     }
   }
 
@@ -92,7 +107,6 @@ class RecordChecker {
   }
 
  private:
-  void CheckPositive(double value, const char* name) const;
   // The class that the shape's count of sizes declares.
   ShapeClass DeclaredClass(const ShapeRecord& shape, ShapeType type) const;
 

@@ -1,8 +1,5 @@
 #include "quadopt/graph/references.h"
 
-#include <fmt/args.h>
-#include <fmt/format.h>
-
 namespace quadopt {
 
 void FindTies(const AnyMeasurement& measurement, std::vector<TiedId>* ties) {
@@ -31,13 +28,6 @@ std::unordered_set<Id> MountIds(const Graph& graph) {
     });
   });
   return mounts;
-}
-
-std::string NameMeasurement(const KindNames& names,
-                            const std::vector<Id>& tied) {
-  fmt::dynamic_format_arg_store<fmt::format_context> ids;
-  for (const Id id : tied) ids.push_back(id);
-  return fmt::vformat(names.phrase, ids);
 }
 
 }  // namespace quadopt

@@ -2,7 +2,6 @@
 
 // Where a graph's records name its poses and landmarks.
 
-#include <string>
 #include <unordered_set>
 #include <vector>
 
@@ -54,9 +53,5 @@ const TiedId* RepeatedTie(const std::vector<TiedId>& ties);
 
 // The entries of `poses` that are sensors' mounts.
 std::unordered_set<Id> MountIds(const Graph& graph);
-
-// Such as "the edge from pose 3 to pose 9".
-std::string NameMeasurement(const KindNames& names,
-                            const std::vector<Id>& tied);
 
 }  // namespace quadopt

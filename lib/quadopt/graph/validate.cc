@@ -39,7 +39,7 @@ class Validator {
     if (role == Role::kLandmark) {
       checker_.LandmarkWithId(id);
     } else if (poses_[id] < 0) {
-      checker_.Fail("unknown pose id {}; list it among the poses", id);
+      checker_.FailUnknown("pose", id);
     } else if (role == Role::kPose && !mounts_.empty() &&
                mounts_.count(id) > 0) {
       checker_.Fail(
@@ -61,11 +61,12 @@ class Validator {
   void Check(const Pose& pose) {
     checker_.set_line(pose.line);
     CheckUnique(pose, graph_.poses[poses_[pose.id]], "pose");
+    checker_.CheckName(pose.name);
     if (pose.world_from_pose) checker_.CheckTransform(*pose.world_from_pose);
     if (pose.time) checker_.CheckNumbers(&*pose.time, 1, "time");
     if (pose.fixed && !pose.world_from_pose) {
       checker_.Fail("pose {} is fixed, so it needs a position and quaternion",
-                    pose.id);
+                    Label(pose));
     }
     checker_.CheckUncertainty(pose.uncertainty);
     const size_t count = pose.uncertainty.covariance.size();
@@ -78,6 +79,7 @@ class Validator {
   void Check(const Landmark& landmark) {
     checker_.set_line(landmark.line);
     CheckUnique(landmark, checker_.LandmarkWithId(landmark.id), "landmark");
+    checker_.CheckName(landmark.name);
     checker_.CheckShape(landmark.shape, landmark.type);
     if (landmark.fixed) checker_.CheckComplete(landmark.shape, landmark);
     checker_.CheckUncertainty(landmark.uncertainty);
@@ -93,7 +95,9 @@ class Validator {
     checker_.set_line(measurement.line);
     FindTies(measurement, &ties_);
     for (const auto& [role, id] : ties_) CheckId(role, id);
-    if (const TiedId* repeated = RepeatedTie(ties_)) {
+    // Front ends write such edges, and g2o takes them.
+    const TiedId* repeated = RepeatedTie(ties_);
+    if (repeated != nullptr && measurement.kind->names.list != "odometry") {
       const std::string_view noun = measurement.kind->names.noun;
       checker_.Fail("the {} joins {} {} to itself; remove it",
                     noun.substr(noun.rfind(' ') + 1),

@@ -3,7 +3,10 @@
 #include "quadopt/base/input_file.h"
 #include "quadopt/base/output_file.h"
 #include "quadopt/base/words.h"
+#include "quadopt/graph/edit.h"
+#include "quadopt/graph/measurement_kind.h"
 #include "quadopt/graph/reading.h"
+#include "quadopt/graph/shared_ids.h"
 #include "quadopt/io/graph_formats.h"
 #include "quadopt/io/text/text_tags.h"
 
@@ -18,13 +21,31 @@ std::optional<GraphFormat> SniffFormat(std::string_view text) {
     if (line.empty() || line[0] == '#' || StartsWith(line, "//")) continue;
     if (line[0] == '{') return GraphFormat::kJson;
     const std::string_view word = line.substr(0, line.find_first_of(" \t"));
-    if (FindTag(word) != nullptr) return GraphFormat::kText;
+    // YAML allows a blank before the colon of `odometry`, which is a tag too.
+    if (FindTag(word) != nullptr &&
+        !StartsWith(Trimmed(line.substr(word.size())), ":"))
+      return GraphFormat::kText;
     if (line[0] == '%' || StartsWith(line, "---") || word.back() == ':') {
       return GraphFormat::kYaml;
     }
     break;
   }
   return std::nullopt;
+}
+
+// With shared ids it is not validated yet.
+GraphFile ReadOneFile(const std::string& path, const ReadOptions& options) {
+  LineReader lines(path);
+  const GraphFormat format =
+      SniffFormat(lines.Head())
+          .value_or(GraphFormatOf(path).value_or(GraphFormat::kText));
+  GraphFile file = format == GraphFormat::kText
+                       ? ReadTextGraph(std::move(lines), options)
+                       : ReadYamlGraph(&lines, options);
+  file.format = format;
+  if (format == GraphFormat::kText && path != "-")
+    ReadHdlSideFiles(path, options, &file);
+  return file;
 }
 
 void Render(const Graph& graph, GraphFormat format, OutputFile* output) {
@@ -43,23 +64,44 @@ std::optional<GraphFormat> GraphFormatOf(const std::string& path) {
 }
 
 GraphFile ReadGraphFile(const std::string& path, const ReadOptions& options) {
-  LineReader lines(path);
-  const GraphFormat format =
-      SniffFormat(lines.Head())
-          .value_or(GraphFormatOf(path).value_or(GraphFormat::kText));
-  GraphFile file = format == GraphFormat::kText
-                       ? ReadTextGraph(std::move(lines), options)
-                       : ReadYamlGraph(&lines, options);
-  file.format = format;
-  if (format == GraphFormat::kText && path != "-")
-    ReadHdlSideFiles(path, options, &file);
-  if (CountDifferences(options.reading, {}) > 0) {
-    Reread(options.reading, &file.graph);
-    Validate(file.graph);
-    file.source.reset();
+  return ReadGraphFiles({path}, options);
+}
+
+GraphFile ReadGraphFiles(const std::vector<std::string>& paths,
+                         const ReadOptions& options) {
+  if (paths.empty()) throw InputError("", 0, "no graph file is named");
+  ReadOptions own = options;
+  own.shared_ids &= paths.size() > 1;
+  GraphFile whole = ReadOneFile(paths[0], own);
+  std::vector<Graph> graphs;
+  graphs.push_back(std::move(whole.graph));
+  for (size_t i = 1; i < paths.size(); ++i) {
+    GraphFile file = ReadOneFile(paths[i], own);
+    AppendAll(&file.diagnostics, &whole.diagnostics);
+    graphs.push_back(std::move(file.graph));
   }
-  file.warnings = MessagesOf(file.diagnostics);
-  return file;
+  if (own.shared_ids) ShareIds(&graphs);
+  const bool rereads = CountDifferences(options.reading, {}) > 0;
+  for (Graph& graph : graphs) {
+    if (rereads) Reread(options.reading, &graph);
+    GraphInput& input = whole.inputs.emplace_back(GraphInput{graph.file});
+    for (const MeasurementKind* kind : MeasurementKinds())
+      input.counts[kind->names.list] = kind->Count(graph);
+  }
+  std::vector<IdOffsets> offsets;
+  whole.graph = paths.size() == 1
+                    ? std::move(graphs[0])
+                    : Concatenate(std::move(graphs), &offsets, own.shared_ids);
+  for (size_t i = 0; i < offsets.size(); ++i) {
+    whole.inputs[i].pose_offset = offsets[i].poses;
+    whole.inputs[i].landmark_offset = offsets[i].landmarks;
+  }
+  if (rereads || paths.size() > 1) {
+    Validate(whole.graph);
+    whole.source.reset();
+  }
+  whole.warnings = MessagesOf(whole.diagnostics);
+  return whole;
 }
 
 Graph ReadGraph(const std::string& path, const ReadOptions& options) {

@@ -3,9 +3,11 @@
 // Graph files: YAML, JSON and g2o-style text (docs/format.md). The path "-" is
 // standard input or output. Failures throw InputError.
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "quadopt/base/diagnostic.h"
@@ -36,6 +38,19 @@ struct ReadOptions {
   // With another than the default, the file has no `source`: an output follows
   // the format's own conventions.
   Reading reading = {};
+  // For ReadGraphFiles: an id means the same in all the files, and one may name
+  // what only another defines. A measurement that several have counts once.
+  bool shared_ids = false;
+};
+
+// One of the files that a graph was read from.
+struct GraphInput {
+  std::string file;
+  // What was added to its ids.
+  Id pose_offset = 0;
+  Id landmark_offset = 0;
+  // How many records it gave to each list of measurements.
+  std::map<std::string_view, int> counts = {};
 };
 
 struct GraphFile {
@@ -46,12 +61,17 @@ struct GraphFile {
   // `graph`'s poses and landmarks put in; reset it after any other change.
   std::shared_ptr<TextSource> source;
   Diagnostics diagnostics = {};  // One for each of `warnings`.
+  std::vector<GraphInput> inputs = {};
 };
 
 // Reads and validates a graph. Its content tells the format.
 GraphFile ReadGraphFile(const std::string& path,
                         const ReadOptions& options = {});
 Graph ReadGraph(const std::string& path, const ReadOptions& options = {});
+
+// Several files as one graph: see docs/associate.md.
+GraphFile ReadGraphFiles(const std::vector<std::string>& paths,
+                         const ReadOptions& options = {});
 
 // Writes the format that the extension names, whole or not at all. Where it
 // names none, a GraphFile keeps its format and a Graph becomes YAML.

@@ -18,12 +18,13 @@ void AddSolveOptions(Options* options, OptionTable* table) {
       "init", &options->initialization,
       {{"auto", Initialization::kAuto}, {"given", Initialization::kGiven}},
       "search for the best optimum, or descend from the file's values");
-  table->AddChoice("robust", &options->robust,
-                   {{"none", RobustLoss::kNone},
-                    {"huber", RobustLoss::kHuber},
-                    {"cauchy", RobustLoss::kCauchy},
-                    {"gnc", RobustLoss::kGnc}},
-                   "for wrong observations, loop closures and position priors");
+  table->AddChoice(
+      "robust", &options->robust,
+      {{"none", RobustLoss::kNone},
+       {"huber", RobustLoss::kHuber},
+       {"cauchy", RobustLoss::kCauchy},
+       {"gnc", RobustLoss::kGnc}},
+      "for wrong observations, ranges, loop closures and position priors");
   table->Add("noise_scale", &options->noise_scale,
              "`robust` takes the sigmas to be this many times as large as "
              "stated; 0 estimates it",
@@ -33,6 +34,11 @@ void AddSolveOptions(Options* options, OptionTable* table) {
              "joins recordings");
   table->Add("covariance", &options->covariance,
              "add marginal covariances to the output");
+  table
+      ->Add("measure", &options->measure,
+            "report the distance and angle between two landmarks or poses: "
+            "names, ids, or pose:ID; repeatable")
+      .Placeholder("A,B");
   table->Add("max_iterations", &options->max_iterations,
              "for each descent; 0 converts the file and changes no value", 0,
              1000000);
@@ -76,6 +82,8 @@ void AddSolveOptions(Options* options, OptionTable* table) {
 }
 
 void AddReadOptions(ReadOptions* options, OptionTable* table) {
+  table->Add("shared_ids", &options->shared_ids,
+             "an id means the same in all the graphs");
   table->Add("keep_unknown_tags", &options->keep_unknown_tags,
              "carry text lines with unknown tags through, unsolved");
   Option& read_tag =

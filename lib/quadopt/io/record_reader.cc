@@ -6,6 +6,7 @@
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/words.h"
+#include "quadopt/io/matrix_forms.h"
 
 namespace quadopt {
 namespace {
@@ -140,6 +141,10 @@ bool RecordReader::Has(std::string_view key, bool /*is_set*/) {
   return Find(key) != nullptr;
 }
 
+bool RecordReader::HasList(std::string_view key, bool /*is_set*/) {
+  return Find(key) != nullptr && found_->count > 1;
+}
+
 bool RecordReader::Enter(std::string_view key, bool /*is_set*/) {
   if (untaken_ == 0) return false;
   group_ = key;
@@ -197,6 +202,42 @@ void RecordReader::List(std::string_view key, std::vector<double>* values) {
   const Field* field = Find(key);
   values->resize(field == nullptr ? 0 : field->count);
   Array(key, values->data(), values->size());
+}
+
+void RecordReader::Text(std::string_view key, std::string* text) {
+  if (const std::string_view* word = Take(key, 1)) *text = *word;
+}
+
+void RecordReader::Symmetric(std::string_view key, UpperTriangle* triangle) {
+  MatrixRows rows;
+  Rows(key, &rows);
+  // Two sizes make eight rows, whose triangle has as many numbers as six have
+  // in all.
+  const bool has_eight_rows =
+      std::any_of(fields_.begin(), fields_.end(), [](const Field& field) {
+        return field.key == "size" && field.group.empty() && field.count == 2;
+      });
+  try {
+    *triangle = TriangleOfRows(std::move(rows), has_eight_rows ? 8 : 0);
+  } catch (const std::invalid_argument& error) {
+    Refuse(fmt::format("{} {}", key, error.what()));
+  }
+}
+
+bool RecordReader::AsMatrix(Rigid3* transform) {
+  if (Find("matrix") == nullptr) return false;
+  MatrixRows rows;
+  Rows("matrix", &rows);
+  try {
+    *transform = TransformOfRows(rows);
+  } catch (const std::invalid_argument& error) {
+    Refuse(fmt::format("matrix {}", error.what()));
+  }
+  for (const char* key : {"position", "quaternion_xyzw"}) {
+    if (Find(key) != nullptr)
+      Refuse(fmt::format("both matrix and {} are given; keep one", key));
+  }
+  return true;
 }
 
 void RecordReader::Rows(std::string_view key,

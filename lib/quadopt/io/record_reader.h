@@ -31,8 +31,8 @@ class RecordReader final : private Fields {
     Finish();
   }
   // These add a record to the graph. `expected` guesses how many will follow.
-  template <typename Vertex>
-  void ReadVertex(size_t expected, std::vector<Vertex>* list) {
+  template <typename Record>
+  void ReadVertex(size_t expected, std::vector<Record>* list) {
     MakeRoom(expected, list);
     list->emplace_back().line = line_;
     Read(&list->back());
@@ -65,6 +65,7 @@ class RecordReader final : private Fields {
   std::string_view Spelling(std::initializer_list<std::string_view> spellings,
                             std::string_view usual) override;
   bool Has(std::string_view key, bool is_set) override;
+  bool HasList(std::string_view key, bool is_set) override;
   bool Enter(std::string_view key, bool is_set) override;
   bool Leave() override;
   void Integer(std::string_view key, std::int64_t* value) override;
@@ -73,6 +74,9 @@ class RecordReader final : private Fields {
   int Word(std::string_view key, const Words& names, int place) override;
   void Array(std::string_view key, double* values, size_t count) override;
   void List(std::string_view key, std::vector<double>* values) override;
+  void Text(std::string_view key, std::string* text) override;
+  void Symmetric(std::string_view key, UpperTriangle* triangle) override;
+  bool AsMatrix(Rigid3* transform) override;
   void Rows(std::string_view key,
             std::vector<std::vector<double>>* rows) override;
   void Ring(std::string_view key, Points* points) override;

@@ -2,6 +2,7 @@
 
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/numbers.h"
+#include "quadopt/base/words.h"
 
 namespace quadopt {
 namespace {
@@ -110,6 +111,11 @@ void RecordWriter::Array(std::string_view key, double* values, size_t count) {
 
 void RecordWriter::List(std::string_view key, std::vector<double>* values) {
   Array(key, values->data(), values->size());
+}
+
+void RecordWriter::Text(std::string_view key, std::string* text) {
+  Key(key);
+  line_ += AsJsonString(*text);
 }
 
 void RecordWriter::Rows(std::string_view key,

@@ -45,6 +45,7 @@ class RecordWriter final : private Fields {
   int Word(std::string_view key, const Words& names, int place) override;
   void Array(std::string_view key, double* values, size_t count) override;
   void List(std::string_view key, std::vector<double>* values) override;
+  void Text(std::string_view key, std::string* text) override;
   void Rows(std::string_view key,
             std::vector<std::vector<double>>* rows) override;
   void Ring(std::string_view key, Points* points) override;

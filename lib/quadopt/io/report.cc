@@ -32,6 +32,25 @@ ReportValue KindList(const std::vector<KindFit>& kinds) {
   return list;
 }
 
+ReportValue SeparationList(const std::vector<Separation>& separations) {
+  ReportValue list = ReportValue::array();
+  for (const Separation& each : separations) {
+    ReportValue entry;
+    for (const int i : {0, 1}) {
+      ReportValue& end = entry[i == 0 ? "from" : "to"];
+      end[each.ends[i].is_landmark ? "landmark" : "pose"] = each.ends[i].id;
+      if (!each.names[i].empty()) end["name"] = each.names[i];
+    }
+    entry.update({{"between", each.between},
+                  {"distance", each.distance},
+                  {"distance_sigma", each.distance_sigma},
+                  {"angle", each.angle},
+                  {"angle_sigma", each.angle_sigma}});
+    list.push_back(entry);
+  }
+  return list;
+}
+
 }  // namespace
 
 const char* Name(Status status) {
@@ -42,12 +61,12 @@ const char* Name(Status status) {
 
 std::string ReportJson(const Summary& summary, double read_seconds,
                        double write_seconds,
-                       const std::vector<IdOffsets>& offsets) {
+                       const std::vector<GraphInput>& files) {
   ReportValue inputs = ReportValue::array();
-  for (const IdOffsets& input : offsets) {
+  for (const GraphInput& input : files) {
     inputs.push_back({{"file", input.file},
-                      {"pose_offset", input.poses},
-                      {"landmark_offset", input.landmarks}});
+                      {"pose_offset", input.pose_offset},
+                      {"landmark_offset", input.landmark_offset}});
   }
   ReportValue report = {{"status", Name(summary.status)},
                         {"stop_reason", summary.stop_reason},
@@ -74,6 +93,7 @@ std::string ReportJson(const Summary& summary, double read_seconds,
        {"kinds", KindList(summary.kinds)},
        {"free", FreeList("pose", summary.free_poses)},
        {"free_landmarks", FreeList("landmark", summary.free_landmarks)},
+       {"measured", SeparationList(summary.measured)},
        {"drifted", summary.drifted_landmarks},
        {"inputs", inputs},
        {"merged", summary.merged},

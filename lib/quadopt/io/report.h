@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "quadopt/graph/edit.h"
+#include "quadopt/io/graph_file.h"
 #include "quadopt/solve/summary.h"
 
 namespace quadopt {
@@ -13,6 +13,6 @@ const char* Name(Status status);
 // The summary as JSON, with the time that reading and writing took.
 std::string ReportJson(const Summary& summary, double read_seconds,
                        double write_seconds,
-                       const std::vector<IdOffsets>& offsets = {});
+                       const std::vector<GraphInput>& files = {});
 
 }  // namespace quadopt

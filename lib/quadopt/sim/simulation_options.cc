@@ -49,7 +49,8 @@ struct SigmaField {
   bool is_angle = false;
 };
 
-// Takes a level's letter, a sigma for each field, or 0 for all of them.
+// Takes a level's letter, a multiple of the first level, a sigma for each
+// field, or 0 for all of them.
 void AddNoise(const std::string& name, const std::vector<SigmaField>& fields,
               const NoiseLevels& levels, const std::string& help,
               OptionTable* table) {
@@ -64,10 +65,15 @@ void AddNoise(const std::string& name, const std::vector<SigmaField>& fields,
       return;
     }
     if (words == Texts{"0"}) words.assign(fields.size(), "0");
+    if (words.size() == 1 && !levels.empty() && ParseDouble(words[0])) {
+      for (size_t i = 0; i < fields.size(); ++i)
+        *fields[i].value = ParseSigma(words[0], false) * levels[0].second[i];
+      return;
+    }
     if (words.size() != fields.size()) {
-      throw UsageError(fmt::format("give {}0 or {} sigmas",
-                                   levels.empty() ? "" : "L, M, H, ",
-                                   fields.size()));
+      throw UsageError(fmt::format(
+          "give {}0 or {} sigmas",
+          levels.empty() ? "" : "L, M, H, a multiple of L, ", fields.size()));
     }
     for (size_t i = 0; i < fields.size(); ++i) {
       *fields[i].value = ParseSigma(words[i], fields[i].is_angle);

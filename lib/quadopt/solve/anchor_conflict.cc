@@ -1,4 +1,5 @@
 #include "quadopt/solve/anchor_conflict.h"
+#include "quadopt/graph/labels.h"
 
 #include <fmt/format.h>
 
@@ -66,8 +67,9 @@ void AddAnchorLine(const Model& model, const Anchor& anchor,
           is_pose ? line_of(model.graph->poses[record])
                   : line_of(model.graph->landmarks[record]),
           {anchor.variable},
-          fmt::format("{} {} is fixed{}", is_pose ? "pose" : "landmark",
-                      model.IdOf(anchor.variable), remark),
+          NameVertex(model.VertexOf(anchor.variable),
+                     model.NameOf(anchor.variable)) +
+              " is fixed" + remark,
           conflict);
 }
 
@@ -126,11 +128,9 @@ std::optional<Diagnostic> DescribeAnchorConflict(const Model& whole,
     if (whole.IsPose(anchor.variable))
       return RotationOf(from).angularDistance(RotationOf(to));
     // Of a landmark, the turn of its normal or axis.
-    const ShapeTraits& traits =
-        Traits(whole.variables[anchor.variable].shape_class);
-    if (traits.principal_axis < 0) return 0.0;
-    const Eigen::Vector3d a = DirectionOf(traits, from.data());
-    const Eigen::Vector3d b = DirectionOf(traits, to.data());
+    const ShapeClass shape_class = whole.variables[anchor.variable].shape_class;
+    const Eigen::Vector3d a = Flat(shape_class, from.data()).direction;
+    const Eigen::Vector3d b = Flat(shape_class, to.data()).direction;
     return std::atan2(a.cross(b).norm(), std::abs(a.dot(b)));
   };
   SortByFallingKey(

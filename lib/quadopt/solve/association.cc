@@ -4,14 +4,17 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/stopwatch.h"
 #include "quadopt/graph/edit.h"
-#include "quadopt/graph/extent.h"
 #include "quadopt/graph/id_index.h"
+#include "quadopt/graph/labels.h"
+#include "quadopt/solve/merges.h"
 #include "quadopt/solve/names.h"
 #include "quadopt/solve/recognition/recognition.h"
+#include "quadopt/solve/recognition/seams.h"
 #include "quadopt/solve/stages.h"
 #include "quadopt/solve/write_back.h"
 
@@ -55,15 +58,50 @@ std::optional<VarianceFactors> ScalesShownBy(const Model& model,
   return VarianceFactors{scale, std::max(scale, 1.0)};
 }
 
-std::string Named(const Ambiguity::Place& place) {
-  return NameIds(place.are_poses ? "pose" : "landmark", place.ids);
+// Recognition knows only observations. To first order, a bearing with a range
+// is one of a point. Those of the graph's own keep their places.
+Graph WithSightsAsObservations(Graph graph, const Options& options) {
+  if (graph.bearing_ranges.empty()) return graph;
+  std::vector<int> restated;
+  std::vector<Observation> points;
+  const Model model = BuildModel(graph, options);
+  for (const Term& term : model.terms) {
+    if (term.kind != TermKind::kBearingRange) continue;
+    const BearingRange& sight = graph.bearing_ranges[term.record];
+    if (!sight.landmark || !sight.bearing || sight.range.value_or(0) == 0 ||
+        model.variables[term.variables[1]].shape_class != ShapeClass::kPoint)
+      continue;
+    const auto& [error, whitener] = term.As<BearingRangeError>();
+    Eigen::Matrix3d by_shift;
+    by_shift << 0, 1 / *sight.range, 0, 0, 0, 1 / *sight.range, 1, 0, 0;
+    by_shift *= error.pose_from_ray.rotation.conjugate().matrix();
+    Observation& point = points.emplace_back();
+    point.pose = sight.pose;
+    point.landmark = *sight.landmark;
+    point.line = sight.line;
+    point.shape.position =
+        error.pose_from_ray * Eigen::Vector3d(*sight.range, 0, 0);
+    point.noise.trusted = sight.noise.trusted;
+    point.noise.information =
+        ToUpperTriangle(by_shift.transpose() *
+                        Eigen::Matrix3d(whitener.Information()) * by_shift);
+    restated.push_back(term.record);
+  }
+  AppendAll(&points, &graph.observations);
+  KindNamed("bearing_ranges").Erase(restated, &graph);
+  return graph;
 }
 
 class Associator {
  public:
   // `stopped` turns true when options.on_progress asks to stop.
+  // `graph` must outlive this.
   Associator(const Options& options, const bool& stopped, const Graph& graph)
-      : options_(Preparatory(options)), stopped_(stopped), graph_(graph) {}
+      : options_(Preparatory(options)),
+        stopped_(stopped),
+        graph_(WithSightsAsObservations(graph, options_)),
+        seen_(Mapped(graph_.observations, &Observation::landmark)),
+        merges_(graph) {}
 
   void Run() {
     Summary solved = Solve();
@@ -73,62 +111,101 @@ class Associator {
           TrackLandmarks(*model, RejectedTerms(*model, solved));
       model.reset();
       Apply(tracked);
+      loops_closed_ += tracked.loops_closed;
       if (!tracked.same.empty()) solved = Solve();
       model = BuildModel(graph_, options_);
     }
     const Recognition recognition =
-        Recognize(*model, RejectedTerms(*model, solved),
-                  ScalesShownBy(*model, solved).value_or(VarianceFactors()),
-                  Scope::kEverywhere, [&] { return KeepsGoing(); });
-    model.reset();
-    Apply(recognition);
+        RecognizeEverywhere(std::move(model), solved);
+    loops_closed_ += recognition.loops_closed;
     // A search that was cut short says nothing of what it did not find.
     if (stopped_) return;
     WarnOfAmbiguities(recognition.ambiguities);
     if (recognition.ambiguities.empty()) WarnOfUnjoinedPoses(recognition.apart);
   }
 
-  Graph& graph() { return graph_; }
+  // Solves the merged graph as the caller asked. Views that then fail
+  // were merged wrongly. They are parted from the rest, and get one
+  // more chance to match.
+  Summary SolveAndTest(const Options& options, Graph* result) {
+    for (int round = 0;; ++round) {
+      *result = merges_.Applied(std::exchange(graph_, {}));
+      Summary summary = RunStages(options, result);
+      if (round == 2 || stopped_ || merges_.Sets().empty()) return summary;
+      graph_ = WithSightsAsObservations(*result, options_);
+      // The tests need the likelihood's optimum of the graph as they see it.
+      const bool is_same_solve =
+          IsLikelihood(options) && result->bearing_ranges.empty();
+      if (!UndoFailingMerges(is_same_solve ? summary : Solve())) return summary;
+      if (round > 0) continue;
+      graph_ = WithSightsAsObservations(merges_.Applied(graph_), options_);
+      const Summary solved = Solve();
+      RecognizeEverywhere(BuildModel(graph_, options_), solved);
+    }
+  }
+
+  void UniteExtents(Graph* graph) const {
+    merges_.UniteExtents(extents_, graph);
+  }
 
   void AddTo(Summary* summary) const {
-    for (const auto& entry : merged_) summary->merged.push_back(entry.second);
+    summary->merged = merges_.Sets();
     summary->loops_closed = loops_closed_;
     summary->recordings_joined = recordings_joined_;
     summary->diagnostics.insert(summary->diagnostics.begin(),
                                 diagnostics_.begin(), diagnostics_.end());
   }
 
-  // Once the graph is solved, as only then do the extents lie on each other.
-  void MergeExtents(Graph* graph) const {
-    const IdIndex poses(graph->poses);
-    const auto frame_of = [&](const Extent& extent) {
-      if (!extent.pose) return Rigid3();
-      return Normalized(
-          graph->poses[poses[*extent.pose]].world_from_pose.value_or(Rigid3()));
-    };
-    for (Landmark& landmark : graph->landmarks) {
-      const auto set = merged_.find(landmark.id);
-      if (set == merged_.end()) continue;
-      std::vector<Extent> parts;
-      for (const Id id : set->second) {
-        const auto known = extents_.find(id);
-        if (known == extents_.end()) continue;
-        const Extent& frame = parts.empty() ? known->second : parts[0];
-        const std::optional<Id> pose = frame.pose;
-        parts.push_back(Inverse(frame_of(frame)) * frame_of(known->second) *
-                        known->second);
-        parts.back().pose = pose;
-      }
-      if (parts.empty()) continue;
-      landmark.extent = UnionOf(parts);
-      // A sphere that is now seen all round needs none.
-      if (landmark.type == ShapeType::kSphere && !landmark.extent->arc)
-        landmark.extent.reset();
-    }
+ private:
+  std::string Named(const Ambiguity::Place& place) const {
+    return NameVertices(graph_, !place.are_poses, place.ids);
   }
 
- private:
   Summary Solve() { return RunStages(options_, &graph_); }
+
+  // In the solved graph: those beyond the gate, and those beyond a seam.
+  std::vector<int> FailingViews(const Summary& solved) const {
+    const Model model = BuildModel(graph_, options_);
+    const double variance =
+        ScalesShownBy(model, solved).value_or(VarianceFactors()).observations;
+    const Kernel gate(Kernel::Form::kTruncated,
+                      1 - options_.inlier_probability);
+    TermMask left_out = RejectedTerms(model, solved);
+    std::vector<int> failing;
+    for (int t = 0; t < model.num_observations; ++t) {
+      const Term& view = model.terms[t];
+      if (!left_out[t] &&
+          TermChi2(view, model.guess) <= variance * gate.Bend(view.rows()))
+        continue;
+      left_out.Set(t, model);
+      failing.push_back(view.record);
+    }
+    std::vector<int> beyond = ViewsBeyondSeams(model, left_out, variance);
+    AppendAll(&beyond, &failing);
+    return failing;
+  }
+
+  // A wrong merge bends the map, and makes right ones fail too. A robust solve
+  // tells them apart, but only a failure is worth one.
+  bool UndoFailingMerges(const Summary& solved) {
+    if (!Merges(merges_).UndoRejected(seen_, FailingViews(solved)))
+      return false;
+    Options robust = options_;
+    robust.robust = RobustLoss::kGnc;
+    const Summary tested = RunStages(robust, &graph_);
+    return !stopped_ && merges_.UndoRejected(seen_, FailingViews(tested));
+  }
+
+  Recognition RecognizeEverywhere(std::optional<Model> model,
+                                  const Summary& solved) {
+    Recognition recognition =
+        Recognize(*model, RejectedTerms(*model, solved),
+                  ScalesShownBy(*model, solved).value_or(VarianceFactors()),
+                  Scope::kEverywhere, [&] { return KeepsGoing(); });
+    model.reset();
+    Apply(recognition);
+    return recognition;
+  }
 
   bool KeepsGoing() {
     constexpr int kStepsBetweenReports = 256;
@@ -169,22 +246,10 @@ class Associator {
     for (const Landmark& landmark : graph_.landmarks) {
       if (landmark.extent) extents_[landmark.id] = *landmark.extent;
     }
-    for (const std::vector<int>& set : recognition.same) {
-      std::vector<Id> ids;
-      for (const int place : set) {
-        const Id id = graph_.landmarks[place].id;
-        if (const auto earlier = merged_.extract(id)) {
-          ids.insert(ids.end(), earlier.mapped().begin(),
-                     earlier.mapped().end());
-        } else {
-          ids.push_back(id);
-        }
-      }
-      std::sort(ids.begin(), ids.end());
-      merged_[ids[0]] = ids;
-    }
+    for (const std::vector<int>& set : recognition.same)
+      merges_.Join(
+          Mapped(set, [&](int place) { return graph_.landmarks[place].id; }));
     MergeLandmarks(recognition.same, &graph_);
-    loops_closed_ += recognition.loops_closed;
     recordings_joined_ += recognition.recordings_joined;
   }
 
@@ -229,16 +294,17 @@ class Associator {
              "where it "
              "shares four landmarks or more with another, and more if they are "
              "plain walls",
-             NameIds("pose", poses)),
+             NameVertices(graph_, false, poses)),
          {},
          poses});
   }
 
   const Options options_;
   const bool& stopped_;
-  Graph graph_;
-  std::map<Id, Extent> extents_;          // Of the input's landmarks.
-  std::map<Id, std::vector<Id>> merged_;  // Each set, under its lowest id.
+  Graph graph_;  // As recognition sees it.
+  const std::vector<Id> seen_;
+  Merges merges_;
+  std::map<Id, Extent> extents_;  // Of the input's landmarks.
   int loops_closed_ = 0;
   int recordings_joined_ = 0;
   Diagnostics diagnostics_;
@@ -259,14 +325,17 @@ Summary AssociateAndSolve(const Options& options, Graph* graph) {
   };
   Associator associator(stoppable, stopped, *graph);
   associator.Run();
-  Summary summary = RunStages(stoppable, &associator.graph());
+  Graph result;
+  // The test needs the observations.
+  stoppable.discard_observations = false;
+  Summary summary = associator.SolveAndTest(stoppable, &result);
   if (stopped) {
     summary.status = Status::kInterrupted;
     summary.stop_reason = "interrupted";
   }
-  associator.MergeExtents(&associator.graph());
+  associator.UniteExtents(&result);
   associator.AddTo(&summary);
-  *graph = std::move(associator.graph());
+  *graph = std::move(result);
   summary.solve_seconds = stopwatch.Seconds();
   return summary;
 }

@@ -115,6 +115,30 @@ void DescribeDoubtfulShapes(const Optimum& optimum, double variance,
       "rejected. Check their sigmas and the shape's type, or give it a guess"));
 }
 
+// Planes that meet have every distance, so such a relation is met for nothing.
+void DescribeMeetingPlanes(const Optimum& optimum, Diagnostics* diagnostics) {
+  const Model& model = optimum.model;
+  Diagnostic diagnostic = {"not_parallel",
+                           "a distance is stated to a plane that is not "
+                           "parallel, so it holds in one "
+                           "place only. Check the ids:"};
+  int count = 0;
+  for (const Term& term : model.terms) {
+    if (term.kind != TermKind::kRelation ||
+        !model.graph->relations[term.record].distance)
+      continue;
+    const auto flat = [&](int slot) {
+      const int v = term.variables[slot];
+      return Flat(model.variables[v].shape_class,
+                  optimum.solution.state[v].data());
+    };
+    if (!HaveGap(flat(0), flat(1)) && ++count <= static_cast<int>(kMaxListed))
+      AddLine(model, term, "states one", &diagnostic);
+  }
+  diagnostic.numbers["count"] = count;
+  if (count > 0) diagnostics->push_back(diagnostic);
+}
+
 Diagnostic DescribeDoubt(const Model& whole, const Doubt& doubt) {
   Diagnostic diagnostic;
   const auto line = [&](int term, const char* predicate) {
@@ -199,6 +223,7 @@ void DescribeFit(const Model& whole, const Optimum& optimum,
       is_poor || hides_outliers || !mass_rejection.empty(), context);
   if (!misreading.empty()) return AppendAll(&misreading, diagnostics);
   if (!solution.converged()) return;
+  DescribeMeetingPlanes(optimum, diagnostics);
   const std::string misfit = fmt::format(
       "chi2 {:.6g} is far above its {} degrees of freedom: ", chi2, dof);
   std::map<std::string, double> numbers = {{"chi2", chi2},

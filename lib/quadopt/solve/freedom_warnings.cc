@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/solve/names.h"
 #include "quadopt/solve/thresholds.h"
 
@@ -79,6 +80,24 @@ Ties TiesOf(const Model& model, const FreeGroup& group,
   return ties;
 }
 
+// A mount that only priors on positions use has no rotation to speak of.
+bool IsTurnOfAntenna(const Model& model, const Freedom& freedom, int variable) {
+  const IndexRange terms = model.TermsOf(variable);
+  const auto is_on_position = [&](int t) {
+    const Term& term = model.terms[t];
+    return term.kind == TermKind::kPosePrior &&
+           term.As<PosePriorError>().error.Rows().rotation == 0;
+  };
+  const auto only_turns = [&](const FreeVariable& free) {
+    return free.variable == variable &&
+           free.directions.rows() == (model.IsPlanar() ? 1 : 3);
+  };
+  return model.variables[variable].is_mount &&
+         std::all_of(terms.begin(), terms.end(), is_on_position) &&
+         std::any_of(freedom.variables.begin(), freedom.variables.end(),
+                     only_turns);
+}
+
 // A sentence with its subject left out, for one subject and for several.
 struct Predicate {
   std::string of_one;
@@ -137,6 +156,7 @@ void DescribeFreedom(const Model& model, const Freedom& freedom,
   std::vector<std::pair<Predicate, std::vector<int>>> sentences;
   std::map<std::pair<bool, Predicate>, size_t> places;
   for (const FreeGroup& group : freedom.groups) {
+    if (IsTurnOfAntenna(model, freedom, group.variables[0])) continue;
     const Predicate predicate = DescribeGroup(model, group, rejected);
     const int lead = group.variables[0];
     if (IdsOf(model, group.variables).size() > 1) {
@@ -174,6 +194,17 @@ void DescribeAmbiguity(const Model& model, const Solution& solution,
             std::string(" ambiguous: turned another way, the observations fit "
                         "as well, and no guess or odometry decides. The turn "
                         "nearest the neighbouring pose was taken")));
+  }
+  for (const bool of_poses : {true, false}) {
+    const std::vector<int> mirrored = Filtered(
+        solution.mirrored, [&](int v) { return model.IsPose(v) == of_poses; });
+    if (mirrored.empty()) continue;
+    diagnostics->push_back(About(
+        model, mirrored, "mirror_image",
+        fmt::format("a mirror image of {{}} fits about as well: the ranges "
+                    "were measured from places nearly in one {}. A guess "
+                    "chooses the side, and a bearing or a prior would prove it",
+                    model.IsPlanar() ? "line" : "plane")));
   }
   if (!solution.weak_poses.empty()) {
     diagnostics->push_back(

@@ -4,8 +4,9 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/input_error.h"
-#include "quadopt/graph/references.h"
+#include "quadopt/graph/labels.h"
 #include "quadopt/solve/thresholds.h"
 
 namespace quadopt {
@@ -18,6 +19,18 @@ std::vector<Id> IdsOf(const Model& model, const std::vector<int>& variables) {
   }
   std::sort(ids.begin(), ids.end());
   return ids;
+}
+
+std::vector<Vertex> VerticesOf(const Model& model, const Term& term) {
+  return Mapped(term.Tied(), [&](int v) { return model.VertexOf(v); });
+}
+
+std::vector<std::string> NamesOfVertices(const Model& model, const Term& term) {
+  const IndexRange tied = term.Tied();
+  if (std::all_of(tied.begin(), tied.end(),
+                  [&](int v) { return model.NameOf(v).empty(); }))
+    return {};
+  return Mapped(tied, [&](int v) { return model.NameOf(v); });
 }
 
 void AddLine(const Model& model, int line, const std::vector<int>& variables,
@@ -35,11 +48,10 @@ void AddLine(const Model& model, int line, const std::vector<int>& variables,
 
 void AddLine(const Model& model, const Term& term, const std::string& predicate,
              Diagnostic* diagnostic) {
-  std::vector<Id> tied(term.arity());
-  for (int i = 0; i < term.arity(); ++i)
-    tied[i] = model.IdOf(term.variables[i]);
   AddLine(model, term.line, {term.variables, term.variables + term.arity()},
-          NameMeasurement(NamesOf(term.kind), tied) + " " + predicate,
+          NameMeasurement(NamesOf(term.kind).phrase, VerticesOf(model, term),
+                          NamesOfVertices(model, term)) +
+              " " + predicate,
           diagnostic);
 }
 
@@ -49,7 +61,7 @@ Diagnostic About(const Model& model, const std::vector<int>& variables,
   const std::vector<Id> ids = IdsOf(model, variables);
   Diagnostic diagnostic = {
       code, fmt::format(fmt::runtime(pattern),
-                        NameIds(are_poses ? "pose" : "landmark", ids))};
+                        NameVertices(*model.graph, !are_poses, ids))};
   (are_poses ? diagnostic.poses : diagnostic.landmarks) = ids;
   return diagnostic;
 }

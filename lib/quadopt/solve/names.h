@@ -13,6 +13,10 @@ namespace quadopt {
 // Rising, of those variables that are of the first one's kind.
 std::vector<Id> IdsOf(const Model& model, const std::vector<int>& variables);
 
+std::vector<Vertex> VerticesOf(const Model& model, const Term& term);
+// Empty if none of them has one.
+std::vector<std::string> NamesOfVertices(const Model& model, const Term& term);
+
 // Adds a line to the message, "FILE:LINE: `text`", and the line and the
 // variables to what the diagnostic is about.
 void AddLine(const Model& model, int line, const std::vector<int>& variables,

@@ -3,6 +3,8 @@
 // What a caller can ask of Optimize().
 
 #include <functional>
+#include <string>
+#include <vector>
 
 namespace quadopt {
 
@@ -22,9 +24,9 @@ enum class Initialization {
   kGiven,  // Descends from the graph's values.
 };
 
-// Applies to observations, to priors with a position, and to loop closures:
-// edges between poses that are not neighbours in id order. Noise::trusted
-// overrides that for one measurement.
+// Applies to observations, bearings and ranges, to priors with a position, and
+// to loop closures: edges between poses that are not neighbours in id order.
+// Noise::trusted overrides that for one measurement.
 enum class RobustLoss { kNone, kHuber, kCauchy, kGnc };
 
 enum class Jacobians { kAnalytic, kAutodiff };
@@ -74,6 +76,9 @@ struct Options {
   // Fills in Summary::kinds, and looks for the cause of a misfit, which can
   // take further solves. Turn it off where nobody reads the summary.
   bool explain_fit = true;
+  // Entries "A,B" for Summary::measured. Each of the two is a name,
+  // "pose:ID", "landmark:ID", or an id: a landmark's, if one has it.
+  std::vector<std::string> measure = {};
 };
 
 // Whether the options ask for the decomposed errors over their sigmas. That is

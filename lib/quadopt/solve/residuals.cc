@@ -1,10 +1,8 @@
 #include "quadopt/solve/residuals.h"
 
-#include <algorithm>
-
-#include "quadopt/base/containers/lists.h"
-#include "quadopt/graph/references.h"
+#include "quadopt/graph/labels.h"
 #include "quadopt/solve/model/evaluate.h"
+#include "quadopt/solve/names.h"
 #include "quadopt/solve/stages.h"
 #include "quadopt/solve/write_back.h"
 
@@ -16,6 +14,13 @@ std::optional<Eigen::Vector3d> MeasuredPlace(const Model& model,
   const int first = term.variables[0];
   if (term.IsView())
     return ToRigid3(model.guess[first].data()) * SeenAt(term) + model.origin;
+  if (term.kind == TermKind::kBearingRange) {
+    return ToRigid3(model.guess[first]) *
+               term.As<BearingRangeError>().error.Seen(
+                   model.guess[first].data(),
+                   model.guess[term.variables[1]].data()) +
+           model.origin;
+  }
   if (model.variables[first].is_mount) return std::nullopt;
   const MeasurementKind& kind =
       *MeasurementKinds()[static_cast<int>(term.kind)];
@@ -27,9 +32,8 @@ Residual ResidualOf(const Model& model, const Term& term) {
   residual.list = NamesOf(term.kind).list;
   residual.index = term.record;
   residual.line = term.line;
-  for (int i = 0; i < term.arity(); ++i)
-    residual.variables.push_back(
-        {model.IdOf(term.variables[i]), !model.IsPose(term.variables[i])});
+  residual.variables = VerticesOf(model, term);
+  residual.names = NamesOfVertices(model, term);
   SmallVector error(kMaxErrorRows);
   const RowCounts rows =
       term.error->Evaluate(term.BlocksIn(model.guess).data(), error.data());
@@ -54,10 +58,7 @@ std::vector<Residual> Residuals(const Graph& graph, const Options& options,
   std::vector<Residual> residuals;
   residuals.reserve(model.terms.size());
   for (const Term& term : model.terms) {
-    if (!std::all_of(term.variables, term.variables + term.arity(), [&](int v) {
-          return model.variables[v].has_guess || model.variables[v].is_mount;
-        }))
-      continue;
+    if (!HasGuesses(model, term)) continue;
     residuals.push_back(ResidualOf(model, term));
     residuals.back().rejected = WasRejected(summary, term.kind, term.record);
   }
@@ -65,12 +66,9 @@ std::vector<Residual> Residuals(const Graph& graph, const Options& options,
 }
 
 std::string Name(const Residual& residual) {
-  const auto tied = Mapped(residual.variables, &Residual::Variable::id);
-  for (const MeasurementKind* kind : MeasurementKinds()) {
-    if (kind->names.list == residual.list)
-      return NameMeasurement(kind->names, tied);
-  }
-  return "a measurement";
+  if (residual.variables.empty()) return "a measurement";
+  return NameMeasurement(KindNamed(residual.list).names.phrase,
+                         residual.variables, residual.names);
 }
 
 }  // namespace quadopt

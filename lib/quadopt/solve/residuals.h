@@ -14,10 +14,7 @@
 namespace quadopt {
 
 struct Residual {
-  struct Variable {
-    Id id = 0;
-    bool is_landmark = false;
-  };
+  using Variable = Vertex;
 
   std::string_view
       list;       // What a file calls its kind's list, such as "odometry".
@@ -35,6 +32,7 @@ struct Residual {
   // In the world: where a view saw its landmark, or where a prior puts its
   // variable.
   std::optional<Eigen::Vector3d> place;
+  std::vector<std::string> names = {};  // Of `variables`, if any has one.
 };
 
 // One for each measurement that has information, and whose poses and landmarks

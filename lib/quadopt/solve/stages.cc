@@ -11,6 +11,7 @@
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/stopwatch.h"
+#include "quadopt/graph/labels.h"
 #include "quadopt/solve/baseline.h"
 #include "quadopt/solve/descent/rigid_links.h"
 #include "quadopt/solve/fit_warnings.h"
@@ -57,12 +58,8 @@ void FreeObservations(Graph* graph) {
 
 // The terms whose variables do not all have a guess.
 TermMask TermsWithoutGuess(const Model& model) {
-  TermMask mask;
-  for (int v = 0; v < model.num_variables(); ++v) {
-    if (model.variables[v].has_guess || model.variables[v].is_mount) continue;
-    for (const int t : model.TermsOf(v)) mask.Set(t, model);
-  }
-  return mask;
+  return TermsWhere(model,
+                    [&](const Term& term) { return !HasGuesses(model, term); });
 }
 
 void RequireGuesses(const Model& model) {
@@ -72,7 +69,7 @@ void RequireGuesses(const Model& model) {
                    model.graph->poses[model.variables[*pose].record].line,
                    fmt::format("pose {} has no guess to descend from; give it "
                                "one, or use `init: auto`",
-                               model.IdOf(*pose)));
+                               Label(model.IdOf(*pose), model.NameOf(*pose))));
 }
 
 void RequireFinite(const Model& model, const Solution& solution) {
@@ -112,7 +109,7 @@ State DescendOnBaseline(const Model& baseline, bool searched, Context* context,
   if (!summary->drifted_landmarks.empty()) {
     summary->diagnostics.push_back(
         {"drifted_landmarks",
-         NameIds("landmark", summary->drifted_landmarks) +
+         NameVertices(*baseline.graph, true, summary->drifted_landmarks) +
              " drifted to another kind of quadric, as the full "
              "parameterization "
              "allows",

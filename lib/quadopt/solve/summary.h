@@ -2,6 +2,8 @@
 
 // What Optimize() tells its caller.
 
+#include <array>
+#include <cmath>
 #include <map>
 #include <string>
 #include <string_view>
@@ -41,6 +43,20 @@ struct KindFit {
   double noise_scale = 1;
 };
 
+// How far apart two poses or landmarks are. What they do not have is NaN, and
+// so is a sigma where the data leaves that value free.
+struct Separation {
+  std::array<Vertex, 2> ends;
+  std::array<std::string, 2> names;
+  std::string between;  // What the distance runs between, in words.
+  double distance = NAN;
+  double distance_sigma = NAN;
+  // Between normals or axes, up to pi / 2, and 0 for an axis along a plane.
+  // Between poses, that of the turn from one to the other.
+  double angle = NAN;
+  double angle_sigma = NAN;
+};
+
 struct Summary {
   Status status = Status::kConverged;
   std::string stop_reason;
@@ -75,12 +91,13 @@ struct Summary {
   std::vector<std::vector<Id>> merged = {};
   int loops_closed = 0;
   int recordings_joined = 0;  // Each to another, which then share a frame.
-  // For Graph::other_measurements, under the same names.
+  // For the other lists, such as "bearing_ranges", under their names.
   std::map<std::string, std::vector<int>, std::less<>> rejected_others = {};
   Diagnostics diagnostics = {};     // One for each of `warnings`.
   std::vector<KindFit> kinds = {};  // Those that the graph has.
   // What one factorization takes, in operations on the blocks of two variables.
   double factorization_work = 0;
+  std::vector<Separation> measured = {};  // One for each of Options::measure.
 };
 
 // The rising indices of what was rejected from the list that a file calls

@@ -5,13 +5,6 @@
 namespace quadopt {
 namespace {
 
-// From a variable's steps to those that the graph's results are over, which in
-// a planar graph are still those of space.
-SmallMatrix ResultSteps(const Model& model, int variable) {
-  const Layout& layout = *model.variables[variable].layout;
-  return OwnSteps(layout).leftCols(model.IsPose(variable) ? 6 : 3);
-}
-
 UpperTriangle CovarianceOf(const Model& model, int variable,
                            const Eigen::MatrixXd& covariance) {
   if (!model.IsPlanar()) return ToUpperTriangle(covariance);
@@ -50,16 +43,24 @@ void WritePose(const Model& model, int variable, const Block& block,
 
 void WriteShape(const Shape& shape, bool with_frame, ShapeRecord* record) {
   const std::optional<Eigen::Quaterniond> stated = record->quaternion;
+  const bool has_quaternion_alone = stated && !record->direction;
   *record = ToRecord(shape);
   if (Traits(shape.shape_class).NumVisibleAxes() == 0) {
     record->quaternion = stated;
-  } else if (with_frame || stated) {
-    record->direction.reset();
+  } else if (with_frame || has_quaternion_alone) {
+    if (has_quaternion_alone) record->direction.reset();
     record->quaternion = shape.frame_from_shape.rotation;
   }
 }
 
 }  // namespace
+
+SmallMatrix ResultSteps(const Model& model, int variable) {
+  const Layout& layout = *model.variables[variable].layout;
+  if (!model.IsPlanar())
+    return SmallMatrix::Identity(layout.num_steps, layout.num_steps);
+  return OwnSteps(layout).leftCols(model.IsPose(variable) ? 6 : 3);
+}
 
 void WriteValues(const Model& model, const State& state, bool with_frames,
                  Graph* graph) {

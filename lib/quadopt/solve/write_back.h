@@ -9,6 +9,10 @@
 
 namespace quadopt {
 
+// From a variable's steps to those that the graph's results are over, which in
+// a planar graph are still those of space.
+SmallMatrix ResultSteps(const Model& model, int variable);
+
 // What did not move keeps its very digits, and what nothing measures or guesses
 // stays without a value. With `with_frames`, landmarks get quaternions, which
 // name the axes that their covariances refer to.

@@ -65,6 +65,52 @@ double LargestDistance(const Graph& a, const Graph& b) {
   return largest;
 }
 
+SimulationOptions Untracked(int seed) {
+  SimulationOptions options = Revisited(WorldKind::kRing);
+  options.seed = seed;
+  options.poses = 150;
+  options.untracked = true;
+  options.classes = {
+      ShapeClass::kPlane, ShapeClass::kCircularCylinder, ShapeClass::kPoint,
+      ShapeClass::kPlane, ShapeClass::kCircularCylinder, ShapeClass::kSphere,
+      ShapeClass::kLine,  ShapeClass::kCircularCone};
+  return options;
+}
+
+TEST(Association, AMergeThatBendsTheMapIsUndone) {
+  // Tracking takes two walls here for one, though they are 17 degrees apart.
+  SimulationOptions options = Untracked(8);
+  options.odometry_noise = {0.03, 0.15};
+  Graph graph = Simulate(options).graph;
+  EXPECT_EQ(Associate(&graph).merged, TrueSets(options));
+}
+
+TEST(Association, WallsThatAreNearlyInLineArePartedAtTheirSeam) {
+  // No view of the two is far enough out to be rejected.
+  SimulationOptions options = Untracked(24);
+  options.observation_noise = {0.05, 0.15, 0.04};
+  Graph graph = Simulate(options).graph;
+  Associate(&graph);
+  EXPECT_LT(LargestDistance(graph, SolvedWithTrueIds(options)), 0.1);
+}
+
+TEST(Association, PointsSeenByBearingAndRangeCloseALoop) {
+  SimulationOptions options = Revisited(WorldKind::kRing);
+  options.classes = {ShapeClass::kPoint};
+  Graph graph = Simulate(options).graph;
+  for (const Observation& seen : std::exchange(graph.observations, {})) {
+    BearingRange& sight = graph.bearing_ranges.emplace_back();
+    sight.pose = seen.pose;
+    sight.landmark = seen.landmark;
+    sight.bearing = seen.shape.position;
+    sight.range = seen.shape.position->norm();
+    sight.noise.sigma = {0.05 / *sight.range, 0.05, {}};
+  }
+  EXPECT_EQ(Associate(&graph).merged, TrueSets(options));
+  EXPECT_THAT(graph.observations, IsEmpty());
+  EXPECT_EQ(graph.bearing_ranges.size(), 1800);
+}
+
 TEST(Association, ALoopEndsAtTheOptimumOfTheTrueIds) {
   const SimulationOptions options = Revisited(WorldKind::kRing);
   Simulation world = Simulate(options);

@@ -78,12 +78,12 @@ std::string PlaceInFile(const Graph& graph, const Residual& residual,
   }
   std::string file = graph.file;
   int first = 0;
-  for (const SourceFile& source : extras.sources) {
-    if (residual.index >= first) file = source.name;
-    first += source.records.at(residual.list);
+  for (const GraphInput& input : extras.inputs) {
+    if (residual.index >= first) file = input.file;
+    first += input.counts.at(residual.list);
   }
   // Merging landmarks drops relations, after which counting tells nothing.
-  if (first != SourceFile(graph).records.at(residual.list)) file = graph.file;
+  if (first != KindNamed(residual.list).Count(graph)) file = graph.file;
   return residual.line > 0 ? fmt::format("{}:{}", file, residual.line) : file;
 }
 
@@ -171,6 +171,7 @@ PageValue PackLandmarks(const Review& review, const std::vector<int>& places,
                        {"middle", ListOf(MiddleOf(patch) - frame.origin)},
                        {"views", fit.views},
                        {"residual", NumberOrNull(fit.rms_residual)}};
+    if (!landmark.name.empty()) entry["name"] = landmark.name;
     if (fit.shape) DescribeShape(*fit.shape, fit.precision, &entry);
     if (patch.is_measured && HasEnds(patch))
       entry["length"] = patch.high - patch.low;
@@ -230,11 +231,6 @@ PageValue PackPrecisions(const Review& review, const std::vector<int>& places,
   return {{"ellipsoids", ellipsoids.Base64()},
           {"shifts", shifts.Base64()},
           {"turns", turns.Base64()}};
-}
-
-SourceFile::SourceFile(const Graph& graph) : name(graph.file) {
-  for (const MeasurementKind* kind : MeasurementKinds())
-    records[kind->names.list] = kind->Count(graph);
 }
 
 PageValue PackMeasurements(const Review& review, const PageExtras& extras,

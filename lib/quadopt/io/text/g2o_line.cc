@@ -167,6 +167,12 @@ UpperTriangle PlanarInformation(const UpperTriangle& information) {
   return planar;
 }
 
+UpperTriangle InSpace(const double* planar) {
+  UpperTriangle spatial(21, 0);
+  for (const int place : kPlanarPlaces) spatial[place] = *planar++;
+  return spatial;
+}
+
 UpperTriangle RereadRowByRow(const UpperTriangle& from_toro) {
   UpperTriangle information = from_toro;
   for (int i = 0; i < 6; ++i)

@@ -48,6 +48,9 @@ std::vector<double> PoseValues(const Rigid3& pose, Dialect dialect);
 // What information on a pose or a position says of the plane, row by row.
 UpperTriangle PlanarInformation(const UpperTriangle& information);
 
+// The reverse, for the 6 numbers of a pose.
+UpperTriangle InSpace(const double* planar);
+
 // rtabmap writes EDGE2's information row by row, and not in TORO's order. Reads
 // an edge's 21 numbers again in that way.
 UpperTriangle RereadRowByRow(const UpperTriangle& from_toro);

@@ -45,6 +45,12 @@ void G2oRecords::Add(const G2oLine& line, size_t expected) {
     case Tag::kMountedPlaneEdge:
     case Tag::kLineEdge:
       return AddObservation(line, expected);
+    case Tag::kCovarianceEdge:
+    case Tag::kCovariancePointEdge:
+      return AddCovarianceEdge(line);
+    case Tag::kBearingEdge:
+    case Tag::kBearingRangeEdge:
+      return AddBearing(line);
     case Tag::kNormalPrior:
     case Tag::kDistancePrior:
       return AddPlanePrior(line);
@@ -115,6 +121,37 @@ void G2oRecords::AddObservation(const G2oLine& line, size_t expected) {
     shape = PlaneFromG2o(values);
     information = PlaneInformationFromG2o(shape, TailOf(line));
     if (tag == Tag::kMountedPlaneEdge) observation.mount = line.ids[2];
+  }
+}
+
+void G2oRecords::AddCovarianceEdge(const G2oLine& line) {
+  const double* values = line.values.data();
+  if (line.layout->tag == Tag::kCovarianceEdge) {
+    Odometry& edge = AddRecord(line, 0, &graph_.odometry);
+    edge.from = line.ids[0];
+    edge.to = line.ids[1];
+    edge.from_from_to = TransformOf(line);
+    edge.noise.covariance = InSpace(values + 3);
+    return;
+  }
+  Observation& point = AddRecord(line, 0, &graph_.observations);
+  point.pose = line.ids[0];
+  point.landmark = line.ids[1];
+  point.shape.position = {values[0], values[1], 0};
+  point.noise.covariance = {values[2], values[3], 0, values[4], 0, 0};
+}
+
+void G2oRecords::AddBearing(const G2oLine& line) {
+  const double* values = line.values.data();
+  BearingRange& sight = AddRecord(line, 0, &graph_.bearing_ranges);
+  sight.pose = line.ids[0];
+  sight.landmark = line.ids[1];
+  sight.bearing = {std::cos(values[0]), std::sin(values[0]), 0};
+  if (line.layout->tag == Tag::kBearingRangeEdge) {
+    sight.range = values[1];
+    sight.noise.sigma = {values[2], values[3], {}};
+  } else if (line.has_tail) {
+    sight.noise.information = {values[1], 0, 0};
   }
 }
 
@@ -258,6 +295,33 @@ void G2oRecords::NoteIgnoredOffset(const Entry& entry, int line) {
        &file_);
 }
 
+// rtabmap names the point first, and writes the translation of the inverse.
+void G2oRecords::TurnInvertedPointEdges(const IdIndex& landmarks) {
+  const IdIndex poses(graph_.poses);
+  std::vector<int> lines;
+  for (const Entry& entry : observations_) {
+    Observation& seen = graph_.observations[entry.place];
+    if (entry.layout->tag != Tag::kPointEdge || poses[seen.pose] >= 0 ||
+        landmarks[seen.pose] < 0 || poses[seen.landmark] < 0 ||
+        landmarks[seen.landmark] >= 0)
+      continue;
+    std::swap(seen.pose, seen.landmark);
+    seen.shape.position = Eigen::Vector3d::Zero() - *seen.shape.position;
+    lines.push_back(seen.line);
+  }
+  if (lines.empty()) return;
+  Warn(options_,
+       DiagnosticAt(
+           "inverted_point_edges", graph_.file, lines[0],
+           fmt::format(
+               "{} edges name the point before the pose, as rtabmap writes "
+               "them, and are read as the point at minus their position. If "
+               "its links had a rotation, only their lengths are right",
+               lines.size()),
+           {{"count", lines.size()}}),
+       &file_);
+}
+
 void G2oRecords::FinishObservation(const Entry& entry,
                                    const IdIndex& landmarks) {
   Observation& observation = graph_.observations[entry.place];
@@ -316,6 +380,7 @@ void G2oRecords::FinishRelation(const Entry& entry, const IdIndex& landmarks) {
 
 void G2oRecords::Finish(const SigmaTable& sigmas) {
   const IdIndex landmarks(graph_.landmarks);
+  TurnInvertedPointEdges(landmarks);
   for (const Entry& entry : observations_) {
     RestoreSigma(sigmas, entry.layout->tag,
                  &graph_.observations[entry.place].noise);

@@ -33,12 +33,15 @@ class G2oRecords {
 
   void AddVertex(const G2oLine& line, size_t expected);
   void AddObservation(const G2oLine& line, size_t expected);
+  void AddCovarianceEdge(const G2oLine& line);
+  void AddBearing(const G2oLine& line);
   void AddPosePrior(const G2oLine& line);
   void AddPlanePrior(const G2oLine& line);
   void AddRelation(const G2oLine& line);
   void AddPointPriors();
   const Landmark* RequireType(const IdIndex& landmarks, Id id, ShapeType type,
                               const Entry& entry, int line) const;
+  void TurnInvertedPointEdges(const IdIndex& landmarks);
   void FinishObservation(const Entry& entry, const IdIndex& landmarks);
   void FinishPosePrior(const Entry& entry);
   void FinishPlanePrior(const Entry& entry, const IdIndex& landmarks);

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <limits>
 #include <set>
 
 #include "quadopt/base/words.h"
@@ -63,9 +64,9 @@ class TextGraphReader {
     cut_off.Finish(lines_, ends_in_value, options_, &file_);
     numbers_.Finish();
     g2o_.Finish(sigmas_);
-    if (graph_.poses.empty()) AddPosesThatEdgesName();
+    AddVerticesThatEdgesName();
     FinishVertices();
-    Validate(graph_);
+    if (!options_.shared_ids) Validate(graph_);
     RemoveLandmarkOffset();
     NoteCarriedLines();
     source_->poses = graph_.poses;
@@ -231,23 +232,30 @@ class TextGraphReader {
 
   void LoadFields(WordCursor* words) {
     record_.Start(Line());
-    lowered_keys_.clear();
+    rewritten_words_.clear();
     while (!words->AtEnd()) {
-      std::string_view word = words->Word();
+      std::string_view word = words->WordWithQuotes();
       // Numbers are most of the words, and need no search.
       const size_t equals = word[0] < 'A' ? word.npos : word.find('=');
       if (equals != word.npos) {
         std::string_view key = word.substr(0, equals);
         if (std::any_of(key.begin(), key.end(),
                         [](char c) { return c >= 'A' && c <= 'Z'; })) {
-          key = lowered_keys_.emplace_back(Lowercase(key));
+          key = rewritten_words_.emplace_back(Lowercase(key));
         }
         const size_t dot = key.find('.');
         record_.AddField(dot == key.npos ? "" : key.substr(0, dot),
                          key.substr(dot + 1), Line());
         word.remove_prefix(equals + 1);
       }
-      if (!word.empty()) record_.AddWord(word);
+      if (StartsWith(word, "\"")) {
+        const std::optional<std::string> text = FromJsonString(word);
+        if (!text)
+          Fail(Quoted(word) + " is no text in quotes, as JSON has it in UTF-8");
+        record_.AddWord(rewritten_words_.emplace_back(*text));
+      } else if (!word.empty()) {
+        record_.AddWord(word);
+      }
     }
   }
 
@@ -279,6 +287,8 @@ class TextGraphReader {
     Noise noise;
     record_.Read(&noise);
     if (noise.trusted) Fail("trusted belongs on a measurement's own line");
+    if (!noise.covariance.empty())
+      Fail("a covariance belongs on a measurement's own line");
     if (noise.kernel) Fail("a kernel belongs on a measurement's own line");
     const std::vector<double>& diagonal = noise.information;
     if (layout == nullptr || !layout->HasFixedLayout() ||
@@ -295,29 +305,45 @@ class TextGraphReader {
     }
   }
 
-  // Some pose graphs are published as edges alone.
-  void AddPosesThatEdgesName() {
-    if (!source_->carried_lines.empty()) return;
-    std::map<Id, int> lines;
-    for (const Odometry& edge : graph_.odometry) {
-      lines.emplace(edge.from, edge.line);
-      lines.emplace(edge.to, edge.line);
-    }
-    for (const auto& [id, line] : lines) {
-      Pose& pose = graph_.poses.emplace_back();
-      pose.id = id;
-      pose.line = line;
-    }
-    if (lines.empty()) return;
-    Warn(
-        options_,
-        DiagnosticAt(
-            "no_vertices", graph_.file, graph_.odometry.front().line,
-            fmt::format("the file has no vertices; the {} poses that its edges "
-                        "name start with no guess",
-                        lines.size()),
-            {{"count", lines.size()}}),
-        &file_);
+  // Some graphs are published as edges alone. In the plane, their landmarks
+  // can only be points.
+  void AddVerticesThatEdgesName() {
+    const bool lacks_poses = graph_.poses.empty();
+    const bool lacks_points = graph_.landmarks.empty() && graph_.planar;
+    if (!source_->carried_lines.empty() || !(lacks_poses || lacks_points))
+      return;
+    std::map<Id, int> poses;
+    std::map<Id, int> points;
+    int first_line = std::numeric_limits<int>::max();
+    ForEachMeasurement(graph_, [&](const AnyMeasurement& each) {
+      ForEachTie(each, [&](Role role, Id id) {
+        const bool is_point = role == Role::kLandmark;
+        if (!(is_point ? lacks_points : lacks_poses)) return;
+        (is_point ? points : poses).emplace(id, each.line);
+        first_line = std::min(first_line, each.line);
+      });
+    });
+    const auto add = [](const std::map<Id, int>& lines, auto* records) {
+      for (const auto& [id, line] : lines) {
+        records->emplace_back().id = id;
+        records->back().line = line;
+      }
+    };
+    add(poses, &graph_.poses);
+    add(points, &graph_.landmarks);
+    if (poses.empty() && points.empty()) return;
+    std::vector<std::string> counts;
+    if (!poses.empty()) counts.push_back(fmt::format("{} poses", poses.size()));
+    if (!points.empty())
+      counts.push_back(fmt::format("{} points", points.size()));
+    Warn(options_,
+         DiagnosticAt("no_vertices", graph_.file, first_line,
+                      fmt::format("the file has no vertices{}; the {} that its "
+                                  "edges name start with no guess",
+                                  lacks_poses ? "" : " for points",
+                                  fmt::join(counts, " and ")),
+                      {{"count", poses.size() + points.size()}}),
+         &file_);
   }
 
   void FinishVertices() {
@@ -361,6 +387,9 @@ class TextGraphReader {
       if (!is_pose && data.time) FailAt(data.line, "a landmark has no time");
       if (!is_pose && data.auxiliary)
         FailAt(data.line, "only a pose can be auxiliary");
+      if (!data.name.empty())
+        (is_pose ? graph_.poses[place].name : graph_.landmarks[place].name) =
+            data.name;
       if (data.time) graph_.poses[place].time = data.time;
       if (data.auxiliary) graph_.poses[place].auxiliary = true;
       (is_pose ? graph_.poses[place].uncertainty
@@ -403,7 +432,7 @@ class TextGraphReader {
 
   std::string last_word_;
   const TagLayout* last_layout_ = nullptr;
-  std::deque<std::string> lowered_keys_;
+  std::deque<std::string> rewritten_words_;
   SigmaTable sigmas_;
   std::vector<std::pair<Id, int>> fixed_;  // With the line.
   std::vector<VertexData> vertex_data_;

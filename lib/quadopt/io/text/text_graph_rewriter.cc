@@ -53,6 +53,7 @@ class TextGraphRewriter {
                        "reading; write the Graph and not its GraphFile");
     }
     WritePosesWithoutLines();
+    WritePointsWithoutLines();
     LineReader& lines = source_.lines;
     lines.Rewind();
     auto vertex = source_.vertices.begin();
@@ -78,14 +79,33 @@ class TextGraphRewriter {
     return AsInSource(graph_.landmarks[place], source_.landmarks[place]);
   }
 
-  void WritePosesWithoutLines() {
-    if (std::any_of(source_.vertices.begin(), source_.vertices.end(),
-                    [](const TextSource::Vertex& vertex) {
-                      return vertex.layout->tag == Tag::kPoseVertex ||
-                             vertex.layout->tag == Tag::kOwnPose;
-                    })) {
+  bool HasVertexOf(Tag usual, Tag own) const {
+    return std::any_of(source_.vertices.begin(), source_.vertices.end(),
+                       [&](const TextSource::Vertex& vertex) {
+                         return vertex.layout->tag == usual ||
+                                vertex.layout->tag == own;
+                       });
+  }
+
+  void WritePointsWithoutLines() {
+    if (!graph_.planar || HasVertexOf(Tag::kPointVertex, Tag::kOwnLandmark))
       return;
+    for (size_t i = 0; i < graph_.landmarks.size(); ++i) {
+      const Landmark point = LandmarkAt(i);
+      if (!point.shape.position) {
+        out_.Start(Tag::kOwnLandmark).Fields(point).End();
+        continue;
+      }
+      out_.Start(Tag::kPointVertex)
+          .Integer(point.id + source_.landmark_offset)
+          .Position(*point.shape.position)
+          .End();
+      out_.WriteVertexData(point);
     }
+  }
+
+  void WritePosesWithoutLines() {
+    if (HasVertexOf(Tag::kPoseVertex, Tag::kOwnPose)) return;
     for (size_t i = 0; i < graph_.poses.size(); ++i)
       out_.WritePose(PoseAt(i), source_.edge_dialect.value_or(
                                     UsualDialect(graph_.planar)));
@@ -120,8 +140,9 @@ class TextGraphRewriter {
   template <typename Record>
   void WriteOwn(Tag tag, const Record& record, std::string_view line) {
     out_.Start(tag).Fields(record);
-    const size_t comment = line.find('#');
-    if (comment != line.npos) out_.Text(" ").Text(line.substr(comment));
+    WordCursor words(line);
+    while (!words.AtEnd()) words.WordWithQuotes();
+    if (!words.Rest().empty()) out_.Text(" ").Text(words.Rest());
     out_.End();
   }
 

@@ -149,7 +149,7 @@ class TextGraphWriter {
                     : graph_.planar  ? Tag::kPositionPrior
                                      : Tag::kOffsetPositionPrior;
     // g2o ignores a position prior's offset, and the identity reads as none.
-    if (!prior.position ||
+    if (!prior.position || prior.mount ||
         (sensor &&
          (graph_.planar || !prior.quaternion || IsIdentity(*sensor))) ||
         !PrepareInformation(tag, prior.noise, {})) {
@@ -173,8 +173,8 @@ class TextGraphWriter {
   }
 
   bool Write(const LandmarkPrior& prior) {
-    if (!prior.position || !IsG2oVertex(prior.landmark) ||
-        !IsPlainInformation(prior.noise))
+    if (!prior.position || !prior.size.empty() ||
+        !IsG2oVertex(prior.landmark) || !IsPlainInformation(prior.noise))
       return false;
     out_.Start(Tag::kPointPrior).Integer(prior.landmark + *offset_);
     out_.Position(*prior.position).Information(prior.noise.information).End();
@@ -209,10 +209,13 @@ class TextGraphWriter {
   // Sets information_ for a g2o tag, first writing any line that the reader
   // needs to get the sigmas back. False if the tag would lose something.
   bool PrepareInformation(Tag tag, const Noise& noise, const Sigma& fallback) {
-    if (noise.trusted || noise.kernel) return false;
+    // The text of a planar graph does not keep the form of its noise anyway.
+    if (noise.trusted || noise.kernel || HasAxes(noise.sigma) ||
+        HasAxes(fallback) || (!noise.covariance.empty() && !graph_.planar))
+      return false;
     const bool turns = HasRotationRows(tag);
     const Sigma& sigma = noise.sigma;
-    information_ = noise.information;
+    information_ = InformationOf(noise);
     if (!information_.empty()) {
       if (information_.size() != (turns ? 21 : 6)) return false;
       if (const auto key = SigmaKeyOf(tag, information_)) {
@@ -245,9 +248,7 @@ class TextGraphWriter {
       if (turns) both.information.push_back(4 * rotation);
       out_.Start(Tag::kSigma).Text(" ").Start(tag).Fields(both).End();
     }
-    const Sigma& declared = entry->second;
-    return declared.rotation == sigma.rotation && declared.size == sigma.size &&
-           declared.translation == sigma.translation;
+    return entry->second == sigma;
   }
 
   const Graph& graph_;

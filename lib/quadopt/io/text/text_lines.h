@@ -18,11 +18,13 @@ struct VertexData {
   std::optional<double> time = std::nullopt;
   bool auxiliary = false;
   Uncertainty uncertainty = {};
+  std::string name = {};
   int line = 0;
 };
 
 inline void ListKeys(VertexData* data, Fields* fields) {
   fields->Ids("id", data->role, {&data->id});
+  fields->Value("name", &data->name);
   fields->Value("time", &data->time);
   fields->Flag("auxiliary", &data->auxiliary);
   ListKeys(&data->uncertainty, fields);
@@ -75,17 +77,23 @@ class TextLines {
 
   // Each writes a line only if there is something to say.
   void WriteVertexData(const Pose& pose) {
-    if (!pose.time && !pose.auxiliary && IsEmpty(pose.uncertainty)) return;
+    if (!pose.time && !pose.auxiliary && IsEmpty(pose.uncertainty) &&
+        pose.name.empty())
+      return;
     Start(Tag::kPoseData)
         .Fields(VertexData{Role::kPose, pose.id, pose.time, pose.auxiliary,
-                           pose.uncertainty})
+                           pose.uncertainty, pose.name})
         .End();
   }
   void WriteVertexData(const Landmark& landmark) {
-    if (IsEmpty(landmark.uncertainty)) return;
+    if (IsEmpty(landmark.uncertainty) && landmark.name.empty()) return;
     Start(Tag::kLandmarkData)
-        .Fields(VertexData{
-            Role::kLandmark, landmark.id, {}, false, landmark.uncertainty})
+        .Fields(VertexData{Role::kLandmark,
+                           landmark.id,
+                           {},
+                           false,
+                           landmark.uncertainty,
+                           landmark.name})
         .End();
   }
 

@@ -26,6 +26,11 @@ enum class Tag {
   kPointPrior,
   kPointDifference,
   kPlaneDifference,
+  kBearingEdge,
+  // GTSAM's, with covariances and sigmas.
+  kCovarianceEdge,
+  kCovariancePointEdge,
+  kBearingRangeEdge,
   // rtabmap's and Vertigo's.
   kMarkerEdge,
   kSwitchableEdge,

@@ -29,6 +29,21 @@ class WordCursor {
     return {start, static_cast<size_t>(at_ - start)};
   }
 
+  // The same, but blanks and # count as letters between double quotes.
+  std::string_view WordWithQuotes() {
+    AtEnd();
+    const char* start = at_;
+    for (bool quoted = false; at_ != end_ && (quoted || !EndsWord(at_));
+         ++at_) {
+      if (quoted && *at_ == '\\' && at_ + 1 != end_) {
+        ++at_;
+      } else if (*at_ == '"') {
+        quoted = !quoted;
+      }
+    }
+    return {start, static_cast<size_t>(at_ - start)};
+  }
+
   // Most numbers are short decimals: an exact integer over an exact power of
   // ten, which one division rounds correctly. Call after AtEnd.
   double Number(NumberReader* numbers, int line) {

@@ -5,6 +5,7 @@
 
 #include "quadopt/base/output_file.h"
 #include "quadopt/base/words.h"
+#include "quadopt/base/yaml/broken_lines.h"
 #include "quadopt/base/yaml/yaml_stream.h"
 #include "quadopt/io/cut_off_check.h"
 #include "quadopt/io/graph_formats.h"
@@ -44,7 +45,7 @@ class YamlGraphReader {
     if (first_error_) std::rethrow_exception(first_error_);
     cut_off.Finish(lines_, ends_in_value, options_, &file_);
     numbers_.Finish();
-    Validate(graph_);
+    if (!options_.shared_ids) Validate(graph_);
     return std::move(file_);
   }
 
@@ -147,9 +148,10 @@ class YamlGraphReader {
   }
 
   void LoadField(std::string_view group, const YamlNode& field) {
-    const bool has_rows = (field.key == "free" || field.key == "outline") &&
-                          field.kind == Kind::kList && field.children > 0 &&
-                          (*field.begin()).kind == Kind::kList;
+    const bool has_rows = field.kind == Kind::kList && field.children > 0 &&
+                          (*field.begin()).kind == Kind::kList &&
+                          IsOneOf(field.key, {"free", "outline", "information",
+                                              "covariance", "matrix"});
     if (!has_rows) {
       record_.AddField(group, field.key, field.line);
       return LoadWords(field, field.key);
@@ -188,6 +190,16 @@ class YamlGraphReader {
   bool has_version_ = false;
   std::exception_ptr first_error_;
 };
+
+void RestoreLines(const BrokenLines& broken, Graph* graph) {
+  const auto restore = [&](int* line) { *line = broken.LineInFile(*line); };
+  restore(&graph->observation_sigma_line);
+  for (Pose& pose : graph->poses) restore(&pose.line);
+  for (Landmark& landmark : graph->landmarks) restore(&landmark.line);
+  ForEachMeasurement(*graph, [&](const AnyMeasurement& each) {
+    each.kind->SetLine(each.record, broken.LineInFile(each.line));
+  });
+}
 
 class YamlGraphWriter {
  public:
@@ -253,7 +265,16 @@ class YamlGraphWriter {
 
 GraphFile ReadYamlGraph(LineReader* lines, const ReadOptions& options,
                         YamlParsing parsing) {
-  return YamlGraphReader(lines, options).Read(parsing);
+  if (!IsJsonOnOneLine(lines->Head()))
+    return YamlGraphReader(lines, options).Read(parsing);
+  BrokenLines broken(lines);
+  try {
+    GraphFile file = YamlGraphReader(&broken.lines(), options).Read(parsing);
+    RestoreLines(broken, &file.graph);
+    return file;
+  } catch (const InputError& error) {
+    throw InputError("", 0, broken.WithColumns(error.what()));
+  }
 }
 
 void WriteYamlGraph(const Graph& graph, GraphFormat format,

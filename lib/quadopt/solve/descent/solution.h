@@ -21,6 +21,8 @@ struct Solution {
   std::vector<int> ambiguous_poses;
   // Poses that another optimum, of about the same cost, turns far away.
   std::vector<int> rival_poses;
+  // What ranges alone place, and whose mirror image fits about as well.
+  std::vector<int> mirrored;
   // While its start was built, some pose had too few measurements to be placed.
   bool has_underdetermined_start = false;
 

@@ -1,3 +1,4 @@
+#include <stdexcept>
 #include <vector>
 
 #include "quadopt/graph/measurement_kind.h"
@@ -19,12 +20,21 @@ static std::vector<const MeasurementKind*>& KindTable() {
       QUADOPT_KIND(PosePriorKind),           //
       QUADOPT_KIND(LandmarkPriorKind),       //
       QUADOPT_KIND(RelationKind),            //
+      QUADOPT_KIND(BearingRangeKind),        //
   };
   return table;
 }
 
 const std::vector<const MeasurementKind*>& MeasurementKinds() {
   return KindTable();
+}
+
+const MeasurementKind& KindNamed(std::string_view list) {
+  for (const MeasurementKind* kind : KindTable()) {
+    if (kind->names.list == list) return *kind;
+  }
+  throw std::invalid_argument("no measurements are called " +
+                              std::string(list));
 }
 
 void AddMeasurementKind(const MeasurementKind& kind) {

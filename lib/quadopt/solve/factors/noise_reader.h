@@ -23,7 +23,11 @@ class NoiseReader {
   // For a kind that whitens its error itself. `shared` fills in for `own`.
   Sigmas Resolve(const Sigma& own, const Sigma& shared, const RowCounts& needed,
                  int line);
+  // One over the sigma of each row. `sigmas` serve where `sigma` has no axes.
+  SmallVector Weights(const Sigma& sigma, const Sigmas& sigmas,
+                      const RowCounts& counts, int line) const;
   void NoteIndefinite(int line);
+  void NoteSelfEdge(int line);
 
   Diagnostics Repairs() const;
 
@@ -35,12 +39,13 @@ class NoiseReader {
   };
 
   // Information on three rows of translation, then three of rotation.
-  Whitener ReadPoseNoise(const Noise& noise, int line);
+  Whitener ReadPoseNoise(const SmallMatrix& information, int line);
 
   const Graph& graph_;
   const Options& options_;
   Tally indefinite_;
   Tally absent_;
+  Tally self_edges_;
 };
 
 }  // namespace quadopt

@@ -129,6 +129,14 @@ struct Variables {
     return IsPose(variable) ? graph->poses[record].id
                             : graph->landmarks[record].id;
   }
+  Vertex VertexOf(int variable) const {
+    return {IdOf(variable), !IsPose(variable)};
+  }
+  const std::string& NameOf(int variable) const {
+    const int record = variables[variable].record;
+    return IsPose(variable) ? graph->poses[record].name
+                            : graph->landmarks[record].name;
+  }
   Shape ShapeOf(const State& state, int landmark) const {
     return ToShape(variables[landmark].shape_class, state[landmark]);
   }
@@ -141,7 +149,9 @@ enum class TermKind : unsigned char {
   kPartialObservation,
   kOdometry,
   kPosePrior,
-  kLandmarkPrior
+  kLandmarkPrior,
+  kRelation,
+  kBearingRange
 };
 
 inline const KindNames& NamesOf(TermKind kind) {

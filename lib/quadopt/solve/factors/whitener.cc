@@ -124,6 +124,10 @@ void Whitener::ScaleColumns(const SmallVector& scale) {
 void Whitener::KeepToPlane(Rows rows) {
   const int first = rows == Rows::kRotation ? 0 : 2;
   const int count = rows == Rows::kPose ? 3 : rows == Rows::kRotation ? 2 : 1;
+  Forget(first, count);
+}
+
+void Whitener::Forget(int first, int count) {
   if (MeanInformation(first, count) == 0) return;
   SmallMatrix information = Information();
   information.middleRows(first, count).setZero();

@@ -33,6 +33,8 @@ class Whitener {
 
   // W becomes W diag(scale).
   void ScaleColumns(const SmallVector& scale);
+  // Drops what the information says of `count` rows from `first`.
+  void Forget(int first, int count);
   // Forgets what the information says of z, roll and pitch. The error has three
   // rows of translation and then three of rotation, or only one of these.
   enum class Rows { kPose, kTranslation, kRotation };

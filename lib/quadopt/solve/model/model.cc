@@ -203,6 +203,12 @@ std::optional<int> PoseWithoutGuess(const Model& model) {
   return std::nullopt;
 }
 
+bool HasGuesses(const Model& model, const Term& term) {
+  return std::all_of(term.variables, term.variables + term.arity(), [&](int v) {
+    return model.variables[v].has_guess || model.variables[v].is_mount;
+  });
+}
+
 bool MayHoldOutliers(const Model& model) {
   return std::any_of(model.terms.begin(), model.terms.end(),
                      [](const Term& term) { return term.may_be_wrong; });
@@ -219,9 +225,11 @@ void FindParts(Model* model) {
   model->parts.clear();
   for (Variable& variable : model->variables) variable.held = variable.fixed;
   model->num_observations = model->num_views = 0;
+  model->has_bearing_ranges = false;
   for (const Term& term : model->terms) {
     model->num_observations += term.kind == TermKind::kObservation;
     model->num_views += term.IsView();
+    model->has_bearing_ranges |= term.kind == TermKind::kBearingRange;
   }
   DisjointSets sets(model->num_variables());
   for (const Term& term : model->terms) {

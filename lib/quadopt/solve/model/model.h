@@ -9,6 +9,7 @@
 
 #include "quadopt/base/diagnostic.h"
 #include "quadopt/graph/graph.h"
+#include "quadopt/solve/factors/kinds/bearing_range.h"
 #include "quadopt/solve/factors/kinds/landmark_prior.h"
 #include "quadopt/solve/factors/kinds/observation.h"
 #include "quadopt/solve/factors/kinds/partial_observation.h"
@@ -42,6 +43,7 @@ struct Model : Variables {
   std::vector<Term> terms;    // By kind, so observations come first.
   int num_observations = 0;
   int num_views = 0;  // With the partial observations, which come next.
+  bool has_bearing_ranges = false;
   std::vector<Part> parts;
   Ordering ordering;
   Diagnostics diagnostics;
@@ -71,6 +73,9 @@ inline const Eigen::Vector3d& SeenAt(const Term& view) {
 // options.strict refuses. Variables and terms are the same for all options. It
 // has no ordering yet.
 Model BuildModel(const Graph& graph, const Options& options);
+
+// Whether its variables all have one; a mount needs none.
+bool HasGuesses(const Model& model, const Term& term);
 
 bool MayHoldOutliers(const Model& model);
 

@@ -56,7 +56,7 @@ class LinkFinder {
       if (term.kind == TermKind::kOdometry && term.Other(pose) < pose) {
         Add(term.Other(pose), term.whitener->Information() / scales_.odometry);
       }
-      if (term.kind != TermKind::kPosePrior ||
+      if (term.kind != TermKind::kPosePrior || term.variables[0] != pose ||
           !term.As<PosePriorError>().error.HasPosition()) {
         continue;
       }

@@ -8,6 +8,9 @@ namespace quadopt {
 
 // A right match fails its chi2 test this often.
 inline constexpr double kMatchTail = 1e-5;
+// Noise alone gives some landmark of a map a seam at a given place this often.
+// To part one wall does less harm than to keep two as one.
+inline constexpr double kSeamTail = 0.05;
 // The share of a place's landmarks that two visits are taken to have in common.
 inline constexpr double kPersistence = 0.65;
 // The share of those of which both see the same part, and of the planes that
@@ -28,9 +31,6 @@ inline constexpr double kNearEvidence = 6;
 // What a constellation needs besides the log of the count of places that it
 // could have been tried at.
 inline constexpr double kFarEvidence = 8;
-// Its first three shapes were chosen for fitting, so it needs their evidence on
-// top of that, but for what they prove beyond fixing the placement.
-inline constexpr double kMostSpentOnPlacing = 12;
 // A track ends once it has fallen this far below its best.
 inline constexpr double kTrackPatience = 10;
 // Beyond the end of a common place, matches that add less are mostly chance.
@@ -45,9 +45,6 @@ inline constexpr double kClearLead = 3;
 
 // A contradicting track with this share of another's evidence is its rival.
 inline constexpr double kRivalShare = 0.3;
-// One with this share shows that the place repeats itself, and then the rest of
-// the evidence is overrated too.
-inline constexpr double kEqualShare = 0.5;
 // What a track needs from the landmarks that no rival explains.
 inline constexpr double kUncontestedEvidence = 12;
 

@@ -116,9 +116,6 @@ class Follower {
   std::vector<Candidate> CandidatesFor(const MatchFilter& filter,
                                        const Pass& pass) const {
     constexpr std::size_t kEnoughCandidates = 4;
-    constexpr std::size_t kMatchesToPlace = 3;
-    const bool is_placed =
-        pass.is_placed || pass.matches.size() >= kMatchesToPlace;
     const int source = filter.source();
     const ShapeClass shape_class = map_[source].shape.shape_class;
     std::vector<int> near = NearSource(filter);
@@ -133,7 +130,7 @@ class Follower {
         continue;
       if (auto difference = filter.Test(target)) {
         const double evidence = chance_.Evidence(shape_class, *difference);
-        if (evidence < 0 && is_placed) continue;
+        if (evidence < 0 && pass.is_placed) continue;
         candidates.push_back({target, evidence, std::move(*difference)});
         if (candidates.size() == kEnoughCandidates) break;
       }
@@ -226,13 +223,12 @@ class Follower {
   }
 
   void CountAbsences(const Pass& pass) {
-    constexpr std::size_t kStride = 3;
     std::unordered_set<int> present;
     for (const Match& match : pass.matches)
       present.insert({match.source, match.target});
     int unseen = 0;
-    for (std::size_t i = 0; i < pass.places.size(); i += kStride) {
-      for (const int other : SeenFromHere(pass.places[i])) {
+    for (const MatchFilter& place : pass.places) {
+      for (const int other : SeenFromHere(place)) {
         // Where each view has an id of its own, most of those have no part in
         // it.
         unseen +=

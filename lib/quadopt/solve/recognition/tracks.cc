@@ -9,12 +9,13 @@
 namespace quadopt {
 namespace {
 
+// The three shapes of a constellation were chosen for fitting, so a track needs
+// their evidence on top.
 double SpentOnPlacing(const Track& track) {
   double evidence = 0;
   for (const Match& match : track.matches) evidence += match.evidence;
   const auto matches = static_cast<double>(track.matches.size());
-  return std::clamp(3 * evidence / std::max(matches, 1.0), 0.0,
-                    kMostSpentOnPlacing);
+  return std::max(3 * evidence / std::max(matches, 1.0), 0.0);
 }
 
 class TrackFinder {
@@ -45,7 +46,7 @@ class TrackFinder {
     }
     if (ranked.empty()) return;
     const int target = std::min_element(ranked.begin(), ranked.end())->second;
-    FollowNear(MatchFilter::AsTheyLie(map_, source, target), 0, 1);
+    Keep(FollowNear(MatchFilter::AsTheyLie(map_, source, target), 0, 1));
   }
 
   void StartFar(int source, const ConstellationIndex& index) {
@@ -96,14 +97,15 @@ class TrackFinder {
 
   // `start` has the drift's covariance, and `chi2` is how far from the drift's
   // mean it lies.
-  void FollowNear(const MatchFilter& start, double chi2, int most_tracks) {
+  Track FollowNear(const MatchFilter& start, double chi2,
+                   int most_tracks) const {
     // A drift that reaches beyond the place gives more places to match by
     // chance.
     const Eigen::Array3d reaches =
         start.covariance().diagonal().head<3>().array().sqrt() / map_.reach();
     Track track = Follow(start, most_tracks);
     track.needed = kNearEvidence + chi2 / 2 + reaches.max(1).log().sum();
-    Keep(std::move(track));
+    return track;
   }
 
   Track FollowFromAfar(const MatchFilter& placement) const {
@@ -154,15 +156,16 @@ class TrackFinder {
     const int target = placement.target();
     Track track = FollowFromAfar(placement);
     if (2 * track.evidence >= track.needed) track = AtBestOffset(track);
-    if (Keep(std::move(track)) ||
+    if (KeepConfirmed(std::move(track)) ||
         map_.RecordingOf(source) != map_.RecordingOf(target)) {
       return;
     }
     const MatchFilter expected = MatchFilter::AsTheyLie(map_, source, target);
-    FollowNear({map_, source, target, placement.pose(), expected.covariance()},
-               PoseChi2(placement.pose(), expected.pose(),
-                        expected.covariance() + placement.covariance()),
-               kMostTracks);
+    KeepConfirmed(FollowNear(
+        {map_, source, target, placement.pose(), expected.covariance()},
+        PoseChi2(placement.pose(), expected.pose(),
+                 expected.covariance() + placement.covariance()),
+        kMostTracks));
   }
 
   Track Follow(const MatchFilter& start, int most_tracks) const {
@@ -171,13 +174,16 @@ class TrackFinder {
     });
   }
 
+  // The three of a constellation were chosen for fitting, so something else
+  // must confirm it.
+  bool KeepConfirmed(Track track) {
+    return track.matches.size() > 3 && Keep(std::move(track));
+  }
+
   // If it may matter. Returns whether it has the evidence that it needs.
   bool Keep(Track track) {
-    // The three of a constellation were chosen for fitting, so something else
-    // must confirm a join.
     const bool joins = map_.RecordingOf(track.anchor.source()) !=
                        map_.RecordingOf(track.anchor.target());
-    if (joins && track.matches.size() <= 3) return false;
     const double needed = track.needed;
     const bool may_be_rival =
         2 * track.evidence >= needed ||

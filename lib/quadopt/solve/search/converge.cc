@@ -6,6 +6,7 @@
 #include "quadopt/solve/outliers/mistied_landmarks.h"
 #include "quadopt/solve/outliers/stray_poses.h"
 #include "quadopt/solve/search/thresholds.h"
+#include "quadopt/solve/start/loose_bodies.h"
 #include "quadopt/solve/start/partial_fit.h"
 #include "quadopt/solve/start/placement.h"
 #include "quadopt/solve/uncertainty/freedom.h"
@@ -65,12 +66,12 @@ void Converge(const Model& model, double radius, Context* context,
 
 void EscapeLocalMinima(const Model& model, Context* context,
                        Solution* solution) {
-  if (model.num_views == 0) return;
+  if (model.num_views == 0 && !model.has_bearing_ranges) return;
   for (int round = 0; round < kMaxMovingRounds; ++round) {
     if (context->interrupted() || solution->cut_short()) return;
     Solution moved = *solution;
-    const bool refitted =
-        RefitPartlySeenLandmarks(model, *context, &moved.state);
+    bool refitted = RefitPartlySeenLandmarks(model, *context, &moved.state);
+    refitted |= RefitLooseBodies(model, *context, &moved.state);
     if (!MoveMisplacedVariables(model, moved.chi2, *context, &moved.state) &&
         !refitted)
       return;

@@ -43,8 +43,8 @@ State ReckonedThroughTangles(const Model& model, State state) {
 
 }  // namespace
 
-void CloseGaps(const Model& model, Context* context, State* state) {
-  if (!MayHaveGaps(model, *context)) return;
+bool CloseGaps(const Model& model, Context* context, State* state) {
+  if (!MayHaveGaps(model, *context)) return false;
   int gaps = 0;
   int turned = 0;
   for (const Term& term : model.terms) {
@@ -52,7 +52,7 @@ void CloseGaps(const Model& model, Context* context, State* state) {
     gaps += misfit.offset > misfit.range;
     turned += misfit.turn > kBasinTurn;
   }
-  if (gaps <= 2 * turned || IsNearOptimum(model, *state)) return;
+  if (gaps <= 2 * turned || IsNearOptimum(model, *state)) return false;
   DescentOptions options;
   options.stage = "closing gaps";
   options.max_iterations = 1;
@@ -60,6 +60,7 @@ void CloseGaps(const Model& model, Context* context, State* state) {
   options.holds_turns = true;
   options.pins = SuspectedPins(model, *state, {});
   Descend(model, options, context, state);
+  return true;
 }
 
 void Untangle(const Model& model, Context* context, State* state) {

@@ -11,7 +11,8 @@ namespace quadopt {
 // Derivatives across a gap have it for a lever, and promise to close it by a
 // slight turn on the spot. So if the rotations agree, this solves the positions
 // alone, which is linear.
-void CloseGaps(const Model& model, Context* context, State* state);
+// Returns whether there were any.
+bool CloseGaps(const Model& model, Context* context, State* state);
 
 // Where the two ends of a growing map meet, least squares tangles them. This
 // dead-reckons through the tangle and closes the clean gap that is left, if

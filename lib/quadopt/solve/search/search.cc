@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "quadopt/solve/search/converge.h"
+#include "quadopt/solve/search/mirror_images.h"
 #include "quadopt/solve/search/starts.h"
 #include "quadopt/solve/search/thresholds.h"
 #include "quadopt/solve/start/placement.h"
@@ -63,9 +64,10 @@ class BestResult {
   bool Try(Start start) {
     const bool is_given = start.is_given;
     const std::optional<double> max_cost_share = start.max_cost_share;
-    // Poses that agree leave open which shapes a few points were fitted with.
+    // Poses that agree leave open which shapes a few points were fitted with,
+    // and where ranges put a beacon.
     if (!is_given && best_ && !context_->robust() &&
-        !model_.HasPartialViews() &&
+        !model_.HasPartialViews() && !model_.has_bearing_ranges &&
         ShareBasin(model_, start.solution.state, best_->state))
       return true;
     Solution solution = DescendFrom(std::move(start), model_, context_);
@@ -185,7 +187,9 @@ Solution Search(const Model& model, const std::vector<double>& guess_chi2,
                 Context* context) {
   std::optional<Start> given = GivenStart(model, context);
   if (context->options().initialization == Initialization::kGiven) {
-    return DescendFrom(std::move(*given), model, context);
+    Solution solution = DescendFrom(std::move(*given), model, context);
+    CompareMirrorImages(model, context, &solution);
+    return solution;
   }
   const double guess_cost = given ? SumChi2(guess_chi2) : HUGE_VAL;
   const bool can_average = CanAverageRotations(model);
@@ -217,6 +221,7 @@ Solution Search(const Model& model, const std::vector<double>& guess_chi2,
 
   Solution best = std::move(result).Take();
   UndoFalseConsensus(model, context, &best);
+  CompareMirrorImages(model, context, &best);
   return best;
 }
 

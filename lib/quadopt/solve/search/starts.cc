@@ -78,11 +78,15 @@ std::optional<Start> GivenStart(const Model& model, Context* context) {
   // though the poses are good. Then the landmarks are placed afresh.
   if (!start.is_near && model.num_observations >= kLargeGraphTerms &&
       context->options().initialization == Initialization::kAuto) {
-    State state = start.solution.state;
-    CloseGaps(model, context, &state);
-    PlaceLandmarks(model, false, *context, &state);
-    start.is_near = IsNearStart(model, state, *context);
-    if (start.is_near) start.solution.state = std::move(state);
+    // Closing gaps takes a factorization, so it comes second.
+    for (const bool closes_gaps : {false, true}) {
+      State state = start.solution.state;
+      if (start.is_near || (closes_gaps && !CloseGaps(model, context, &state)))
+        break;
+      PlaceLandmarks(model, false, *context, &state);
+      start.is_near = IsNearStart(model, state, *context);
+      if (start.is_near) start.solution.state = std::move(state);
+    }
   }
   context->initialize_seconds += stopwatch.Seconds();
   return start;

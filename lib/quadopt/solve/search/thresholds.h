@@ -2,6 +2,8 @@
 
 // The thresholds of the search.
 
+#include <cstddef>
+
 namespace quadopt {
 
 // --- Whether a guess is near its optimum ---
@@ -65,6 +67,9 @@ inline constexpr double kExactTermShare = 1e-4;
 // Rounds of moving misplaced variables. Each is a whole descent, and more than
 // two are rare.
 inline constexpr int kMaxMovingRounds = 5;
+
+// Of the beacons with a second minimum, this many get a descent each.
+inline constexpr std::size_t kMaxMirrorDescents = 12;
 
 // --- A descent that drags on ---
 

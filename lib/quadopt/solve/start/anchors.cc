@@ -117,8 +117,8 @@ std::optional<Rigid3> MotionToPriors(const Model& model, const Part& part,
       } else if (term.kind == TermKind::kLandmarkPrior && part.num_fixed == 0 &&
                  model.graph->landmark_priors[term.record].position) {
         const auto& [error, whitener] = term.As<LandmarkPriorError>();
-        pairs.push_back(
-            {PositionOf(state[v]), error.origin, whitener.Information()});
+        pairs.push_back({PositionOf(state[v]), error.origin,
+                         whitener.Information().topLeftCorner<3, 3>()});
       }
     }
   }

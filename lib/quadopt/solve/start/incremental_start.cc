@@ -8,6 +8,7 @@
 
 #include "quadopt/base/numbers.h"
 #include "quadopt/solve/start/anchors.h"
+#include "quadopt/solve/start/loose_bodies.h"
 #include "quadopt/solve/start/partial_fit.h"
 #include "quadopt/solve/start/partial_map.h"
 #include "quadopt/solve/start/registration.h"
@@ -182,7 +183,7 @@ IncrementalStart BuildIncrementally(const Model& model, int attempt,
   }
   PoseSequencer sequencer(model, attempt, context, &map, &result);
   sequencer.PlaceAllInReach();
-  // Only relations and partial observations lead to the poses that are left.
+  // Only measurements that cannot place a pose lead to the poses that are left.
   for (int v = 0; v < model.num_poses; ++v) {
     if (map.IsPlaced(v) || model.variables[v].is_mount) continue;
     map.AddSeedPose(v, map.ExpectedPose(v));
@@ -193,6 +194,7 @@ IncrementalStart BuildIncrementally(const Model& model, int attempt,
   for (const Part* part : floating)
     MoveToFixedLandmarks(model, *part, *context, &result.state);
   MoveToAnchors(model, &result.state);
+  PlaceLooseBodies(model, false, *context, &result.state);
   return result;
 }
 

@@ -3,6 +3,7 @@
 #include "quadopt/base/math/chi_square.h"
 #include "quadopt/solve/model/evaluate.h"
 #include "quadopt/solve/start/anchors.h"
+#include "quadopt/solve/start/loose_bodies.h"
 #include "quadopt/solve/start/partial_fit.h"
 #include "quadopt/solve/start/registration.h"
 #include "quadopt/solve/start/thresholds.h"
@@ -46,6 +47,7 @@ void PlaceLandmarks(const Model& model, bool keep_guesses,
       (*state)[v] = EstimateLandmark(evidence, std::nullopt, context);
   }
   PlacePartlySeenLandmarks(model, keep_guesses, context, state);
+  PlaceLooseBodies(model, keep_guesses, context, state);
 }
 
 void RefineSeparately(const Model& model, std::vector<Pin>* pins,

@@ -95,9 +95,19 @@ inline constexpr int kPosesTriedInFull = 500;
 // deviations above their rows.
 inline constexpr double kBadFitSigmas = 3;
 
+// --- Bodies that bearings and ranges place ---
+
+// Half of the random starts of a position lead to the better of two minima. A
+// body that turns gets four times as many.
+inline constexpr int kBodyStarts = 12;
+
+// From a random start, a fit takes some twenty.
+inline constexpr int kBodyIterations = 50;
+
 // --- Landmarks that are seen in part ---
 
-// A start needs no more of a landmark's points than this.
+// A start needs no more of a landmark's points, or of a body's ranges, than
+// this.
 inline constexpr std::size_t kFittedParts = 100;
 
 // With a fifth of the points wrong, one of this many samples of a cylinder is

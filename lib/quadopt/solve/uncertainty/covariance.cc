@@ -17,6 +17,15 @@ Matrix6d PoseProduct(const SmallMatrix& a, const SmallMatrix& b) {
   return product;
 }
 
+// A pin's weighted rows, by its variable's steps.
+SmallMatrix PinnedSteps(const Model& model, const State& state,
+                        const Pin& pin) {
+  const Layout& layout = *model.variables[pin.variable].layout;
+  SmallMatrix plus(layout.block_size, layout.num_steps);
+  PlusJacobian(layout, state[pin.variable].data(), plus.data());
+  return pin.weight * pin.rows.lazyProduct(plus);
+}
+
 }  // namespace
 
 BlockMatrix EmptyInformation(const Model& model, const TermMask& excluded,
@@ -69,10 +78,7 @@ BlockMatrix InformationAt(const Model& model, const State& state,
                      *blocks, &information);
   }
   for (const Pin& pin : freedom.pins) {
-    const Layout& layout = *model.variables[pin.variable].layout;
-    SmallMatrix plus(layout.block_size, layout.num_steps);
-    PlusJacobian(layout, state[pin.variable].data(), plus.data());
-    const SmallMatrix rows = pin.weight * pin.rows.lazyProduct(plus);
+    const SmallMatrix rows = PinnedSteps(model, state, pin);
     const int block = (*blocks)[pin.variable];
     information.Add(block, block,
                     SmallMatrix(rows.transpose().lazyProduct(rows)));
@@ -103,12 +109,68 @@ std::vector<Eigen::MatrixXd> MarginalCovariances(const Model& model,
                               : std::move(inverse[blocks[v]]));
     if (!covariances.back().allFinite()) return {};
   }
-  for (const FreeVariable& free : freedom.variables) {
-    covariances[free.variable] +=
-        kFreeVariance *
-        free.directions.transpose().lazyProduct(free.directions);
-  }
+  for (const FreeVariable& free : freedom.variables)
+    covariances[free.variable] += FreeVariance(free);
   return covariances;
+}
+
+Eigen::MatrixXd FreeVariance(const FreeVariable& free) {
+  return kFreeVariance *
+         free.directions.transpose().lazyProduct(free.directions);
+}
+
+std::vector<std::optional<JointUncertainty>> JointUncertainties(
+    const Model& model, const State& state, const Freedom& freedom,
+    const std::vector<std::vector<int>>& sets) {
+  std::vector<int> blocks;
+  const BlockMatrix information =
+      InformationAt(model, state, {}, freedom, &blocks);
+  std::optional<SparseCholesky> cholesky;
+  if (information.size() > 0)
+    cholesky.emplace(information, BlockOrder(model.ordering, blocks));
+  std::vector<std::optional<JointUncertainty>> results(sets.size());
+  if (cholesky && !cholesky->ok()) return results;
+  const auto steps_of = [&](int v) {
+    return model.variables[v].layout->num_steps;
+  };
+  for (size_t i = 0; i < sets.size(); ++i) {
+    int size = 0;
+    for (const int v : sets[i]) size += steps_of(v);
+    JointUncertainty joint = {
+        Eigen::MatrixXd::Zero(size, size),
+        Eigen::MatrixXd::Zero(CountDirections(freedom.pins), size)};
+    int column = 0;
+    for (const int v : sets[i]) {
+      const int first = std::exchange(column, column + steps_of(v));
+      if (blocks[v] < 0) continue;
+      Eigen::MatrixXd inverse =
+          Eigen::MatrixXd::Zero(information.size(), steps_of(v));
+      inverse.middleRows(information.Offset(blocks[v]), steps_of(v))
+          .setIdentity();
+      inverse = cholesky->Solve(std::move(inverse));
+      const auto rows_of = [&](int other) {
+        return inverse.middleRows(information.Offset(blocks[other]),
+                                  steps_of(other));
+      };
+      int row = 0;
+      for (const int other : sets[i]) {
+        if (blocks[other] >= 0)
+          joint.covariance.block(row, first, steps_of(other), steps_of(v)) =
+              rows_of(other);
+        row += steps_of(other);
+      }
+      // A pin takes as much of a force as the force does work along its motion.
+      row = 0;
+      for (const Pin& pin : freedom.pins) {
+        const Eigen::MatrixXd pinned = PinnedSteps(model, state, pin);
+        joint.free_motions.block(row, first, pinned.rows(), steps_of(v)) =
+            pin.weight * pinned.lazyProduct(rows_of(pin.variable));
+        row += static_cast<int>(pinned.rows());
+      }
+    }
+    if (joint.covariance.allFinite()) results[i] = std::move(joint);
+  }
+  return results;
 }
 
 }  // namespace quadopt

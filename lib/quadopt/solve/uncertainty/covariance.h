@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "quadopt/solve/linear/sparse_cholesky.h"
@@ -30,5 +31,19 @@ std::vector<Eigen::MatrixXd> MarginalCovariances(const Model& model,
                                                  const State& state,
                                                  const TermMask& excluded,
                                                  const Freedom& freedom);
+
+// What is added to its covariance, so that no free direction passes for known.
+Eigen::MatrixXd FreeVariance(const FreeVariable& free);
+
+// Over the steps of some variables, one after the other.
+struct JointUncertainty {
+  Eigen::MatrixXd covariance;    // With the free directions pinned.
+  Eigen::MatrixXd free_motions;  // A row for each of those: how they follow it.
+};
+
+// One for each set of variables; empty where the inversion fails.
+std::vector<std::optional<JointUncertainty>> JointUncertainties(
+    const Model& model, const State& state, const Freedom& freedom,
+    const std::vector<std::vector<int>>& sets);
 
 }  // namespace quadopt

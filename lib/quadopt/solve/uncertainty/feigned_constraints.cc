@@ -175,7 +175,7 @@ SmallMatrix FeignedConstraints::UnweightedJacobian(const Term& term,
                                                    int slot) const {
   SmallMatrix jacobian = Linearize(model_, term, state_).jacobians[slot];
   term.whitener->RemoveWeights(&jacobian);
-  if (term.kind == TermKind::kPosePrior) {
+  if (term.kind == TermKind::kPosePrior && slot == 0) {
     const Eigen::Vector3d lever =
         RotationOf(state_[term.variables[0]]).conjugate() *
         prior_offsets_[term.record];

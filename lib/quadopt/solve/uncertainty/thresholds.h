@@ -29,6 +29,11 @@ inline constexpr double kNearTarget = 0.2;
 // Added along each free direction, so that none passes for a known one.
 inline constexpr double kFreeVariance = 1e6;
 
+// A distance or angle is free if a free motion of one metre or radian changes
+// it by more than this. Walls that are parallel but for noise change it by
+// less.
+inline constexpr double kLeastFreeChange = 0.02;
+
 // --- Redundancy ---
 
 // With the fewest probes, a noise scale is off by a third of what the scatter

@@ -3,7 +3,7 @@
 export const rounded = (value) => String(Number(value.toPrecision(value < 1000 ? 3 : 6)));
 export const degrees = (radians) => radians * 180 / Math.PI;
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? '' : 's'}`;
-export const nameOf = (landmark) => `${landmark.type} ${landmark.id}`;
+export const nameOf = ({type, id, name}) => `${type} ${id}${name ? ` (${name})` : ''}`;
 
 const fixed = (value, decimals) => Number(value.toFixed(decimals)).toFixed(decimals);
 const plusOrMinus = (sigma) => `±\u00a0${Number(sigma.toPrecision(2))}`;

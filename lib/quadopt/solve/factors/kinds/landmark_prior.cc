@@ -17,10 +17,20 @@ void CheckPositionPrior(const LandmarkPrior& prior, const Landmark& landmark,
     check->Fail(
         "landmark {} is of type {} and has no one position; give distance 0 "
         "from that origin",
-        landmark.id, Name(landmark.type));
+        Label(landmark), Name(landmark.type));
   }
   check->CheckPosition(prior.position);
-  check->CheckNoise(prior.noise, 3);
+  check->CheckNoise(prior.noise, 3 + prior.size.size());
+}
+
+void CheckSizePrior(const std::vector<double>& sizes, const Landmark& landmark,
+                    RecordChecker* check) {
+  for (const double size : sizes) check->CheckPositive(size, "a size");
+  const size_t count = Traits(check->ClassOfLandmark(landmark)).num_sizes;
+  if (sizes.size() == count) return;
+  check->Fail("size has {} number{}, but landmark {}, of type {}, has {}",
+              sizes.size(), sizes.size() == 1 ? "" : "s", Label(landmark),
+              Name(landmark.type), count == 0 ? "none" : std::to_string(count));
 }
 
 class LandmarkPriors final : public KindOf<LandmarkPrior> {
@@ -38,16 +48,18 @@ class LandmarkPriors final : public KindOf<LandmarkPrior> {
     fields->Value("distance", &prior->distance);
     fields->Value("origin", &prior->origin);
     fields->Value("position", &prior->position);
+    fields->Value("size", &prior->size);
   }
 
   void Check(const LandmarkPrior& prior, RecordChecker* check) const override {
     const Landmark& landmark = check->LandmarkWithId(prior.landmark);
     check->CheckInPlane(prior.position, prior.origin);
+    if (!prior.size.empty()) CheckSizePrior(prior.size, landmark, check);
     if (prior.position) return CheckPositionPrior(prior, landmark, check);
-    if (!prior.direction && !prior.distance) {
+    if (!prior.direction && !prior.distance && prior.size.empty()) {
       check->Fail(
-          "a landmark's prior needs a direction, a distance or both; or else a "
-          "position");
+          "a landmark's prior needs a direction, a distance, a position or a "
+          "size");
     }
     check->CheckDirection(prior.direction, "direction");
     if (prior.direction) check->CheckHasDirection(landmark);
@@ -63,8 +75,9 @@ class LandmarkPriors final : public KindOf<LandmarkPrior> {
             "count it along");
       }
     }
-    check->CheckNoise(prior.noise,
-                      (prior.direction ? 3 : 0) + (prior.distance ? 1 : 0));
+    check->CheckNoise(prior.noise, (prior.direction ? 3 : 0) +
+                                       (prior.distance ? 1 : 0) +
+                                       prior.size.size());
   }
 
   void AddTerm(const LandmarkPrior& prior, TermBuilder* term) const override {
@@ -75,6 +88,7 @@ class LandmarkPriors final : public KindOf<LandmarkPrior> {
     error.origin = prior.position.value_or(
                        prior.origin.value_or(Eigen::Vector3d::Zero())) -
                    term->origin();
+    error.size = prior.size;
     auto& kept = term->Keep(error);
     if (term->graph().planar && error.NumDistanceRows() == 3)
       kept.whitener.KeepToPlane(Whitener::Rows::kTranslation);

@@ -1,32 +1,17 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <optional>
+#include <utility>
+#include <vector>
 
+#include "quadopt/solve/factors/flat.h"
 #include "quadopt/solve/factors/term.h"
 
 namespace quadopt {
 
-template <typename T>
-Vector3<T> DirectionOf(const ShapeTraits& traits, const T* landmark) {
-  return RotationOf(landmark) * Vector3<T>::Unit(traits.principal_axis).eval();
-}
-
-// From `point` to the nearest point of the landmark's plane, axis or centre.
-template <typename T>
-Vector3<T> OffsetFrom(const Eigen::Vector3d& point, const ShapeTraits& traits,
-                      const T* landmark) {
-  Vector3<T> offset = PositionOf(landmark) - point.cast<T>();
-  if (traits.NumShifts() == 3) return offset;
-  const Vector3<T> direction = DirectionOf(traits, landmark);
-  const Vector3<T> along = direction * direction.dot(offset);
-  return traits.NumShifts() == 1 ? along : Vector3<T>(offset - along);
-}
-
 // Three rows for the direction, if given, then those for the distance: one, or
 // the offset's three where an axis or centre is to pass through the origin,
-// because a length has no derivative at zero.
+// because a length has no derivative at zero. Then one for each size.
 struct LandmarkPriorError {
   using Blocks = BlockSizes<kLandmarkBlockSize>;
 
@@ -34,35 +19,58 @@ struct LandmarkPriorError {
   std::optional<Eigen::Vector3d> direction;
   std::optional<double> distance;
   Eigen::Vector3d origin = Eigen::Vector3d::Zero();
+  std::vector<double> size = {};
 
   int NumDistanceRows() const {
     if (!distance) return 0;
     return *distance == 0 && shape_class != ShapeClass::kPlane ? 3 : 1;
   }
-  RowCounts Rows() const { return {direction ? 3 : 0, NumDistanceRows(), 0}; }
+  RowCounts Rows() const {
+    return {direction ? 3 : 0, NumDistanceRows(),
+            static_cast<int>(size.size())};
+  }
 
   template <typename T>
   void operator()(const T* landmark, T* error) const {
-    using std::sqrt;
-    const ShapeTraits& traits = Traits(shape_class);
-    Vector3<T> own = Vector3<T>::Zero();
-    if (traits.principal_axis >= 0) own = DirectionOf(traits, landmark);
+    const Flat<T> flat(shape_class, landmark);
+    Vector3<T> own = flat.direction;
     if (direction) {
       if (own.dot(direction->cast<T>()) < T(0)) own = -own;
       Vector3<T>::Map(error) = own - direction->cast<T>();
       error += 3;
     }
+    SizeRows(landmark + kSizeOffset, error + NumDistanceRows());
     if (!distance) return;
     if (shape_class == ShapeClass::kPlane) {
       const T along = own.dot(PositionOf(landmark) - origin.cast<T>());
       *error = (direction || along >= T(0) ? along : -along) - *distance;
     } else if (NumDistanceRows() == 3) {
-      Vector3<T>::Map(error) = OffsetFrom(origin, traits, landmark);
+      Vector3<T>::Map(error) = flat.OffsetFrom(origin.cast<T>());
     } else {
-      const double smoothing = 1e-9 * std::max(*distance, 1e-9);
-      *error = sqrt(OffsetFrom(origin, traits, landmark).squaredNorm() +
-                    smoothing * smoothing) -
-               *distance;
+      *error =
+          SmoothNorm(flat.OffsetFrom(origin.cast<T>()), *distance) - *distance;
+    }
+  }
+
+ private:
+  // Where the order of a landmark's sizes is arbitrary, they pair by rank.
+  template <typename T>
+  void SizeRows(const T* own, T* error) const {
+    const int count = static_cast<int>(size.size());
+    const auto rank_of = [count](const auto* sizes, int i) {
+      int rank = 0;
+      for (int j = 0; j < count; ++j)
+        rank +=
+            std::pair(ValueOf(sizes[j]), j) < std::pair(ValueOf(sizes[i]), i);
+      return rank;
+    };
+    const bool as_listed = Traits(shape_class).NumVisibleAxes() < 3;
+    for (int i = 0; i < count; ++i) {
+      int match = as_listed ? i : 0;
+      while (!as_listed && match < count - 1 &&
+             rank_of(own, match) != rank_of(size.data(), i))
+        ++match;
+      error[i] = own[match] - size[i];
     }
   }
 };

@@ -135,11 +135,29 @@ CostPointer ObservationCost(const Whitened<ShapeError>& error,
              : RegularizedCost(error.error.observed, weight);
 }
 
+// The same observation, with the information that its covariance or its sigmas
+// for each axis come to.
+Observation WithInformation(Observation observation, const Sigmas& sigmas,
+                            TermBuilder* term) {
+  Noise& noise = observation.noise;
+  noise.information = InformationOf(noise);
+  if (!noise.information.empty()) return observation;
+  const int sizes = observation.shape.quadric
+                        ? Traits(term->variable(1).shape_class).num_sizes
+                        : static_cast<int>(observation.shape.size.size());
+  const SmallVector weights = term->noise().Weights(
+      FilledIn(noise.sigma, term->graph().observation_sigma), sigmas,
+      {3, 3, sizes, true}, observation.line);
+  noise.information = ToUpperTriangle(weights.cwiseAbs2().asDiagonal());
+  return observation;
+}
+
 Whitened<ShapeError> ErrorOfObservation(const Observation& observation,
                                         double weight, TermBuilder* term) {
   const ShapeClass shape_class = term->variable(1).shape_class;
   const ShapeTraits& traits = Traits(shape_class);
-  const bool needs_sigmas = observation.noise.information.empty() &&
+  const Noise& noise = observation.noise;
+  const bool needs_sigmas = StatedMatrix(noise).empty() &&
                             term->options().weighting == Weighting::kSigma;
   const Sigmas sigmas = term->noise().Resolve(
       observation.noise.sigma, term->graph().observation_sigma,
@@ -147,8 +165,14 @@ Whitened<ShapeError> ErrorOfObservation(const Observation& observation,
                    : RowCounts{},
       observation.line);
   bool indefinite = false;
+  std::optional<Observation> restated;
+  if (noise.information.empty() &&
+      (!noise.covariance.empty() || HasAxes(noise.sigma) ||
+       HasAxes(term->graph().observation_sigma)))
+    restated = WithInformation(observation, sigmas, term);
   Whitened<ShapeError> error =
-      MakeShapeError(observation, shape_class, sigmas, weight, &indefinite);
+      MakeShapeError(restated ? *restated : observation, shape_class, sigmas,
+                     weight, &indefinite);
   if (indefinite) term->noise().NoteIndefinite(observation.line);
   if (term->graph().planar)
     error.whitener.KeepToPlane(Whitener::Rows::kTranslation);
@@ -177,7 +201,7 @@ class Observations final : public KindOf<Observation> {
     const ShapeRecord& shape = observation.shape;
     check->CheckShape(shape, landmark.type);
     check->CheckComplete(shape, landmark);
-    const size_t count = observation.noise.information.size();
+    const size_t count = StatedMatrix(observation.noise).size();
     size_t dimension = 6 + shape.size.size();
     if (shape.quadric) {
       // Coefficients list no sizes, so the matrix may cover either count.

@@ -227,6 +227,7 @@ class PoseEdges final : public KindOf<Odometry> {
   }
 
   void AddTerm(const Odometry& edge, TermBuilder* term) const override {
+    if (edge.from == edge.to) return term->noise().NoteSelfEdge(edge.line);
     const bool planar = term->graph().planar;
     Whitened<RelativePoseError>& error =
         term->Keep(RelativePoseError{Normalized(edge.from_from_to), planar});

@@ -28,13 +28,13 @@ class PartialObservations final : public KindOf<PartialObservation> {
       check->Fail(
           "landmark {} is a point, which is seen whole; list this among the "
           "observations",
-          landmark.id);
+          Label(landmark));
     }
     if (part.direction && landmark.type != ShapeType::kPlane) {
       check->Fail(
           "a line can lie only in a plane, and landmark {} is of type {}; "
           "leave out the axis",
-          landmark.id, Name(landmark.type));
+          Label(landmark), Name(landmark.type));
     }
     check->CheckPosition(part.position);
     check->CheckDirection(part.direction, "axis");

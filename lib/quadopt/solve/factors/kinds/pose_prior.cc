@@ -27,6 +27,25 @@ PosePriorError ErrorOfPrior(const PosePrior& prior,
   return error;
 }
 
+// A prior on world_from_pose · pose_from_sensor, where that is a variable too.
+struct MountedPriorError {
+  using Blocks = BlockSizes<kPoseBlockSize, kPoseBlockSize>;
+
+  PosePriorError prior;
+
+  RowCounts Rows() const { return prior.Rows(); }
+
+  template <typename T>
+  void operator()(const T* pose, const T* mount, T* error) const {
+    T sensor[kPoseBlockSize];
+    Vector3<T>::Map(sensor) =
+        PositionOf(pose) + RotationOf(pose) * Vector3<T>(PositionOf(mount));
+    Eigen::Matrix<T, 4, 1>::Map(sensor + kRotationOffset) =
+        (RotationOf(pose) * RotationOf(mount)).coeffs();
+    prior(sensor, error);
+  }
+};
+
 class PosePriors final : public KindOf<PosePrior> {
  public:
   PosePriors()
@@ -35,9 +54,16 @@ class PosePriors final : public KindOf<PosePrior> {
                &Graph::priors) {}
 
   void Keys(PosePrior* prior, Fields* fields) const override {
-    fields->Ids("pose", Role::kPoseOrMount, {&prior->pose});
-    fields->Value("position", &prior->position);
-    fields->Value("quaternion_xyzw", &prior->quaternion);
+    fields->Ids("pose", prior->mount ? Role::kPose : Role::kPoseOrMount,
+                {&prior->pose});
+    fields->Ids("mount", Role::kMount, &prior->mount);
+    if (Rigid3 whole; fields->AsMatrix(&whole)) {
+      prior->position = whole.translation;
+      prior->quaternion = whole.rotation;
+    } else {
+      fields->Value("position", &prior->position);
+      fields->Value("quaternion_xyzw", &prior->quaternion);
+    }
     fields->Value("world_direction", &prior->world_direction);
     fields->Value("measured_direction", &prior->measured_direction);
     fields->Group("sensor", &prior->pose_from_sensor);
@@ -49,6 +75,8 @@ class PosePriors final : public KindOf<PosePrior> {
     check->CheckDirection(prior.world_direction, "world_direction");
     check->CheckDirection(prior.measured_direction, "measured_direction");
     if (prior.pose_from_sensor) check->CheckTransform(*prior.pose_from_sensor);
+    if (prior.pose_from_sensor && prior.mount)
+      check->Fail("both sensor and mount are given; keep one");
     const bool placed = prior.position || prior.quaternion;
     if (prior.world_direction.has_value() == placed ||
         prior.measured_direction.has_value() == placed) {
@@ -78,7 +106,11 @@ class PosePriors final : public KindOf<PosePrior> {
                                                   : Rows::kRotation);
     }
     if (prior.world_direction) term->LiesAcrossDirection(0);
-    term->AddAutodiff(kept);
+    if (!prior.mount) return term->AddAutodiff(kept);
+    term->AddAutodiff(
+        term->Keep(Whitened<MountedPriorError>{{kept.error}, kept.whitener}));
+    // The starts take the mount at its guess.
+    kept.error.pose_from_sensor = ToRigid3(term->guess(1));
   }
 
   std::optional<Eigen::Vector3d> PlaceInWorld(

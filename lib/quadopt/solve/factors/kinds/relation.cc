@@ -3,14 +3,16 @@
 #include <optional>
 
 #include "quadopt/graph/record_checker.h"
-#include "quadopt/solve/factors/kinds/landmark_prior.h"
+#include "quadopt/solve/factors/flat.h"
+#include "quadopt/solve/factors/kinds/spacing.h"
 #include "quadopt/solve/factors/term_builder.h"
 
 namespace quadopt {
 namespace {
 
-// The rows that Relation describes. For `same`: the directions where both have
-// one, the offsets from `origin` (one row for planes), and the sorted sizes.
+// The rows that Relation describes, but for those of spacing.cc. For `same`:
+// the directions where both have one, the offsets from `origin` (one row for
+// planes), and the sorted sizes.
 struct RelationError {
   using Blocks = BlockSizes<kLandmarkBlockSize, kLandmarkBlockSize>;
 
@@ -25,6 +27,7 @@ struct RelationError {
 
   int NumDirectionRows() const {
     if (type == RelationType::kPerpendicular) return 1;
+    if (type == RelationType::kEqualSize) return 0;
     const bool both = Traits(first_class).principal_axis >= 0 &&
                       Traits(second_class).principal_axis >= 0;
     return both ? 3 : 0;
@@ -34,7 +37,8 @@ struct RelationError {
     return first_class == ShapeClass::kPlane ? 1 : 3;
   }
   int NumSizeRows() const {
-    if (type != RelationType::kSame) return 0;
+    if (type != RelationType::kSame && type != RelationType::kEqualSize)
+      return 0;
     return std::max(Traits(first_class).num_sizes,
                     Traits(second_class).num_sizes);
   }
@@ -44,12 +48,12 @@ struct RelationError {
 
   template <typename T>
   void operator()(const T* first, const T* second, T* error) const {
-    const ShapeTraits& first_traits = Traits(first_class);
-    const ShapeTraits& second_traits = Traits(second_class);
+    const Flat<T> first_flat(first_class, first);
+    const Flat<T> second_flat(second_class, second);
     const Eigen::Vector4d stated = difference.value_or(Eigen::Vector4d::Zero());
     if (NumDirectionRows() > 0) {
-      Vector3<T> a = DirectionOf(first_traits, first);
-      Vector3<T> b = DirectionOf(second_traits, second);
+      Vector3<T> a = first_flat.direction;
+      Vector3<T> b = second_flat.direction;
       if (type == RelationType::kPerpendicular) {
         *error = a.dot(b);
         return;
@@ -64,16 +68,18 @@ struct RelationError {
                  a.dot(PositionOf(first) - origin.cast<T>()) - stated[3];
       }
     }
-    if (NumOffsetRows() != 3) return;
-    Vector3<T>::Map(error) = OffsetFrom(origin, second_traits, second) -
-                             OffsetFrom(origin, first_traits, first) -
-                             stated.head<3>().cast<T>();
-    const std::array<T, 3> first_sizes = ComparableSizes(first_traits, first);
-    const std::array<T, 3> second_sizes =
-        ComparableSizes(second_traits, second);
-    for (int i = 0; i < NumSizeRows(); ++i) {
-      error[3 + i] = second_sizes[i] - first_sizes[i];
+    if (NumOffsetRows() == 3) {
+      Vector3<T>::Map(error) = second_flat.OffsetFrom(origin.cast<T>()) -
+                               first_flat.OffsetFrom(origin.cast<T>()) -
+                               stated.head<3>().cast<T>();
+      error += 3;
     }
+    const std::array<T, 3> first_sizes =
+        ComparableSizes(Traits(first_class), first);
+    const std::array<T, 3> second_sizes =
+        ComparableSizes(Traits(second_class), second);
+    for (int i = 0; i < NumSizeRows(); ++i)
+      error[i] = second_sizes[i] - first_sizes[i];
   }
 
  private:
@@ -119,6 +125,20 @@ void CheckDifference(const Relation& relation, ShapeType type,
   check->CheckInPlane(Eigen::Vector3d(difference.data()));
 }
 
+void CheckEqualSize(const Relation& relation, const Landmark& first,
+                    const Landmark& second, RecordChecker* check) {
+  const ShapeTraits& a = Traits(check->ClassOfLandmark(first));
+  const ShapeTraits& b = Traits(check->ClassOfLandmark(second));
+  if (a.num_sizes == 0 ||
+      !(a.type == b.type || (a.HasRadius() && b.HasRadius()))) {
+    check->Fail(
+        "landmarks {} and {}, of types {} and {}, cannot have equal sizes: "
+        "that takes one type with sizes, or one radius each",
+        Label(first), Label(second), Name(a.type), Name(b.type));
+  }
+  check->CheckNoise(relation.noise, std::max(a.num_sizes, b.num_sizes));
+}
+
 class Relations final : public KindOf<Relation> {
  public:
   Relations()
@@ -127,10 +147,13 @@ class Relations final : public KindOf<Relation> {
                &Graph::relations) {}
 
   void Keys(Relation* relation, Fields* fields) const override {
-    static const Fields::Words kTypes = {"same", "parallel", "perpendicular"};
+    static const Fields::Words kTypes = {
+        "same",    "parallel", "perpendicular", "distance",
+        "coaxial", "tangent",  "equal_size"};
     fields->Choice("type", kTypes, &relation->type);
     fields->Ids("landmarks", Role::kLandmark,
                 {&relation->first, &relation->second});
+    fields->Value("distance", &relation->distance);
     fields->Value("origin", &relation->origin);
     fields->Value("difference", &relation->difference);
     fields->Value("direction", &relation->direction);
@@ -141,6 +164,15 @@ class Relations final : public KindOf<Relation> {
     const Landmark& second = check->LandmarkWithId(relation.second);
     check->CheckPosition(relation.origin, "origin");
     CheckDifference(relation, first.type, check);
+    if (relation.distance.has_value() !=
+        (relation.type == RelationType::kDistance))
+      check->Fail(
+          "the type distance needs the key distance, and no other type takes "
+          "it");
+    if (IsSpacing(relation.type))
+      return CheckSpacing(relation, first, second, check);
+    if (relation.type == RelationType::kEqualSize)
+      return CheckEqualSize(relation, first, second, check);
     if (relation.type != RelationType::kSame) {
       check->CheckHasDirection(first);
       check->CheckHasDirection(second);
@@ -151,12 +183,12 @@ class Relations final : public KindOf<Relation> {
     if (first.type != second.type) {
       check->Fail(
           "landmarks {} and {} cannot be the same: their types are {} and {}",
-          first.id, second.id, Name(first.type), Name(second.type));
+          Label(first), Label(second), Name(first.type), Name(second.type));
     }
     if (first.type == ShapeType::kPoint)
       return check->CheckNoise(relation.noise, 3);
     if (first.type != ShapeType::kPlane &&
-        !relation.noise.information.empty()) {
+        !StatedMatrix(relation.noise).empty()) {
       check->Fail(
           "`same` takes information only between planes or points; give sigma");
     }
@@ -164,6 +196,7 @@ class Relations final : public KindOf<Relation> {
   }
 
   void AddTerm(const Relation& relation, TermBuilder* term) const override {
+    if (IsSpacing(relation.type)) return AddSpacingTerm(relation, term);
     RelationError error;
     error.type = relation.type;
     error.first_class = term->variable(0).shape_class;

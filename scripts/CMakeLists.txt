@@ -3,8 +3,8 @@ include(GNUInstallDirs)
 
 set(installed_scripts "${CMAKE_INSTALL_DATADIR}/quadopt/scripts")
 install(PROGRAMS noise_sweep.sh plot_graph.py regression.py DESTINATION "${installed_scripts}")
-install(FILES drawing.py programs.py scan_pictures.py sweep_pictures.py sweep_report.py
-  DESTINATION "${installed_scripts}")
+install(FILES drawing.py programs.py result_figures.py scan_pictures.py sweep_pictures.py
+  sweep_report.py DESTINATION "${installed_scripts}")
 
 # A command finds its script by a relative path, so an install can be moved.
 function(quadopt_command command script)

@@ -26,6 +26,12 @@ class Failure(Exception):
     """Something that the user must put right; its text says what."""
 
 
+class ProgramFailure(Failure):
+    def __init__(self, name: str, status: int, message: str) -> None:
+        super().__init__(f"{name} ended with status {status}: {message}")
+        self.status = status
+
+
 def find(name: str) -> str:
     """Looks in $QUADOPT_BIN if that is set, else in build/bin and on the PATH."""
     folders = os.environ.get("QUADOPT_BIN") or os.pathsep.join(
@@ -53,7 +59,7 @@ def run(name: str, *arguments: Word, allowed: Iterable[int] = (0,)) -> str:
     done = subprocess.run(command(name, *arguments), stdin=subprocess.DEVNULL,
                           capture_output=True, encoding="utf-8", errors="replace")
     if done.returncode not in allowed:
-        raise Failure(f"{name} ended with status {done.returncode}: {done.stderr.strip()}")
+        raise ProgramFailure(name, done.returncode, done.stderr.strip())
     return done.stdout
 
 

@@ -19,6 +19,7 @@ MIXED = "--classes plane,cylinder,point,plane,cylinder,sphere,line,cone --min_si
 POLES = "--classes cylinder --upright --min_size 0.2 --max_size 0.2"
 WALLS = "--classes plane --upright"
 RING = "--world ring --poses 300"
+UNTRACKED = "--world ring --poses 150 --untracked"
 CORRIDOR = "--world corridor --poses 300"
 
 REVISITS = {
@@ -26,8 +27,12 @@ REVISITS = {
     "a loop, 30% changed": f"{RING} {MIXED} --changed 0.3",
     "two recordings": f"{RING} {MIXED} --new_recording",
     "two recordings, 30% changed": f"{RING} {MIXED} --new_recording --changed 0.3",
-    "no tracking": f"--world ring --poses 150 {MIXED} --untracked",
-    "no tracking, 30% changed": f"--world ring --poses 150 {MIXED} --untracked --changed 0.3",
+    "no tracking": f"{UNTRACKED} {MIXED}",
+    "no tracking, 30% changed": f"{UNTRACKED} {MIXED} --changed 0.3",
+    "no tracking, noisy": f"{UNTRACKED} {MIXED} --noise 3",
+    "no tracking, dense": f"{UNTRACKED} {MIXED} --landmarks 150 --observations_per_pose 10",
+    "no tracking, sparse": f"{UNTRACKED} {MIXED} --landmarks 25 --observations_per_pose 3",
+    "no tracking, noisy square walls": f"{UNTRACKED} {MIXED} --upright --landmarks 120 --noise 2",
     "all ten classes": f"{RING} --new_recording",
     "planes alone, a loop": f"{RING} --classes plane",
     "planes alone, two recordings": f"{CORRIDOR} --classes plane",
@@ -73,7 +78,7 @@ def run_world(options: argparse.Namespace, world: str, seed: int, with_error: bo
     with tempfile.TemporaryDirectory() as name:
         graph, truth, clean, same_list, out, best = (Path(name) / file for file in (
             "world.g2o", "truth.tum", "clean.g2o", "same.json", "out.g2o", "best.g2o"))
-        programs.run("quadsim", *shlex.split(f"{world} {NOISE} {options.quadsim_flags}"),
+        programs.run("quadsim", *shlex.split(f"{NOISE} {world} {options.quadsim_flags}"),
                      "--seed", seed, "--out", graph, "--truth", truth, "--clean_truth", clean,
                      "--same_list", same_list)
         report, _ = programs.solve(graph, out, "--associate", *shlex.split(options.quadopt_flags))

@@ -15,7 +15,7 @@ import tempfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import programs
 from graph_shapes import LANDMARK_GRAPHS, POSE_GRAPHS
@@ -29,7 +29,7 @@ SLACK = 1.3
 Result = TypeVar("Result")
 
 
-def in_child(function: Callable[..., Result], *arguments: object) -> Result:
+def in_child(function: Callable[..., Result], *arguments: Any) -> Result:
     """A program's peak memory includes that of its parent, which must therefore stay small."""
     with ProcessPoolExecutor(1) as pool:
         return pool.submit(function, *arguments).result()

@@ -1,17 +1,84 @@
-"""The pictures of noise_sweep.sh: convergence curves, and results beside the truth."""
+"""The pictures of noise_sweep.sh: error against noise, convergence, and a result."""
 
 import argparse
 import math
+import statistics
+import subprocess
 import tempfile
 from pathlib import Path
 
 import programs
-from sweep_report import Run, by_row, noise_of, read_runs
+from sweep_report import MEASURES, Run, by_row, noise_of, read_runs, values_of
 
-PAPER_CONFIG = programs.ROOT / "config" / "paper.yaml"
 # The paper's colours, and green for our default.
 COLOURS = {"decomposed": "tab:blue", "full": "tab:red", "regularized": "tab:orange",
            "default": "tab:green"}
+OTHER_COLOURS = ["tab:purple", "tab:brown", "tab:pink", "tab:cyan", "tab:olive", "tab:gray"]
+# In multiples of L.
+OBSERVATION_LEVELS = {"L": 1, "M": 2, "H": 5}
+INITIAL_LEVELS = {"L": 1, "M": 5, "H": 50}
+
+
+def colour_of(run: Run) -> str:
+    return COLOURS.get(run.method, OTHER_COLOURS[run.column % len(OTHER_COLOURS)])
+
+
+def levels_of(noise: str) -> tuple[float, float]:
+    """Of the measurements' noise and the guess's. A user's own graph keeps its guess."""
+    measured, _, initial = noise.partition("-")
+    return (float(OBSERVATION_LEVELS.get(measured, measured)),
+            float(INITIAL_LEVELS.get(initial, initial or 1)))
+
+
+def in_words(noise: str) -> str:
+    measured, _, initial = noise.partition("-")
+    if not initial:
+        return f"{measured} × the noise"
+    return f"observation noise {measured}, initial noise {initial}"
+
+
+def plot_errors(runs: list[Run], path: Path) -> None:
+    """Against the noise that varies, with the other at its most frequent level."""
+    import drawing
+    from matplotlib.ticker import LogLocator
+    levels = [levels_of(run.noise) for run in runs]
+    along = int(len({level[0] for level in levels}) == 1 < len({level[1] for level in levels}))
+    usual = statistics.mode(level[1 - along] for level in levels)
+    curves: dict[str, dict[float, list[Run]]] = {}
+    for run, level in zip(runs, levels):
+        if level[1 - along] == usual:
+            curves.setdefault(run.heading, {}).setdefault(level[along], []).append(run)
+    ticks = sorted({level for curve in curves.values() for level in curve})
+    label = ("initial noise, in multiples of L" if along else
+             "observation noise, in multiples of L" if "-" in runs[0].noise else
+             "multiple of the graph's noise")
+    measures = [measure for measure in MEASURES if values_of(runs, measure)]
+    figure = drawing.new_figure(4 * max(len(measures), 2), 3.6)
+    figure.set_layout_engine("constrained")
+    figure.suptitle("Median error, and the range over the seeds", fontsize="medium")
+    for place, measure in enumerate(measures):
+        scale = "log" if ticks[0] > 0 and min(values_of(runs, measure)) > 0 else "linear"
+        axes = figure.add_subplot(1, len(measures), place + 1, xscale=scale, yscale=scale,
+                                  xlabel=label, ylabel=MEASURES[measure])
+        for heading, curve in curves.items():
+            errors = {level: values_of(curve[level], measure) for level in sorted(curve)}
+            errors = {level: values for level, values in errors.items() if values}
+            colour = colour_of(next(iter(curve.values()))[0])
+            axes.plot(list(errors), [statistics.median(each) for each in errors.values()],
+                      color=colour, marker="o", markersize=4, label=heading)
+            axes.fill_between(list(errors), [min(each) for each in errors.values()],
+                              [max(each) for each in errors.values()], color=colour, alpha=0.15,
+                              linewidth=0)
+        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes.set_xticks([], minor=True)
+        if scale == "log":
+            low, high = axes.get_ylim()
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+            axes.yaxis.set_major_formatter("{x:g}")
+            axes.set_yticks([], minor=True)
+        if place == 0:
+            axes.legend(frameon=False, fontsize="small")
+    drawing.save(figure, path, dpi=110)
 
 
 def plot_convergence(rows: list[dict[str, list[Run]]], path: Path) -> None:
@@ -22,14 +89,13 @@ def plot_convergence(rows: list[dict[str, list[Run]]], path: Path) -> None:
     figure.set_layout_engine("constrained")
     for place, row in enumerate(rows):
         axes = figure.add_subplot(lines, columns, place + 1, yscale="log", xlabel="iteration")
-        axes.set_title("observation noise {}, initial noise {}".format(*noise_of(row).split("-")),
-                       fontsize="medium")
-        for method, runs in row.items():
-            axes.plot([], [], color=COLOURS[method], label=method)
+        axes.set_title(in_words(noise_of(row)), fontsize="medium")
+        for heading, runs in row.items():
+            axes.plot([], [], color=colour_of(runs[0]), label=heading)
             for history in (run.report["history"] for run in runs if run.report):
                 # Each method has a cost of its own, so only shares of it compare.
                 shares = [max(chi2 / (history[0] or 1), 1e-30) for chi2 in history]
-                axes.plot(shares, color=COLOURS[method], alpha=0.5, linewidth=0.9,
+                axes.plot(shares, color=colour_of(runs[0]), alpha=0.5, linewidth=0.9,
                           marker=".", markevery=[-1])
         # The methods need from one iteration to a thousand.
         axes.set_xscale("symlog", linthresh=1, linscale=0.3)
@@ -42,30 +108,23 @@ def plot_convergence(rows: list[dict[str, list[Run]]], path: Path) -> None:
     drawing.save(figure, path, dpi=110)
 
 
-def plot_basin(row: dict[str, list[Run]], options: argparse.Namespace, path: Path) -> None:
-    """Solves the row's first world again, since jobs keep no graphs."""
+def plot_basin(row: dict[str, list[Run]], path: Path) -> None:
+    """Runs the row's first world again, with the shell function that the sweep exports."""
     import drawing
     first = next(iter(row.values()))[0]
-    observation_noise, initial_noise = first.noise.split("-")
     figure = drawing.new_figure(max(3.6 * len(row), 8), 4.6)
-    figure.suptitle(f"Translation error at observation noise {observation_noise} and initial noise "
-                    f"{initial_noise}, seed {first.seed}", y=0.99)
-    with tempfile.TemporaryDirectory() as name:
-        graph, truth, out = (Path(name) / f"{stem}.g2o" for stem in ("world", "truth", "out"))
-        programs.run("quadsim", "--observation_noise", observation_noise, "--initial_noise",
-                     initial_noise, "--seed", first.seed, *options.quadsim_flags.split(),
-                     "--out", graph, "--truth", truth)
-        true_scene = drawing.read_scene(truth)
-        for place, (method, runs) in enumerate(row.items()):
-            error = runs[0].errors.get("ate_translation")
-            title = f"{method}: " + ("failed" if error is None else f"{error:.2f} m")
+    figure.suptitle(f"Translation error at {in_words(first.noise)}, seed {first.seed}", y=0.99)
+    for place, (heading, (run, *_)) in enumerate(row.items()):
+        with tempfile.TemporaryDirectory() as name:
+            subprocess.run(["bash", "-c", 'sweep_job "$@"', "-", run.noise, run.config, run.seed,
+                            str(run.column), name], stdout=subprocess.DEVNULL)
+            true_scene = drawing.read_scene(Path(name) / "world.truth.g2o")
+            error = run.errors.get("ate_translation")
+            title = f"{heading}: " + ("failed" if error is None else f"{error:.2f} m")
             axes = drawing.new_view(figure, (1, len(row), place + 1), title, (40, -60))
             drawing.draw(axes, true_scene, is_reference=True)
             if error is not None:
-                paper = ["--config", str(PAPER_CONFIG), "--param", method]
-                programs.solve(graph, out, *([] if method == "default" else paper),
-                               *options.quadopt_flags.split())
-                drawing.draw(axes, drawing.read_scene(out))
+                drawing.draw(axes, drawing.read_scene(Path(name) / "out.g2o"))
             drawing.frame(axes, true_scene.points(), with_axes=False, zoom=1.1)
     drawing.add_legend(figure, [true_scene], "result", "truth")
     drawing.save(figure, path, dpi=110)
@@ -77,13 +136,13 @@ def main() -> int:
     parser.add_argument("plan", type=Path)
     parser.add_argument("results", type=Path)
     parser.add_argument("--out", type=Path, required=True)
-    parser.add_argument("--quadsim_flags", default="")
-    parser.add_argument("--quadopt_flags", default="")
     options = parser.parse_args()
-    rows = by_row(read_runs(options.plan, options.results))
+    runs = read_runs(options.plan, options.results)
+    rows = by_row(runs)
+    plot_errors(runs, options.out / "noise.png")
     plot_convergence(rows, options.out / "convergence.png")
-    worst_guess = max(rows, key=lambda row: "LMH".index(noise_of(row)[-1]))
-    plot_basin(worst_guess, options, options.out / "basin.png")
+    hardest = max(rows, key=lambda row: levels_of(noise_of(row))[::-1])
+    plot_basin(hardest, options.out / "basin.png")
     return 0
 
 

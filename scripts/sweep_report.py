@@ -4,6 +4,7 @@ import argparse
 import csv
 import io
 import json
+import math
 import statistics
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -33,13 +34,22 @@ PAPER = {
 @dataclass
 class Run:
     noise: str
-    method: str
+    config: str  # A checksum.
     seed: str
+    column: int
     row: int
+    method: str
+    flags: str
     status: str = "failed"
     message: str = "the job left no result"
     report: Report = field(default_factory=dict)
     errors: Report = field(default_factory=dict)
+
+    @property
+    def heading(self) -> str:
+        if self.flags.startswith("--config paper.yaml --param"):
+            return f"{self.method}, paper.yaml"
+        return self.method
 
 
 def read_runs(plan: Path, results: Path) -> list[Run]:
@@ -47,12 +57,13 @@ def read_runs(plan: Path, results: Path) -> list[Run]:
     lines = (line.split("\t") for line in results.read_text("utf-8", "replace").split("\n"))
     finished = {tuple(parts[:3]): parts[3:7] for parts in lines if parts[7:] == ["end"]}
     runs = []
-    for noise, method, seed, row in map(str.split, plan.read_text().splitlines()):
-        run = Run(noise, method, seed, int(row))
+    for line in plan.read_text(encoding="utf-8").splitlines():
+        noise, config, seed, column, row, method, flags = line.split("\t")
+        run = Run(noise, config, seed, int(column), int(row), method, flags)
         runs.append(run)
-        if (noise, method, seed) not in finished:
+        if (noise, config, seed) not in finished:
             continue
-        status, message, report, errors = finished[noise, method, seed]
+        status, message, report, errors = finished[noise, config, seed]
         run.message = f"status {status}: {message}"
         if status in ("0", "3") and json.loads(report)["status"] != "interrupted":
             run.report, run.errors, run.message = json.loads(report), json.loads(errors), ""
@@ -61,10 +72,10 @@ def read_runs(plan: Path, results: Path) -> list[Run]:
 
 
 def by_row(runs: list[Run]) -> list[dict[str, list[Run]]]:
-    """For each entry of the grid, the runs of each method."""
+    """For each entry of the grid, the runs under each heading."""
     rows: dict[int, dict[str, list[Run]]] = {}
     for run in runs:
-        rows.setdefault(run.row, {}).setdefault(run.method, []).append(run)
+        rows.setdefault(run.row, {}).setdefault(run.heading, []).append(run)
     return list(rows.values())
 
 
@@ -76,24 +87,30 @@ def as_csv(runs: list[Run]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["observation_noise", "initial_noise", "method", "seed", "status",
-                     *REPORT_COLUMNS, *ERROR_COLUMNS, "seconds", "message"])
+                     *REPORT_COLUMNS, *ERROR_COLUMNS, "seconds", "message", "flags"])
     for run in runs:
-        writer.writerow([*run.noise.split("-"), run.method, run.seed, run.status,
+        writer.writerow([*run.noise.partition("-")[::2], run.method, run.seed, run.status,
                          *map(run.report.get, REPORT_COLUMNS), *map(run.errors.get, ERROR_COLUMNS),
-                         run.report.get("seconds", {}).get("solve"), run.message])
+                         run.report.get("seconds", {}).get("solve"), run.message, run.flags])
     return text.getvalue()
 
 
+def values_of(runs: list[Run], measure: str) -> list[float]:
+    return [run.errors[measure] for run in runs if run.errors.get(measure) is not None]
+
+
 def spread(runs: list[Run], measure: str) -> str:
-    values = [run.errors[measure] for run in runs if run.errors.get(measure) is not None]
+    values = values_of(runs, measure)
     if not values:
         return "-"
-    deviation = f" ± {statistics.stdev(values):.3f}" if len(values) > 1 else ""
     short = f" ({len(values)} of {len(runs)})" if len(values) < len(runs) else ""
     mean, median = statistics.fmean(values), statistics.median(values)
+    # Two digits of a small error too.
+    decimals = min(max(3, 1 - math.floor(math.log10(mean))), 9) if mean > 0 else 3
+    deviation = f" ± {statistics.stdev(values):.{decimals}f}" if len(values) > 1 else ""
     # A few runs that diverge would hide what the others did.
-    typical = f" (median {median:.3f})" if mean > 1.5 * median else ""
-    return f"{mean:.3f}{deviation}{typical}{short}"
+    typical = f" (median {median:.{decimals}f})" if mean > 1.5 * median else ""
+    return f"{mean:.{decimals}f}{deviation}{typical}{short}"
 
 
 def convergence(runs: list[Run]) -> str:
@@ -102,12 +119,12 @@ def convergence(runs: list[Run]) -> str:
     for status in ("not_converged", "failed"):
         if count := sum(run.status == status for run in runs):
             parts.append(f"{count} {status.replace('_', ' ')}")
-    if drifted := sum(run.errors["drifted_landmarks"] for run in done):
+    if drifted := sum(values_of(done, "drifted_landmarks")):
         parts.append(f"{drifted / sum(run.errors['landmarks'] for run in done):.0%} drifted")
     return ", ".join(parts)
 
 
-def as_tables(runs: list[Run], with_paper: bool) -> str:
+def as_tables(runs: list[Run], with_paper: bool, shared_flags: str) -> str:
     rows = by_row(runs)
     noises = [noise_of(row) for row in rows]
 
@@ -120,10 +137,16 @@ def as_tables(runs: list[Run], with_paper: bool) -> str:
 
     failed = sum(run.status == "failed" for run in runs)
     unconverged = sum(run.status == "not_converged" for run in runs)
+    level = "observation noise - initial noise" if "-" in noises[0] else "a multiple of the noise"
     parts = [f"Of {len(runs)} runs, {failed} failed and {unconverged} did not converge. A row is "
-             "observation noise - initial noise.\nA cell is the mean ± the standard deviation "
-             "over its worlds, the unconverged ones included.\n"]
+             f"{level}.\nA cell is the mean ± the standard deviation over its worlds, the "
+             "unconverged ones included.\n",
+             programs.markdown_table(["Column", "What ran"], [
+                 [heading, "`" + " ".join(f"quadopt {first.flags} {shared_flags}".split()) + "`"]
+                 for heading, (first, *_) in rows[0].items()])]
     for index, (measure, title) in enumerate(MEASURES.items()):
+        if measure == "quadric_error" and not values_of(runs, measure):
+            continue
         header, table = [title, *rows[0]], cells(lambda group: spread(group, measure))
         if with_paper:
             header.append("paper's D / F / RF")
@@ -149,14 +172,15 @@ def main() -> int:
     parser.add_argument("--out", type=Path)
     parser.add_argument("--document")
     parser.add_argument("--changed", help="flags that make it another study than the paper's")
+    parser.add_argument("--quadopt_flags", default="")
     options = parser.parse_args()
     runs = read_runs(options.plan, options.results)
     failed = [run for run in runs if run.status == "failed"]
     if options.action == "pending":
         for run in failed:
-            print(run.noise, run.method, run.seed, sep="\t")
+            print(run.noise, run.config, run.seed, run.column, sep="\t")
         return 0
-    tables = as_tables(runs, with_paper=not options.changed)
+    tables = as_tables(runs, not options.changed, options.quadopt_flags)
     replace_file(options.out / "runs.csv", as_csv(runs))
     replace_file(options.out / "table.md", tables)
     if options.document:

@@ -56,7 +56,7 @@ class Sweep(ScriptTest):
         self.assertEqual([run["seed"] for run in runs], list("12123434"))
         errors = [float(run["ate_translation"]) for run in runs[2:4]]
         self.assertIn(f"{statistics.mean(errors):.3f} ± {statistics.stdev(errors):.3f}", table)
-        for picture in ("convergence.png", "basin.png"):
+        for picture in ("noise.png", "convergence.png", "basin.png"):
             self.assertEqual((self.folder / "sweep" / picture).read_bytes()[:4], PNG)
         [results] = (self.folder / "sweep" / "state").glob("[0-9]*.tsv")
         results.write_bytes(results.read_bytes()[:-20])
@@ -65,7 +65,8 @@ class Sweep(ScriptTest):
                          [run["final_chi2"] for run in runs])
 
     def test_counts_failed_and_unconverged_runs(self):
-        self.wrap_quadopt('case "$*" in *full*) echo \'a "crash", $(here)\' >&2; exit 134;; esac')
+        self.wrap_quadopt('for word; do grep -qs "param: full" -- "$word" && '
+                          '{ echo \'a "crash", $(here)\' >&2; exit 134; }; done')
         table = self.script("noise_sweep.sh", "--grid", "L-H", "--seeds", 2, "--no_pictures",
                             "--methods", "decomposed full",
                             "--quadopt_flags", "--max_iterations 1", status=3)
@@ -74,6 +75,29 @@ class Sweep(ScriptTest):
         self.assertEqual([run["status"] for run in runs], ["not_converged"] * 2 + ["failed"] * 2)
         self.assertGreater(float(runs[0]["ate_translation"]), 1)
         self.assertEqual(runs[3]["message"], 'status 134: a "crash", $(here)')
+
+    def test_sweeps_a_users_graph_with_their_configs(self):
+        shutil.copy(ROOT / "data" / "outliers.yaml", self.folder / "my graph.yaml")
+        (self.folder / "gnc.yaml").write_text("robust: gnc\n")
+        for truth in ([], ["--truth", ROOT / "data" / "outliers.truth.tum"]):
+            table = self.script("noise_sweep.sh", "--graph", "my graph.yaml", "--noise", "0.25 1",
+                                "--seeds", 2, "--methods", "mine=gnc.yaml default", *truth,
+                                *["--no_pictures"] * len(truth))
+            self.assertRegex(table, r"mine +\| `quadopt --config gnc.yaml`")
+            errors = [float(run["ate_translation"]) for run in self.runs()]
+            # One seed draws the same numbers at each multiple, and the outliers stay.
+            self.assertAlmostEqual(errors[4] / errors[0], 4, delta=0.2)
+            self.assertGreater(errors[2], 10 * errors[0])
+        self.assertEqual((self.folder / "sweep" / "noise.png").read_bytes()[:4], PNG)
+
+    def test_simulated_worlds_take_numbers(self):
+        flags = ["--seeds", 1, "--methods", "default", "--no_pictures"]
+        self.script("noise_sweep.sh", "--grid", "M-L 2-1", *flags)
+        letters, numbers = (float(run["initial_chi2"]) for run in self.runs())
+        self.assertAlmostEqual(numbers / letters, 1, delta=1e-9)
+        self.script("noise_sweep.sh", "--noise", "0.1 0.3", *flags)
+        low, high = (float(run["ate_translation"]) for run in self.runs())
+        self.assertAlmostEqual(high / low, 3, delta=0.1)
 
     def test_refuses_a_bad_grid(self):
         self.assertIn("no grid entry", self.script("noise_sweep.sh", "--grid", "L-X", status=1))
@@ -89,11 +113,59 @@ class Regression(ScriptTest):
         edge = next(row for row in rows if row[0] == "EDGE_SE3:QUAT")
         edge[3] = str(-float(edge[3]))
         graph.write_text("".join(" ".join(row) + "\n" for row in rows))
-        self.assertIn("positions was", self.script("regression.py", ".", status=1))
+        self.assertRegex(self.script("regression.py", ".", status=1), r"pose \d+ moved by")
         graph.rename(self.folder / "other.g2o")
         output = self.script("regression.py", ".", status=1)
         self.assertIn("the graph is gone", output)
         self.assertIn("no stored figures", output)
+
+    def test_names_each_kind_of_change_and_writes_junit(self):
+        subprocess.run([BIN / "quadopt", ROOT / "data" / "plant.yaml", "--max_iterations", "0",
+                        "--out", self.folder / "plant.json", "--report", self.folder / "r.json"],
+                       check=True, capture_output=True)
+        original = (self.folder / "plant.json").read_text()
+        figures = self.folder / "regression.json"
+        figures.write_text('{"plant.json": {"flags": ["--robust", "gnc"]}}')
+        self.script("regression.py", ".", "--update")
+
+        def output_after(change):
+            graph = json.loads(original)
+            change(graph)
+            (self.folder / "plant.json").write_text(json.dumps(graph))
+            return self.script("regression.py", ".", "--junit", "out.xml", status=1)
+
+        def add_lone_point(graph, x, sigma):
+            graph["landmarks"].append({"id": 99, "type": "point", "name": "bolt"})
+            graph["landmark_priors"].append(
+                {"landmark": 99, "position": [x, 0, 0], "sigma": {"translation": sigma}})
+
+        self.assertIn("landmark 99 (bolt) is new", output_after(lambda g: add_lone_point(g, 0, 1)))
+        self.script("regression.py", ".", "--update")
+        self.assertIn("landmark 99 (bolt) moved by 0.02 m",
+                      output_after(lambda g: add_lone_point(g, 0.02, 1)))
+        self.assertIn("landmark 99 (bolt) changed its covariance",
+                      output_after(lambda g: add_lone_point(g, 0, [1, 1, 0.9])))
+        self.assertIn("changed its size",
+                      output_after(lambda g: g["landmark_priors"][0].update(size=[0.11])))
+        self.assertIn("rejected observations now has 3",
+                      output_after(lambda g: g["observations"][3].update(position=[9, 9, 9])))
+        self.assertIn("warnings now has default_sigmas",
+                      output_after(lambda g: g["odometry"][0].pop("sigma")))
+        suite = ElementTree.parse(self.folder / "out.xml").getroot()[0]
+        self.assertEqual(suite.get("tests"), "4")
+        self.assertIn("default_sigmas", suite.find("testcase/failure").text)
+
+    def test_figures_of_release_0_1_still_pass_and_fail(self):
+        shutil.copy(ROOT / "data" / "loops.g2o", self.folder)
+        shutil.copy(ROOT / "data" / "loops.truth.tum", self.folder)
+        (self.folder / "unseen.json").write_text('{"poses": [{"id": 0}]}')
+        old = (ROOT / "tests" / "compatibility" / "version_1" / "regression.json").read_text()
+        (self.folder / "regression.json").write_text(old)
+        self.assertIn("0 of 5 checks failed", self.script("regression.py", "."))
+        figures = json.loads(old)
+        figures["loops.g2o"]["full"]["positions"][1][0] += 0.02
+        (self.folder / "regression.json").write_text(json.dumps(figures))
+        self.assertIn("positions was", self.script("regression.py", ".", status=1))
 
     def test_stored_results_of_the_samples_are_near_their_truth(self):
         for name, entry in json.loads((ROOT / "data" / "regression.json").read_text()).items():

@@ -23,8 +23,6 @@ namespace {
 constexpr size_t kHelpIndent = 30;
 constexpr size_t kHelpWidth = 80;
 
-const OptionTable* program_options = nullptr;
-
 void PrintHelpEntry(const std::string& flag, const std::string& help) {
   std::string line = "  " + flag;
   std::istringstream words(WithFlags(help));
@@ -207,7 +205,7 @@ int RunProgram(int argc, char** argv, const ProgramInfo& info,
   FLAGS_logtostderr = true;
   FLAGS_minloglevel = google::GLOG_FATAL;
   google::InitGoogleLogging(argv[0]);
-  program_options = options;
+  SetProgramFlags(options);
   const char* name = info.name.c_str();
   try {
     return Run({argv + 1, argv + argc}, info, options, body);
@@ -222,27 +220,6 @@ int RunProgram(int argc, char** argv, const ProgramInfo& info,
     std::fprintf(stderr, "%s: %s\n", name, error.what());
   }
   return kExitBadInput;
-}
-
-std::string WithFlags(std::string_view text) {
-  std::string spelled(text);
-  for (const Option& option : program_options->options()) {
-    const std::string start = "`" + option.name;
-    for (size_t at = 0; (at = spelled.find(start, at)) != spelled.npos; ++at) {
-      const size_t end = spelled.find('`', at + 1);
-      if (end == spelled.npos) break;
-      const std::string rest =
-          spelled.substr(at + start.size(), end - at - start.size());
-      if (!rest.empty() && !StartsWith(rest, ": ")) continue;
-      spelled.replace(at, end + 1 - at,
-                      "--" + option.name + rest.substr(rest.empty() ? 0 : 1));
-    }
-  }
-  return spelled;
-}
-
-void SpellFlags(Diagnostics* diagnostics) {
-  for (Diagnostic& each : *diagnostics) each.message = WithFlags(each.message);
 }
 
 void PrintWarning(const Diagnostic& diagnostic) {

@@ -8,8 +8,7 @@
 #include <string>
 #include <utility>
 
-#include "quadopt/base/diagnostic.h"
-#include "quadopt/base/option_table.h"
+#include "flag_spelling.h"
 
 namespace quadopt {
 
@@ -34,11 +33,6 @@ struct ProgramInfo {
 // exit status. Call it once.
 int RunProgram(int argc, char** argv, const ProgramInfo& info,
                OptionTable* options, const std::function<int()>& body);
-
-// The library names an option as `name` or `name: value`. These spell that as
-// the running program's flag, if it has one.
-std::string WithFlags(std::string_view text);
-void SpellFlags(Diagnostics* diagnostics);
 
 // To standard error. If that is closed or full, the run goes on.
 template <typename... Values>

@@ -26,6 +26,7 @@ constexpr std::string_view kWarningCodes[] = {
     "default_sigmas",
     "doubtful_shape",
     "drifted_landmarks",
+    "factors_not_written",
     "few_scans",
     "free_directions",
     "hidden_outliers",

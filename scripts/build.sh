@@ -6,6 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 groups=(build)
 if [[ $* == *QUADOPT_WITH_CGAL=ON* ]]; then groups+=(cgal); fi
+if [[ $* == *QUADOPT_PYTHON=ON* ]]; then groups+=(python); fi
 "$root/scripts/setup.sh" "${groups[@]}"
 first=()
 if [[ ! -f $root/build/CMakeCache.txt ]]; then

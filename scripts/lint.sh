@@ -12,6 +12,7 @@ files '*.sh' '*.sh.in' .ci/run | xargs -0 shellcheck
 # Debian's Python, which sees Debian's packages.
 files '*.py' | xargs -0 /usr/bin/python3 -m flake8
 files 'scripts/*.py' | xargs -0 /usr/bin/python3 -m mypy --strict
+files 'apps/*.py' 'apps/*.pyi' | xargs -0 /usr/bin/python3 -m mypy --strict
 # A Node.js that is not Debian's must be told where Debian's modules are.
 files '*.js' | NODE_PATH=/usr/share/nodejs xargs -0 eslint --format unix --max-warnings 0
 # clang-tidy cannot use GCC's precompiled header.

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that are missing, with sudo if not root.
-# Usage: scripts/setup.sh [build] [cgal] [test] [lint]     (default: build)
+# Usage: scripts/setup.sh [build] [cgal] [python] [test] [lint]     (default: build)
 set -euo pipefail
 
 # Debian's Ceres would otherwise run on ATLAS, which is several times slower.
@@ -9,6 +9,7 @@ build=(g++ cmake ninja-build libceres-dev libsuitesparse-dev libopenblas-dev
   nlohmann-json3-dev liblzf-dev libnanoflann-dev libbz2-dev liblz4-dev libzstd-dev
   libsqlite3-dev libpng-dev zlib1g-dev libjs-three)
 cgal=(libcgal-dev)
+python=(pybind11-dev python3-dev python3-numpy)
 test=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev parallel time
   python3 python3-matplotlib python3-numpy python3-yaml python3-ezdxf chromium)
 lint=(clang-format clang-tidy shellcheck flake8 mypy eslint git)
@@ -18,9 +19,10 @@ for group in "${@:-build}"; do
   case $group in
     build) wanted+=("${build[@]}") ;;
     cgal) wanted+=("${cgal[@]}") ;;
+    python) wanted+=("${python[@]}") ;;
     test) wanted+=("${test[@]}") ;;
     lint) wanted+=("${lint[@]}") ;;
-    *) echo "usage: $0 [build] [cgal] [test] [lint]" >&2; exit 1 ;;
+    *) echo "usage: $0 [build] [cgal] [python] [test] [lint]" >&2; exit 1 ;;
   esac
 done
 

@@ -21,8 +21,9 @@ import programs
 from graph_shapes import LANDMARK_GRAPHS, POSE_GRAPHS
 
 SHAPES = {**POSE_GRAPHS, **LANDMARK_GRAPHS}
-MODES = {"plain": [], "robust": ["--robust", "gnc"], "covariance": ["--covariance"],
-         "associate": ["--associate"]}
+MODES: dict[str, list[str]] = {
+    "plain": [], "robust": ["--robust", "gnc"], "covariance": ["--covariance"],
+    "associate": ["--associate"]}
 GROWTH = 10
 SLACK = 1.3
 

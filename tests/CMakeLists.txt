@@ -50,6 +50,6 @@ foreach(suite table drawing page)
   set_tests_properties(Views.${suite} PROPERTIES SKIP_RETURN_CODE 77)
 endforeach()
 
-foreach(folder compatibility layout scripts install benchmarks fuzz)
+foreach(folder compatibility layout scripts python install benchmarks fuzz)
   add_subdirectory(${folder})
 endforeach()

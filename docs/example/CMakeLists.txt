@@ -5,3 +5,6 @@ find_package(quadopt 0.1 REQUIRED)
 
 add_executable(example example.cc)
 target_link_libraries(example PRIVATE quadopt::quadopt)
+
+add_executable(boxes boxes.cc)
+target_link_libraries(boxes PRIVATE quadopt::quadopt)

@@ -11,7 +11,7 @@ install(TARGETS quadopt_library EXPORT quadopt_targets
   INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 foreach(header
     base/diagnostic.h base/input_error.h geometry/quadric.h geometry/rigid3.h geometry/shape.h graph/graph.h
-    graph/input_error.h io/graph_file.h solve/measure.h solve/optimize.h
+    graph/input_error.h io/graph_file.h solve/factor.h solve/measure.h solve/optimize.h
     solve/options.h solve/residuals.h solve/summary.h)
   get_filename_component(folder "${header}" DIRECTORY)
   install(FILES "lib/quadopt/${header}"

@@ -41,8 +41,8 @@ find_path(QUADOPT_CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIR
 find_library(QUADOPT_CHOLMOD_LIBRARY cholmod REQUIRED)
 target_include_directories(quadopt_library SYSTEM PRIVATE "${QUADOPT_CHOLMOD_INCLUDE_DIR}")
 target_link_libraries(quadopt_library
-  PUBLIC Eigen3::Eigen
-  PRIVATE Ceres::ceres fmt::fmt Threads::Threads "${QUADOPT_CHOLMOD_LIBRARY}" ${CMAKE_DL_LIBS}
+  PUBLIC Eigen3::Eigen Ceres::ceres
+  PRIVATE fmt::fmt Threads::Threads "${QUADOPT_CHOLMOD_LIBRARY}" ${CMAKE_DL_LIBS}
           "$<BUILD_INTERFACE:nlohmann_json::nlohmann_json>")
 # The target gained its namespace in yaml-cpp 0.8.
 if(TARGET yaml-cpp::yaml-cpp)
@@ -54,12 +54,13 @@ endif()
 target_precompile_headers(quadopt_library PRIVATE <Eigen/Geometry> <fmt/format.h>
   <any> <deque> <map> <memory_resource> <optional> <set> <unordered_map> <unordered_set>)
 
+# The rest is for our programs, module and tests, and is not installed.
+if(QUADOPT_BUILD_APPS OR QUADOPT_PYTHON)
+  add_subdirectory(export)
+endif()
 if(NOT QUADOPT_BUILD_APPS)
   return()
 endif()
-
-# The rest is for our programs and tests, and is not installed.
-add_subdirectory(export)
 
 quadopt_sources(sources clouds)
 add_library(quadopt_clouds STATIC ${sources} ${fitting})

@@ -10,9 +10,9 @@ ROWS = re.findall(r"^\| `([a-z/]+)/` \|", (ROOT / "docs/architecture.md").read_t
 FOLDERS = [row for row in ROWS if "/" not in row]
 STAGES = [row for row in ROWS if "/" in row]
 WINGS = {stage.split("/")[0] for stage in STAGES}
-SHARED_WITH_STAGES = {"solve/options.h", "solve/summary.h", "mapping/mapping_options.h",
-                      "mapping/mapping_summary.h"}
-FRONT_DOOR_OF_SOLVE = {"solve/measure.h", "solve/optimize.h", "solve/options.h",
+SHARED_WITH_STAGES = {"solve/factor.h", "solve/options.h", "solve/summary.h",
+                      "mapping/mapping_options.h", "mapping/mapping_summary.h"}
+FRONT_DOOR_OF_SOLVE = {"solve/factor.h", "solve/measure.h", "solve/optimize.h", "solve/options.h",
                        "solve/residuals.h", "solve/summary.h"}
 
 

@@ -39,5 +39,6 @@ configure_file(page/assets.cc.in assets.cc @ONLY)
 
 quadopt_sources(sources .)
 add_library(quadopt_export STATIC ${sources} "${CMAKE_CURRENT_BINARY_DIR}/assets.cc")
+set_target_properties(quadopt_export PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_link_libraries(quadopt_export
   PUBLIC quadopt::quadopt PRIVATE fmt::fmt nlohmann_json::nlohmann_json)

@@ -8,6 +8,7 @@
 #include <any>
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -266,6 +267,20 @@ struct Relation {
   std::optional<double> distance = std::nullopt;  // For that type.
 };
 
+class FactorError;
+
+// A measurement of the user's own: see solve/factor.h. No file holds it.
+struct Factor {
+  std::shared_ptr<const FactorError> error;
+  std::vector<Vertex> variables;
+  // In the error's own units: one for all its rows, or one for each.
+  std::vector<double> sigma;
+  // Information or a covariance instead of that, and a kernel. A robust solve
+  // may reject the factor only if `trusted` is false.
+  Noise noise;
+  int line = 0;
+};
+
 // What a file has where information belongs. Each value is the power that makes
 // information of that matrix.
 enum class InformationAs { kInformation = 1, kCovariance = -1, kSigmas = -2 };
@@ -307,6 +322,7 @@ struct Graph {
   // The file weighed half of each pose's turn, as g2o does.
   bool read_half_angles = false;
   std::vector<BearingRange> bearing_ranges = {};
+  std::vector<Factor> factors = {};
 };
 
 // Throws InputError at the first record that makes no sense: ids, counts,

@@ -31,7 +31,7 @@ struct AnyMeasurement {
 
 struct KindNames {
   std::string_view list;     // In YAML, JSON and reports.
-  std::string_view tag;      // In text.
+  std::string_view tag;      // In text. Empty if no file can hold it.
   std::string_view noun;     // To count them.
   std::string_view outlier;  // To count those that a robust solve can reject.
   // Names one. {0} is the first id that it ties; {last} and {all} say whether
@@ -51,6 +51,8 @@ class MeasurementKind {
   virtual AnyMeasurement Add(int line, size_t expected, Graph* graph) const = 0;
   virtual void Append(Graph* from, Graph* to) const = 0;
   virtual void Erase(const std::vector<int>& rising, Graph* graph) const = 0;
+  // Moves the last record into the place of an earlier one.
+  virtual void ReplaceByLast(int index, Graph* graph) const = 0;
 
   virtual void SetLine(void* record, int line) const = 0;
   virtual void KeysOf(void* record, Fields* fields) const = 0;
@@ -142,6 +144,12 @@ class KindOf : public MeasurementKind {
     list.erase(list.begin() + kept, list.end());
   }
 
+  void ReplaceByLast(int index, Graph* graph) const final {
+    std::vector<Record>& list = ListIn(graph);
+    list[index] = std::move(list.back());
+    list.pop_back();
+  }
+
   static const Record& Typed(const void* record) {
     return *static_cast<const Record*>(record);
   }
@@ -170,6 +178,8 @@ class KindOf : public MeasurementKind {
 
 // The table. Files, terms and reports have the kinds in its order.
 const std::vector<const MeasurementKind*>& MeasurementKinds();
+// Those of its rows that a file can hold.
+std::vector<const MeasurementKind*> KindsInFiles();
 // The row with this list. Throws std::invalid_argument if there is none.
 const MeasurementKind& KindNamed(std::string_view list);
 // Adds a row, for a program with a kind of its own. Call it before anything

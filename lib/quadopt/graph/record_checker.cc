@@ -4,6 +4,12 @@
 
 namespace quadopt {
 
+void RecordChecker::Throw(const std::string& cause) const {
+  throw InputError(
+      graph_.file, line_,
+      list_.empty() ? cause : fmt::format("{}[{}]: {}", list_, place_, cause));
+}
+
 void RecordChecker::CheckNumbers(const double* values, size_t count,
                                  const char* name, double limit) const {
   for (size_t i = 0; i < count; ++i) {

@@ -32,13 +32,17 @@ class RecordChecker {
   explicit RecordChecker(const Graph& graph)
       : graph_(graph), landmarks_(graph.landmarks) {}
 
-  void set_line(int line) { line_ = line; }
+  // A record that has no line is named by its list, and its id or index.
+  void set_record(int line, std::string_view list = {}, Id place = 0) {
+    line_ = line;
+    list_ = line > 0 ? std::string_view() : list;
+    place_ = place;
+  }
 
   template <typename... Args>
   [[noreturn]] void Fail(fmt::format_string<Args...> format,
                          Args&&... args) const {
-    throw InputError(graph_.file, line_,
-                     fmt::format(format, std::forward<Args>(args)...));
+    Throw(fmt::format(format, std::forward<Args>(args)...));
   }
 
   void CheckNumbers(const double* values, size_t count, const char* name,
@@ -107,6 +111,7 @@ class RecordChecker {
   }
 
  private:
+  [[noreturn]] void Throw(const std::string& cause) const;
   // The class that the shape's count of sizes declares.
   ShapeClass DeclaredClass(const ShapeRecord& shape, ShapeType type) const;
 
@@ -126,6 +131,8 @@ class RecordChecker {
   const IdIndex landmarks_;
   std::vector<ShapeClass> classes_;  // Filled when first needed.
   int line_ = 0;
+  std::string_view list_;
+  Id place_ = 0;
 };
 
 }  // namespace quadopt

@@ -26,7 +26,7 @@ class Validator {
                     [](const Landmark& landmark) { return landmark.fixed; });
     if (graph_.poses.empty() && !is_map)
       checker_.Fail("the graph has no poses");
-    checker_.set_line(graph_.observation_sigma_line);
+    checker_.set_record(graph_.observation_sigma_line);
     checker_.CheckSigma(graph_.observation_sigma);
     for (const Pose& pose : graph_.poses) Check(pose);
     for (const Landmark& landmark : graph_.landmarks) Check(landmark);
@@ -59,7 +59,7 @@ class Validator {
   }
 
   void Check(const Pose& pose) {
-    checker_.set_line(pose.line);
+    checker_.set_record(pose.line, "poses", pose.id);
     CheckUnique(pose, graph_.poses[poses_[pose.id]], "pose");
     checker_.CheckName(pose.name);
     if (pose.world_from_pose) checker_.CheckTransform(*pose.world_from_pose);
@@ -77,7 +77,7 @@ class Validator {
   }
 
   void Check(const Landmark& landmark) {
-    checker_.set_line(landmark.line);
+    checker_.set_record(landmark.line, "landmarks", landmark.id);
     CheckUnique(landmark, checker_.LandmarkWithId(landmark.id), "landmark");
     checker_.CheckName(landmark.name);
     checker_.CheckShape(landmark.shape, landmark.type);
@@ -92,7 +92,8 @@ class Validator {
   }
 
   void Check(const AnyMeasurement& measurement) {
-    checker_.set_line(measurement.line);
+    checker_.set_record(measurement.line, measurement.kind->names.list,
+                        measurement.index);
     FindTies(measurement, &ties_);
     for (const auto& [role, id] : ties_) CheckId(role, id);
     // Front ends write such edges, and g2o takes them.

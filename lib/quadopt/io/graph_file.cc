@@ -8,7 +8,7 @@
 #include "quadopt/graph/reading.h"
 #include "quadopt/graph/shared_ids.h"
 #include "quadopt/io/graph_formats.h"
-#include "quadopt/io/text/text_tags.h"
+#include "quadopt/io/text/text_source.h"
 
 namespace quadopt {
 namespace {
@@ -108,6 +108,10 @@ Graph ReadGraph(const std::string& path, const ReadOptions& options) {
   return ReadGraphFile(path, options).graph;
 }
 
+bool KeepsUnknownTags(const GraphFile& file) {
+  return file.source && !file.source->carried_lines.empty();
+}
+
 void WriteGraph(const Graph& graph, OutputFile* output) {
   Render(graph, GraphFormatOf(output->path()).value_or(GraphFormat::kYaml),
          output);
@@ -124,10 +128,17 @@ void WriteGraph(const GraphFile& file, OutputFile* output) {
 
 Diagnostics DiagnosticsOnWriting(const std::string& path,
                                  const GraphFile& file) {
-  if (GraphFormatOf(path).value_or(file.format) != GraphFormat::kText ||
-      file.source)
-    return {};
-  return DescribeIdsBeyondG2o(file.graph);
+  Diagnostics diagnostics;
+  if (GraphFormatOf(path).value_or(file.format) == GraphFormat::kText &&
+      !file.source)
+    diagnostics = DescribeIdsBeyondG2o(file.graph);
+  if (!file.graph.factors.empty()) {
+    diagnostics.push_back(
+        {"factors_not_written",
+         "no file can hold a factor of your own, so this one has the values "
+         "and the other measurements alone"});
+  }
+  return diagnostics;
 }
 
 std::vector<std::string> WarningsOnWriting(const std::string& path,

@@ -73,6 +73,9 @@ Graph ReadGraph(const std::string& path, const ReadOptions& options = {});
 GraphFile ReadGraphFiles(const std::vector<std::string>& paths,
                          const ReadOptions& options = {});
 
+// Whether its source has lines that only keep_unknown_tags let through.
+bool KeepsUnknownTags(const GraphFile& file);
+
 // Writes the format that the extension names, whole or not at all. Where it
 // names none, a GraphFile keeps its format and a Graph becomes YAML.
 void WriteGraph(const std::string& path, const Graph& graph);

@@ -11,6 +11,7 @@ namespace {
 
 std::vector<double> InOneList(const MatrixRows& rows) {
   std::vector<double> numbers;
+  numbers.reserve(rows.empty() ? 0 : rows.size() * rows[0].size());
   for (const std::vector<double>& row : rows)
     numbers.insert(numbers.end(), row.begin(), row.end());
   return numbers;
@@ -30,6 +31,7 @@ std::optional<UpperTriangle> Folded(const std::vector<double>& whole,
                                     int size) {
   const auto matrix = Eigen::MatrixXd::Map(whole.data(), size, size);
   UpperTriangle triangle;
+  triangle.reserve(size * (size + 1) / 2);
   for (int i = 0; i < size; ++i) {
     for (int j = i; j < size; ++j) {
       if (std::abs(matrix(i, j) - matrix(j, i)) >

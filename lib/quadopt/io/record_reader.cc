@@ -59,16 +59,29 @@ RecordReader::Field* RecordReader::Find(std::string_view key) {
   return nullptr;
 }
 
-const std::string_view* RecordReader::Take(std::string_view key, size_t count) {
+bool RecordReader::Take(std::string_view key, size_t count) {
   Field* field = Find(key);
   if (field == nullptr) {
     if (missing_.key.empty()) missing_ = {group_, key};
-    return nullptr;
+    return false;
   }
   CheckCount(*field, count);
   field->taken = true;
   --untaken_;
-  return words_.data() + field->first_word;
+  return true;
+}
+
+std::string_view RecordReader::WordAt(size_t i) {
+  if (found_->numbers == nullptr) return words_[found_->first_word + i];
+  return spelled_ = fmt::format("{}", found_->numbers[i]);
+}
+
+std::int64_t RecordReader::IntegerAt(size_t i) {
+  const double* numbers = found_->numbers;
+  if (numbers != nullptr && std::abs(numbers[i]) < 0x1p53 &&
+      numbers[i] == std::trunc(numbers[i]))
+    return static_cast<std::int64_t>(numbers[i]);
+  return numbers_->ReadInteger(WordAt(i), found_->line);
 }
 
 void RecordReader::Finish() {
@@ -110,7 +123,8 @@ void RecordReader::CheckCount(const Field& field, size_t count) const {
   if (field.count == count) return;
   const auto* words = words_.data() + field.first_word;
   const bool split_at_commas =
-      field.count > count && field.count <= 2 * count && count > 1 &&
+      field.numbers == nullptr && field.count > count &&
+      field.count <= 2 * count && count > 1 &&
       std::none_of(words, words + field.count, [](std::string_view word) {
         return word.find('.') != word.npos;
       });
@@ -161,14 +175,12 @@ bool RecordReader::Leave() {
 
 void RecordReader::Ids(std::string_view key, Role /*role*/,
                        std::initializer_list<Id*> ids) {
-  const std::string_view* word = Take(key, ids.size());
-  if (word == nullptr) return;
-  for (Id* id : ids) *id = numbers_->ReadInteger(*word++, found_->line);
+  if (!Take(key, ids.size())) return;
+  for (size_t i = 0; i < ids.size(); ++i) *ids.begin()[i] = IntegerAt(i);
 }
 
 void RecordReader::Integer(std::string_view key, std::int64_t* value) {
-  if (const std::string_view* word = Take(key, 1))
-    *value = numbers_->ReadInteger(*word, found_->line);
+  if (Take(key, 1)) *value = IntegerAt(0);
 }
 
 void RecordReader::Number(std::string_view key, double* value) {
@@ -176,26 +188,29 @@ void RecordReader::Number(std::string_view key, double* value) {
 }
 
 void RecordReader::Truth(std::string_view key, bool* value) {
-  const std::string_view* word = Take(key, 1);
-  if (word == nullptr) return;
-  const std::optional<bool> truth = ParseBool(*word);
-  if (!truth) Refuse(Quoted(*word) + " is not true or false");
+  if (!Take(key, 1)) return;
+  const std::optional<bool> truth = ParseBool(WordAt(0));
+  if (!truth) Refuse(Quoted(WordAt(0)) + " is not true or false");
   *value = truth.value_or(false);
 }
 
 int RecordReader::Word(std::string_view key, const Words& names, int place) {
-  const std::string_view* word = Take(key, 1);
-  if (word == nullptr) return place;
-  if (const std::optional<int> found = FindIgnoringCase(*word, names))
+  if (!Take(key, 1)) return place;
+  const std::string_view word = WordAt(0);
+  if (const std::optional<int> found = FindIgnoringCase(word, names))
     return *found;
-  Fail(found_->line, fmt::format("unknown {} {}; {}", key, Quoted(*word),
-                                 Suggestion(*word, names)));
+  Fail(found_->line, fmt::format("unknown {} {}; {}", key, Quoted(word),
+                                 Suggestion(word, names)));
 }
 
 void RecordReader::Array(std::string_view key, double* values, size_t count) {
-  const std::string_view* words = Take(key, count);
-  for (size_t i = 0; words != nullptr && i < count; ++i)
-    values[i] = numbers_->Read(words[i], found_->line);
+  if (!Take(key, count)) return;
+  const double* given = found_->numbers;
+  for (size_t i = 0; i < count; ++i) {
+    values[i] = given != nullptr && std::isfinite(given[i])
+                    ? given[i]
+                    : numbers_->Read(WordAt(i), found_->line);
+  }
 }
 
 void RecordReader::List(std::string_view key, std::vector<double>* values) {
@@ -205,7 +220,7 @@ void RecordReader::List(std::string_view key, std::vector<double>* values) {
 }
 
 void RecordReader::Text(std::string_view key, std::string* text) {
-  if (const std::string_view* word = Take(key, 1)) *text = *word;
+  if (Take(key, 1)) *text = WordAt(0);
 }
 
 void RecordReader::Symmetric(std::string_view key, UpperTriangle* triangle) {

@@ -23,6 +23,11 @@ class RecordReader final : private Fields {
   // `group` is the key of the enclosing map, such as "sigma", or empty.
   void AddField(std::string_view group, std::string_view key, int line);
   void AddWord(std::string_view word);
+  // Instead of a field's words, for a caller that has no text.
+  void SetNumbers(const double* numbers, size_t count) {
+    fields_.back().numbers = numbers;
+    fields_.back().count = count;
+  }
 
   // Into anything that has a ListKeys.
   template <typename Record>
@@ -53,6 +58,7 @@ class RecordReader final : private Fields {
     size_t count;
     int line;
     bool taken;
+    const double* numbers = nullptr;
   };
   struct Key {
     std::string_view group;
@@ -85,9 +91,12 @@ class RecordReader final : private Fields {
 
   // The first field with this key that is not yet taken, or null.
   Field* Find(std::string_view key);
-  // Takes it, and returns its words, of which there must be `count`. A missing
-  // field gives null, and is reported by Finish, after any misspelt one.
-  const std::string_view* Take(std::string_view key, size_t count);
+  // Takes it as `found_`; it must have `count` values. A missing field gives
+  // false, and is reported by Finish, after any misspelt one.
+  bool Take(std::string_view key, size_t count);
+  // A value of the field that was taken.
+  std::string_view WordAt(size_t i);
+  std::int64_t IntegerAt(size_t i);
   void Finish();
   [[noreturn]] void Fail(int line, const std::string& cause) const;
   void CheckCount(const Field& field, size_t count) const;
@@ -97,6 +106,7 @@ class RecordReader final : private Fields {
   int line_ = 0;
   std::vector<Field> fields_;
   std::vector<std::string_view> words_;
+  std::string spelled_;  // The number that WordAt last gave.
   std::vector<Key> asked_;
   size_t untaken_ = 0;
   Key missing_;

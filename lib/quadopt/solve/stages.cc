@@ -14,6 +14,7 @@
 #include "quadopt/graph/labels.h"
 #include "quadopt/solve/baseline.h"
 #include "quadopt/solve/descent/rigid_links.h"
+#include "quadopt/solve/factors/kinds/own_factor.h"
 #include "quadopt/solve/fit_warnings.h"
 #include "quadopt/solve/freedom_warnings.h"
 #include "quadopt/solve/kind_fits.h"
@@ -70,6 +71,42 @@ void RequireGuesses(const Model& model) {
                    fmt::format("pose {} has no guess to descend from; give it "
                                "one, or use `init: auto`",
                                Label(model.IdOf(*pose), model.NameOf(*pose))));
+}
+
+// No start can place a variable by a user's factor.
+void RequireGuessesForFactors(const Model& model) {
+  if (model.graph->factors.empty()) return;
+  const auto is_factor = [&](int t) {
+    return model.terms[t].kind == TermKind::kFactor;
+  };
+  for (int v = 0; v < model.num_variables(); ++v) {
+    const IndexRange terms = model.TermsOf(v);
+    if (model.variables[v].has_guess || terms.size() == 0 ||
+        !std::all_of(terms.begin(), terms.end(), is_factor))
+      continue;
+    throw InputError(model.graph->file, 0,
+                     NameVertex(model.VertexOf(v), model.NameOf(v)) +
+                         " is tied only by factors, so it needs a whole guess");
+  }
+}
+
+// Any kernel but that of `robust: gnc` lets such a factor's cost hide the rest.
+void RequireDefinedFactors(const Model& model, const State& state,
+                           const TermMask& rejected, const Options& options) {
+  for (int t = 0; t < model.num_terms(); ++t) {
+    const Term& term = model.terms[t];
+    if (term.kind != TermKind::kFactor || IsDefinedAt(term, state) ||
+        (rejected[t] && options.robust == RobustLoss::kGnc))
+      continue;
+    throw InputError(
+        model.graph->file, term.line,
+        fmt::format(
+            "factors[{}]: {} has no finite value where the solve "
+            "ended; give a guess at which it has one",
+            term.record,
+            NameMeasurement(NamesOf(term.kind).phrase, VerticesOf(model, term),
+                            NamesOfVertices(model, term))));
+  }
 }
 
 void RequireFinite(const Model& model, const Solution& solution) {
@@ -205,6 +242,7 @@ void SolveInStages(Model likelihood, std::optional<Model> baseline,
   const Options& options = context->options();
   const bool plain_descent = options.initialization == Initialization::kGiven;
   if (plain_descent) RequireGuesses(likelihood);
+  RequireGuessesForFactors(likelihood);
 
   // The paper's errors need the likelihood only for a start, or to find
   // outliers.
@@ -232,6 +270,8 @@ void SolveInStages(Model likelihood, std::optional<Model> baseline,
   const Model& chosen = baseline ? *baseline : optimum.model;
   const Solution& solution = optimum.solution;
   RequireFinite(chosen, solution);
+  if (!context->interrupted())
+    RequireDefinedFactors(optimum.model, shapes, solution.rejected, options);
 
   SummarizeDescent(chosen, solution, *context, summary);
   ListRejected(whole, optimum.set_aside, summary);

@@ -78,7 +78,7 @@ class TextGraphWriter {
     }
     for (const Landmark& landmark : graph_.landmarks) Write(landmark);
     // g2o's own files have the edges between poses first.
-    std::vector<const MeasurementKind*> kinds = MeasurementKinds();
+    std::vector<const MeasurementKind*> kinds = KindsInFiles();
     std::stable_partition(kinds.begin(), kinds.end(),
                           [](const MeasurementKind* kind) {
                             return kind->names.list == "odometry";

@@ -107,7 +107,7 @@ constexpr std::pair<std::string_view, std::string_view> kForeignTags[] = {
 const std::vector<TagLayout>& AllTags() {
   static const std::vector<TagLayout> kAll = [] {
     std::vector<TagLayout> all(std::begin(kTagTable), std::end(kTagTable));
-    for (const MeasurementKind* kind : MeasurementKinds()) {
+    for (const MeasurementKind* kind : KindsInFiles()) {
       all.emplace_back(TagLayout{Tag::kOwnMeasurement, kind->names.tag}).kind =
           kind;
     }

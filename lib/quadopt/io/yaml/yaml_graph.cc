@@ -83,7 +83,7 @@ class YamlGraphReader {
     static const std::vector<std::string_view> kKeys = [] {
       std::vector<std::string_view> keys = {"version", "observation_sigma",
                                             "poses", "landmarks", "planar"};
-      for (const MeasurementKind* kind : MeasurementKinds())
+      for (const MeasurementKind* kind : KindsInFiles())
         keys.push_back(kind->names.list);
       return keys;
     }();
@@ -94,7 +94,7 @@ class YamlGraphReader {
     }
     section_ = *found;
     section_kind_ = nullptr;
-    for (const MeasurementKind* kind : MeasurementKinds()) {
+    for (const MeasurementKind* kind : KindsInFiles()) {
       if (kind->names.list == section_) section_kind_ = kind;
     }
     section_records_ = 0;
@@ -226,7 +226,7 @@ class YamlGraphWriter {
          [&](int i) { record_.Write(graph_.poses[i]); });
     List("landmarks", graph_.landmarks.size(),
          [&](int i) { record_.Write(graph_.landmarks[i]); });
-    for (const MeasurementKind* kind : MeasurementKinds()) {
+    for (const MeasurementKind* kind : KindsInFiles()) {
       List(kind->names.list, kind->Count(graph_),
            [&](int i) { record_.Write(kind->At(graph_, i)); });
     }

@@ -6,9 +6,11 @@
 namespace quadopt {
 namespace {
 
-ceres::Solver::Options SolverOptions(const Context& context) {
+ceres::Solver::Options SolverOptions(const Model& model,
+                                     const Context& context) {
   ceres::Solver::Options solver;
-  solver.num_threads = context.threads();
+  // A user's functor need not be safe for threads, and may throw.
+  solver.num_threads = model.graph->factors.empty() ? context.threads() : 1;
   solver.logging_type = ceres::SILENT;
   // The gradient has no natural scale, and the monitor knows the step's.
   solver.gradient_tolerance = 0;
@@ -28,7 +30,7 @@ class Minimizer {
         problem_(*problem),
         state_(*state),
         softness_(std::max(std::pow(model.num_poses / kLongPathPoses, 4), 1.0)),
-        solver_(SolverOptions(*context)),
+        solver_(SolverOptions(model, *context)),
         allowance_(problem->FirstUnknownSize()),
         monitor_(options, *problem, &allowance_, context, &result_, state) {
     problem->AddToFirstUnknown(&allowance_);

@@ -21,12 +21,19 @@ static std::vector<const MeasurementKind*>& KindTable() {
       QUADOPT_KIND(LandmarkPriorKind),       //
       QUADOPT_KIND(RelationKind),            //
       QUADOPT_KIND(BearingRangeKind),        //
+      QUADOPT_KIND(OwnFactorKind),           //
   };
   return table;
 }
 
 const std::vector<const MeasurementKind*>& MeasurementKinds() {
   return KindTable();
+}
+
+std::vector<const MeasurementKind*> KindsInFiles() {
+  return Filtered(KindTable(), [](const MeasurementKind* kind) {
+    return !kind->names.tag.empty();
+  });
 }
 
 const MeasurementKind& KindNamed(std::string_view list) {

@@ -151,7 +151,8 @@ enum class TermKind : unsigned char {
   kPosePrior,
   kLandmarkPrior,
   kRelation,
-  kBearingRange
+  kBearingRange,
+  kFactor
 };
 
 inline const KindNames& NamesOf(TermKind kind) {
@@ -194,6 +195,8 @@ struct Term {
   bool may_be_wrong = false;  // Not trusted, so a robust solve may reject it.
   // Whether it stays as it is when all its variables move as one body.
   bool is_relative = false;
+  // Whether it ties its part to the world, in place of a held pose.
+  bool is_prior = false;
   // Rows that the others determine, such as the third of a unit vector.
   unsigned char dependent_rows = 0;
 

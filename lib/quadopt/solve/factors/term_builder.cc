@@ -57,12 +57,23 @@ void TermBuilder::Start(const AnyMeasurement& record, TermKind kind) {
   term_.record = record.index;
   term_.line = record.line;
   term_.kind = kind;
-  term_.is_relative = std::count_if(tied_.begin(), tied_.end(), [&](int v) {
-                        return !variables_.variables[v].is_mount;
-                      }) > 1;
+  const auto in_world = std::count_if(tied_.begin(), tied_.end(), [&](int v) {
+    return !variables_.variables[v].is_mount;
+  });
+  term_.is_relative = in_world > 1;
+  term_.is_prior = in_world == 1;
   const std::optional<bool>& trusted = record.noise->trusted;
   term_.may_be_wrong =
       trusted ? !*trusted : record.kind->MayRecordBeWrong(record.record, *this);
+}
+
+void TermBuilder::KeepAny(std::unique_ptr<AnyError> error,
+                          const Whitener& whitener) {
+  if (term_.error == nullptr) {
+    term_.error = error.get();
+    term_.whitener = &whitener;
+  }
+  store_.errors.push_back(std::move(error));
 }
 
 CostPointer TermBuilder::ForShapes(CostPointer cost) const {

@@ -51,24 +51,29 @@ class TermBuilder {
   Whitened<Error>& Keep(Whitened<Error> error) {
     auto stored = std::make_unique<StoredError<Error>>(std::move(error));
     Whitened<Error>& kept = stored->whitened;
-    if (term_.error == nullptr) {
-      term_.error = stored.get();
-      term_.whitener = &kept.whitener;
-    }
-    store_.errors.push_back(std::move(stored));
+    KeepAny(std::move(stored), kept.whitener);
     return kept;
   }
+  // The whitener is a part of the error.
+  void KeepAny(std::unique_ptr<AnyError> error, const Whitener& whitener);
   template <typename Error>
   void AddAutodiff(const Whitened<Error>& kept) {
     if (HasInformation()) AddCost(ForShapes(AutodiffCost(kept)));
   }
   // Without information, there must be no cost.
   bool HasInformation() const { return term_.whitener->rows() > 0; }
+  // Fits a cost that takes landmarks as shapes to the blocks that they have.
+  CostPointer ForShapes(CostPointer cost) const;
   void AddCost(CostPointer cost);
 
   // For an error that is stated along the world's axes, and ties several
   // variables.
   void FeelsTheWorldsAxes() { term_.is_relative = false; }
+  // By default, a term is a prior if it ties one variable in the world.
+  void SetIsPrior(bool is_prior) {
+    term_.is_prior = is_prior;
+    term_.is_relative &= !is_prior;
+  }
   // For three rows from `first` that stay at right angles to a direction, such
   // as a difference of unit vectors. They measure two numbers, or one in the
   // plane. Call it between Keep and adding the cost.
@@ -76,8 +81,6 @@ class TermBuilder {
 
  private:
   void Start(const AnyMeasurement& record, TermKind kind);
-  // Fits a cost that takes landmarks as shapes to the blocks that they have.
-  CostPointer ForShapes(CostPointer cost) const;
 
   const Variables& variables_;
   const Options& options_;

@@ -254,14 +254,12 @@ void FindParts(Model* model) {
     part.num_fixed += variable.held;
   }
   for (const Term& term : model->terms) {
-    // A prior ties one variable in the world, and any mounts.
-    int in_world = 0;
+    if (!term.is_prior) continue;
+    // A mount has no part.
     int part = -1;
-    for (const int v : term.Tied()) {
-      in_world += !model->variables[v].is_mount;
+    for (const int v : term.Tied())
       part = std::max(part, model->variables[v].part);
-    }
-    if (in_world == 1) ++model->parts[part].num_priors;
+    if (part >= 0) ++model->parts[part].num_priors;
   }
   for (Part& part : model->parts) {
     if (!part.IsAnchored() && model->IsPose(part.variables[0])) {

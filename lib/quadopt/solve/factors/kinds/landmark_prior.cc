@@ -89,6 +89,8 @@ class LandmarkPriors final : public KindOf<LandmarkPrior> {
                        prior.origin.value_or(Eigen::Vector3d::Zero())) -
                    term->origin();
     error.size = prior.size;
+    // A size says nothing of where the map stands.
+    term->SetIsPrior(error.direction || error.distance);
     auto& kept = term->Keep(error);
     if (term->graph().planar && error.NumDistanceRows() == 3)
       kept.whitener.KeepToPlane(Whitener::Rows::kTranslation);

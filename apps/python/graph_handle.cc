@@ -40,18 +40,15 @@ void VisitKeys(const Graph& graph, const std::string& list, size_t index,
       });
 }
 
-void EraseRange(const std::string& list, size_t first, size_t last,
-                Graph* graph) {
+void EraseRecords(const std::string& list, const std::vector<int>& rising,
+                  Graph* graph) {
   WithList(
       *graph, list,
       [&](auto& vertices) {
-        vertices.erase(vertices.begin() + first, vertices.begin() + last);
+        for (auto index = rising.rbegin(); index != rising.rend(); ++index)
+          vertices.erase(vertices.begin() + *index);
       },
-      [&](const MeasurementKind& kind) {
-        std::vector<int> range(last - first);
-        std::iota(range.begin(), range.end(), first);
-        kind.Erase(range, graph);
-      });
+      [&](const MeasurementKind& kind) { kind.Erase(rising, graph); });
 }
 
 }  // namespace
@@ -169,7 +166,9 @@ void GraphHandle::Add(const std::string& list, const Columns& columns) {
     WithList(changed, list, read_vertices, read_measurements);
     numbers.Finish();
   } catch (const std::exception& error) {
-    EraseRange(list, before, Count(list), &changed);
+    std::vector<int> added(Count(list) - before);
+    std::iota(added.begin(), added.end(), before);
+    EraseRecords(list, added, &changed);
     file_->source = source;
     if (columns.count() == 1 || !dynamic_cast<const InputError*>(&error)) throw;
     throw InputError("", 0, fmt::format("row {}: {}", row, error.what()));
@@ -192,9 +191,10 @@ void GraphHandle::Replace(const std::string& list, size_t index,
       });
 }
 
-void GraphHandle::Erase(const std::string& list, size_t index) {
-  CheckIndex(list, index);
-  EraseRange(list, index, index + 1, &Changed());
+void GraphHandle::Erase(const std::string& list,
+                        const std::vector<int>& rising) {
+  for (const int index : rising) CheckIndex(list, index);
+  EraseRecords(list, rising, &Changed());
 }
 
 void GraphHandle::SetObservationSigma(const Columns& columns) {

@@ -36,7 +36,7 @@ class GraphHandle {
   // These change nothing if they throw.
   void Add(const std::string& list, const Columns& columns);
   void Replace(const std::string& list, size_t index, const Columns& columns);
-  void Erase(const std::string& list, size_t index);
+  void Erase(const std::string& list, const std::vector<int>& rising);
   void SetObservationSigma(const Columns& columns);
   void SetPlanar(bool planar) { Changed().planar = planar; }
   // `noise` has its keys, and `function` is as for PythonFactorError.

@@ -104,8 +104,13 @@ bool PythonFactorError::Evaluate(const Shape* values, double* error,
   const double* ahead = errors.data() + rows_;
   for (const auto& [column, length] : differences) {
     for (int row = 0; row < rows_; ++row) {
-      jacobian[row * columns + column] =
-          (ahead[row] - ahead[row + rows_]) / (2 * length);
+      // One-sided at the edge of where the error has a meaning.
+      const double forward = (ahead[row] - error[row]) / length;
+      const double backward = (error[row] - ahead[row + rows_]) / length;
+      jacobian[row * columns + column] = std::isnan(forward) ? backward
+                                         : std::isnan(backward)
+                                             ? forward
+                                             : (forward + backward) / 2;
     }
     ahead += 2 * rows_;
   }

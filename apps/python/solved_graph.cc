@@ -21,7 +21,13 @@ void AddFlags(ReadOptions* options, OptionTable* table) {
 }
 
 void AddFlags(Options* options, OptionTable* table) {
+  static std::string unused_path;
   AddSolveOptions(options, table);
+  Option& config = table->AddFile("config", &unused_path,
+                                  "YAML file of options; keywords override it");
+  config.set = [table](const std::vector<std::string>& paths) {
+    table->ReadConfig(paths[0]);
+  };
 }
 
 void AddFlags(SolveOutputs* outputs, OptionTable* table) {
@@ -33,7 +39,13 @@ Target FromKeywords(const Keywords& keywords) {
   Target target;
   OptionTable table;
   AddFlags(&target, &table);
-  for (const auto& [name, words] : keywords) {
+  // A config file comes first, so that the other keywords override it.
+  std::vector<std::pair<std::string, std::vector<std::string>>> given(
+      keywords.begin(), keywords.end());
+  std::stable_partition(given.begin(), given.end(), [](const auto& each) {
+    return each.first == "config";
+  });
+  for (const auto& [name, words] : given) {
     const Option* option = table.Find(name);
     if (option == nullptr) {
       const auto names = Mapped(table.options(), [](const Option& known) {

@@ -249,6 +249,17 @@ TEST(SharedIds, GraphsNameEachOthersPosesAndLandmarks) {
   EXPECT_THAT(
       error_beside("poses: [{id: 5}]\nlandmarks: [{id: 3, type: line}]\n"),
       HasSubstr("a.yaml:2: landmark 3 is of type plane, but in"));
+  const auto fixed_at = [&](const char* name, const std::string& x) {
+    return folder.Write(name, "poses: [{id: 0, position: [" + x +
+                                  ", 0, 0], quaternion_xyzw: [0, 0, 0, 1], "
+                                  "fixed: true}]\n");
+  };
+  EXPECT_THAT(ErrorOf([&] {
+                ReadGraphFiles(
+                    {fixed_at("d.yaml", "0"), fixed_at("e.yaml", "9")},
+                    options);
+              }),
+              HasSubstr("d.yaml:1: pose 0 is fixed elsewhere in"));
 }
 
 TEST(ForeignFiles, ReachTheirIndependentChi2AndReadBackAsWritten) {

@@ -50,6 +50,13 @@ class Factors(Case):
                 if size:
                     np.testing.assert_allclose(graph.landmarks[4].size, size, atol=1e-4)
 
+    def test_a_factor_may_start_at_the_edge_of_its_meaning(self):
+        graph = two_poses()
+        graph.add_factor(lambda pose: None if pose.position[1] < 0 else pose.position[1] - 0.3,
+                         poses=1, sigma=0.1)
+        quadopt.optimize(graph)
+        self.assertAlmostEqual(graph.poses[1].position[1], 0.15, 4)
+
     def test_a_robust_solve_rejects_an_untrusted_factor(self):
         graph = two_poses()
         for x in (1.01, 0.99, 7, 1.02, 0.98, 1):

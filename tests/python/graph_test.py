@@ -84,6 +84,7 @@ class Building(Case):
             ("'inf' is not a finite number", dict(position=[1, 2, np.inf])),
             ("'None' is not a number", dict(position=[1, 2, None])),
             ("is not a number", dict(position=[1j, 2, 3])),
+            ("masked values", dict(position=np.ma.masked_equal([1, 2, 3], 3))),
             ("an axis too many", dict(position=np.zeros((3, 3)))),
             ("differ in length", dict(position=[[1], [2, 3]])),
             ("'1.5' is not a whole number", dict(pose=1.5)),
@@ -155,6 +156,8 @@ class Records(Case):
             graph.poses[1].position = [7]
         with self.refused("read-only"):
             graph.poses[1].position[0] = 7
+        with self.assertRaises(TypeError):
+            graph.odometry[0].sigma["translation"] = 5
         self.assertEqual(graph.pose_matrices().tolist(), [np.eye(4).tolist()] * 2)
         self.assertEqual((graph.poses[0].fixed, graph.poses[0].name), (None, "door"))
         self.assertEqual((other.poses[1].position[0], other.poses[0].fixed), (0.5, True))
@@ -162,9 +165,9 @@ class Records(Case):
     def test_a_change_to_a_text_graph_is_written(self):
         graph = quadopt.read_graph(DATA / "loops.g2o")
         count = len(graph.odometry)
-        del graph.odometry[-1]
+        del graph.odometry[-1], graph.odometry[:2], graph.odometry[[5, 3]]
         graph.write(self.folder / "fewer.g2o")
-        self.assertEqual(len(quadopt.read_graph(self.folder / "fewer.g2o").odometry), count - 1)
+        self.assertEqual(len(quadopt.read_graph(self.folder / "fewer.g2o").odometry), count - 5)
 
     def test_unknown_tags_are_never_dropped_in_silence(self):
         (self.folder / "in.g2o").write_text("VERTEX_SE2 0 0 0 0\nVERTEX_OURS 1 2\n")

@@ -43,6 +43,7 @@ class LikeTheCommand(Case):
         self.check("room.yaml", "out.g2o", param="full", jacobians="autodiff")
         self.check("outliers.yaml", "out.json", robust="gnc", inlier_probability=0.999)
         self.check("outliers.yaml", "out.json")
+        self.check("room.yaml", "out.yaml", associate=False, config=DATA / "../config/paper.yaml")
         self.check("loops.g2o", "out.g2o", robust="cauchy")
         self.check("plant.yaml", "out.yaml", measure="pose:0,pose:1", associate=True)
 
@@ -75,6 +76,13 @@ class LikeTheCommand(Case):
             quadopt.optimize(graph.copy(), max_iterations=1)
         with self.assertWarnsRegex(quadopt.DiagnosticWarning, "--robust gnc"):
             self.assertIn("poor_fit", repr(quadopt.optimize(graph)))
+
+    def test_a_report_of_a_graph_that_changed_since_its_solve_is_warned_of(self):
+        graph = quadopt.read_graph(DATA / "outliers.yaml")
+        quadopt.optimize(graph, robust="gnc")
+        graph.landmarks[0].name = "wall"
+        with self.assertWarnsRegex(quadopt.DiagnosticWarning, "changed since its solve"):
+            graph.write(report=self.folder / "report.json")
 
     def test_a_summary_keeps_its_residuals_when_the_graph_changes(self):
         graph = two_poses()

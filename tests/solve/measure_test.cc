@@ -108,5 +108,43 @@ TEST(JointCovariance, HasTheMarginalsAndWhatTheyShare) {
   EXPECT_NEAR(joint(0, 9), 4, 1e-6);
 }
 
+// One fixed pose sees two cylinders, with a sigma of 0.01 m and 0.05 rad.
+Graph TwoPipes(double apart, double tilt) {
+  Graph graph;
+  graph.observation_sigma = {0.05, 0.01, 0.01};
+  graph.poses.emplace_back().world_from_pose.emplace();
+  graph.poses[0].fixed = true;
+  for (const Id id : {0, 1}) {
+    graph.landmarks.emplace_back().id = id;
+    graph.landmarks.back().type = ShapeType::kCylinder;
+    Observation& seen = graph.observations.emplace_back();
+    seen.landmark = id;
+    seen.shape.position = Eigen::Vector3d(id * apart, 0, 0);
+    seen.shape.direction = Eigen::Vector3d(id * tilt, 0, 1);
+    seen.shape.size = {0.1};
+  }
+  return graph;
+}
+
+TEST(Measure, PipesThatLeanWithinTheirNoiseKeepTheirDistance) {
+  Options options;
+  options.measure = {"0,1"};
+  Graph graph = TwoPipes(1, 0.105);
+  const Separation apart = Optimize(options, &graph).measured.at(0);
+  EXPECT_NEAR(apart.distance, 1, 0.005);
+  EXPECT_NEAR(apart.distance_sigma, 0.01 * M_SQRT2, 0.001);
+}
+
+TEST(Measure, ADistancePartsWhatStartsInOnePlace) {
+  Graph graph = TwoPipes(0, 0);
+  Relation& relation = graph.relations.emplace_back();
+  relation.type = RelationType::kDistance;
+  relation.second = 1;
+  relation.distance = 0.02;
+  relation.noise.sigma.translation = 1e-5;
+  // Each moves by one sigma.
+  EXPECT_NEAR(Optimize({}, &graph).final_chi2, 2, 0.01);
+}
+
 }  // namespace
 }  // namespace quadopt

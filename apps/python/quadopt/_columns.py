@@ -39,6 +39,8 @@ def _flatten(keywords: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
 
 
 def _as_array(value: Any, name: str) -> Array:
+    if isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
+        raise ValueError(f"{name} has masked values; leave those records out")
     try:
         array = np.asarray(value)
     except ValueError:

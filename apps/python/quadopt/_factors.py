@@ -99,7 +99,7 @@ class Factor:
         errors = np.full((len(sets), rows), np.nan)
         for i, values in enumerate(sets):
             returned = self._function(*(view(value) for view, value in zip(self._views, values)))
-            if returned is None:
+            if returned is None or returned is False:
                 continue
             error = np.asarray(returned)
             if error.dtype.kind not in "fiu":

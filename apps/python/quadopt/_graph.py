@@ -9,6 +9,7 @@ import warnings
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from os import PathLike
+from types import MappingProxyType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -52,6 +53,7 @@ class Graph:
                  observation_sigma: Mapping[str, Any] | None = None) -> None:
         self._core = _core.Graph()
         self._solved: _core.SolvedGraph | None = None  # Until the next change.
+        self._was_solved = False
         self._factors: list[Factor] = []  # The library's references are weak.
         self._lock = threading.RLock()
         self._is_solving = False
@@ -67,6 +69,7 @@ class Graph:
             if self._is_solving:
                 raise RuntimeError("the graph cannot change while it is being solved")
             yield self._core
+            self._was_solved |= self._solved is not None
             self._solved = None
             self._generation += moves_records
             if moves_ids:
@@ -111,7 +114,7 @@ class Graph:
     @property
     def observation_sigma(self) -> Mapping[str, Any]:
         """The sigmas of observations that state none. Assign a whole dict to change them."""
-        return self._get("observation_sigma", 0)
+        return MappingProxyType(self._get("observation_sigma", 0))
 
     @observation_sigma.setter
     def observation_sigma(self, sigma: Mapping[str, Any]) -> None:
@@ -145,7 +148,7 @@ class Graph:
         self._core.validate()
 
     def pose_matrices(self) -> NDArray[np.float64]:
-        """Each pose's world_from_pose, as N x 4 x 4 in id order."""
+        """Each pose's transform, as N x 4 x 4 in id order. A sensor's mount is a pose too."""
         return np.frombuffer(self._core.pose_matrices()).reshape(-1, 4, 4)
 
     @taking(flag_keywords("write"))
@@ -162,6 +165,9 @@ class Graph:
         if solved is None and set(flags) == {"out"}:
             solved = _core.SolvedGraph(self._core)
         elif solved is None:
+            if self._was_solved and set(flags) - {"out", "trajectory", "mesh"}:
+                warn(["the graph has changed since its solve, so these outputs measure it as it "
+                      "stands, with nothing rejected; optimize it again first"])
             solved = _core.SolvedGraph(self._core, as_flags({"max_iterations": 0}),
                                        lambda *_: True, 0.05)
         warn(solved.write(flags))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,11 +17,16 @@ if TYPE_CHECKING:
     from ._graph import Graph
 
 _FRAME_KEYS = ("position", "quaternion_xyzw")
+# The keys that say in another way what one that is assigned does.
+_REPLACES = {"matrix": _FRAME_KEYS, "axis": ["quaternion_xyzw"], "normal": ["quaternion_xyzw"],
+             "quaternion_xyzw": ["axis", "normal"], "sigma": ["information"],
+             "information": ["sigma"]}
 
 
 def _presented(key: str, value: Any) -> Any:
+    """Read-only: it is a copy, so a change to it would be lost in silence."""
     if isinstance(value, dict):
-        return {inner: _presented(inner, each) for inner, each in value.items()}
+        return MappingProxyType({inner: _presented(inner, each) for inner, each in value.items()})
     if not isinstance(value, list):
         return value
     if len({np.shape(row) for row in value}) > 1:
@@ -30,7 +36,6 @@ def _presented(key: str, value: Any) -> Any:
     if key in ("information", "covariance") and array.size == rows * (rows + 1) // 2:
         triangle, array = array, np.zeros((rows, rows))
         array[np.triu_indices(rows)] = array.T[np.triu_indices(rows)] = triangle
-    # It is a copy, so a change to it would be lost in silence.
     array.flags.writeable = False
     return array
 
@@ -70,8 +75,9 @@ class Record:
         if records.name == "factors":
             raise ValueError("a factor cannot be changed; delete it, and add another")
         merged = self.as_dict()
-        if keys.get("matrix") is not None:
-            merged.update(dict.fromkeys(_FRAME_KEYS))
+        for key, replaced in _REPLACES.items():
+            if keys.get(key) is not None:
+                merged.update(dict.fromkeys(replaced))
         merged.update({as_key(keyword): value for keyword, value in keys.items()})
         columns = columns_of(records.name, merged, only_one=True)
         with records.graph._changing(moves_records=False, moves_ids="id" in keys) as graph:
@@ -121,7 +127,7 @@ class Vertices(Mapping[int, Record]):
 
     def __delitem__(self, vertex_id: int) -> None:
         with self.graph._changing(moves_records=False, moves_ids=True) as graph:
-            graph.erase(self.name, self._index(vertex_id))
+            graph.erase(self.name, [self._index(vertex_id)])
 
     def __iter__(self) -> Iterator[int]:
         return iter(sorted(self.graph._indices(self.name)))
@@ -134,7 +140,7 @@ class Vertices(Mapping[int, Record]):
 
 
 class Measurements(Sequence[Record]):
-    """One kind of measurement, in the file's order. `del` removes one."""
+    """One kind of measurement, in the file's order. `del` takes an index, a slice or a list."""
 
     def __init__(self, graph: Graph, name: str) -> None:
         self.graph = graph
@@ -157,10 +163,11 @@ class Measurements(Sequence[Record]):
             return [self[i] for i in range(len(self))[index]]
         return Record(self, (self._checked(index), self.graph._generation))
 
-    def __delitem__(self, index: int) -> None:
-        index = self._checked(index)
+    def __delitem__(self, indices: int | slice | Iterable[int]) -> None:
+        chosen = (range(len(self))[indices] if isinstance(indices, slice) else
+                  map(self._checked, indices if isinstance(indices, Iterable) else [indices]))
         with self.graph._changing(moves_records=True) as graph:
-            graph.erase(self.name, index)
+            graph.erase(self.name, sorted(set(chosen)))
 
     def __len__(self) -> int:
         return self.graph._core.count(self.name)

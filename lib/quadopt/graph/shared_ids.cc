@@ -52,11 +52,28 @@ class Fingerprint final : public Fields {
   }
 };
 
+// By more than the six digits that many writers keep.
+bool AreFixedApart(const Pose& a, const Pose& b) {
+  return a.fixed && b.fixed && a.world_from_pose && b.world_from_pose &&
+         StepBetween(Normalized(*a.world_from_pose),
+                     Normalized(*b.world_from_pose))
+                 .norm() > 1e-4;
+}
+
 // Adds to `graph` the ids that only `other` defines.
 void BorrowVertices(const Graph& other, Graph* graph) {
   const IdIndex poses(graph->poses);
   for (const Pose& pose : other.poses) {
-    if (poses[pose.id] < 0) graph->poses.emplace_back().id = pose.id;
+    if (poses[pose.id] < 0) {
+      graph->poses.emplace_back().id = pose.id;
+    } else if (const Pose& own = graph->poses[poses[pose.id]];
+               AreFixedApart(own, pose)) {
+      throw InputError(
+          graph->file, own.line,
+          fmt::format("pose {} is fixed elsewhere in {}; if the two are "
+                      "different poses, give them different ids",
+                      Label(own), other.file));
+    }
   }
   const IdIndex landmarks(graph->landmarks);
   for (const Landmark& landmark : other.landmarks) {

@@ -56,6 +56,7 @@ class Ruler {
     const Flat a(ClassAt(0), model.guess[ends[0]].data());
     const Flat b(ClassAt(1), model.guess[ends[1]].data());
     if (a.direction.dot(b.direction) < 0) sign_ = -1;
+    cross_ = AreCrossingAxes(a, b);
   }
 
   Separation Measure(const std::optional<JointUncertainty>& uncertainty) const {
@@ -66,7 +67,8 @@ class Ruler {
         OffsetsAt({model_.guess[ends_[0]], model_.guess[ends_[1]]});
     if (offsets.gap) {
       result.between =
-          fmt::format("{} and {}", PartOf(ends_[0]), PartOf(ends_[1]));
+          fmt::format("{} and {}{}", PartOf(ends_[0]), PartOf(ends_[1]),
+                      cross_ ? ", where they cross" : "");
       result.distance = offsets.gap->norm();
     }
     if (offsets.turn) result.angle = offsets.turn->norm();
@@ -101,7 +103,8 @@ class Ruler {
     const Flat a(ClassAt(0), blocks[0].data());
     const Flat b(ClassAt(1), blocks[1].data());
     Offsets offsets;
-    if (HaveGap(a, b)) offsets.gap = GapBetween(a, b, PlaceBetween(a, b));
+    if (HaveGap(a, b))
+      offsets.gap = GapBetween(a, b, PlaceBetween(a, b), cross_);
     if (model_.IsPose(ends_[0]) && model_.IsPose(ends_[1])) {
       offsets.turn = LogRotation(RotationOf(blocks[0]).conjugate() *
                                  RotationOf(blocks[1]));
@@ -156,6 +159,7 @@ class Ruler {
   const Model& model_;
   std::array<int, 2> ends_;
   double sign_ = 1;
+  bool cross_ = false;
 };
 
 }  // namespace

@@ -10,6 +10,9 @@ namespace quadopt {
 
 // Within 5 degrees, two planes or axes count as parallel.
 inline constexpr double kNearlyParallelSine = 0.0872;
+// From 18 degrees on, two axes cross. Their distance jumps there, so it lies
+// beyond the noise of parallel pipes, and between the usual angles of bends.
+inline constexpr double kCrossingSine = 0.309;
 
 // 0 for a class that has a centre or apex, 1 for an axis, and 2 for a plane.
 inline int DimensionOf(ShapeClass shape_class) {
@@ -62,10 +65,18 @@ Vector3<T> PlaceBetween(const Flat<T>& a, const Flat<T>& b) {
   return a.dimension < b.dimension ? a.origin : b.origin;
 }
 
-// From a to b, beside `place`. Between skew axes, where those are nearest.
 template <typename T>
-Vector3<T> GapBetween(const Flat<T>& a, const Flat<T>& b, Vector3<T> place) {
-  if (a.dimension == 1 && b.dimension == 1 && !AreNearlyParallel(a, b)) {
+bool AreCrossingAxes(const Flat<T>& a, const Flat<T>& b) {
+  return a.dimension == 1 && b.dimension == 1 &&
+         ValueOf(a.direction.cross(b.direction).squaredNorm()) >
+             kCrossingSine * kCrossingSine;
+}
+
+// From a to b, beside `place`; or for axes that cross, where they are nearest.
+template <typename T>
+Vector3<T> GapBetween(const Flat<T>& a, const Flat<T>& b, Vector3<T> place,
+                      bool cross) {
+  if (cross) {
     const Vector3<T> across = a.direction.cross(b.direction);
     return across * (across.dot(b.origin - a.origin) / across.squaredNorm());
   }
@@ -74,12 +85,13 @@ Vector3<T> GapBetween(const Flat<T>& a, const Flat<T>& b, Vector3<T> place) {
   return b.OffsetFrom(place) - a.OffsetFrom(place);
 }
 
-// With a derivative at zero too. `scale` is a length that it should have.
+// With a slope at zero too, so that a descent can leave it. `scale` is a length
+// that it should have.
 template <typename T>
 T SmoothNorm(const Vector3<T>& vector, double scale) {
-  using std::sqrt;
-  const double smoothing = 1e-9 * std::max(scale, 1e-9);
-  return sqrt(vector.squaredNorm() + smoothing * smoothing);
+  const Eigen::Vector3d nudge =
+      1e-12 * std::max(scale, 1e-9) * Eigen::Vector3d(0.6, 0.64, 0.48);
+  return (vector + nudge.cast<T>()).norm();
 }
 
 }  // namespace quadopt

@@ -46,7 +46,8 @@ struct SpacingError {
       return;
     }
     if (Rows().rotation == 1) *error++ = a.direction.dot(b.direction);
-    const Vector3<T> gap = GapBetween(a, b, at);
+    const Vector3<T> gap =
+        GapBetween(a, b, at, !place && AreCrossingAxes(a, b));
     if (Rows().translation == 3) {
       Vector3<T>::Map(error) = gap;
     } else if (type == RelationType::kDistance && distance == 0) {

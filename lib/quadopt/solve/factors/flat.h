@@ -91,7 +91,10 @@ template <typename T>
 T SmoothNorm(const Vector3<T>& vector, double scale) {
   const Eigen::Vector3d nudge =
       1e-12 * std::max(scale, 1e-9) * Eigen::Vector3d(0.6, 0.64, 0.48);
-  return (vector + nudge.cast<T>()).norm();
+  return (vector.norm() > T(nudge.norm())
+              ? vector
+              : Vector3<T>(vector + nudge.cast<T>()))
+      .norm();
 }
 
 }  // namespace quadopt

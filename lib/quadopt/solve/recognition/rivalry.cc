@@ -160,7 +160,8 @@ TrackSelection SelectTracks(const ShapeMap& map,
     }
     if (strongest != nullptr && strongest->evidence > track->evidence) continue;
     if (strongest != nullptr &&
-        UncontestedEvidence(*track, rivals) < kUncontestedEvidence) {
+        (strongest->evidence > kEqualShare * track->evidence ||
+         UncontestedEvidence(*track, rivals) < kUncontestedEvidence)) {
       selection.ambiguous.emplace_back(track, strongest);
     } else if (track->evidence >= track->needed) {
       selection.accepted.push_back(track);

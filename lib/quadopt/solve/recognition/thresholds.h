@@ -45,6 +45,9 @@ inline constexpr double kClearLead = 3;
 
 // A contradicting track with this share of another's evidence is its rival.
 inline constexpr double kRivalShare = 0.3;
+// One with this share shows that the place repeats itself, and then the rest of
+// the evidence is overrated too.
+inline constexpr double kEqualShare = 0.5;
 // What a track needs from the landmarks that no rival explains.
 inline constexpr double kUncontestedEvidence = 12;
 

@@ -89,6 +89,20 @@ void PrintSummary(const MappingSummary& summary, const Graph& graph) {
         summary.odometry_rotation_sigma, summary.odometry_translation_sigma,
         summary.error_floor_share);
   }
+  if (summary.moving_segments > 0)
+    Tell("Segments left out since they moved: {}.\n", summary.moving_segments);
+  if (summary.priors > 0) {
+    Tell("Priors: {}, of which {} rejected.\n", summary.priors,
+         summary.rejected_priors);
+  }
+  if (summary.origin) {
+    Tell(
+        "The frame is east, north and up at {:.9f}, {:.9f}, {:.4f} m on WGS "
+        "84.\n",
+        summary.origin->x(), summary.origin->y(), summary.origin->z());
+  } else if (summary.frame == MapFrame::kLevel) {
+    Tell("The frame is level, with the first pose's place and heading.\n");
+  }
   PrintLandmarks(graph);
 }
 

@@ -73,10 +73,13 @@ Scenery OdometryScenery(const std::vector<ScanSequence>& recordings) {
 
 // Returns the diagnostics that the views added.
 Diagnostics WriteOutputs(const QuadmapFlags& flags, MappingSummary summary,
-                         Graph graph, PageExtras page) {
+                         Graph graph, const LabelledCloud& cloud,
+                         PageExtras page) {
   const auto out = OpenIfNamed(flags.out);
   const auto trajectory = OpenIfNamed(flags.trajectory);
   const auto report = OpenIfNamed(flags.report);
+  const auto merged = OpenIfNamed(flags.cloud);
+  if (merged) WriteLabelledCloud(cloud, merged.get());
   RoundToNoise(summary.noise, summary.scale, &graph);
   if (trajectory) WriteTrajectory(TrajectoryOf(graph), trajectory.get());
   page.title = fmt::format("{}", fmt::join(flags.input.scans, " + "));
@@ -96,7 +99,7 @@ Diagnostics WriteOutputs(const QuadmapFlags& flags, MappingSummary summary,
   if (out) WriteGraph(graph, out.get());
   OutputFile::CommitTogether({out.get(), trajectory.get(), views.mesh.get(),
                               views.html.get(), views.landmarks.get(),
-                              report.get()});
+                              merged.get(), report.get()});
   if (!flags.quiet) {
     Tell("Wrote {}: {} poses, {} landmarks, {} observations.\n", flags.out,
          graph.poses.size(), graph.landmarks.size(), graph.observations.size());
@@ -113,10 +116,6 @@ int Run(const QuadmapFlags& flags) {
     throw UsageError(
         "--proposals ransac needs a build with CGAL: install libcgal-dev, and "
         "configure with -DQUADOPT_WITH_CGAL=ON");
-  }
-  if (!flags.map.empty() && !flags.mapping.register_points) {
-    throw UsageError(
-        "--map places scans by their points, so it needs --register_points");
   }
   const std::vector<ScanSequence> recordings = OpenRecordings(flags.input);
   CheckOutputs(flags, recordings);
@@ -147,12 +146,12 @@ int Run(const QuadmapFlags& flags) {
   page.before = OdometryScenery(recordings);
   page.cloud = &cloud.points;
   Diagnostics all = summary.diagnostics;
-  for (const Diagnostic& each : WriteOutputs(
-           flags, std::move(summary), std::move(graph), std::move(page))) {
+  for (const Diagnostic& each :
+       WriteOutputs(flags, std::move(summary), std::move(graph), cloud,
+                    std::move(page))) {
     unprinted.push_back(each);
     all.push_back(each);
   }
-  if (!flags.cloud.empty()) WriteLabelledCloud(flags.cloud, cloud);
   for (const Diagnostic& each : unprinted) PrintWarning(each);
   return flags.fail_on.StatusAfter(all);
 }
@@ -165,6 +164,7 @@ int main(int argc, char** argv) {
   quadopt::QuadmapFlags flags;
   quadopt::OptionTable table;
   AddScanFlags(&flags.input, &table);
+  AddPriorFlags(&flags.input, &table);
   table.AddFile("map", &flags.map,
                 "place the scans in this stored map, which stays as it is");
   table.AddFile("out", &flags.out, "the graph");

@@ -8,9 +8,18 @@
 #include "command_line.h"
 #include "quadopt/base/output_file.h"
 #include "quadopt/clouds/recordings/bags/bag_file.h"
+#include "quadopt/clouds/scan_priors.h"
 
 namespace quadopt {
 namespace {
+
+std::optional<Eigen::Vector3d> ThreeNumbers(const std::string& text,
+                                            const char* complaint) {
+  if (text.empty()) return std::nullopt;
+  const std::optional<std::vector<double>> numbers = ParseCoordinates(text);
+  if (!numbers || numbers->size() != 3) throw UsageError(complaint);
+  return Eigen::Vector3d(numbers->data());
+}
 
 RecordingOptions OptionsOfScanFlags(const ScanFlags& flags) {
   RecordingOptions options = flags.recording;
@@ -22,6 +31,11 @@ RecordingOptions OptionsOfScanFlags(const ScanFlags& flags) {
           "that is not zero");
     }
   }
+  options.antenna = ThreeNumbers(flags.antenna, "--antenna takes x,y,z");
+  const char* takes =
+      "--origin takes latitude,longitude,height in degrees and metres";
+  options.origin = ThreeNumbers(flags.origin, takes);
+  if (options.origin && !IsOnEarth(*options.origin)) throw UsageError(takes);
   if (flags.intrinsics.empty()) return options;
   if (flags.intrinsics.find_first_not_of("0123456789+-.e, ") !=
       std::string::npos) {
@@ -38,7 +52,7 @@ RecordingOptions OptionsOfScanFlags(const ScanFlags& flags) {
 
 // Besides the scans' own files: a bag's parts that hold no cloud count too.
 std::vector<std::string> OtherInputs(const ScanFlags& flags) {
-  std::vector<std::string> inputs;
+  std::vector<std::string> inputs = flags.priors;
   if (!flags.intrinsics.empty()) inputs.push_back(flags.intrinsics);
   const auto add = [&](const std::vector<std::string>& paths) {
     inputs.insert(inputs.end(), paths.begin(), paths.end());
@@ -102,19 +116,49 @@ void AddScanFlags(ScanFlags* flags, OptionTable* table) {
              "how many units of a depth PNG make a metre", 1, 1e6);
 }
 
+void AddPriorFlags(ScanFlags* flags, OptionTable* table) {
+  table->AddFile("priors", &flags->priors,
+                 "a table of GNSS fixes or gravity, in place of a bag's. One "
+                 "for each --scans; none skips one");
+  table
+      ->Add("imu_topic", &flags->recording.imu_topic,
+            "a bag's sensor_msgs/Imu, for gravity; or none")
+      .Placeholder("NAME");
+  table
+      ->Add("gnss_topic", &flags->recording.gnss_topic,
+            "a bag's sensor_msgs/NavSatFix; or none")
+      .Placeholder("NAME");
+  table
+      ->Add("antenna", &flags->antenna,
+            "where the GNSS antenna sits in the poses' frame, if not at the "
+            "scanner or where a bag's tf says")
+      .Placeholder("x,y,z");
+  table
+      ->Add("origin", &flags->origin,
+            "of the map's frame, which is east, north and up; by default the "
+            "first fix")
+      .Placeholder("LAT,LON,HEIGHT");
+}
+
 std::vector<ScanSequence> OpenRecordings(const ScanFlags& flags) {
-  if (!flags.poses.empty() && flags.poses.size() != flags.scans.size()) {
-    throw UsageError(fmt::format(
-        "{} --scans need as many --poses, not {}; give '--poses none' for a "
-        "recording that has no file of poses",
-        flags.scans.size(), flags.poses.size()));
-  }
-  const RecordingOptions options = OptionsOfScanFlags(flags);
+  const auto file_for = [&](const std::vector<std::string>& files,
+                            const char* flag, std::size_t i) {
+    if (!files.empty() && files.size() != flags.scans.size()) {
+      throw UsageError(fmt::format(
+          "{0} --scans need as many --{1}, not {2}; give '--{1} none' for a "
+          "recording that has no file of {1}",
+          flags.scans.size(), flag, files.size()));
+    }
+    return files.empty() || files[i] == "none" ? "" : files[i];
+  };
+  RecordingOptions options = OptionsOfScanFlags(flags);
   std::vector<ScanSequence> recordings;
   for (std::size_t i = 0; i < flags.scans.size(); ++i) {
-    const bool has_file = !flags.poses.empty() && flags.poses[i] != "none";
-    recordings.push_back(
-        OpenRecording(flags.scans[i], has_file ? flags.poses[i] : "", options));
+    options.priors = file_for(flags.priors, "priors", i);
+    recordings.push_back(OpenRecording(
+        flags.scans[i], file_for(flags.poses, "poses", i), options));
+    // All fixes must be in one frame.
+    if (!options.origin) options.origin = recordings.back().origin;
     for (const Diagnostic& each : recordings.back().diagnostics)
       PrintWarning(each);
   }
@@ -124,6 +168,7 @@ std::vector<ScanSequence> OpenRecordings(const ScanFlags& flags) {
 ScanSequence OpenScans(const ScanFlags& flags) {
   // As of any other flag that is repeated, the last counts.
   ScanFlags last = flags;
+  last.recording.imu_topic = last.recording.gnss_topic = "none";
   for (std::vector<std::string>* list : {&last.scans, &last.poses}) {
     if (!list->empty()) list->erase(list->begin(), list->end() - 1);
   }

@@ -11,15 +11,20 @@
 namespace quadopt {
 
 struct ScanFlags {
-  std::vector<std::string> scans;  // One for each recording.
-  std::vector<std::string> poses;  // As many, or none at all.
+  std::vector<std::string> scans;   // One for each recording.
+  std::vector<std::string> poses;   // As many, or none at all.
+  std::vector<std::string> priors;  // Likewise.
+  std::string antenna;
+  std::string origin;
   std::string mount;
   std::string intrinsics;
-  // Its mount and intrinsics are set from the texts above.
+  // What the texts above say is filled in for each recording.
   RecordingOptions recording;
 };
 
 void AddScanFlags(ScanFlags* flags, OptionTable* table);
+// Those for gravity and GNSS.
+void AddPriorFlags(ScanFlags* flags, OptionTable* table);
 
 // A sequence for each --scans, with poses or without. Prints their warnings.
 std::vector<ScanSequence> OpenRecordings(const ScanFlags& flags);

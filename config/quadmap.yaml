@@ -20,9 +20,12 @@ odometry_rotation_sigma: 0
 odometry_translation_sigma: 0
 # Metres between the points of the merged cloud; 0 for 0.3% of the scale.
 cloud_spacing: 0
-# Track the scans and close loops by their points; without it the shapes alone
-# correct the poses.
-register_points: true
+# Leave out points nearer than so many metres.
+min_range: 0
+# Leave out points beyond so many metres; 0 for no such test.
+max_range: 0
+# Keep the shapes and points that other scans' rays passed through.
+keep_moving: false
 # Take the sensor's motion out of points that carry their own times.
 deskew: true
 # For the proposals' random draws.
@@ -114,12 +117,6 @@ match_sigmas: 4
 reach_share: 0.15
 # Radians between the normals or axes of a match.
 facing_angle: 0.5
-# The sigma in radians of an odometry step that slips.
-search_rotation: 0.03
-# The same for translation, as a share of the scale.
-search_translation_share: 0.03
-# Ways to match a scan that the search keeps.
-hypotheses: 12
 # Rounds of solving, merging and pruning.
 refinements: 5
 # A view this far from its solved landmark leaves it.

@@ -8,6 +8,12 @@ build=(g++ cmake ninja-build libceres-dev libsuitesparse-dev libopenblas-dev
   libeigen3-dev libgoogle-glog-dev libgflags-dev libyaml-cpp-dev libfmt-dev
   nlohmann-json3-dev liblzf-dev libnanoflann-dev libbz2-dev liblz4-dev libzstd-dev
   libsqlite3-dev libpng-dev zlib1g-dev libjs-three)
+# Ubuntu 22.04 has it under an older name.
+if grep -qs VERSION_CODENAME=jammy /etc/os-release; then
+  build+=(libgeographic-dev)
+else
+  build+=(libgeographiclib-dev)
+fi
 cgal=(libcgal-dev)
 python=(pybind11-dev python3-dev python3-numpy)
 test=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev parallel time

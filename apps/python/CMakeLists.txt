@@ -8,10 +8,10 @@ find_package(pybind11 2.9 CONFIG REQUIRED)
 set(package "${PROJECT_BINARY_DIR}/python/quadopt")
 
 pybind11_add_module(quadopt_core MODULE NO_EXTRAS
-  graph_handle.cc module.cc python_factor.cc python_fields.cc solved_graph.cc)
+  graph_handle.cc mapper_handle.cc module.cc python_factor.cc python_fields.cc solved_graph.cc)
 set_target_properties(quadopt_core PROPERTIES
   OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY "${package}")
-target_link_libraries(quadopt_core PRIVATE quadopt_outputs glog::glog)
+target_link_libraries(quadopt_core PRIVATE quadopt_outputs quadopt_mapping glog::glog)
 target_compile_definitions(quadopt_core PRIVATE QUADOPT_VERSION="${PROJECT_VERSION}")
 # Another module in the process may hold its own Eigen or fmt.
 target_link_options(quadopt_core PRIVATE "LINKER:--exclude-libs,ALL")

@@ -5,6 +5,7 @@
 #include <pybind11/stl.h>
 
 #include "flag_spelling.h"
+#include "mapper_handle.h"
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/input_error.h"
 #include "solved_graph.h"
@@ -30,6 +31,7 @@ void TranslateError(std::exception_ptr thrown) {
 py::list DescribeFlags(const std::string& step) {
   py::list flags;
   for (const Option& option : FlagsOf(step).options()) {
+    if (option.retired && step == "map") continue;
     const char* kind = option.kind == Option::Kind::kSwitch ? "switch"
                        : option.kind == Option::Kind::kList ? "list"
                                                             : "value";
@@ -83,6 +85,18 @@ void BindGraph(py::module_& module) {
       .def("write", &SolvedGraph::Write);
 }
 
+void BindMapper(py::module_& module) {
+  py::register_local_exception<MappingCancelled>(module, "MappingCancelled",
+                                                 PyExc_RuntimeError);
+  py::class_<MapperHandle>(module, "Mapper")
+      .def(py::init<const Keywords&, const GraphHandle*, py::function>())
+      .def("start_recording", &MapperHandle::StartRecording)
+      .def("add_scan", &MapperHandle::AddScan)
+      .def("add_priors", &MapperHandle::AddPriors)
+      .def("finish", &MapperHandle::Finish)
+      .def("cancel", &MapperHandle::Cancel);
+}
+
 }  // namespace
 }  // namespace quadopt
 
@@ -97,5 +111,6 @@ PYBIND11_MODULE(_core, module) {
   module.def("flags", &quadopt::DescribeFlags);
   module.def("shape_classes", &quadopt::DescribeShapeClasses);
   quadopt::BindGraph(module);
+  quadopt::BindMapper(module);
   module.def("read", &quadopt::ReadWithKeywords);
 }

@@ -20,14 +20,23 @@ void AddFlags(ReadOptions* options, OptionTable* table) {
              "refuse a file that would get a warning");
 }
 
-void AddFlags(Options* options, OptionTable* table) {
+void AddConfigFlag(OptionTable* table) {
   static std::string unused_path;
-  AddSolveOptions(options, table);
   Option& config = table->AddFile("config", &unused_path,
                                   "YAML file of options; keywords override it");
   config.set = [table](const std::vector<std::string>& paths) {
     table->ReadConfig(paths[0]);
   };
+}
+
+void AddFlags(Options* options, OptionTable* table) {
+  AddSolveOptions(options, table);
+  AddConfigFlag(table);
+}
+
+void AddFlags(MappingOptions* options, OptionTable* table) {
+  AddMappingOptions(options, table);
+  AddConfigFlag(table);
 }
 
 void AddFlags(SolveOutputs* outputs, OptionTable* table) {
@@ -67,14 +76,20 @@ const OptionTable& FlagsOf(const std::string& step) {
   static ReadOptions read;
   static Options solve;
   static SolveOutputs write;
+  static MappingOptions mapping;
   static const auto kTables = [] {
     std::map<std::string, OptionTable> tables;
     for (const char* name : {"read", "all"}) AddFlags(&read, &tables[name]);
     for (const char* name : {"solve", "all"}) AddFlags(&solve, &tables[name]);
     for (const char* name : {"write", "all"}) AddFlags(&write, &tables[name]);
+    AddFlags(&mapping, &tables["map"]);
     return tables;
   }();
   return kTables.at(step);
+}
+
+MappingOptions MappingOptionsFrom(const Keywords& keywords) {
+  return FromKeywords<MappingOptions>(keywords);
 }
 
 GraphHandle ReadWithKeywords(const std::vector<std::string>& paths,

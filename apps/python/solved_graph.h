@@ -8,6 +8,7 @@
 
 #include "graph_handle.h"
 #include "quadopt/base/option_table.h"
+#include "quadopt/mapping/mapping_options.h"
 #include "quadopt/solve/optimize.h"
 
 namespace quadopt {
@@ -15,8 +16,10 @@ namespace quadopt {
 // Each flag with its words.
 using Keywords = std::map<std::string, std::vector<std::string>>;
 
-// The flags of "read", "solve" or "write", at their defaults; or "all".
+// The flags of "read", "solve", "write" or "map", at their defaults; or "all".
 const OptionTable& FlagsOf(const std::string& step);
+
+MappingOptions MappingOptionsFrom(const Keywords& keywords);
 
 GraphHandle ReadWithKeywords(const std::vector<std::string>& paths,
                              const Keywords& keywords);

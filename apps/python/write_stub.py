@@ -18,8 +18,10 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from . import _graph
+from ._core import MappingCancelled as MappingCancelled
 from ._factors import FactorPose as FactorPose, FactorShape as FactorShape
 from ._graph import DiagnosticWarning as DiagnosticWarning
+from ._mapper import Map as Map, Mapper as Mapper
 from ._records import Measurements, Record as Record
 from ._solve import Summary as Summary
 

@@ -8,3 +8,8 @@ target_link_libraries(example PRIVATE quadopt::quadopt)
 
 add_executable(boxes boxes.cc)
 target_link_libraries(boxes PRIVATE quadopt::quadopt)
+
+if(TARGET quadopt::mapping)
+  add_executable(scans scans.cc)
+  target_link_libraries(scans PRIVATE quadopt::mapping)
+endif()

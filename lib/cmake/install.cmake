@@ -9,10 +9,17 @@ endif()
 
 install(TARGETS quadopt_library EXPORT quadopt_targets
   INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
-foreach(header
+set(headers
     base/diagnostic.h base/input_error.h geometry/quadric.h geometry/rigid3.h geometry/shape.h graph/graph.h
     graph/input_error.h io/graph_file.h solve/factor.h solve/measure.h solve/optimize.h
     solve/options.h solve/residuals.h solve/summary.h)
+if(TARGET quadopt_mapping)
+  install(TARGETS quadopt_mapping quadopt_clouds EXPORT quadopt_targets)
+  list(APPEND headers base/output_file.h clouds/cloud.h clouds/scan_names.h clouds/scan_sequence.h
+    io/trajectory.h mapping/extraction/extraction_options.h mapping/mapper.h
+    mapping/mapping_options.h mapping/mapping_summary.h)
+endif()
+foreach(header ${headers})
   get_filename_component(folder "${header}" DIRECTORY)
   install(FILES "lib/quadopt/${header}"
     DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/quadopt/${folder}")

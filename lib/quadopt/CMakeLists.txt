@@ -11,12 +11,15 @@ endfunction()
 # Only some of what the programs use has a CMake package, so it is found by its files.
 function(quadopt_use target library header package)
   find_path(QUADOPT_${library}_INCLUDE_DIR ${header} PATH_SUFFIXES lib${library})
-  find_library(QUADOPT_${library}_LIBRARY ${library})
+  # GeographicLib was called Geographic before its version 2.
+  string(REGEX REPLACE "Lib$" "" older_name ${library})
+  find_library(QUADOPT_${library}_LIBRARY NAMES ${library} ${older_name})
   if(NOT QUADOPT_${library}_INCLUDE_DIR OR NOT QUADOPT_${library}_LIBRARY)
     message(FATAL_ERROR "The programs need lib${library}: install ${package}, or configure with "
       "-DQUADOPT_BUILD_APPS=OFF -DQUADOPT_BUILD_TESTS=OFF for the library alone")
   endif()
-  target_include_directories(${target} SYSTEM PUBLIC "${QUADOPT_${library}_INCLUDE_DIR}")
+  target_include_directories(${target} SYSTEM PUBLIC
+    "$<BUILD_INTERFACE:${QUADOPT_${library}_INCLUDE_DIR}>")
   target_link_libraries(${target} PUBLIC "${QUADOPT_${library}_LIBRARY}")
 endfunction()
 
@@ -54,16 +57,15 @@ endif()
 target_precompile_headers(quadopt_library PRIVATE <Eigen/Geometry> <fmt/format.h>
   <any> <deque> <map> <memory_resource> <optional> <set> <unordered_map> <unordered_set>)
 
-# The rest is for our programs, module and tests, and is not installed.
-if(QUADOPT_BUILD_APPS OR QUADOPT_PYTHON)
-  add_subdirectory(export)
-endif()
-if(NOT QUADOPT_BUILD_APPS)
+# The rest is for our programs, module and tests. Of it only the mapper is installed.
+if(NOT QUADOPT_BUILD_APPS AND NOT QUADOPT_PYTHON)
   return()
 endif()
+add_subdirectory(export)
 
 quadopt_sources(sources clouds)
 add_library(quadopt_clouds STATIC ${sources} ${fitting})
+set_target_properties(quadopt_clouds PROPERTIES EXPORT_NAME clouds POSITION_INDEPENDENT_CODE ON)
 target_link_libraries(quadopt_clouds PUBLIC quadopt::quadopt PRIVATE fmt::fmt)
 quadopt_use(quadopt_clouds lzf lzf.h liblzf-dev)
 quadopt_use(quadopt_clouds bz2 bzlib.h libbz2-dev)
@@ -72,6 +74,7 @@ quadopt_use(quadopt_clouds zstd zstd.h libzstd-dev)
 quadopt_use(quadopt_clouds sqlite3 sqlite3.h libsqlite3-dev)
 quadopt_use(quadopt_clouds png png.h libpng-dev)
 quadopt_use(quadopt_clouds z zlib.h zlib1g-dev)
+quadopt_use(quadopt_clouds GeographicLib GeographicLib/LocalCartesian.hpp libgeographiclib-dev)
 
 quadopt_sources(sources sim eval)
 add_library(quadopt_tools STATIC ${sources})
@@ -79,6 +82,6 @@ target_link_libraries(quadopt_tools PUBLIC quadopt_clouds PRIVATE fmt::fmt)
 # Fused multiply-adds would make a seed's bytes depend on the compiler.
 target_compile_options(quadopt_tools PRIVATE -ffp-contract=off)
 
-if(QUADOPT_BUILD_QUADMAP)
+if(QUADOPT_BUILD_QUADMAP OR QUADOPT_PYTHON)
   add_subdirectory(mapping)
 endif()

@@ -8,6 +8,7 @@
 #include <map>
 
 #include "quadopt/base/input_error.h"
+#include "quadopt/base/output_file.h"
 #include "support/reference_data.h"
 #include "support/temporary_folder.h"
 
@@ -262,13 +263,26 @@ TEST(Cloud, WrittenPointsComeBackEvenAtUtmCoordinates) {
 // Open3D reads a binary PCD's doubles as zeros.
 TEST(Cloud, APcdOfDoublesIsText) {
   const TemporaryFolder folder;
+  OutputFile file(folder.Path("a.pcd"));
   WriteLabelledCloud(
-      folder.Path("a.pcd"),
-      {{{456789.0123, 5412345.6789, 312.5}}, {LabelledCloud::kNoLandmark}});
+      {{{456789.0123, 5412345.6789, 312.5}}, {LabelledCloud::kNoLandmark}},
+      &file);
+  file.Commit();
   // The colour is 0x8C8C8C.
   EXPECT_THAT(folder.Read("a.pcd"),
               ::testing::EndsWith(
                   "DATA ascii\n456789.0123 5412345.6789 312.5 9211020 -1\n"));
+}
+
+TEST(Cloud, IntensitiesAreWrittenAndReadBack) {
+  const TemporaryFolder folder;
+  for (const char* name : {"a.pcd", "a.ply"}) {
+    OutputFile file(folder.Path(name));
+    WriteLabelledCloud({{{1, 2, 3}, {4, 5, 6}}, {0, 1}, {0.25F, 200}}, &file);
+    file.Commit();
+    EXPECT_THAT(ReadCloud(folder.Path(name)).intensities,
+                ::testing::ElementsAre(0.25F, 200));
+  }
 }
 
 // The counts are those of the files' headers.

@@ -18,6 +18,15 @@ auto AreTimes(const std::vector<float>& times) {
   return ::testing::Pointwise(::testing::FloatNear(1e-6), times);
 }
 
+TEST(PointTimes, AMissingTimeOfZeroDoesNotSpoilTheOthers) {
+  const std::vector<float> times =
+      TimesOf({1.7e9 + 0.02, 0, 1.7e9 + 0.1}, 1.7e9);
+  ASSERT_EQ(times.size(), 3);
+  EXPECT_NEAR(times[0], 0.02, 1e-6);
+  EXPECT_NEAR(times[1], 0.06, 0.041);
+  EXPECT_NEAR(times[2], 0.1, 1e-6);
+}
+
 TEST(PointTimes, EveryUnitAndClockGivesSecondsAfterTheScan) {
   for (const double unit : {1.0, 1e3, 1e6, 1e9}) {
     // A date, a time since the sensor started, and a simulation's first second.

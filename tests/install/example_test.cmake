@@ -57,6 +57,15 @@ if(place EQUAL -1)
   message(FATAL_ERROR "docs/factors.md no longer shows the functor of docs/example/boxes.cc")
 endif()
 
+if(EXISTS "${WORK}/prefix/bin/quadmap")
+  run("${WORK}/prefix/bin/quadsim" --scans room --poses 5)
+  file(GLOB clouds "${WORK}/room/clouds/*")
+  run("${WORK}/example/scans" ${clouds})
+  if(NOT output MATCHES "^0.00 m from the start.*5 poses in 1 part")
+    message(FATAL_ERROR "the scans gave: ${output}")
+  endif()
+endif()
+
 # Moved, and with nothing that points to the build.
 file(RENAME "${WORK}/prefix" "${WORK}/moved")
 unset(ENV{QUADOPT_BIN})

@@ -4,9 +4,8 @@
 
 #include <set>
 
-#include "mapping/scenes.h"
+#include "mapping/simulated_scans.h"
 #include "quadopt/mapping/stored_map.h"
-#include "quadopt/sim/scan_simulation.h"
 #include "support/diagnostics.h"
 
 namespace quadopt {
@@ -14,60 +13,6 @@ namespace {
 
 using ::testing::Contains;
 using ::testing::IsEmpty;
-
-ScanScene SmallRoom(int scans) {
-  ScanScene scene = RoomScene(scans, 3);
-  scene.lidar = {16, 400};
-  return scene;
-}
-
-ScanScene SmallStreet(int scans, double step) {
-  ScanScene scene = StreetScene(scans, 2, step);
-  scene.lidar.beams = 24;
-  scene.lidar.columns = 600;
-  return scene;
-}
-
-// At the true poses.
-ScanSequence ScansOf(const ScanScene& scene) {
-  ScanSequence sequence;
-  Random random(1, 0);
-  for (const Rigid3& pose : scene.world_from_sensor) {
-    Cloud cloud = {CastScan(scene, pose, &random)};
-    sequence.scans.push_back(
-        {"scan", pose, 0.1 * sequence.scans.size(), [cloud] { return cloud; }});
-  }
-  return sequence;
-}
-
-ScanSequence WithoutPoses(ScanSequence sequence) {
-  sequence.has_poses = false;
-  for (PosedScan& scan : sequence.scans) scan.world_from_pose = {};
-  return sequence;
-}
-
-struct MappedRun {
-  explicit MappedRun(const std::vector<ScanSequence>& recordings,
-                     const MappingOptions& options = {})
-      : summary(MapRecordings(options, recordings, nullptr, &graph)) {}
-
-  // The largest distance from the truth, as seen from the first pose.
-  double ErrorFrom(const std::vector<Rigid3>& truth) const {
-    const auto pose = [&](std::size_t i) {
-      return graph.poses.at(i).world_from_pose.value_or(Rigid3());
-    };
-    double largest = 0;
-    for (std::size_t i = 0; i < truth.size(); ++i) {
-      largest = std::max(largest, ((Inverse(pose(0)) * pose(i)).translation -
-                                   (Inverse(truth[0]) * truth[i]).translation)
-                                      .norm());
-    }
-    return largest;
-  }
-
-  Graph graph;
-  MappingSummary summary;
-};
 
 TEST(PointPath, AStreetNeedsNoOdometry) {
   const ScanScene scene = SmallStreet(16, 2.5);

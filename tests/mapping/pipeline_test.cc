@@ -2,6 +2,7 @@
 
 #include "mapping/scenes.h"
 #include "quadopt/mapping/extraction/regions/ransac.h"
+#include "quadopt/mapping/keyframes.h"
 #include "quadopt/sim/scan_simulation.h"
 #include "support/diagnostics.h"
 #include "support/simulated_maps.h"
@@ -152,7 +153,11 @@ TEST(Pipeline, ScansBetweenKeyframesArePlacedOnTheirShapes) {
   for (const Observation& observation : run.graph.observations)
     observers.insert(observation.pose);
   EXPECT_EQ(observers.size(), 40);
-  EXPECT_EQ(run.graph.odometry.size(), 39);
+  // The other edges close the lap.
+  EXPECT_EQ(std::count_if(
+                run.graph.odometry.begin(), run.graph.odometry.end(),
+                [](const Odometry& edge) { return edge.to == edge.from + 1; }),
+            39);
   EXPECT_LT(run.error, 0.002);
 }
 
@@ -165,7 +170,8 @@ TEST(Pipeline, AScanThatItsKeyframesDoNotExplainBecomesOne) {
       OpenScans(folder.Path("clouds"), folder.Path("truth.tum"));
   MappingOptions options;
   options.keyframe_angle = 0.45;
-  ASSERT_FALSE(ExtractSequence(options, scans)[21].is_keyframe);
+  ASSERT_THAT(ChooseKeyframes(options, scans),
+              testing::Not(testing::Contains(21)));
   WriteCloud(scans.scans[21].path, {});
   Graph graph;
   const MappingSummary summary = BuildMap(options, scans, &graph);

@@ -266,7 +266,7 @@ TEST(QuadmapConfig, HoldsEveryOptionAtItsDefault) {
   table.ReadConfig(QUADOPT_SOURCE_DIR "/config/quadmap.yaml");
   EXPECT_EQ(table.Values(), defaults);
   for (const Option& option : table.options()) {
-    EXPECT_TRUE(option.given) << option.name;
+    EXPECT_NE(option.given, option.retired) << option.name;
   }
 }
 

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "mapping/scenes.h"
+#include "quadopt/clouds/recordings/recording.h"
 #include "support/reference_data.h"
 #include "support/run_command.h"
 
@@ -109,6 +110,44 @@ TEST_F(RealRecordings, DifferentStreetsAreNotJoined) {
   EXPECT_EQ(Map(Scans("pairs/qreg_vlp64") + Scans("pairs/kitti08_reverse"))
                 .at("parts"),
             2);
+}
+
+TEST(RealBags, AwkwardOnesGiveTheirTruePoses) {
+  SKIP_WITHOUT_REFERENCE_DATA();
+  const auto files_of_killed = [] {
+    std::map<std::string, std::string> files;
+    for (const auto& entry : std::filesystem::directory_iterator(
+             ReferencePath("faults/bags/killed")))
+      files[entry.path()] = FileContent(entry.path());
+    return files;
+  };
+  const auto before = files_of_killed();
+  for (const std::string name :
+       {"from_zero.mcap", "killed", "livox_custom.bag", "two_robots.mcap"}) {
+    SCOPED_TRACE(name);
+    RecordingOptions options;
+    if (name == "two_robots.mcap") {
+      options.topic = "/robot1/points";
+      options.pose_topic = "/robot1/odom";
+    }
+    Graph graph;
+    MapRecordings(
+        {}, {OpenRecording(ReferencePath("faults/bags/" + name), "", options)},
+        nullptr, &graph);
+    const Trajectory truth = ReadTrajectory(ReferencePath(
+        "faults/bags/" + name.substr(0, name.find('.')) + ".truth.tum"));
+    ASSERT_EQ(graph.poses.size(), name == "killed" ? 8 : truth.poses.size());
+    // Livox's sweeps are skewed, and the first, which gives the frame, is
+    // deskewed by the motion after it alone.
+    const double tolerance = name == "livox_custom.bag" ? 6e-3 : 1e-3;
+    for (const Pose& pose : graph.poses) {
+      EXPECT_LT(StepBetween(pose.world_from_pose.value_or(Rigid3()),
+                            truth.poses[pose.id].world_from_pose)
+                    .norm(),
+                tolerance);
+    }
+  }
+  EXPECT_TRUE(files_of_killed() == before);
 }
 
 }  // namespace

@@ -110,10 +110,9 @@ TEST(RealScans, ArenaWithAndWithoutDrift) {
   SKIP_WITHOUT_REFERENCE_DATA();
   const ScanSequence scans = RealSequence("arena");
   const double odometry_cells = CellsOf(scans);
-  const std::vector<ScanShapes> shapes = ExtractSequence({}, scans);
   for (const ScanSequence& input : {scans, WithDrift(scans)}) {
     Graph graph;
-    AssociateSequence({}, input, shapes, &graph);
+    BuildMap({}, input, &graph);
     const ScanSequence solved = SolvedScans(input, &graph);
     EXPECT_LE(CellsOf(solved) / odometry_cells, 0.975);
     EXPECT_LE(

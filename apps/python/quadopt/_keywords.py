@@ -44,7 +44,7 @@ def as_flags(keywords: Mapping[str, Any]) -> dict[str, list[bytes]]:
 
 
 def flag_keywords(step: str) -> list[Keyword]:
-    """The flags of "read", "solve" or "write"."""
+    """The flags of "read", "solve", "write" or "map"."""
     keywords = []
     for name, kind, placeholder, default, meaning in _core.flags(step):
         choices = placeholder.split("|")

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import atexit
+import contextlib
 import functools
 import json
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -35,9 +36,22 @@ def _stop_solves() -> None:
         ended.wait()
 
 
-def _leave_if_exiting() -> None:
+def leave_if_exiting() -> None:
     if _exiting.is_set() and threading.current_thread().daemon:
         raise SystemExit
+
+
+@contextlib.contextmanager
+def running() -> Iterator[None]:
+    """Around a long call into the library, for which the interpreter's exit must wait."""
+    ended = threading.Event()
+    try:
+        _running.add(ended)
+        leave_if_exiting()
+        yield
+    finally:
+        _running.discard(ended)
+        ended.set()
 
 
 class Entry(dict[str, Any]):
@@ -99,28 +113,24 @@ def optimize(graph: Graph, *, on_progress: Callable[[str, int, float], Any] | No
     flags = as_flags(options)
 
     def progress(stage: str, iteration: int, chi2: float) -> bool:
-        _leave_if_exiting()
+        leave_if_exiting()
         answer = on_progress(stage, iteration, chi2) if on_progress else None
         return answer is None or bool(answer)
 
-    ended = threading.Event()
     with graph._lock:
         if graph._is_solving:
             raise RuntimeError("the graph is being solved already")
         graph._is_solving = True
     try:
-        _running.add(ended)
-        _leave_if_exiting()
-        solved = _core.SolvedGraph(graph._core, flags, progress,
-                                   0 if on_progress else SIGNAL_SECONDS)
-        summary = Summary(solved, list(graph._factors))
+        with running():
+            solved = _core.SolvedGraph(graph._core, flags, progress,
+                                       0 if on_progress else SIGNAL_SECONDS)
+            summary = Summary(solved, list(graph._factors))
         with graph._lock:
             graph._core, graph._solved, graph._index_of = solved.result(), solved, {}
             graph._generation += bool(summary.merged)
     finally:
         graph._is_solving = False
-        _running.discard(ended)
-        ended.set()
     # Reading has given its own.
     warn(summary.warnings[len(graph._core.warnings()):])
     if summary.status == "not_converged":

@@ -197,6 +197,14 @@ Option& OptionTable::AddWords(std::string name,
       std::move(get));
 }
 
+void OptionTable::AddRetired(std::string name, Option::Kind kind) {
+  Option& option = AddValue(
+      std::move(name), "has no effect", "", [](const std::string& /*text*/) {},
+      [] { return ""; });
+  option.kind = kind;
+  option.advanced = option.retired = true;
+}
+
 void OptionTable::ReadConfig(const std::string& path) {
   LineReader lines(path);
   ConfigReader reader(lines.name(), this);

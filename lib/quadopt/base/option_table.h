@@ -43,6 +43,7 @@ struct Option {
   Kind kind = Kind::kValue;
   bool in_config = true;
   bool advanced = false;
+  bool retired = false;
   bool given = false;
   // Takes one text, or a list's items. Throws UsageError.
   std::function<void(const std::vector<std::string>&)> set;
@@ -69,6 +70,9 @@ class OptionTable {
   // A list: a repeated flag, or a YAML list.
   Option& Add(std::string name, std::vector<std::string>* target,
               std::string help);
+
+  // One that has no effect any more, and is still accepted.
+  void AddRetired(std::string name, Option::Kind kind);
 
   // A file's name, or a list of them. It is a flag only.
   template <typename Target>

@@ -16,27 +16,35 @@
 namespace quadopt {
 namespace {
 
+// What each point has beyond its place.
+struct CloudExtras {
+  const std::vector<float>& intensities;
+  const std::vector<std::int32_t>* landmarks;
+};
+
 std::string CloudHeader(bool ply, std::size_t count, bool doubles,
-                        bool labels) {
+                        const CloudExtras& extras) {
+  const auto more = [&](const std::string& intensity, const char* labels) {
+    return (extras.intensities.empty() ? "" : intensity) +
+           (extras.landmarks == nullptr ? "" : labels);
+  };
   if (ply) {
     // CloudCompare shows a property with "scalar" in its name as a field.
     return fmt::format(
         "ply\nformat binary_little_endian 1.0\nelement vertex {0}\n"
         "property {1} x\nproperty {1} y\nproperty {1} z\n{2}end_header\n",
         count, doubles ? "double" : "float",
-        labels
-            ? "property uchar red\nproperty uchar green\nproperty uchar blue\n"
-              "property int scalar_landmark\n"
-            : "");
+        more("property float intensity\n",
+             "property uchar red\nproperty uchar green\nproperty uchar blue\n"
+             "property int scalar_landmark\n"));
   }
-  const auto more = [&](const char* words) { return labels ? words : ""; };
   return fmt::format(
       "VERSION 0.7\nFIELDS x y z{2}\nSIZE {1} {1} {1}{3}\nTYPE F F F{4}\n"
       "COUNT 1 1 1{5}\nWIDTH {0}\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\n"
       "POINTS {0}\nDATA {6}\n",
-      count, doubles ? 8 : 4, more(" rgb landmark"), more(" 4 4"),
-      more(doubles ? " U I" : " F I"), more(" 1 1"),
-      doubles ? "ascii" : "binary");
+      count, doubles ? 8 : 4, more(" intensity", " rgb landmark"),
+      more(" 4", " 4 4"), more(" F", doubles ? " U I" : " F I"),
+      more(" 1", " 1 1"), doubles ? "ascii" : "binary");
 }
 
 // Red, green and blue. Steps of the golden angle keep near ids apart in hue.
@@ -52,7 +60,7 @@ std::string LandmarkColour(std::int32_t landmark) {
   return colour;
 }
 
-void AppendBinaryPoint(const Eigen::Vector3d& point,
+void AppendBinaryPoint(const Eigen::Vector3d& point, const float* intensity,
                        const std::int32_t* landmark, bool ply, bool doubles,
                        std::string* bytes) {
   for (const double value : point) {
@@ -63,18 +71,21 @@ void AppendBinaryPoint(const Eigen::Vector3d& point,
                          bytes);
     }
   }
+  if (intensity != nullptr)
+    AppendLittleEndian(BitCast<std::uint32_t>(*intensity), 4, bytes);
   if (landmark == nullptr) return;
   const std::string rgb = LandmarkColour(*landmark);
   *bytes += ply ? rgb : std::string{rgb[2], rgb[1], rgb[0], '\0'};
   AppendLittleEndian(*landmark, 4, bytes);
 }
 
-void AppendTextPoint(const Eigen::Vector3d& point, const std::int32_t* landmark,
-                     std::string* text) {
+void AppendTextPoint(const Eigen::Vector3d& point, const float* intensity,
+                     const std::int32_t* landmark, std::string* text) {
   for (const double value : point) {
     AppendNumber(value, text);
     text->push_back(' ');
   }
+  if (intensity != nullptr) *text += fmt::format("{} ", *intensity);
   if (landmark != nullptr) {
     const std::uint64_t rgb =
         UnsignedAt(LandmarkColour(*landmark).data(), 3, true);
@@ -83,35 +94,32 @@ void AppendTextPoint(const Eigen::Vector3d& point, const std::int32_t* landmark,
   text->back() = '\n';
 }
 
-void WritePoints(const std::string& path,
-                 const std::vector<Eigen::Vector3d>& points,
-                 const std::vector<std::int32_t>* landmarks) {
-  CheckCloudWritable(path);
+void WritePoints(const std::vector<Eigen::Vector3d>& points,
+                 const CloudExtras& extras, OutputFile* file) {
   // Up to here a float is within 0.07 mm.
   constexpr double kFloatReach = 2048;
   const bool doubles =
       std::any_of(points.begin(), points.end(), [](const Eigen::Vector3d& p) {
         return p.cwiseAbs().maxCoeff() > kFloatReach;
       });
-  OutputFile file(path);
-  const bool ply = ExtensionOf(path) == ".ply";
-  std::string bytes =
-      CloudHeader(ply, points.size(), doubles, landmarks != nullptr);
+  const bool ply = ExtensionOf(file->path()) == ".ply";
+  std::string bytes = CloudHeader(ply, points.size(), doubles, extras);
   for (std::size_t i = 0; i < points.size(); ++i) {
+    const float* intensity =
+        extras.intensities.empty() ? nullptr : &extras.intensities[i];
     const std::int32_t* landmark =
-        landmarks == nullptr ? nullptr : &(*landmarks)[i];
+        extras.landmarks == nullptr ? nullptr : &(*extras.landmarks)[i];
     if (doubles && !ply) {
-      AppendTextPoint(points[i], landmark, &bytes);
+      AppendTextPoint(points[i], intensity, landmark, &bytes);
     } else {
-      AppendBinaryPoint(points[i], landmark, ply, doubles, &bytes);
+      AppendBinaryPoint(points[i], intensity, landmark, ply, doubles, &bytes);
     }
     if (bytes.size() > 1 << 16) {
-      file.Write(bytes);
+      file->Write(bytes);
       bytes.clear();
     }
   }
-  file.Write(bytes);
-  file.Commit();
+  file->Write(bytes);
 }
 
 }  // namespace
@@ -144,11 +152,14 @@ void CheckCloudWritable(const std::string& path) {
 
 void WriteCloud(const std::string& path,
                 const std::vector<Eigen::Vector3d>& points) {
-  WritePoints(path, points, nullptr);
+  CheckCloudWritable(path);
+  OutputFile file(path);
+  WritePoints(points, {{}, nullptr}, &file);
+  file.Commit();
 }
 
-void WriteLabelledCloud(const std::string& path, const LabelledCloud& cloud) {
-  WritePoints(path, cloud.points, &cloud.landmarks);
+void WriteLabelledCloud(const LabelledCloud& cloud, OutputFile* file) {
+  WritePoints(cloud.points, {cloud.intensities, &cloud.landmarks}, file);
 }
 
 }  // namespace quadopt

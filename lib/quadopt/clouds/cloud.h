@@ -1,8 +1,8 @@
 #pragma once
 
-// Point cloud files. Coordinates and times are read; other fields are skipped,
-// and so are points with a NaN or an infinity, which mark a missing return.
-// Every function here throws InputError, naming the file.
+// Point cloud files. Coordinates, times and intensities are read; other fields
+// are skipped, and so are points with a NaN or an infinity, which mark a
+// missing return. Every function here throws InputError, naming the file.
 
 #include <Eigen/Core>
 #include <cstdint>
@@ -13,6 +13,8 @@
 
 namespace quadopt {
 
+class OutputFile;
+
 struct Cloud {
   std::vector<Eigen::Vector3d> points;
   // Where the sensor stood: the origin, unless a PCD's VIEWPOINT says
@@ -22,20 +24,25 @@ struct Cloud {
   std::vector<float> times = {};
   // What `times` count from, where the points carry a clock's time.
   std::optional<double> start_time = std::nullopt;
+  std::vector<float> intensities = {};  // Empty, or one for each point.
 };
 
-// Drops the other points, with their times.
+// Drops the other points, with their times and intensities.
 template <typename Predicate>
 void KeepPointsIf(const Predicate& is_wanted, Cloud* cloud) {
-  const bool has_times = !cloud->times.empty();
+  const auto fields = {&cloud->times, &cloud->intensities};
   std::size_t kept = 0;
   for (std::size_t i = 0; i < cloud->points.size(); ++i) {
     if (!is_wanted(cloud->points[i])) continue;
-    if (has_times) cloud->times[kept] = cloud->times[i];
+    for (std::vector<float>* field : fields) {
+      if (!field->empty()) (*field)[kept] = (*field)[i];
+    }
     cloud->points[kept++] = cloud->points[i];
   }
   cloud->points.resize(kept);
-  if (has_times) cloud->times.resize(kept);
+  for (std::vector<float>* field : fields) {
+    if (!field->empty()) field->resize(kept);
+  }
 }
 
 struct LabelledCloud {
@@ -43,6 +50,7 @@ struct LabelledCloud {
 
   std::vector<Eigen::Vector3d> points;
   std::vector<std::int32_t> landmarks;  // An id for each point.
+  std::vector<float> intensities = {};  // Empty if no scan had any.
 };
 
 // A file past one of these limits is refused before memory is set aside for it.
@@ -72,7 +80,8 @@ void WriteCloud(const std::string& path,
                 const std::vector<Eigen::Vector3d>& points);
 
 // The same with each point's landmark, and a colour for that: grey for none.
-void WriteLabelledCloud(const std::string& path, const LabelledCloud& cloud);
+// The caller commits the file.
+void WriteLabelledCloud(const LabelledCloud& cloud, OutputFile* file);
 
 // Refuses, before any work is done, a path that WriteCloud would.
 void CheckCloudWritable(const std::string& path);

@@ -25,6 +25,10 @@ double DecodeAnyScalar(const char* data, ScalarType type, bool big_endian) {
   return BitCast<double>(bits);
 }
 
+bool IsIntensityField(std::string_view name) {
+  return IsOneOf(name, {"intensity", "scalar_intensity", "reflectance"});
+}
+
 std::string ConversionAdvice(std::string_view format, const std::string& file) {
   std::filesystem::path las(file);
   las.replace_extension(ExtensionOf(file) == ".las" ? ".plain.las" : ".las");

@@ -53,6 +53,14 @@ inline double DecodeScalar(const char* data, ScalarType type,
   return value;
 }
 
+// Whether a field of this lower-case name holds the points' intensities.
+bool IsIntensityField(std::string_view name);
+// What a float cannot hold becomes 0.
+inline void AddIntensity(double value, Cloud* cloud) {
+  cloud->intensities.push_back(
+      std::abs(value) < 1e38 ? static_cast<float>(value) : 0);
+}
+
 // For a format that is not read: the command that makes a LAS file of it.
 std::string ConversionAdvice(std::string_view format, const std::string& file);
 

@@ -63,9 +63,10 @@ Cloud ParseKittiBin(std::string_view bytes, const std::string& file) {
   cloud.points.reserve(count);
   while (parser.remaining() > 0) {
     const char* data = parser.Take(1, point_bytes);
-    parser.AddPoint(DecodeScalar(data, kBinFloat),
-                    DecodeScalar(data + 4, kBinFloat),
-                    DecodeScalar(data + 8, kBinFloat), &cloud);
+    if (parser.AddPoint(DecodeScalar(data, kBinFloat),
+                        DecodeScalar(data + 4, kBinFloat),
+                        DecodeScalar(data + 8, kBinFloat), &cloud))
+      AddIntensity(DecodeScalar(data + 12, kBinFloat), &cloud);
   }
   return cloud;
 }

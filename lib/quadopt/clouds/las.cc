@@ -1,5 +1,5 @@
 // The ASPRS's LAS, versions 1.0 to 1.4. Every point format starts with x, y and
-// z as integers, which the header scales and shifts.
+// z as integers, which the header scales and shifts, and then the intensity.
 
 #include <fmt/format.h>
 
@@ -84,7 +84,8 @@ Cloud ParseLas(std::string_view bytes, const std::string& file) {
   for (std::uint64_t i = 0; i < count; ++i, data += point_bytes) {
     const Eigen::Vector3d point =
         offset + scale.cwiseProduct(LasTriple(data, {ScalarType::kSigned, 4}));
-    parser.AddPoint(point.x(), point.y(), point.z(), &cloud);
+    if (parser.AddPoint(point.x(), point.y(), point.z(), &cloud))
+      AddIntensity(static_cast<double>(LasInteger(data + 12, 2)), &cloud);
   }
   return cloud;
 }

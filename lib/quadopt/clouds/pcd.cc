@@ -29,14 +29,16 @@ struct PcdHeader {
   std::string encoding;
 };
 
-// Where x, y, z and the time stand in a point's record.
+// Where x, y, z, the time and the intensity stand in a point's record.
 struct PcdLayout {
   static constexpr int kTime = 3;
+  static constexpr int kIntensity = 4;
 
-  std::array<ScalarType, 4> type;
-  std::array<std::uint64_t, 4> column = {};
-  std::array<std::uint64_t, 4> offset = {};
+  std::array<ScalarType, 5> type;
+  std::array<std::uint64_t, 5> column = {};
+  std::array<std::uint64_t, 5> offset = {};
   bool has_time = false;
+  bool has_intensity = false;
   std::uint64_t columns = 0;
   std::uint64_t bytes = 0;
 };
@@ -143,6 +145,9 @@ PcdLayout LayOutPcd(const CloudParser& parser, const PcdHeader& header) {
     } else if (is_one_number && !layout.has_time && IsTimeField(field.name)) {
       layout.has_time = true;
       place(PcdLayout::kTime);
+    } else if (is_one_number && IsIntensityField(field.name)) {
+      layout.has_intensity = true;
+      place(PcdLayout::kIntensity);
     }
     layout.columns += field.count;
     layout.bytes += field.count * field.type.bytes;
@@ -158,6 +163,16 @@ PcdLayout LayOutPcd(const CloudParser& parser, const PcdHeader& header) {
   return layout;
 }
 
+// value(index) is the point's number at that index of the layout.
+template <typename Value>
+void AddPcdPoint(const Value& value, const PcdLayout& layout,
+                 const CloudParser& parser, std::vector<double>* ticks,
+                 Cloud* cloud) {
+  if (!parser.AddPoint(value(0), value(1), value(2), cloud)) return;
+  if (layout.has_time) ticks->push_back(value(PcdLayout::kTime));
+  if (layout.has_intensity) AddIntensity(value(PcdLayout::kIntensity), cloud);
+}
+
 void ParsePcdText(const PcdLayout& layout, std::uint64_t count,
                   CloudParser* parser, Cloud* cloud) {
   std::vector<double> ticks;
@@ -170,12 +185,8 @@ void ParsePcdText(const PcdLayout& layout, std::uint64_t count,
       parser->Fail(fmt::format("a point has {} values where the header says {}",
                                parser->words().size(), layout.columns));
     }
-    if (parser->AddPoint(parser->Number(layout.column[0]),
-                         parser->Number(layout.column[1]),
-                         parser->Number(layout.column[2]), cloud) &&
-        layout.has_time) {
-      ticks.push_back(parser->Number(layout.column[PcdLayout::kTime]));
-    }
+    AddPcdPoint([&](int index) { return parser->Number(layout.column[index]); },
+                layout, *parser, &ticks, cloud);
   }
   SetPointTimes(ticks, cloud);
   if (parser->NextLine()) {
@@ -220,10 +231,7 @@ void DecodePcdPoints(const char* data, bool by_field, const PcdLayout& layout,
                    : i * layout.bytes + layout.offset[index];
       return DecodeScalar(data + at, type);
     };
-    if (parser.AddPoint(value(0), value(1), value(2), cloud) &&
-        layout.has_time) {
-      ticks.push_back(value(PcdLayout::kTime));
-    }
+    AddPcdPoint(value, layout, parser, &ticks, cloud);
   }
   SetPointTimes(ticks, cloud);
 }

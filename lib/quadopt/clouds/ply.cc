@@ -15,8 +15,10 @@ namespace {
 
 enum class PlyFormat { kAscii, kLittleEndian, kBigEndian };
 
-// A vertex is read as x, y, z and the time.
+// A vertex is read as x, y, z, the time and the intensity.
+using PlyVertex = Eigen::Matrix<double, 5, 1>;
 constexpr int kPlyTime = 3;
+constexpr int kPlyIntensity = 4;
 
 struct PlyProperty {
   ScalarType type;
@@ -53,7 +55,10 @@ PlyProperty ParsePlyProperty(const CloudParser& parser, bool of_vertex) {
   }
   const std::string name = parser.LowercaseWord(2);
   const bool is_axis = name == "x" || name == "y" || name == "z";
-  const int axis = is_axis ? name[0] - 'x' : IsTimeField(name) ? kPlyTime : -1;
+  const int axis = is_axis                  ? name[0] - 'x'
+                   : IsTimeField(name)      ? kPlyTime
+                   : IsIntensityField(name) ? kPlyIntensity
+                                            : -1;
   return {ParsePlyType(parser, 1), std::nullopt, of_vertex ? axis : -1};
 }
 
@@ -74,7 +79,7 @@ void CheckPlyVertices(const CloudParser& parser,
   for (const PlyElement& element : elements) {
     vertex_elements += element.is_vertex;
     for (const PlyProperty& property : element.properties) {
-      if (property.axis >= 0 && property.axis != kPlyTime)
+      if (property.axis >= 0 && property.axis < kPlyTime)
         ++found[property.axis];
     }
   }
@@ -114,14 +119,13 @@ PlyHeader ParsePlyHeader(CloudParser* parser) {
   parser->Fail("the PLY header has no end_header; the file is cut short");
 }
 
-Eigen::Vector4d ParsePlyTextRecord(const PlyElement& element,
-                                   CloudParser* parser) {
+PlyVertex ParsePlyTextRecord(const PlyElement& element, CloudParser* parser) {
   if (!parser->NextLine()) {
     parser->Fail(fmt::format(
         "the file is cut short: it ends within an element of {} records",
         element.count));
   }
-  Eigen::Vector4d point = Eigen::Vector4d::Zero();
+  PlyVertex point = PlyVertex::Zero();
   const std::size_t words = parser->words().size();
   std::size_t word = 0;
   for (const PlyProperty& property : element.properties) {
@@ -138,9 +142,9 @@ Eigen::Vector4d ParsePlyTextRecord(const PlyElement& element,
   return point;
 }
 
-Eigen::Vector4d DecodePlyRecord(const PlyElement& element, bool big_endian,
-                                CloudParser* parser) {
-  Eigen::Vector4d point = Eigen::Vector4d::Zero();
+PlyVertex DecodePlyRecord(const PlyElement& element, bool big_endian,
+                          CloudParser* parser) {
+  PlyVertex point = PlyVertex::Zero();
   for (const PlyProperty& property : element.properties) {
     double length = 1;
     if (const std::optional<ScalarType>& type = property.list_length) {
@@ -169,18 +173,22 @@ Cloud ParsePly(std::string_view bytes, const std::string& file) {
   for (const PlyElement& element : header.elements) {
     // Every other record takes a byte or more, so the file bounds this loop.
     if (element.properties.empty()) continue;
-    const bool has_time = std::any_of(
-        element.properties.begin(), element.properties.end(),
-        [](const PlyProperty& property) { return property.axis == kPlyTime; });
+    const auto has = [&](int axis) {
+      return std::any_of(
+          element.properties.begin(), element.properties.end(),
+          [&](const PlyProperty& property) { return property.axis == axis; });
+    };
+    const bool has_time = has(kPlyTime);
+    const bool has_intensity = has(kPlyIntensity);
     for (std::uint64_t i = 0; i < element.count; ++i) {
-      const Eigen::Vector4d point =
+      const PlyVertex point =
           text ? ParsePlyTextRecord(element, &parser)
                : DecodePlyRecord(element, big_endian, &parser);
-      if (element.is_vertex &&
-          parser.AddPoint(point.x(), point.y(), point.z(), &cloud) &&
-          has_time) {
-        ticks.push_back(point[kPlyTime]);
-      }
+      if (!element.is_vertex ||
+          !parser.AddPoint(point.x(), point.y(), point.z(), &cloud))
+        continue;
+      if (has_time) ticks.push_back(point[kPlyTime]);
+      if (has_intensity) AddIntensity(point[kPlyIntensity], &cloud);
     }
   }
   SetPointTimes(ticks, &cloud);

@@ -45,12 +45,20 @@ std::optional<double> TicksPerSecondOfDate(double ticks) {
 void SetPointTimes(const std::vector<double>& ticks, Cloud* cloud) {
   double first = HUGE_VAL;
   double last = -HUGE_VAL;
+  bool has_zero = false;
   for (std::size_t i = 0; i < ticks.size(); ++i) {
     if (!std::isfinite(ticks[i])) return;
     // A missing return may be all zeros, its time too.
     if (cloud->points[i].isZero(0)) continue;
+    has_zero |= ticks[i] == 0;
+    if (ticks[i] == 0) continue;
     first = std::min(first, ticks[i]);
     last = std::max(last, ticks[i]);
+  }
+  // Far from the other times, a 0 stands for one that is missing.
+  if (has_zero && !(first < last && std::max(first, -last) > last - first)) {
+    first = std::min(first, 0.0);
+    last = std::max(last, 0.0);
   }
   const bool is_share_of_sweep = first == 0 && last == 1;
   if (!(first < last) || is_share_of_sweep) return;

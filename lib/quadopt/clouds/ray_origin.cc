@@ -51,15 +51,20 @@ double Implausibility(const Eigen::Matrix3Xd& sample,
 
 }  // namespace
 
+double EvidenceOfRaysFrom(const Eigen::Vector3d& claimed,
+                          const std::vector<Eigen::Vector3d>& points) {
+  constexpr Eigen::Index kLeastPoints = 200;
+  if (claimed.isZero(0)) return 0;
+  const Eigen::Matrix3Xd sample = SpreadSample(points);
+  if (sample.cols() < kLeastPoints) return 0;
+  return Implausibility(sample, Eigen::Vector3d::Zero()) -
+         Implausibility(sample, claimed);
+}
+
 bool RaysStartAtOriginRatherThan(const Eigen::Vector3d& claimed,
                                  const std::vector<Eigen::Vector3d>& points) {
-  constexpr Eigen::Index kLeastPoints = 200;
   constexpr double kMargin = 0.03;  // The scatter between samples.
-  if (claimed.isZero(0)) return false;
-  const Eigen::Matrix3Xd sample = SpreadSample(points);
-  return sample.cols() >= kLeastPoints &&
-         Implausibility(sample, Eigen::Vector3d::Zero()) + kMargin <
-             Implausibility(sample, claimed);
+  return EvidenceOfRaysFrom(claimed, points) < -kMargin;
 }
 
 }  // namespace quadopt

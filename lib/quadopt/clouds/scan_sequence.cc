@@ -9,8 +9,11 @@
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/math/quantile.h"
+#include "quadopt/clouds/cell_index.h"
 #include "quadopt/clouds/point_times.h"
 #include "quadopt/clouds/pose_matrices.h"
+#include "quadopt/clouds/ray_origin.h"
+#include "quadopt/geometry/point_set.h"
 
 namespace quadopt {
 namespace {
@@ -253,6 +256,47 @@ void KeepPosedScans(const std::vector<std::optional<Rigid3>>& poses,
   sequence->has_poses = true;
 }
 
+// Two signs must agree: rays start at the poses, and the clouds cover each
+// other better as they are. A scanner in a corridor shows the second alone.
+bool AreInTheWorldsFrame(const ScanSequence& sequence) {
+  constexpr std::size_t kScansToAsk = 4;
+  if (!sequence.has_poses || sequence.scans.size() < 2) return false;
+  double for_the_poses = 0;
+  double cell_size = 0;
+  std::array<CellIndex, 2> cells;
+  for (const PosedScan& scan : EvenSample(sequence.scans, kScansToAsk)) {
+    const Points points = EvenSample(ReadScan(scan).points, 10000);
+    const Rigid3 sensor = scan.world_from_pose * sequence.pose_from_sensor;
+    for_the_poses += EvidenceOfRaysFrom(sensor.translation, points);
+    if (cell_size == 0) {
+      cell_size =
+          0.05 * Median(Mapped(points, [&](const Eigen::Vector3d& each) {
+            return (each - sensor.translation).norm();
+          }));
+    }
+    for (std::size_t i = 0; cell_size > 0 && i < points.size(); ++i) {
+      cells[0].Insert(KeyOfPoint(points[i] / cell_size));
+      cells[1].Insert(KeyOfPoint(sensor * points[i] / cell_size));
+    }
+  }
+  return for_the_poses > 0 && cells[0].size() < cells[1].size();
+}
+
+void MoveCloudsBackToSensor(ScanSequence* sequence) {
+  for (PosedScan& scan : sequence->scans) {
+    const Rigid3 sensor_from_world =
+        Inverse(scan.world_from_pose * sequence->pose_from_sensor);
+    scan.read = [placed = scan, sensor_from_world] {
+      Cloud cloud = ReadScan(placed);
+      Transform(sensor_from_world, &cloud.points);
+      cloud.viewpoint.setZero();
+      // Whoever placed the points has removed the sweep's distortion too.
+      cloud.times.clear();
+      return cloud;
+    };
+  }
+}
+
 void RequirePoses(const std::string& scans, const ScanSequence& sequence) {
   if (sequence.has_poses || sequence.scans.size() == 1) return;
   throw InputError(
@@ -262,7 +306,7 @@ void RequirePoses(const std::string& scans, const ScanSequence& sequence) {
                   sequence.scans.size()));
 }
 
-std::optional<Rigid3> ParseMount(std::string_view text) {
+std::optional<std::vector<double>> ParseCoordinates(std::string_view text) {
   std::vector<double> numbers;
   const char* end = text.data() + text.size();
   for (const char* at = text.data(); at != end;) {
@@ -278,6 +322,12 @@ std::optional<Rigid3> ParseMount(std::string_view text) {
     numbers.push_back(number);
     at = stop;
   }
+  return numbers;
+}
+
+std::optional<Rigid3> ParseMount(std::string_view text) {
+  const std::vector<double> numbers =
+      ParseCoordinates(text).value_or(std::vector<double>(1));
   if (numbers.empty()) return Rigid3();
   if (numbers.size() != 7) return std::nullopt;
   const Eigen::Quaterniond rotation(&numbers[3]);

@@ -26,6 +26,7 @@ struct PosedScan {
   std::optional<double> time;
   // For a scan that is no cloud file. Any thread may call it, in any order.
   std::function<Cloud()> read = nullptr;
+  std::vector<PosePrior> priors = {};  // On its pose; their ids are not used.
 };
 
 // In the sensor's frame, with its points' times counted from the scan's. Points
@@ -38,6 +39,9 @@ struct ScanSequence {
   Rigid3 pose_from_sensor;
   Diagnostics diagnostics;
   bool has_poses = true;  // Otherwise all are the identity.
+  // Latitude, longitude and height, if the priors' positions are east, north
+  // and up from there.
+  std::optional<Eigen::Vector3d> origin = std::nullopt;
 };
 
 // Which of a folder's files are its scans: the PCD, PLY and .bin files; failing
@@ -54,6 +58,11 @@ void PairWithPoses(const std::string& scans, const std::string& poses,
 void KeepPosedScans(const std::vector<std::optional<Rigid3>>& poses,
                     ScanSequence* sequence);
 
+// Whether the clouds look as if their writer had placed them in the world by
+// their poses already. It reads a few of them.
+bool AreInTheWorldsFrame(const ScanSequence& sequence);
+void MoveCloudsBackToSensor(ScanSequence* sequence);
+
 // Throws InputError if there are several scans and no poses.
 void RequirePoses(const std::string& scans, const ScanSequence& sequence);
 
@@ -63,8 +72,11 @@ void RequirePoses(const std::string& scans, const ScanSequence& sequence);
 std::optional<Rigid3> PoseAtTime(const std::vector<TimedPose>& poses,
                                  double time);
 
-// Pose-from-sensor from "x y z qx qy qz qw", with blanks or commas between the
-// numbers; the identity from "". Empty if the text is neither.
+// Numbers with blanks or commas between them. Empty if there is anything else.
+std::optional<std::vector<double>> ParseCoordinates(std::string_view text);
+
+// Pose-from-sensor from "x y z qx qy qz qw", likewise; the identity from "".
+// Empty if the text is neither.
 std::optional<Rigid3> ParseMount(std::string_view text);
 
 }  // namespace quadopt

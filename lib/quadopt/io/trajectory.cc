@@ -17,50 +17,10 @@
 namespace quadopt {
 namespace {
 
-using Row = std::vector<std::string_view>;
-
-constexpr size_t kTumFields = 8;
 constexpr size_t kKittiFields = 12;
 constexpr size_t kEurocFields = 17;
 // A time above this is a date in nanoseconds, from 1973 on.
 constexpr double kLeastNanoseconds = 1e17;
-
-Row SplitRow(std::string_view line, std::string_view separators) {
-  Row row;
-  while (!(line = Trimmed(line)).empty()) {
-    std::string_view field = Trimmed(TakeUntil(separators, &line));
-    if (field.size() >= 2 && field.front() == '"' && field.back() == '"') {
-      field = Trimmed(field.substr(1, field.size() - 2));
-    }
-    row.push_back(field);
-  }
-  while (!row.empty() && row.back().empty()) row.pop_back();
-  return row;
-}
-
-// A comma separates only where nothing else does; otherwise it is decimal.
-Row SplitRow(std::string_view line) {
-  for (const char* separator : {";", "|"}) {
-    if (line.find(separator) != line.npos) return SplitRow(line, separator);
-  }
-  Row row = SplitRow(line, ",");
-  const bool has_gaps = std::any_of(row.begin(), row.end(), [](auto field) {
-    return field.find_first_of(" \t") != field.npos;
-  });
-  Row spaced = SplitRow(line, " \t");
-  const bool quoted_commas = spaced.size() == 1 && StartsWith(line, "\"");
-  if (quoted_commas && line.find("\",\"") != line.npos) {
-    row.clear();
-    for (line.remove_prefix(1); !line.empty();) {
-      const size_t stop = std::min(line.find('"'), line.size());
-      row.push_back(line.substr(0, stop));
-      line.remove_prefix(std::min(stop + 3, line.size()));
-    }
-  }
-  const bool is_spaced =
-      has_gaps && (spaced.size() >= kTumFields || spaced.size() > row.size());
-  return is_spaced ? spaced : row;
-}
 
 // What a spreadsheet leaves in a cell that it cannot compute, or that is too
 // narrow.

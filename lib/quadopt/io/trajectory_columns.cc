@@ -107,10 +107,9 @@ std::optional<size_t> FindColumn(const std::vector<ColumnName>& columns,
   return std::nullopt;
 }
 
-template <size_t kAxes>
+template <size_t kAxes, typename NamesAnAxis>
 std::optional<std::array<size_t, kAxes>> FindAxes(
-    const std::vector<ColumnName>& columns,
-    bool (*names_axis)(const std::string&, int)) {
+    const std::vector<ColumnName>& columns, const NamesAnAxis& names_axis) {
   std::array<size_t, kAxes> found = {};
   for (size_t axis = 0; axis < kAxes; ++axis) {
     const auto column = FindColumn(columns, [&](const std::string& name) {
@@ -150,6 +149,58 @@ void FindTime(const std::vector<ColumnName>& columns, NamedColumns* named) {
 }
 
 }  // namespace
+
+Row SplitRow(std::string_view line, std::string_view separators) {
+  Row row;
+  while (!(line = Trimmed(line)).empty()) {
+    std::string_view field = Trimmed(TakeUntil(separators, &line));
+    if (field.size() >= 2 && field.front() == '"' && field.back() == '"') {
+      field = Trimmed(field.substr(1, field.size() - 2));
+    }
+    row.push_back(field);
+  }
+  while (!row.empty() && row.back().empty()) row.pop_back();
+  return row;
+}
+
+Row SplitRow(std::string_view line) {
+  for (const char* separator : {";", "|"}) {
+    if (line.find(separator) != line.npos) return SplitRow(line, separator);
+  }
+  Row row = SplitRow(line, ",");
+  const bool has_gaps = std::any_of(row.begin(), row.end(), [](auto field) {
+    return field.find_first_of(" \t") != field.npos;
+  });
+  Row spaced = SplitRow(line, " \t");
+  const bool quoted_commas = spaced.size() == 1 && StartsWith(line, "\"");
+  if (quoted_commas && line.find("\",\"") != line.npos) {
+    row.clear();
+    for (line.remove_prefix(1); !line.empty();) {
+      const size_t stop = std::min(line.find('"'), line.size());
+      row.push_back(line.substr(0, stop));
+      line.remove_prefix(std::min(stop + 3, line.size()));
+    }
+  }
+  const bool is_spaced =
+      has_gaps && (spaced.size() >= kTumFields || spaced.size() > row.size());
+  return is_spaced ? spaced : row;
+}
+
+std::optional<size_t> FindColumnNamed(
+    std::string_view header, std::initializer_list<std::string_view> names) {
+  return FindColumn(SplitHeader(header), [&](const std::string& name) {
+    return EndsInOneOf(name, names);
+  });
+}
+
+std::optional<std::array<size_t, 3>> FindAxesNamed(
+    std::string_view header, std::initializer_list<std::string_view> stems) {
+  return FindAxes<3>(SplitHeader(header),
+                     [&](const std::string& name, int axis) {
+                       return NamesAxis(
+                           name, "xyz" [axis], {}, stems);
+                     });
+}
 
 size_t NamedColumns::Last() const {
   size_t last = std::max(time.value_or(0), nanoseconds.value_or(0));

@@ -2,10 +2,21 @@
 
 #include <array>
 #include <cstdint>
+#include <initializer_list>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 namespace quadopt {
+
+using Row = std::vector<std::string_view>;
+
+inline constexpr size_t kTumFields = 8;
+
+// Into cells, without their quotes or the empty ones at the end.
+Row SplitRow(std::string_view line, std::string_view separators);
+// A comma separates only where nothing else does; otherwise it is decimal.
+Row SplitRow(std::string_view line);
 
 // What a trajectory's header says of its columns, which count from 0.
 struct NamedColumns {
@@ -25,5 +36,12 @@ struct NamedColumns {
 // units in brackets or as a suffix. Of two columns with one meaning the first
 // counts.
 NamedColumns NameColumns(std::string_view header);
+
+// The first column whose name ends in one of these lower-case words; and the
+// three where x, y and z follow that, as in "acc_x" or "ax".
+std::optional<size_t> FindColumnNamed(
+    std::string_view header, std::initializer_list<std::string_view> names);
+std::optional<std::array<size_t, 3>> FindAxesNamed(
+    std::string_view header, std::initializer_list<std::string_view> stems);
 
 }  // namespace quadopt

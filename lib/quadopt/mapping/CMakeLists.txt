@@ -7,9 +7,11 @@ endif()
 quadopt_sources(sources .)
 list(FILTER sources EXCLUDE REGEX "ransac\\.cc$")
 add_library(quadopt_mapping STATIC ${sources})
+add_library(quadopt::mapping ALIAS quadopt_mapping)
+set_target_properties(quadopt_mapping PROPERTIES EXPORT_NAME mapping POSITION_INDEPENDENT_CODE ON)
 target_include_directories(quadopt_mapping SYSTEM PRIVATE "${QUADOPT_NANOFLANN_INCLUDE_DIR}")
 target_link_libraries(quadopt_mapping PUBLIC quadopt_clouds
-  PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
+  PRIVATE fmt::fmt "$<BUILD_INTERFACE:nlohmann_json::nlohmann_json>")
 
 if(NOT QUADOPT_WITH_CGAL)
   target_sources(quadopt_mapping PRIVATE extraction/regions/no_ransac.cc)

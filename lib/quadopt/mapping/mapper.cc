@@ -1,241 +1,229 @@
 #include "quadopt/mapping/mapper.h"
 
-#include <algorithm>
-#include <map>
+#include <fmt/format.h>
 
-#include "quadopt/base/containers/lists.h"
-#include "quadopt/mapping/path/deskew.h"
-#include "quadopt/mapping/path/find_path.h"
+#include <atomic>
+#include <deque>
+
+#include "quadopt/base/input_error.h"
+#include "quadopt/mapping/map_assembly.h"
+#include "quadopt/mapping/path/loop_closing.h"
+#include "quadopt/mapping/path/part_joining.h"
+#include "quadopt/mapping/path/recording_tracker.h"
 #include "quadopt/mapping/path_warnings.h"
-#include "quadopt/mapping/stored_map.h"
+#include "quadopt/mapping/scan_input.h"
 
 namespace quadopt {
-namespace {
 
-struct ScanSource {
-  int recording;
-  const ScanSequence* sequence;
-  const PosedScan* scan;
-};
-
-std::vector<ScanSource> SourcesOf(const std::vector<ScanSequence>& recordings) {
-  std::vector<ScanSource> sources;
-  for (int i = 0; i < static_cast<int>(recordings.size()); ++i) {
-    for (const PosedScan& scan : recordings[i].scans)
-      sources.push_back({i, &recordings[i], &scan});
+class Mapper::State {
+ public:
+  State(const MappingOptions& options, const Graph* stored_map,
+        MappingProgress progress)
+      : options_(options),
+        progress_([this, shown = std::move(progress)](const char* stage,
+                                                      int done, int total) {
+          if (is_cancelled) throw MappingCancelled();
+          if (shown) shown(stage, done, total);
+        }) {
+    if (options.max_range > 0 && options.max_range <= options.min_range)
+      throw InputError("", 0, "`max_range` must be above `min_range`");
+    if (stored_map != nullptr) stored_.emplace(*stored_map);
   }
-  return sources;
-}
 
-// The scans of one part, numbered from 0.
-struct MapPart {
-  std::vector<int> scans;  // Their numbers on the path.
-  ScanSequence sequence;
-  PartTies ties;
-};
+  void RequireOpen() const {
+    if (is_cancelled) throw MappingCancelled();
+    if (!is_open_) throw std::logic_error("this mapper has finished or failed");
+  }
 
-// Reads it deskewed, and as a sensor with the part's one mount would have it.
-PosedScan ScanOfPart(const ScanSource& source, const PathScan& state,
-                     const Rigid3& mount) {
-  PosedScan scan = *source.scan;
-  scan.world_from_pose = state.world_from_pose;
-  const Rigid3 remount = Inverse(mount) * source.sequence->pose_from_sensor;
-  const bool is_remounted = !StepBetween(Rigid3(), remount).isZero(1e-12);
-  scan.read = [own = source.scan, velocity = state.velocity, remount,
-               is_remounted] {
-    Cloud cloud = ReadScan(*own);
-    if (!velocity.isZero(0)) Deskew(velocity, &cloud);
-    cloud.times = {};
-    if (is_remounted) {
-      Transform(remount, &cloud.points);
-      cloud.viewpoint = remount * cloud.viewpoint;
+  void StartRecording(const Rigid3& pose_from_sensor) {
+    CheckTransform(pose_from_sensor, "the mount");
+    if (recordings_.empty() || !recordings_.back().scans.empty())
+      recordings_.emplace_back();
+    recordings_.back().pose_from_sensor = Normalized(pose_from_sensor);
+  }
+
+  void Add(PosedScan scan, bool has_odometry) {
+    if (recordings_.empty()) StartRecording({});
+    ScanSequence& recording = recordings_.back();
+    if (!recording.scans.empty() && recording.has_poses != has_odometry) {
+      throw InputError("", 0,
+                       fmt::format("scan {} {} odometry, unlike those before; "
+                                   "start another recording for it",
+                                   num_scans_, has_odometry ? "has" : "lacks"));
     }
-    return cloud;
-  };
-  return scan;
-}
-
-std::map<int, MapPart> PartsOf(const Path& path,
-                               const std::vector<ScanSource>& sources) {
-  std::map<int, MapPart> parts;
-  std::vector<int> places;  // Of each scan, in its part.
-  for (int i = 0; i < static_cast<int>(sources.size()); ++i) {
-    const PathScan& state = path.scans[i];
-    MapPart& part = parts[state.part];
-    if (part.scans.empty())
-      part.sequence.pose_from_sensor = sources[i].sequence->pose_from_sensor;
-    places.push_back(static_cast<int>(part.scans.size()));
-    part.scans.push_back(i);
-    part.sequence.scans.push_back(
-        ScanOfPart(sources[i], state, part.sequence.pose_from_sensor));
-    part.ties.odometry.push_back(state.odometry);
+    recording.has_poses = has_odometry;
+    ++num_scans_;
+    for (PosePrior& prior : std::exchange(scan.priors, {})) {
+      prior.pose = num_scans_ - 1;
+      AddPrior(prior);
+    }
+    recording.scans.push_back(WithinRange(std::move(scan), options_));
   }
-  for (const PointLink& link : path.links) {
-    if (link.from == Path::kStoredMap) continue;
-    parts[path.scans[link.to].part].ties.links.push_back(
-        {places[link.from], places[link.to], link.from_from_to,
-         link.information});
-  }
-  return parts;
-}
 
-Id NextLandmarkId(const Graph& graph) {
-  Id next = 0;
-  for (const Landmark& landmark : graph.landmarks)
-    next = std::max(next, landmark.id + 1);
-  return next;
-}
-
-// Gives the part's poses their numbers on the path, and its landmarks ids from
-// `first`.
-void AddPartGraph(Graph part, const std::vector<int>& scans, Id first,
-                  Graph* graph) {
-  part.poses[0].fixed = false;
-  for (Pose& pose : part.poses) pose.id = scans[pose.id];
-  for (Odometry& edge : part.odometry) {
-    edge.from = scans[edge.from];
-    edge.to = scans[edge.to];
+  void AddPrior(PosePrior prior) {
+    CheckPrior(prior, num_scans_);
+    if (!prior.position)
+      prior.noise.trusted = prior.noise.trusted.value_or(false);
+    priors_.push_back(std::move(prior));
   }
-  for (Observation& observation : part.observations) {
-    observation.pose = scans[observation.pose];
-    observation.landmark += first;
-  }
-  for (Landmark& landmark : part.landmarks) {
-    landmark.id += first;
-    if (landmark.extent && landmark.extent->pose)
-      landmark.extent->pose = scans[*landmark.extent->pose];
-  }
-  AppendAll(&part.poses, &graph->poses);
-  AppendAll(&part.landmarks, &graph->landmarks);
-  AppendAll(&part.observations, &graph->observations);
-  AppendAll(&part.odometry, &graph->odometry);
-}
 
-void AddPartCloud(LabelledCloud part, Id first, LabelledCloud* cloud) {
-  for (std::int32_t& landmark : part.landmarks) {
-    if (landmark != LabelledCloud::kNoLandmark)
-      landmark += static_cast<std::int32_t>(first);
+  Rigid3 CurrentPose() {
+    is_open_ = false;
+    // Until a scan has points, nothing sets the samples' spacing.
+    const bool is_tracked = num_scans_ > 1 && Track();
+    is_open_ = true;
+    if (!is_tracked) return recordings_.back().scans.back().world_from_pose;
+    const PathScan& scan = path_.scans.back();
+    return Normalized(scan.world_from_pose * scan.SampleFromPose());
   }
-  AppendAll(&part.points, &cloud->points);
-  AppendAll(&part.landmarks, &cloud->landmarks);
-}
 
-// `largest` is the size of the largest part so far.
-void AddPartSummary(MappingSummary part, const std::vector<int>& scans,
-                    std::size_t* largest, MappingSummary* summary) {
-  for (std::size_t i = 0; i < scans.size(); ++i)
-    summary->scans[scans[i]] = part.scans[i];
-  ++summary->parts;
-  summary->keyframes += part.keyframes;
-  summary->points += part.points;
-  summary->segments += part.segments;
-  summary->placed_scans += part.placed_scans;
-  summary->merged_clouds += part.merged_clouds;
-  // Of two parts of one length, that with points counts as the larger.
-  const std::size_t size = scans.size() + (part.points > 0);
-  if (size <= *largest) return;
-  *largest = size;
-  summary->main_part = scans[0];
-  summary->scale = part.scale;
-  summary->noise = part.noise;
-  summary->error_floor_share = part.error_floor_share;
-  summary->odometry_rotation_sigma = part.odometry_rotation_sigma;
-  summary->odometry_translation_sigma = part.odometry_translation_sigma;
-  // What the smaller parts lack follows from their being apart.
-  summary->diagnostics = std::move(part.diagnostics);
-}
+  MappingSummary Finish(Graph* graph, LabelledCloud* cloud) {
+    if (num_scans_ == 0) throw InputError("", 0, "there is no scan to map");
+    is_open_ = false;
+    if (recordings_.back().scans.empty()) recordings_.pop_back();
+    FindPath();
+    std::map<int, PathPart> parts = PartsOf(path_, options_.association);
+    std::vector<Id> rejected_priors;
+    for (auto& [number, part] : parts) {
+      AssumeSteadyMotion(path_, options_.association, &part);
+      LevelByGravity(&part, &path_);
+      for (const Id scan : SolvePart(&part, &path_))
+        rejected_priors.push_back(scan);
+      if (number == 0 && path_.priors.empty())
+        KeepFloorFlat(static_cast<int>(recordings_[0].scans.size()), &part,
+                      &path_);
+    }
+    MappingSummary summary =
+        AssembleMap(options_, recordings_, path_, parts,
+                    stored_ ? &*stored_ : nullptr, progress_, graph, cloud);
+    summary.odometry_faults = faults_;
+    summary.priors = static_cast<int>(path_.priors.size());
+    WarnOfPath(path_, *graph, &summary);
+    WarnOfPriors(priors_.size() > path_.priors.size(), rejected_priors,
+                 &summary);
+    return summary;
+  }
 
-// Each recording's odometry as it stands, and each a part of its own.
-Path PathOfOdometry(const std::vector<ScanSource>& sources) {
-  Path path;
-  for (int i = 0; i < static_cast<int>(sources.size()); ++i) {
-    PathScan& state = path.scans.emplace_back();
-    state.world_from_pose = sources[i].scan->world_from_pose;
-    state.part = i;
-    if (i == 0 || sources[i].recording != sources[i - 1].recording) {
-      path.faults.emplace_back();
-    } else if (sources[i].sequence->has_poses) {
-      state.odometry =
-          Inverse(sources[i - 1].scan->world_from_pose) * state.world_from_pose;
-      state.part = path.scans[i - 1].part;
-      state.tie = Tie::kUnchecked;
+  ScanSequence& recording() { return recordings_.back(); }
+  int num_scans() const { return num_scans_; }
+
+  std::atomic<bool> is_cancelled = false;
+
+ private:
+  // All the scans so far. False if that must wait for some points.
+  bool Track() {
+    // One for all recordings, as they may be registered to each other.
+    if (path_.spacing == 0) {
+      for (const ScanSequence& recording : recordings_) {
+        path_.spacing =
+            std::max(path_.spacing, SpacingFor(recording, options_.extraction));
+      }
+    }
+    if (path_.spacing == 0) return false;
+    for (;; tracker_.reset()) {
+      if (!tracker_)
+        tracker_.emplace(options_, recordings_[faults_.size()], &path_);
+      tracker_->CatchUp(ProgressOf("tracking", progress_));
+      if (faults_.size() + 1 >= recordings_.size()) return true;
+      faults_.push_back(tracker_->Finish(ProgressOf("tracking", progress_)));
     }
   }
-  return path;
-}
 
-void DescribePath(const Path& path, const std::vector<ScanSource>& sources,
-                  MappingSummary* summary) {
-  bool has_odometry = false;
-  for (std::size_t i = 0; i < sources.size(); ++i) {
-    const PathScan& state = path.scans[i];
-    ScanFit& fit = summary->scans[i];
-    fit.file = sources[i].scan->path;
-    fit.recording = sources[i].recording;
-    fit.part = state.part;
-    fit.tie = state.tie;
-    fit.overlap = state.overlap;
-    fit.conflict = state.conflict;
-    summary->deskewed_scans += !state.velocity.isZero(0);
-    has_odometry |= state.odometry.has_value();
+  void FindPath() {
+    if (num_scans_ == 1 && !stored_) {
+      // There is nothing to register it to.
+      path_.scans.emplace_back().world_from_pose =
+          recordings_[0].scans[0].world_from_pose;
+      path_.spacing = path_.reach = 1;
+      path_.priors = priors_;
+      faults_.emplace_back();
+      return;
+    }
+    if (!Track()) {
+      path_.spacing = 1;
+      Track();
+    }
+    faults_.push_back(tracker_->Finish(ProgressOf("tracking", progress_)));
+    FinishTracking(&path_);
+    Sites sites(stored_ ? stored_->Tiles(path_.spacing) : std::vector<Place>(),
+                &path_);
+    CloseLoops(Loops::kWithinRuns, options_.association,
+               ProgressOf("loops", progress_), &sites);
+    if (std::map<int, PathPart> parts = PartsOf(path_, options_.association);
+        parts.size() > 1 || stored_) {
+      // A part is first made consistent, so that one rigid move can lay it on
+      // another.
+      for (auto& [number, part] : parts) SolvePart(&part, &path_);
+      JoinParts(ProgressOf("joining", progress_), &sites);
+      CloseLoops(Loops::kAcrossRuns, options_.association,
+                 ProgressOf("loops", progress_), &sites);
+    }
+    MoveToPoses(&path_);
+    // A stored map has a frame of its own, which the priors' need not be.
+    if (!stored_) path_.priors = priors_;
   }
-  if (!has_odometry)
-    summary->odometry_rotation_sigma = summary->odometry_translation_sigma = 0;
-  summary->loops_closed = path.loops_closed;
-  summary->parts_joined = path.parts_joined;
-  summary->odometry_faults = path.faults;
+
+  const MappingOptions options_;
+  const MappingProgress progress_;
+  std::optional<StoredMap> stored_;
+  std::deque<ScanSequence> recordings_;  // The tracker refers to one.
+  std::vector<PosePrior> priors_;
+  int num_scans_ = 0;
+  bool is_open_ = true;
+  Path path_;
+  std::optional<RecordingTracker> tracker_;
+  std::vector<OdometryFault> faults_;  // Of the recordings that it is past.
+};
+
+Mapper::Mapper(const MappingOptions& options, const Graph* stored_map,
+               MappingProgress progress)
+    : state_(
+          std::make_unique<State>(options, stored_map, std::move(progress))) {}
+
+Mapper::~Mapper() = default;
+
+void Mapper::StartRecording(const Rigid3& pose_from_sensor) {
+  state_->RequireOpen();
+  state_->StartRecording(pose_from_sensor);
 }
 
-}  // namespace
+Rigid3 Mapper::AddScan(Cloud cloud, const std::optional<Rigid3>& odometry,
+                       std::optional<double> time) {
+  state_->RequireOpen();
+  state_->Add(ScanInMemory(state_->num_scans(), std::move(cloud),
+                           odometry.value_or(Rigid3()), time),
+              odometry.has_value());
+  return state_->CurrentPose();
+}
+
+void Mapper::AddRecording(ScanSequence recording) {
+  StartRecording(recording.pose_from_sensor);
+  state_->recording().origin = recording.origin;
+  for (PosedScan& scan : recording.scans)
+    state_->Add(std::move(scan), recording.has_poses);
+}
+
+void Mapper::AddPrior(const PosePrior& prior) {
+  state_->RequireOpen();
+  state_->AddPrior(prior);
+}
+
+MappingSummary Mapper::Finish(Graph* graph, LabelledCloud* cloud) {
+  state_->RequireOpen();
+  return state_->Finish(graph, cloud);
+}
+
+void Mapper::Cancel() { state_->is_cancelled = true; }
 
 MappingSummary MapRecordings(const MappingOptions& options,
                              const std::vector<ScanSequence>& recordings,
                              const Graph* stored_map, Graph* graph,
                              const MappingProgress& progress,
                              LabelledCloud* cloud) {
-  const std::vector<ScanSource> sources = SourcesOf(recordings);
-  std::optional<StoredMap> stored;
-  if (stored_map != nullptr) stored.emplace(*stored_map);
-  const auto tiles_at = [&](double spacing) {
-    return stored ? stored->Tiles(spacing) : std::vector<Place>();
-  };
-  const bool registers =
-      options.register_points && (stored || sources.size() > 1);
-  const Path path = registers
-                        ? FindPath(options, recordings, tiles_at, progress)
-                        : PathOfOdometry(sources);
-
-  *graph = stored ? stored->graph() : Graph();
-  if (cloud != nullptr) *cloud = {};
-  MappingSummary summary;
-  summary.scans.resize(sources.size());
-  summary.parts = 0;
-  std::size_t largest = 0;
-  for (const auto& [number, part] : PartsOf(path, sources)) {
-    Graph own;
-    LabelledCloud own_cloud;
-    AddPartSummary(
-        AssociateSequence(options, part.sequence,
-                          ExtractSequence(options, part.sequence, progress),
-                          &own, progress,
-                          cloud != nullptr ? &own_cloud : nullptr, &part.ties),
-        part.scans, &largest, &summary);
-    const Id first_landmark = NextLandmarkId(*graph);
-    AddPartGraph(std::move(own), part.scans, first_landmark, graph);
-    if (cloud != nullptr)
-      AddPartCloud(std::move(own_cloud), first_landmark, cloud);
-    if (stored && number == Path::kStoredMap) stored->TieTo(path, graph, cloud);
-  }
-  SortByKey(&Pose::id, &graph->poses);
-  // Only one frame is the world's.
-  if (stored) {
-    summary.main_part = Path::kStoredMap;
-  } else {
-    graph->poses[summary.main_part].fixed = true;
-  }
-  DescribePath(path, sources, &summary);
-  if (registers) WarnOfPath(path, stored.has_value(), *graph, &summary);
-  return summary;
+  Mapper mapper(options, stored_map, progress);
+  for (const ScanSequence& recording : recordings)
+    mapper.AddRecording(recording);
+  return mapper.Finish(graph, cloud);
 }
 
 }  // namespace quadopt

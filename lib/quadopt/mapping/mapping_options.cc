@@ -38,11 +38,14 @@ void AddMappingOptions(MappingOptions* options, OptionTable* table) {
       "cloud_spacing", &options->cloud_spacing,
       "metres between the points of the merged cloud; 0 for 0.3% of the scale",
       0, 1e6);
-  table
-      ->Add("register_points", &options->register_points,
-            "track the scans and close loops by their points; without it the "
-            "shapes alone correct the poses")
-      .Advanced();
+  table->Add("min_range", &options->min_range,
+             "leave out points nearer than so many metres", 0, 1e9);
+  table->Add("max_range", &options->max_range,
+             "leave out points beyond so many metres; 0 for no such test", 0,
+             1e9);
+  table->Add(
+      "keep_moving", &options->keep_moving,
+      "keep the shapes and points that other scans' rays passed through");
   table
       ->Add("deskew", &options->deskew,
             "take the sensor's motion out of points that carry their own times")
@@ -148,12 +151,6 @@ void AddMappingOptions(MappingOptions* options, OptionTable* table) {
             0, 10);
   threshold("facing_angle", &association.facing_angle,
             "radians between the normals or axes of a match", 0.01, 1.5);
-  threshold("search_rotation", &association.search_rotation,
-            "the sigma in radians of an odometry step that slips", 1e-5, 1);
-  threshold("search_translation_share", &association.search_translation_share,
-            "the same for translation, as a share of the scale", 1e-5, 1);
-  threshold("hypotheses", &association.hypotheses,
-            "ways to match a scan that the search keeps", 1, 1000);
   threshold("refinements", &association.refinements,
             "rounds of solving, merging and pruning", 0, 100);
   threshold("outlier_sigmas", &association.outlier_sigmas,
@@ -167,6 +164,11 @@ void AddMappingOptions(MappingOptions* options, OptionTable* table) {
             1e-7, 0.1);
   threshold("min_error_floor_share", &association.min_error_floor_share,
             "the least that the estimate may be", 1e-7, 0.1);
+
+  table->AddRetired("register_points", Option::Kind::kSwitch);
+  for (const char* name :
+       {"search_rotation", "search_translation_share", "hypotheses"})
+    table->AddRetired(name, Option::Kind::kValue);
 }
 
 }  // namespace quadopt

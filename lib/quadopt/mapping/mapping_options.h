@@ -15,9 +15,6 @@ struct AssociationOptions {
   double match_sigmas = 4;
   double reach_share = 0.15;
   double facing_angle = 0.5;
-  double search_rotation = 0.03;
-  double search_translation_share = 0.03;
-  int hypotheses = 12;
   int refinements = 5;
   double outlier_sigmas = 3;
   double merge_sigmas = 2;
@@ -41,8 +38,11 @@ struct MappingOptions {
   AssociationOptions association;
   double keyframe_share = 0.35;
   double cloud_spacing = 0;  // In metres; 0 takes a share of the scale.
-  bool register_points = true;
   bool deskew = true;
+  // In metres from the sensor. 0 leaves a test out.
+  double min_range = 0;
+  double max_range = 0;
+  bool keep_moving = false;
 };
 
 void AddMappingOptions(MappingOptions* options, OptionTable* table);

@@ -17,6 +17,9 @@ std::string MappingReportJson(const MappingSummary& summary,
       "unchecked", "empty",      "contradicted", "lost"};
   constexpr std::array<const char*, 6> kFaults = {
       "none", "inverted", "other_unit", "at_rest", "other_frame", "unrelated"};
+  constexpr std::array<const char*, 6> kFrames = {
+      "first_scan", "odometry",      "level",
+      "priors",     "east_north_up", "stored_map"};
   const auto or_null = [](const std::optional<double>& value) {
     return value ? Json(*value) : Json();
   };
@@ -34,6 +37,13 @@ std::string MappingReportJson(const MappingSummary& summary,
       {"noise", summary.noise},
       {"odometry_rotation_sigma", summary.odometry_rotation_sigma},
       {"odometry_translation_sigma", summary.odometry_translation_sigma},
+      {"frame", kFrames[static_cast<int>(summary.frame)]},
+      {"origin", summary.origin ? Json(std::vector(summary.origin->begin(),
+                                                   summary.origin->end()))
+                                : Json()},
+      {"priors", summary.priors},
+      {"rejected_priors", summary.rejected_priors},
+      {"moving_segments", summary.moving_segments},
       {"recordings", Json::array()},
       {"scans", Json::array()}};
   for (const OdometryFault& fault : summary.odometry_faults)

@@ -7,9 +7,39 @@
 
 #include "quadopt/base/diagnostic.h"
 #include "quadopt/graph/graph.h"
-#include "quadopt/mapping/path/path.h"
 
 namespace quadopt {
+
+// How a scan came to its place after the one before it.
+enum class Tie {
+  kFirst,       // Of its recording, or of those with points.
+  kRegistered,  // Its points agree with those before.
+  kGuessed,    // The same, but as well after another step; it took the shorter.
+  kSlipped,    // They agree, but far from where the odometry has it.
+  kUnchecked,  // By the odometry; it shares too little with those before.
+  kEmpty,      // By the odometry or nothing; it has too few points.
+  kContradicted,  // By the odometry, though its points speak against that.
+  kLost,          // By nothing: it begins a part.
+};
+
+// What was wrong with a recording's odometry as a whole.
+struct OdometryFault {
+  enum Kind { kNone, kInverted, kOtherUnit, kAtRest, kOtherFrame, kUnrelated };
+  Kind kind = kNone;
+  double factor = 1;  // Takes its lengths to the clouds' unit.
+
+  bool IsCorrectable() const { return kind <= kOtherUnit; }
+};
+
+// What the main part's coordinates mean.
+enum class MapFrame {
+  kFirstScan,
+  kOdometry,
+  kLevel,  // One of those, turned about the first pose until z is up.
+  kPriors,
+  kEastNorthUp,  // At MappingSummary::origin.
+  kStoredMap,
+};
 
 // How well the map explains a scan, and how firmly it is held.
 struct ScanFit {
@@ -47,6 +77,11 @@ struct MappingSummary {
   int parts_joined = 0;
   int deskewed_scans = 0;
   std::vector<OdometryFault> odometry_faults;  // One for each recording.
+  MapFrame frame = MapFrame::kFirstScan;
+  std::optional<Eigen::Vector3d> origin;  // Latitude, longitude and height.
+  int priors = 0;
+  int rejected_priors = 0;
+  std::size_t moving_segments = 0;  // Which were left out.
 };
 
 // Called by one thread at a time.

@@ -42,13 +42,15 @@ class PathWarner {
       : path_(path), summary_(*summary) {}
 
   void WarnOfOdometry() {
-    for (int recording = 0; recording < static_cast<int>(path_.faults.size());
+    for (int recording = 0;
+         recording < static_cast<int>(summary_.odometry_faults.size());
          ++recording) {
-      if (path_.faults[recording].kind == OdometryFault::kNone) continue;
+      if (summary_.odometry_faults[recording].kind == OdometryFault::kNone)
+        continue;
       Warn("odometry_fault", ScansWith([&](const ScanFit& fit) {
              return fit.recording == recording;
            }),
-           "the poses of {} {}", CauseOf(path_.faults[recording]));
+           "the poses of {} {}", CauseOf(summary_.odometry_faults[recording]));
     }
     Warn("odometry_jump", ScansTied(Tie::kSlipped),
          "the odometry jumps at {}; the points say otherwise, and were "
@@ -66,13 +68,14 @@ class PathWarner {
          "scans before");
   }
 
-  void WarnOfParts(bool has_stored_map) {
+  void WarnOfParts() {
     constexpr int kMostNamed = 5;
     std::map<int, std::vector<Id>> parts;
     for (Id i = 0; i < static_cast<Id>(path_.scans.size()); ++i)
       parts[path_.scans[i].part].push_back(i);
     parts.erase(summary_.main_part);
-    const char* rest = has_stored_map ? "the stored map" : "the rest";
+    const char* rest =
+        summary_.frame == MapFrame::kStoredMap ? "the stored map" : "the rest";
     std::vector<Id> unnamed;
     int named = 0;
     for (const auto& [part, scans] : parts) {
@@ -111,15 +114,16 @@ class PathWarner {
     // free.
     constexpr double kLeastChi2 = 100;
     std::vector<Id> scans;
-    for (const PointLink& link : path_.links) {
-      if (link.from == Path::kStoredMap) continue;
+    for (const Odometry& edge : graph.odometry) {
+      if (edge.noise.information.empty()) continue;
       const Vector6d error = StepBetween(
-          graph.poses[link.from].world_from_pose.value_or(Rigid3()) *
-              link.from_from_to,
-          graph.poses[link.to].world_from_pose.value_or(Rigid3()));
+          graph.poses[edge.from].world_from_pose.value_or(Rigid3()) *
+              edge.from_from_to,
+          graph.poses[edge.to].world_from_pose.value_or(Rigid3()));
       if (DisplacementAt(summary_.scale, error) > path_.spacing &&
-          error.dot(link.information * error) > kLeastChi2) {
-        scans.push_back(link.to);
+          error.dot(FromUpperTriangle(edge.noise.information) * error) >
+              kLeastChi2) {
+        scans.push_back(edge.to);
       }
     }
     SortUnique(&scans);
@@ -159,13 +163,34 @@ class PathWarner {
 
 }  // namespace
 
-void WarnOfPath(const Path& path, bool has_stored_map, const Graph& graph,
-                MappingSummary* summary) {
+void WarnOfPath(const Path& path, const Graph& graph, MappingSummary* summary) {
   PathWarner warner(path, summary);
   warner.WarnOfOdometry();
-  warner.WarnOfParts(has_stored_map);
+  warner.WarnOfParts();
   warner.WarnOfWeakHold();
   warner.WarnOfStrain(graph);
+}
+
+void WarnOfPriors(bool were_unused, std::vector<Id> rejected,
+                  MappingSummary* summary) {
+  if (were_unused) {
+    summary->diagnostics.push_back({"priors_unused",
+                                    "gravity and fixes are not used, since the "
+                                    "stored map gives the frame"});
+  }
+  summary->rejected_priors = static_cast<int>(rejected.size());
+  // A receiver is wrong now and then.
+  if (10 * summary->rejected_priors <= summary->priors) return;
+  SortUnique(&rejected);
+  summary->diagnostics.push_back(
+      {"priors_rejected",
+       fmt::format("{} of the {} priors disagree with the path and were left "
+                   "out, at {}; check their clock, their sigmas, and where the "
+                   "IMU and the antenna sit",
+                   summary->rejected_priors, summary->priors,
+                   NameIds("scan", rejected)),
+       {{"count", summary->rejected_priors}},
+       rejected});
 }
 
 }  // namespace quadopt

@@ -1,13 +1,14 @@
 #pragma once
 
-#include "quadopt/graph/graph.h"
-#include "quadopt/mapping/mapping_summary.h"
+#include "quadopt/mapping/path/path.h"
 
 namespace quadopt {
 
-// Adds what went wrong on the way to `graph`, naming the scans and the likely
-// cause. The summary has its scans already.
-void WarnOfPath(const Path& path, bool has_stored_map, const Graph& graph,
-                MappingSummary* summary);
+// Adds to the summary what may be wrong with the path, naming the scans.
+void WarnOfPath(const Path& path, const Graph& graph, MappingSummary* summary);
+
+// `rejected` has the scan of each prior that the solver left out.
+void WarnOfPriors(bool were_unused, std::vector<Id> rejected,
+                  MappingSummary* summary);
 
 }  // namespace quadopt

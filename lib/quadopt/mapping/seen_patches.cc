@@ -16,6 +16,21 @@ Surface SurfaceOf(const Landmark& landmark, const Patch& patch) {
   return ToSurface(patch.shape, like);
 }
 
+// All round, since the scans to come may see another side of it.
+Points PointsOnSphere(const Surface& sphere, double spacing) {
+  Points points(static_cast<std::size_t>(
+      std::clamp(4 * M_PI * std::pow(sphere.size / spacing, 2), 12.0, 1e4)));
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const double z = (2.0 * i + 1) / points.size() - 1;
+    const double turn = 2 * M_PI * GoldenPhase(i);
+    const double across = std::sqrt(1 - z * z);
+    points[i] = sphere.origin +
+                sphere.size * Eigen::Vector3d(across * std::cos(turn),
+                                              across * std::sin(turn), z);
+  }
+  return points;
+}
+
 }  // namespace
 
 std::vector<SeenPatch> PatchesOf(const Graph& graph, double spacing) {
@@ -25,20 +40,21 @@ std::vector<SeenPatch> PatchesOf(const Graph& graph, double spacing) {
     const Landmark& landmark = graph.landmarks[i];
     const std::optional<Shape>& shape = shapes[i];
     const ShapeType type = landmark.type;
-    if (!shape || !landmark.extent ||
-        shape->shape_class != MostSymmetricClass(type) ||
-        (type != ShapeType::kPlane && type != ShapeType::kCylinder &&
-         type != ShapeType::kCone)) {
-      continue;
-    }
-    const std::optional<Patch> patch =
-        PatchWithin(*shape, *landmark.extent, Rigid3());
-    if (!patch) continue;
+    if (!shape || shape->shape_class != MostSymmetricClass(type)) continue;
     SeenPatch seen;
     seen.record = i;
-    seen.surface = SurfaceOf(landmark, *patch);
-    seen.points = PointsOn(
-        *patch, HasEnds(*patch) ? spacing / kDensityOfCurves : spacing);
+    if (type == ShapeType::kSphere) {
+      seen.surface = ToSurface(*shape, Surface{type});
+      seen.points = PointsOnSphere(seen.surface, spacing / kDensityOfCurves);
+    } else if (const std::optional<Patch> patch =
+                   landmark.extent
+                       ? PatchWithin(*shape, *landmark.extent, Rigid3())
+                       : std::nullopt;
+               patch && (type == ShapeType::kPlane || HasEnds(*patch))) {
+      seen.surface = SurfaceOf(landmark, *patch);
+      seen.points = PointsOn(
+          *patch, HasEnds(*patch) ? spacing / kDensityOfCurves : spacing);
+    }
     for (const Eigen::Vector3d& point : seen.points) seen.box.extend(point);
     if (!seen.points.empty()) patches.push_back(std::move(seen));
   }

@@ -20,8 +20,8 @@ struct SeenPatch {
   Eigen::AlignedBox3d box;
 };
 
-// Of the planes, cylinders and cones that have a value and an extent, which
-// must be in the world's frame.
+// Of the spheres that have a value, and the planes, cylinders and cones that
+// also have an extent, which must be in the world's frame.
 std::vector<SeenPatch> PatchesOf(const Graph& graph, double spacing);
 
 }  // namespace quadopt

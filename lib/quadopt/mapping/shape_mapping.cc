@@ -4,90 +4,32 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/parallel_jobs.h"
 #include "quadopt/mapping/keyframes.h"
-#include "quadopt/mapping/landmarks/labelled_cloud.h"
 #include "quadopt/mapping/landmarks/map_graph.h"
 #include "quadopt/mapping/landmarks/map_repair.h"
+#include "quadopt/mapping/landmarks/matching.h"
 #include "quadopt/mapping/landmarks/noise_estimation.h"
 #include "quadopt/mapping/landmarks/scan_placement.h"
-#include "quadopt/mapping/landmarks/tracking.h"
+#include "quadopt/solve/options.h"
 
 namespace quadopt {
 namespace {
 
-// Until it has been estimated, the noise is as wide as the search.
-OdometryModel OdometryOf(const ScanSequence& sequence, const PartTies* ties,
-                         double scale, const AssociationOptions& options) {
-  OdometryModel odometry;
-  for (std::size_t i = 1; i < sequence.scans.size(); ++i) {
-    const Rigid3& from = sequence.scans[i - 1].world_from_pose;
-    const Rigid3& to = sequence.scans[i].world_from_pose;
-    const Eigen::Quaterniond back = from.rotation.conjugate();
-    odometry.steps.push_back(
-        {{back * to.rotation, back * (to.translation - from.translation)}});
-  }
-  odometry.rotation_sigma = options.odometry_rotation_sigma > 0
-                                ? options.odometry_rotation_sigma
-                                : options.search_rotation;
-  odometry.translation_sigma = options.odometry_translation_sigma > 0
-                                   ? options.odometry_translation_sigma
-                                   : options.search_translation_share * scale;
-  if (ties == nullptr) return odometry;
-  const Vector6d variances = UsualVariancesOf(odometry);
-  for (std::size_t i = 0; i < odometry.steps.size(); ++i) {
-    OdometryStep& step = odometry.steps[i];
-    const std::optional<Rigid3>& measured = ties->odometry[i + 1];
-    step.is_measured = measured.has_value();
-    if (!measured) continue;
-    const Vector6d slip = StepBetween(*measured, step.previous_from_pose);
-    step.inflation =
-        std::max(1.0, slip.cwiseAbs2().cwiseQuotient(variances).maxCoeff());
-    step.previous_from_pose = *measured;
-  }
-  odometry.links = ties->links;
-  for (const PointLink& link : odometry.links) {
-    if (link.from + 1 != link.to) continue;
-    // A direction that it leaves free gets a sigma of the whole scale.
-    const Matrix6d vague = StepVariances(scale, 1).cwiseInverse().asDiagonal();
-    odometry.steps[link.from].link_variances =
-        InverseOf(link.information + vague).diagonal();
-  }
-  return odometry;
-}
-
-// Extracts the scans that `indices` lists.
-void ExtractScans(const MappingOptions& options, const ScanSequence& sequence,
-                  const std::vector<int>& indices,
-                  const MappingProgress& progress,
-                  std::vector<ScanShapes>* scans) {
-  const int count = static_cast<int>(indices.size());
-  RunJobs(
-      count, options.threads,
-      [&](int job) {
-        const int index = indices[job];
-        const auto seed =
-            static_cast<unsigned>(GridCellHash()({options.seed, index, 0}));
-        (*scans)[index] =
-            ExtractShapes(ReadScan(sequence.scans[index]),
-                          sequence.pose_from_sensor, options.extraction, seed);
-      },
-      [&](int done) { ProgressOf("extracting", progress)(done, count); });
-}
-
-// The stages from the keyframes' shapes to a solved map of all scans. The map
-// is built about its first pose, to keep the digits of UTM positions.
+// The stages from the keyframes' shapes to a solved map of all scans.
 class MapBuilder {
  public:
   MapBuilder(const MappingOptions& options, const ScanSequence& sequence,
-             const PartTies* ties, std::vector<ScanShapes> scans,
-             const MappingProgress& progress)
+             const FreeSpace& free_space, const MappingProgress& progress,
+             PoseTies* ties)
       : options_(options),
         association_(options.association),
         sequence_(sequence),
+        free_space_(free_space),
         progress_(progress),
-        map_(std::move(scans), association_),
-        odometry_(OdometryOf(sequence, ties, map_.scale, association_)) {
+        ties_(*ties),
+        map_(KeyframeShapes(), association_) {
     for (std::size_t i = 0; i < sequence.scans.size(); ++i) {
       map_.world_from_pose[i] = sequence.scans[i].world_from_pose;
       map_.world_from_pose[i].translation -=
@@ -96,12 +38,12 @@ class MapBuilder {
   }
 
   LandmarkMap& map() { return map_; }
-  const OdometryModel& odometry() const { return odometry_; }
+  std::size_t moving_segments() const { return moving_segments_; }
 
-  // Stops early if some scans cannot be placed, and returns those.
-  std::vector<int> Run(int min_scans) {
+  // Returns the summary of its last solve.
+  Summary Run(int min_scans) {
     if (map_.scans.size() == 1) {
-      Track(odometry_, association_, &map_);
+      AssociateScan(0, association_, &map_);
       return {};
     }
     const int keyframes = static_cast<int>(
@@ -113,10 +55,12 @@ class MapBuilder {
         std::min({min_scans, keyframes, has_other_scans ? 2 : 3});
     AssociateKeyframes(tentative_scans);
     if (has_other_scans) {
-      std::vector<int> lost =
-          PlaceScans(sequence_, odometry_, tentative_scans, options_,
+      // A scan that the map explains poorly sees what no keyframe did.
+      const std::vector<int> lost =
+          PlaceScans(sequence_, tentative_scans, options_,
                      ProgressOf("placing", progress_), &map_);
-      if (!lost.empty()) return lost;
+      Extract(lost, &map_.scans);
+      for (const int scan : lost) AssociateScan(scan, association_, &map_);
       Solve(tentative_scans);
       MergeDuplicates(tentative_scans, association_, &map_);
     }
@@ -127,22 +71,63 @@ class MapBuilder {
       Solve(min_scans);
       ProgressOf("solving", progress_)(round, kFinalRounds);
     }
-    SolveMap(odometry_, min_scans, &map_);
+    Summary last = SolveMap(ties_, min_scans, Options().max_iterations, &map_);
     for (MapLandmark& landmark : map_.landmarks) {
       if (landmark.NumScans() < min_scans) landmark.views.clear();
     }
     map_.Reindex();
-    return {};
+    return last;
   }
 
  private:
+  std::vector<ScanShapes> KeyframeShapes() {
+    std::vector<ScanShapes> scans(sequence_.scans.size());
+    Extract(ChooseKeyframes(options_, sequence_), &scans);
+    return scans;
+  }
+
+  void Extract(const std::vector<int>& indices,
+               std::vector<ScanShapes>* scans) {
+    const int count = static_cast<int>(indices.size());
+    RunJobs(
+        count, options_.threads,
+        [&](int job) {
+          const int index = indices[job];
+          const auto seed =
+              static_cast<unsigned>(GridCellHash()({options_.seed, index, 0}));
+          (*scans)[index] = ExtractShapes(ReadScan(sequence_.scans[index]),
+                                          sequence_.pose_from_sensor,
+                                          options_.extraction, seed);
+        },
+        [&](int done) { ProgressOf("extracting", progress_)(done, count); });
+    for (const int index : indices) {
+      if (!options_.keep_moving) DropWhatMoved(index, &(*scans)[index]);
+    }
+  }
+
+  void DropWhatMoved(int scan, ScanShapes* shapes) {
+    const auto has_moved = [&](const Segment& segment) {
+      const std::vector<bool> moved =
+          free_space_.WhichMoved(scan, segment.sample.In({}));
+      // Near what stays, such as the ground, no ray is seen to pass.
+      return 3 * std::count(moved.begin(), moved.end(), true) >
+             moved.end() - moved.begin();
+    };
+    moving_segments_ += shapes->segments.size();
+    DropIf(has_moved, &shapes->segments);
+    moving_segments_ -= shapes->segments.size();
+  }
+
   void AssociateKeyframes(int min_scans) {
-    // The first pass learns how far the second can trust the odometry.
-    constexpr int kTrackings = 2;
-    const int rounds = kTrackings + association_.refinements;
+    // The first pass learns the scans' distortion for the second.
+    constexpr int kPasses = 2;
+    const int rounds = kPasses + association_.refinements;
     for (int round = 1; round <= rounds; ++round) {
-      if (round <= kTrackings) {
-        Track(odometry_, association_, &map_);
+      if (round <= kPasses) {
+        map_.landmarks.clear();
+        map_.Reindex();
+        for (const int scan : ScanIndices(map_.scans, /*are_keyframes=*/true))
+          AssociateScan(scan, association_, &map_);
       } else {
         Reassign(DetachOutliers(association_, &map_), association_, &map_);
         MergeDuplicates(min_scans, association_, &map_);
@@ -155,20 +140,29 @@ class MapBuilder {
   }
 
   void Solve(int min_scans) {
-    SolveMap(odometry_, min_scans, &map_);
-    EstimateNoise(min_scans, association_, &map_, &odometry_);
+    // The matches will change, so there is no need to converge.
+    constexpr int kIterations = 20;
+    SolveMap(ties_, min_scans, kIterations, &map_);
+    EstimateNoise(min_scans, association_, &map_, &ties_);
   }
 
   const MappingOptions& options_;
   const AssociationOptions& association_;
   const ScanSequence& sequence_;
+  const FreeSpace& free_space_;
   const MappingProgress& progress_;
+  PoseTies& ties_;
+  std::size_t moving_segments_ = 0;
   LandmarkMap map_;
-  OdometryModel odometry_;
 };
 
-std::vector<ScanFit> FitsOf(const LandmarkMap& map,
-                            const OdometryModel& odometry) {
+void ShiftPriors(const Eigen::Vector3d& shift, std::vector<PosePrior>* priors) {
+  for (PosePrior& prior : *priors) {
+    if (prior.position) *prior.position += shift;
+  }
+}
+
+std::vector<ScanFit> FitsOf(const LandmarkMap& map, const PoseTies& ties) {
   std::vector<ScanFit> fits(map.scans.size());
   for (const MapLandmark& landmark : map.landmarks) {
     for (const View& view : landmark.views) {
@@ -178,14 +172,15 @@ std::vector<ScanFit> FitsOf(const LandmarkMap& map,
           static_cast<double>(map.scans[view.scan].points);
     }
   }
-  const std::vector<Vector6d> variances = StepVariancesOf(map, odometry);
+  const std::vector<Vector6d> variances = StepVariancesOf(map, ties);
   for (std::size_t i = 0; i < variances.size(); ++i) {
-    const OdometryStep& step = odometry.steps[i];
-    if (!step.is_measured && !step.link_variances) continue;
+    const OdometryStep& step = ties.steps[i];
+    if (!step.measured && !step.link_variances) continue;
     // Shapes are matched where the points put them, so they cannot vouch for a
     // step that only the points have measured.
-    const Vector6d variance =
-        step.is_measured ? variances[i] : *step.link_variances;
+    const Vector6d variance = step.measured && !ties.is_motion_assumed
+                                  ? variances[i]
+                                  : *step.link_variances;
     fits[i + 1].translation_sigma = std::sqrt(variance.head<3>().maxCoeff());
     fits[i + 1].rotation_sigma = std::sqrt(variance.tail<3>().maxCoeff());
   }
@@ -227,42 +222,24 @@ MappingSummary SummaryOf(const LandmarkMap& map, const ScanSequence& sequence) {
 
 }  // namespace
 
-std::vector<ScanShapes> ExtractSequence(const MappingOptions& options,
-                                        const ScanSequence& sequence,
-                                        const MappingProgress& progress) {
-  std::vector<ScanShapes> scans(sequence.scans.size());
-  ExtractScans(options, sequence, ChooseKeyframes(options, sequence), progress,
-               &scans);
-  return scans;
-}
-
-MappingSummary AssociateSequence(const MappingOptions& options,
-                                 const ScanSequence& sequence,
-                                 std::vector<ScanShapes> scans, Graph* graph,
-                                 const MappingProgress& progress,
-                                 LabelledCloud* cloud, const PartTies* ties) {
-  const int count = static_cast<int>(scans.size());
+MappedShapes MapShapes(const MappingOptions& options,
+                       const ScanSequence& sequence, PoseTies ties,
+                       const FreeSpace& free_space,
+                       const MappingProgress& progress) {
+  const int count = static_cast<int>(sequence.scans.size());
   // Few scans are mostly far apart, and hardly any shape is in them all.
   const bool is_short = count < options.association.min_views;
   const int min_scans = std::min(
       {count, options.association.min_views, std::max(2, (count + 1) / 2)});
-  // A scan that cannot be placed sees what no keyframe did, or its odometry is
-  // off. It becomes a keyframe, and the map is built again. If that keeps
-  // happening, all scans do.
-  constexpr int kMaxPartialRounds = 2;
-  std::optional<MapBuilder> builder;
-  for (int round = 0;; ++round) {
-    std::vector<int> lost =
-        builder.emplace(options, sequence, ties, scans, progress)
-            .Run(min_scans);
-    if (lost.empty()) break;
-    if (round == kMaxPartialRounds)
-      lost = ScanIndices(scans, /*are_keyframes=*/false);
-    ExtractScans(options, sequence, lost, progress, &scans);
-  }
-  const LandmarkMap& map = builder->map();
-  const OdometryModel& odometry = builder->odometry();
-  MappingSummary summary = SummaryOf(map, sequence);
+  const Eigen::Vector3d origin = sequence.scans[0].world_from_pose.translation;
+  const std::vector<PosePrior> priors = ties.priors;
+  ShiftPriors(-origin, &ties.priors);
+  MapBuilder builder(options, sequence, free_space, progress, &ties);
+  const Summary last_solve = builder.Run(min_scans);
+  MappedShapes result = {std::move(builder.map()), {}, {}, {}};
+  auto& [map, graph, summary, unsolved] = result;
+  WarnIfUnsolved(last_solve, &unsolved);
+  summary = SummaryOf(map, sequence);
   if (is_short && count > 1) {
     summary.diagnostics.push_back(
         {"few_scans",
@@ -272,23 +249,17 @@ MappingSummary AssociateSequence(const MappingOptions& options,
          {{"count", count}}});
   }
 
-  const Rigid3& first = sequence.scans[0].world_from_pose;
-  *graph = GraphOf(map, odometry, min_scans);
-  AddExtents(map, graph);
-  for (Pose& pose : graph->poses) {
+  graph = GraphOf(map, ties, min_scans);
+  graph.priors = priors;
+  AddExtents(map, &graph);
+  for (Pose& pose : graph.poses) {
     pose.time = sequence.scans[pose.id].time;
-    if (pose.world_from_pose)
-      pose.world_from_pose->translation += first.translation;
+    if (pose.world_from_pose) pose.world_from_pose->translation += origin;
   }
-  for (Landmark& landmark : graph->landmarks) {
-    if (landmark.shape.position) *landmark.shape.position += first.translation;
+  for (Landmark& landmark : graph.landmarks) {
+    if (landmark.shape.position) *landmark.shape.position += origin;
   }
-  if (cloud != nullptr) {
-    *cloud =
-        LabelScans(sequence, map, options, ProgressOf("merging", progress));
-    for (Eigen::Vector3d& point : cloud->points) point += first.translation;
-  }
-  if (graph->landmarks.empty() && count > 1) {
+  if (graph.landmarks.empty() && count > 1) {
     summary.diagnostics.push_back(
         {"no_landmarks",
          fmt::format("no shape was seen from {} scans, so the graph holds the "
@@ -296,11 +267,12 @@ MappingSummary AssociateSequence(const MappingOptions& options,
                      "and in the clouds' unit, or lower `min_views`",
                      min_scans)});
   }
-  summary.scans = FitsOf(map, odometry);
+  summary.scans = FitsOf(map, ties);
+  summary.moving_segments = builder.moving_segments();
   summary.error_floor_share = map.error_floor;
-  summary.odometry_rotation_sigma = odometry.rotation_sigma;
-  summary.odometry_translation_sigma = odometry.translation_sigma;
-  return summary;
+  summary.odometry_rotation_sigma = ties.rotation_sigma;
+  summary.odometry_translation_sigma = ties.translation_sigma;
+  return result;
 }
 
 }  // namespace quadopt

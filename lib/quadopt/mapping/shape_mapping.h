@@ -1,37 +1,28 @@
 #pragma once
 
-// From scans with near poses to a solved graph of their shapes.
-
-#include <optional>
-#include <vector>
+// From the scans of one part, at the path's poses, to a solved graph of their
+// poses and shapes.
 
 #include "quadopt/clouds/scan_sequence.h"
-#include "quadopt/graph/graph.h"
-#include "quadopt/mapping/extraction/extraction.h"
-#include "quadopt/mapping/mapping_options.h"
+#include "quadopt/mapping/landmarks/free_space.h"
+#include "quadopt/mapping/landmarks/landmark_map.h"
 #include "quadopt/mapping/mapping_summary.h"
+#include "quadopt/mapping/path/pose_ties.h"
 
 namespace quadopt {
 
-// What holds a sequence together whose poses come from its points.
-struct PartTies {
-  std::vector<std::optional<Rigid3>> odometry;  // The step to each scan.
-  std::vector<PointLink> links;
+struct MappedShapes {
+  LandmarkMap
+      map;      // About its first pose, to keep the digits of UTM positions.
+  Graph graph;  // In the world. Its ids are the map's indices.
+  MappingSummary summary;
+  Diagnostics unsolved;  // If its last solve did not converge.
 };
 
-// Holds one scan for each thread in memory, and leaves the entries of scans
-// that are no keyframes empty.
-std::vector<ScanShapes> ExtractSequence(const MappingOptions& options,
-                                        const ScanSequence& sequence,
-                                        const MappingProgress& progress = {});
-
-// Reads those other scans. Without `ties`, the sequence's poses are its
-// odometry.
-MappingSummary AssociateSequence(const MappingOptions& options,
-                                 const ScanSequence& sequence,
-                                 std::vector<ScanShapes> scans, Graph* graph,
-                                 const MappingProgress& progress = {},
-                                 LabelledCloud* cloud = nullptr,
-                                 const PartTies* ties = nullptr);
+// Holds one scan for each thread in memory.
+MappedShapes MapShapes(const MappingOptions& options,
+                       const ScanSequence& sequence, PoseTies ties,
+                       const FreeSpace& free_space,
+                       const MappingProgress& progress);
 
 }  // namespace quadopt

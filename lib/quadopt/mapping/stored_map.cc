@@ -9,8 +9,10 @@
 #include "quadopt/graph/edit.h"
 #include "quadopt/graph/extent.h"
 #include "quadopt/graph/id_index.h"
+#include "quadopt/mapping/landmarks/map_graph.h"
+#include "quadopt/mapping/path/path.h"
 #include "quadopt/mapping/seen_patches.h"
-#include "quadopt/solve/optimize.h"
+#include "quadopt/solve/options.h"
 
 namespace quadopt {
 namespace {
@@ -26,7 +28,7 @@ Surfel SurfelAt(const Surface& surface, const Eigen::Vector3d& point,
   constexpr double kNarrowRadius = 6;
   const double radius = RadiusAt(surface, point) / spacing;
   if (radius > kNarrowRadius) surfel.kind = Surfel::kRough;
-  if (radius < 1 / kDensityOfCurves) {
+  if (radius < 1 / kDensityOfCurves && surface.type != ShapeType::kSphere) {
     surfel.kind = Surfel::kRod;
     surfel.direction = surface.axis.cast<float>();
   }
@@ -45,7 +47,8 @@ std::pair<const SeenPatch*, double> PatchUnder(
     const double cosine = patch.surface.axis.dot(seen.surface.axis);
     if (patch.surface.type != seen.surface.type ||
         patch.box.exteriorDistance(seen.box) > spacing ||
-        (seen.surface.IsCurved() ? std::abs(cosine) : cosine) < 0.99) {
+        (seen.surface.type != ShapeType::kSphere &&
+         (seen.surface.IsCurved() ? std::abs(cosine) : cosine) < 0.99)) {
       continue;
     }
     double mean_square = 0;
@@ -170,16 +173,15 @@ std::vector<Place> StoredMap::Tiles(double spacing) const {
   return tiles;
 }
 
-void StoredMap::TieTo(const Path& path, Graph* graph,
-                      LabelledCloud* cloud) const {
-  const std::vector<SeenPatch> stored = PatchesOf(graph_, path.spacing);
+std::map<Id, Id> StoredMap::TieTo(double spacing, Graph* graph,
+                                  Diagnostics* diagnostics) const {
+  const std::vector<SeenPatch> stored = PatchesOf(graph_, spacing);
   std::map<int, std::vector<int>> sets;
   std::map<Id, Id> renamed;
   std::map<Id, double> mean_squares;
-  for (const SeenPatch& seen :
-       PatchesOf(LandmarksAlone(*graph), path.spacing)) {
+  for (const SeenPatch& seen : PatchesOf(LandmarksAlone(*graph), spacing)) {
     if (graph->landmarks[seen.record].fixed) continue;
-    const auto [under, mean_square] = PatchUnder(seen, stored, path.spacing);
+    const auto [under, mean_square] = PatchUnder(seen, stored, spacing);
     if (under == nullptr) continue;
     mean_squares[graph->landmarks[seen.record].id] = mean_square;
     sets.try_emplace(under->record, 1, under->record)
@@ -190,25 +192,8 @@ void StoredMap::TieTo(const Path& path, Graph* graph,
   AllowForStoredErrors(mean_squares, graph);
   MergeLandmarks(Mapped(sets, [](const auto& set) { return set.second; }),
                  graph);
-  for (const PointLink& link : path.links) {
-    if (link.from != Path::kStoredMap) continue;
-    PosePrior& prior = graph->priors.emplace_back();
-    prior.pose = link.to;
-    prior.position = link.from_from_to.translation;
-    prior.quaternion = link.from_from_to.rotation;
-    prior.noise.information = ToUpperTriangle(link.information);
-  }
-  Options options;
-  options.initialization = Initialization::kGiven;
-  options.threads = 1;
-  options.explain_fit = false;
-  Optimize(options, graph);
-  if (cloud == nullptr) return;
-  for (std::int32_t& landmark : cloud->landmarks) {
-    const auto entry = renamed.find(landmark);
-    if (entry != renamed.end())
-      landmark = static_cast<std::int32_t>(entry->second);
-  }
+  WarnIfUnsolved(SolveMapGraph(Options().max_iterations, graph), diagnostics);
+  return renamed;
 }
 
 }  // namespace quadopt

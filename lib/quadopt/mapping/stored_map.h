@@ -1,8 +1,8 @@
 #pragma once
 
+#include <map>
 #include <vector>
 
-#include "quadopt/clouds/cloud.h"
 #include "quadopt/graph/graph.h"
 #include "quadopt/mapping/mapping_summary.h"
 #include "quadopt/mapping/path/local_map.h"
@@ -26,10 +26,11 @@ class StoredMap {
 
   std::vector<Place> Tiles(double spacing) const;
 
-  // `graph` is this one's, followed by the map of the scans that `path` has
-  // placed in it. Merges the landmarks that lie on stored ones, and solves.
-  // `cloud` may be null.
-  void TieTo(const Path& path, Graph* graph, LabelledCloud* cloud) const;
+  // `graph` is this one's, followed by the map of the scans that were placed in
+  // it. Merges the landmarks that lie on stored ones, and solves. Returns their
+  // new ids by their old.
+  std::map<Id, Id> TieTo(double spacing, Graph* graph,
+                         Diagnostics* diagnostics) const;
 
  private:
   Graph graph_;

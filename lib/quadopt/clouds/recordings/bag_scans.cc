@@ -9,9 +9,11 @@
 #include "quadopt/base/words.h"
 #include "quadopt/clouds/recordings/bag_index.h"
 #include "quadopt/clouds/recordings/bag_poses.h"
+#include "quadopt/clouds/recordings/bag_priors.h"
 #include "quadopt/clouds/recordings/bags/bag_file.h"
 #include "quadopt/clouds/recordings/bags/chunks.h"
 #include "quadopt/clouds/recordings/point_cloud2.h"
+#include "quadopt/clouds/recordings/sensor_messages.h"
 
 namespace quadopt {
 namespace {
@@ -21,6 +23,13 @@ std::string ChooseCloudTopic(const std::string& scans, const BagIndex& index,
   std::vector<std::string> names;
   for (const auto& [name, topic] : index.topics) {
     if (!topic.clouds.empty()) names.push_back(name);
+  }
+  for (const auto& [name, topic] : index.topics) {
+    if (topic.kind == TopicKind::kClouds && topic.clouds.empty() &&
+        !topic.first_fault.empty() && index.diagnostics.empty() &&
+        (names.empty() || name == FullTopicName(requested)))
+      throw InputError("", 0,
+                       fmt::format("{} (in {})", topic.first_fault, name));
   }
   if (names.empty()) {
     throw InputError(
@@ -114,14 +123,18 @@ std::vector<PosedScan> ScansOfClouds(const BagIndex& index,
                                      const std::string& topic,
                                      const std::vector<IndexedCloud>& clouds) {
   const auto cache = std::make_shared<ChunkCache>();
+  const auto parse =
+      index.topics.at(topic).is_livox ? ParseLivoxCloud : ParsePointCloud2;
   std::vector<PosedScan> scans;
   scans.reserve(clouds.size());
   for (const IndexedCloud& cloud : clouds) {
     const std::string& path = index.files[cloud.file];
-    const auto read = [cache, path, topic, cloud, format = index.format] {
-      return ParsePointCloud2(
+    const auto read = [cache, path, topic, cloud, format = index.format, parse,
+                       copy = index.copies[cloud.file]] {
+      return parse(
           format == BagFormat::kSqlite
-              ? ReadSqliteMessage(path, cloud.place.offset)
+              ? ReadSqliteMessage(copy ? copy->path() : path,
+                                  cloud.place.offset)
               : cache->ReadMessage(path, cloud.place),
           cloud.encoding,
           fmt::format("{}: {} at {:.3f} s", path, topic, cloud.header.stamp));
@@ -131,33 +144,17 @@ std::vector<PosedScan> ScansOfClouds(const BagIndex& index,
   return scans;
 }
 
-// For clouds that their publisher has already placed in the world.
-void MoveCloudsBackToSensor(ScanSequence* sequence) {
-  for (PosedScan& scan : sequence->scans) {
-    const Rigid3 sensor_from_world =
-        Inverse(scan.world_from_pose * sequence->pose_from_sensor);
-    scan.read = [read = std::move(scan.read), sensor_from_world] {
-      Cloud cloud = read();
-      for (Eigen::Vector3d& point : cloud.points) {
-        // 0 0 0 marks a missing return in any frame.
-        if (!point.isZero(0)) point = sensor_from_world * point;
-      }
-      // Whoever placed the points has removed the sweep's distortion too.
-      cloud.times.clear();
-      return cloud;
-    };
-  }
-}
-
 }  // namespace
 
 ScanSequence OpenBag(const std::string& scans,
                      const std::vector<std::string>& files,
                      const std::string& poses,
                      const RecordingOptions& options) {
-  const BagIndex index = IndexBag(files);
+  BagIndex index = IndexBag(files);
   const std::string topic = ChooseCloudTopic(scans, index, options.topic);
+  ChooseFrames(topic, &index);
   ScanSequence sequence;
+  sequence.origin = options.origin;
   sequence.has_poses = false;
   sequence.diagnostics = index.diagnostics;
   for (const std::string& part : MissingBagParts(scans)) {
@@ -190,6 +187,8 @@ ScanSequence OpenBag(const std::string& scans,
   if (options.pose_from_sensor) {
     sequence.pose_from_sensor = *options.pose_from_sensor;
   }
+  if (options.priors.empty())
+    AddBagPriors(scans, index, topic, frame, options, &sequence);
   if (IsFixedFrame(index, frame)) {
     MoveCloudsBackToSensor(&sequence);
     sequence.diagnostics.push_back(DiagnosticAt(

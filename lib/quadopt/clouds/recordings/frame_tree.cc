@@ -24,6 +24,11 @@ void FrameTree::Add(const std::string& parent, const std::string& child,
   link.poses.push_back(parent_from_child);
 }
 
+void FrameTree::Adopt(const FrameTree& other) {
+  for (const auto& [frames, link] : other.candidates_)
+    candidates_[frames] = link;
+}
+
 void FrameTree::Finish() {
   for (auto& [frames, link] : candidates_) {
     Link& chosen = links_[frames.first];

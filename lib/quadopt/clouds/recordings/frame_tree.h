@@ -15,6 +15,8 @@ class FrameTree {
  public:
   void Add(const std::string& parent, const std::string& child,
            const TimedPose& parent_from_child, bool is_static);
+  // Takes the links of a tree that is not finished, in place of its own.
+  void Adopt(const FrameTree& other);
   // Call after the last Add. A frame with several parents keeps the one that
   // was sent most often.
   void Finish();

@@ -18,6 +18,12 @@ MessageReader::MessageReader(std::string_view bytes, MessageEncoding encoding,
     body_ = ByteReader(unpacked_, file);
   }
   const std::uint64_t representation = body_.Unsigned(2, true);
+  // The numbers that DDS-XTypes gives its second version.
+  if (representation >= 6 && representation <= 11) {
+    throw InputError(file, 0,
+                     "the messages are in XCDR2, which is not read; record "
+                     "with the middleware's data representation at XCDR1");
+  }
   if (representation > 1) Fail("a message is not in plain CDR");
   big_endian_ = representation == 0;
   body_.Take(2);  // Options.

@@ -19,7 +19,7 @@ struct PointField {
 
 struct PointFields {
   std::array<std::optional<PointField>, 3> axes;
-  std::optional<PointField> time;
+  std::optional<PointField> time, intensity;
   // Luminar's driver splits the time in two.
   std::optional<PointField> seconds, nanoseconds;
 };
@@ -37,6 +37,7 @@ PointFields ReadPointFields(MessageReader* reader) {
       fields.axes[name[0] - 'x'] = field;
     }
     if (IsTimeField(name) && !fields.time) fields.time = field;
+    if (IsIntensityField(name)) fields.intensity = field;
     if (name == "time_sec") fields.seconds = field;
     if (name == "time_nsec") fields.nanoseconds = field;
   }
@@ -85,6 +86,8 @@ Cloud DecodePointRows(const PointRows& rows, const PointFields& fields,
   const PointField time =
       (is_split ? fields.seconds : fields.time).value_or(PointField());
   const PointField fraction = fields.nanoseconds.value_or(PointField());
+  const bool has_intensity = within_point(fields.intensity);
+  const PointField intensity = fields.intensity.value_or(PointField());
 
   const std::uint64_t row_step = TrueRowStep(rows, parser);
   Cloud cloud;
@@ -97,11 +100,12 @@ Cloud DecodePointRows(const PointRows& rows, const PointFields& fields,
       return DecodeScalar(point + field.offset, field.type, rows.big_endian);
     };
     for (std::uint64_t i = 0; i < rows.width; ++i, point += rows.point_step) {
-      if (parser.AddPoint(value(axes[0]), value(axes[1]), value(axes[2]),
-                          &cloud) &&
-          has_time) {
+      if (!parser.AddPoint(value(axes[0]), value(axes[1]), value(axes[2]),
+                           &cloud))
+        continue;
+      if (has_time)
         ticks.push_back(value(time) + (is_split ? 1e-9 * value(fraction) : 0));
-      }
+      if (has_intensity) AddIntensity(value(intensity), &cloud);
     }
   }
   SetPointTimes(ticks, &cloud);

@@ -8,6 +8,7 @@
 #include "quadopt/base/words.h"
 #include "quadopt/clouds/recordings/bag_scans.h"
 #include "quadopt/clouds/recordings/bags/bag_file.h"
+#include "quadopt/clouds/scan_priors.h"
 
 namespace quadopt {
 namespace {
@@ -68,13 +69,12 @@ std::vector<std::string> ScanFilesAmong(const std::string& folder,
   return scans;
 }
 
-}  // namespace
-
-ScanSequence OpenRecording(const std::string& scans, const std::string& poses,
-                           const RecordingOptions& options) {
+ScanSequence OpenScansOfAnyKind(const std::string& scans,
+                                const std::string& poses,
+                                const RecordingOptions& options) {
   const std::filesystem::path named(scans);
   if (named.filename() == "metadata.yaml") {
-    return OpenRecording(
+    return OpenScansOfAnyKind(
         named.has_parent_path() ? named.parent_path().string() : ".", poses,
         options);
   }
@@ -107,6 +107,27 @@ ScanSequence OpenRecording(const std::string& scans, const std::string& poses,
   PairWithPoses(scans, poses, options.pairing, &sequence);
   TimeByPoints(&sequence.scans);
   sequence.pose_from_sensor = options.pose_from_sensor.value_or(Rigid3());
+  if (AreInTheWorldsFrame(sequence)) {
+    MoveCloudsBackToSensor(&sequence);
+    sequence.diagnostics.push_back(
+        DiagnosticAt("clouds_in_fixed_frame", scans, 0,
+                     "the clouds are already in the world's frame; each is "
+                     "moved back by its pose"));
+  }
+  return sequence;
+}
+
+}  // namespace
+
+ScanSequence OpenRecording(const std::string& scans, const std::string& poses,
+                           const RecordingOptions& options) {
+  ScanSequence sequence = OpenScansOfAnyKind(scans, poses, options);
+  if (options.priors.empty()) return sequence;
+  sequence.origin = options.origin;
+  ReadPriorTable(
+      options.priors,
+      options.antenna.value_or(sequence.pose_from_sensor.translation),
+      &sequence);
   return sequence;
 }
 

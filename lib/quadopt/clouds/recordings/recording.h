@@ -21,6 +21,14 @@ struct RecordingOptions {
   std::string pose_topic;
   std::optional<Intrinsics> intrinsics;  // Depth images need them.
   double depth_scale = 1000;             // A depth image's units in a metre.
+  // A bag's sensor_msgs/Imu and NavSatFix: a topic or "none". Empty chooses.
+  std::string imu_topic = {};
+  std::string gnss_topic = {};
+  std::string priors = {};  // A table of fixes and gravity, in their place.
+  // In the poses' frame. It overrides a bag's tf.
+  std::optional<Eigen::Vector3d> antenna = std::nullopt;
+  // As ScanSequence's. Without one, the first fix becomes that.
+  std::optional<Eigen::Vector3d> origin = std::nullopt;
 };
 
 // `scans` is a file or a folder. `poses` is a trajectory file, or a file or

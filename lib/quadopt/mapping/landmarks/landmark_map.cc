@@ -48,8 +48,7 @@ LandmarkMap::LandmarkMap(std::vector<ScanShapes> all_scans,
   cell_size_ = scale * std::max(0.5, options.reach_share);
 }
 
-std::vector<int> LandmarkMap::Near(const Points& points_in_world,
-                                   double slack) const {
+std::vector<int> LandmarkMap::Near(const Points& points_in_world) const {
   Eigen::AlignedBox3d box;
   std::vector<GridCell> own_cells;
   for (const Eigen::Vector3d& point : points_in_world) {
@@ -70,7 +69,7 @@ std::vector<int> LandmarkMap::Near(const Points& points_in_world,
   const auto is_far = [&](int landmark) {
     return landmarks[landmark].views.empty() ||
            landmarks[landmark].box.exteriorDistance(box) >
-               options_.reach_share * scale + slack;
+               options_.reach_share * scale;
   };
   DropIf(is_far, &found);
   return found;

@@ -50,8 +50,8 @@ class LandmarkMap {
     return SegmentOf(view).sample.In(world_from_pose[view.scan]);
   }
 
-  // The landmarks that were seen within reach of the points, plus `slack`.
-  std::vector<int> Near(const Points& points_in_world, double slack = 0) const;
+  // The landmarks that were seen within reach of the points.
+  std::vector<int> Near(const Points& points_in_world) const;
 
   // Whether the view is of the landmark's type and sees the same side of it,
   // which tells the two faces of a wall apart.

@@ -4,7 +4,6 @@
 
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/mapping/extraction/extent.h"
-#include "quadopt/mapping/path/path.h"
 #include "quadopt/mapping/points/point_sample.h"
 #include "quadopt/solve/optimize.h"
 
@@ -34,58 +33,10 @@ Observation ObservationOf(const LandmarkMap& map, const View& view, Id id) {
   return observation;
 }
 
-// Two measurements of one step, as one.
-PointLink WithOdometry(const OdometryModel& odometry, PointLink link) {
-  const OdometryStep& step = odometry.steps[link.from];
-  const Vector6d weights = VariancesOf(odometry, step).cwiseInverse();
-  link.information.diagonal() += weights;
-  const Vector6d pull = weights.cwiseProduct(
-      StepBetween(link.from_from_to, step.previous_from_pose));
-  link.from_from_to =
-      Retract(link.from_from_to, InverseOf(link.information) * pull);
-  return link;
-}
-
-// One for each step that is measured, in order, and then the loop closures.
-std::vector<Odometry> EdgesOf(const OdometryModel& odometry) {
-  std::vector<const PointLink*> step_links(odometry.steps.size(), nullptr);
-  std::vector<const PointLink*> loops;
-  for (const PointLink& link : odometry.links) {
-    const bool is_step =
-        link.from + 1 == link.to && step_links[link.from] == nullptr;
-    (is_step ? step_links[link.from] : loops.emplace_back()) = &link;
-  }
-  std::vector<Odometry> edges;
-  for (int from = 0; from < static_cast<int>(step_links.size()); ++from) {
-    const PointLink* link = step_links[from];
-    const OdometryStep& step = odometry.steps[from];
-    if (link != nullptr) {
-      edges.push_back(
-          EdgeOf(step.is_measured ? WithOdometry(odometry, *link) : *link));
-    } else if (step.is_measured) {
-      const double factor = std::sqrt(step.inflation);
-      edges.push_back(EdgeOfStep(from, step.previous_from_pose,
-                                 factor * odometry.rotation_sigma,
-                                 factor * odometry.translation_sigma));
-    }
-  }
-  for (const PointLink* link : loops) edges.push_back(EdgeOf(*link));
-  return edges;
-}
-
 }  // namespace
 
-Graph GraphOf(const LandmarkMap& map, const OdometryModel& odometry,
-              int min_scans) {
-  Graph graph;
-  for (const Rigid3& world_from_pose : map.world_from_pose) {
-    Pose pose;
-    pose.id = static_cast<Id>(graph.poses.size());
-    pose.world_from_pose = world_from_pose;
-    pose.fixed = pose.id == 0;
-    graph.poses.push_back(pose);
-  }
-  graph.odometry = EdgesOf(odometry);
+Graph GraphOf(const LandmarkMap& map, const PoseTies& ties, int min_scans) {
+  Graph graph = PoseGraphOf(ties, map.world_from_pose);
   for (Id id = 0; id < static_cast<Id>(map.landmarks.size()); ++id) {
     const MapLandmark& source = map.landmarks[id];
     if (source.NumScans() < min_scans) continue;
@@ -136,14 +87,30 @@ void AddExtents(const LandmarkMap& map, Graph* graph) {
   }
 }
 
-void SolveMap(const OdometryModel& odometry, int min_scans, LandmarkMap* map) {
-  Graph graph = GraphOf(*map, odometry, min_scans);
+Summary SolveMapGraph(int max_iterations, Graph* graph) {
   Options options;
   options.initialization = Initialization::kGiven;
   options.function_tolerance = 1e-4;
-  options.max_iterations = 20;
+  options.max_iterations = max_iterations;
+  // The result must not depend on the count of threads.
+  options.threads = 1;
   options.explain_fit = false;
-  Optimize(options, &graph);
+  return Optimize(options, graph);
+}
+
+void WarnIfUnsolved(const Summary& summary, Diagnostics* diagnostics) {
+  if (summary.status == Status::kConverged) return;
+  diagnostics->push_back(
+      {"map_not_converged",
+       "the map's last solve did not converge (" + summary.stop_reason +
+           "), so its poses and shapes may be off; solve the graph with "
+           "quadopt, which says more"});
+}
+
+Summary SolveMap(const PoseTies& ties, int min_scans, int max_iterations,
+                 LandmarkMap* map) {
+  Graph graph = GraphOf(*map, ties, min_scans);
+  Summary summary = SolveMapGraph(max_iterations, &graph);
   for (const Pose& pose : graph.poses) {
     if (pose.world_from_pose) {
       map->world_from_pose[pose.id] = Normalized(*pose.world_from_pose);
@@ -161,6 +128,7 @@ void SolveMap(const OdometryModel& odometry, int min_scans, LandmarkMap* map) {
     }
   }
   map->Reindex();
+  return summary;
 }
 
 }  // namespace quadopt

@@ -3,12 +3,10 @@
 #include <algorithm>
 
 #include "quadopt/base/math/quantile.h"
+#include "quadopt/mapping/path/thresholds.h"
 
 namespace quadopt {
 namespace {
-
-// Beyond this chi2 for each degree of freedom a measurement is in the tail.
-constexpr double kTailChi2 = 4;
 
 Matrix6d PoseInformation(const LandmarkMap& map, const MapLandmark& landmark,
                          const View& view) {
@@ -22,9 +20,9 @@ Matrix6d PoseInformation(const LandmarkMap& map, const MapLandmark& landmark,
 }
 
 // Of all that ties a step's two poses directly.
-Vector6d WeightsOf(const OdometryModel& odometry, const OdometryStep& step) {
+Vector6d WeightsOf(const PoseTies& ties, const OdometryStep& step) {
   Vector6d weights = Vector6d::Constant(1e-6);
-  if (step.is_measured) weights += VariancesOf(odometry, step).cwiseInverse();
+  if (step.measured) weights += VariancesOf(ties, step).cwiseInverse();
   if (step.link_variances) weights += step.link_variances->cwiseInverse();
   return weights;
 }
@@ -37,7 +35,7 @@ struct ChainCovariances {
 // With the landmarks taken as known, the poses form a chain, whose information
 // is block tridiagonal.
 ChainCovariances CovariancesOf(int min_scans, const LandmarkMap& map,
-                               const OdometryModel& odometry) {
+                               const PoseTies& ties) {
   std::vector<Matrix6d> information(map.scans.size(), Matrix6d::Zero());
   for (const MapLandmark& landmark : map.landmarks) {
     if (landmark.NumScans() < min_scans) continue;
@@ -45,14 +43,18 @@ ChainCovariances CovariancesOf(int min_scans, const LandmarkMap& map,
       information[view.scan] += PoseInformation(map, landmark, view);
     }
   }
-  const std::size_t steps = odometry.steps.size();
+  const std::size_t steps = ties.steps.size();
+  const auto carry_over = [&](std::size_t step) {
+    return StepTransfer(Inverse(map.world_from_pose[step]) *
+                        map.world_from_pose[step + 1]);
+  };
   // Keeps a direction that no landmark fixes finite.
   information[0] += Matrix6d::Identity();
   std::vector<Matrix6d> alone(steps);
   std::vector<Matrix6d> gain(steps);
   for (std::size_t i = 0; i < steps; ++i) {
-    const Matrix6d carry = StepTransfer(odometry.steps[i].previous_from_pose);
-    const Matrix6d weight = WeightsOf(odometry, odometry.steps[i]).asDiagonal();
+    const Matrix6d carry = carry_over(i);
+    const Matrix6d weight = WeightsOf(ties, ties.steps[i]).asDiagonal();
     const Matrix6d coupling = carry.transpose() * weight;
     alone[i] = InverseOf(information[i] + coupling * carry);
     gain[i] = alone[i] * coupling;
@@ -62,7 +64,7 @@ ChainCovariances CovariancesOf(int min_scans, const LandmarkMap& map,
                             std::vector<Vector6d>(steps)};
   chain.poses[steps] = InverseOf(information[steps]);
   for (std::size_t i = steps; i-- > 0;) {
-    const Matrix6d carry = StepTransfer(odometry.steps[i].previous_from_pose);
+    const Matrix6d carry = carry_over(i);
     const Matrix6d& next = chain.poses[i + 1];
     const Matrix6d lag = Matrix6d::Identity() - carry * gain[i];
     chain.poses[i] = alone[i] + gain[i] * next * gain[i].transpose();
@@ -75,27 +77,19 @@ ChainCovariances CovariancesOf(int min_scans, const LandmarkMap& map,
 
 void EstimateOdometryNoise(const LandmarkMap& map,
                            const ChainCovariances& chain,
-                           const AssociationOptions& options,
-                           OdometryModel* odometry) {
-  std::vector<Vector6d> squares;
+                           const AssociationOptions& options, PoseTies* ties) {
+  std::vector<Vector6d> squares(ties->steps.size(), Vector6d::Zero());
   Vector6d total = Vector6d::Zero();
   Vector6d redundancy = Vector6d::Zero();
-  const Vector6d usual = UsualVariancesOf(*odometry);
-  const auto inflation = [](const Vector6d& square, const Vector6d& variance) {
-    const Vector6d chi2 = square.cwiseQuotient(variance);
-    return std::max({1.0, chi2.head<3>().mean() / kTailChi2,
-                     chi2.tail<3>().mean() / kTailChi2});
-  };
-  for (std::size_t i = 0; i < odometry->steps.size(); ++i) {
-    const OdometryStep& step = odometry->steps[i];
-    squares.emplace_back(
-        StepBetween(map.world_from_pose[i] * step.previous_from_pose,
-                    map.world_from_pose[i + 1])
-            .cwiseAbs2());
-    if (!step.is_measured) continue;
-    total += squares[i] / inflation(squares[i], usual);
+  for (std::size_t i = 0; i < ties->steps.size(); ++i) {
+    const OdometryStep& step = ties->steps[i];
+    if (!step.measured) continue;
+    squares[i] = StepBetween(map.world_from_pose[i] * *step.measured,
+                             map.world_from_pose[i + 1])
+                     .cwiseAbs2();
+    total += squares[i] / InflationFor(squares[i], *ties);
     redundancy += (Vector6d::Ones() -
-                   chain.steps[i].cwiseQuotient(VariancesOf(*odometry, step)))
+                   chain.steps[i].cwiseQuotient(VariancesOf(*ties, step)))
                       .cwiseMax(0);
   }
   const auto estimate = [&](int first, double given, double least,
@@ -106,13 +100,11 @@ void EstimateOdometryNoise(const LandmarkMap& map,
         std::max(std::sqrt(total.segment<3>(first).sum() / evidence), least);
   };
   estimate(0, options.odometry_translation_sigma,
-           options.min_error_floor_share * map.scale,
-           &odometry->translation_sigma);
+           options.min_error_floor_share * map.scale, &ties->translation_sigma);
   estimate(3, options.odometry_rotation_sigma, options.min_error_floor_share,
-           &odometry->rotation_sigma);
+           &ties->rotation_sigma);
   for (std::size_t i = 0; i < squares.size(); ++i) {
-    odometry->steps[i].inflation =
-        inflation(squares[i], UsualVariancesOf(*odometry));
+    ties->steps[i].inflation = InflationFor(squares[i], *ties);
   }
 }
 
@@ -224,14 +216,14 @@ void EstimateMatchShare(int min_scans, const AssociationOptions& options,
 }  // namespace
 
 std::vector<Vector6d> StepVariancesOf(const LandmarkMap& map,
-                                      const OdometryModel& odometry) {
-  return CovariancesOf(1, map, odometry).steps;
+                                      const PoseTies& ties) {
+  return CovariancesOf(1, map, ties).steps;
 }
 
 void EstimateNoise(int min_scans, const AssociationOptions& options,
-                   LandmarkMap* map, OdometryModel* odometry) {
-  const ChainCovariances chain = CovariancesOf(min_scans, *map, *odometry);
-  EstimateOdometryNoise(*map, chain, options, odometry);
+                   LandmarkMap* map, PoseTies* ties) {
+  const ChainCovariances chain = CovariancesOf(min_scans, *map, *ties);
+  EstimateOdometryNoise(*map, chain, options, ties);
   EstimateErrorFloors(min_scans, chain, options, map);
   InflateTails(map);
   EstimateMatchShare(min_scans, options, map);

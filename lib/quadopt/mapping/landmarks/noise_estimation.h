@@ -1,7 +1,7 @@
 #pragma once
 
 #include "quadopt/mapping/landmarks/landmark_map.h"
-#include "quadopt/mapping/landmarks/odometry_model.h"
+#include "quadopt/mapping/path/pose_ties.h"
 
 namespace quadopt {
 
@@ -12,11 +12,11 @@ namespace quadopt {
 // its redundancy. A measurement far out in the tail has its own variance
 // inflated.
 void EstimateNoise(int min_scans, const AssociationOptions& options,
-                   LandmarkMap* map, OdometryModel* odometry);
+                   LandmarkMap* map, PoseTies* ties);
 
 // Of each step from pose to pose, by all that measures it, with the landmarks
 // taken as known.
 std::vector<Vector6d> StepVariancesOf(const LandmarkMap& map,
-                                      const OdometryModel& odometry);
+                                      const PoseTies& ties);
 
 }  // namespace quadopt

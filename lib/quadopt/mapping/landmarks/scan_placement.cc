@@ -1,12 +1,9 @@
 #include "quadopt/mapping/landmarks/scan_placement.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 
 #include "quadopt/base/parallel_jobs.h"
 #include "quadopt/mapping/landmarks/seen_surfaces.h"
-#include "quadopt/mapping/points/point_sample.h"
-#include "quadopt/mapping/registration/alignment.h"
 
 namespace quadopt {
 namespace {
@@ -45,12 +42,9 @@ std::vector<Stretch> StretchesOf(const LandmarkMap& map) {
 
 class StretchPlacer {
  public:
-  StretchPlacer(const LandmarkMap& map, const OdometryModel& odometry,
-                const Stretch& stretch, int min_views,
+  StretchPlacer(const LandmarkMap& map, const Stretch& stretch, int min_views,
                 const MappingOptions& options)
       : map_(map),
-        odometry_(odometry),
-        stretch_(stretch),
         options_(options),
         reference_(
             map.scans[map.scans[stretch.keyframe].viewpoint ||
@@ -73,7 +67,7 @@ class StretchPlacer {
     // A merged cloud has no side from which its points could be told apart.
     placed.is_lost = cloud.points.empty() || !reference_.viewpoint;
     if (placed.is_lost) return placed;
-    placed.world_from_pose = Locate(scan, cloud);
+    placed.world_from_pose = map_.world_from_pose[scan];
     placed.is_lost = MeasureViews(cloud, &placed) <=
                      kLeastOfExpected * expected_share_ * shapes.points;
     return placed;
@@ -92,89 +86,6 @@ class StretchPlacer {
       }
     }
     return points / map_.scans[keyframe].points;
-  }
-
-  // The solve has spread any slip of the odometry over the stretch. Then it is
-  // the odometry from one of the two keyframes that is right.
-  std::vector<Rigid3> GuessesFor(int scan) const {
-    std::vector<Rigid3> guesses = {map_.world_from_pose[scan]};
-    const OdometryStep& step = odometry_.steps[scan - 1];
-    if (step.link_variances || !step.is_measured) return guesses;
-    Rigid3 forwards = map_.world_from_pose[stretch_.keyframe];
-    for (int i = stretch_.keyframe; i < scan; ++i) {
-      forwards = forwards * odometry_.steps[i].previous_from_pose;
-    }
-    std::vector<Rigid3> chained = {forwards};
-    if (stretch_.end < static_cast<int>(map_.scans.size())) {
-      Rigid3 backwards = map_.world_from_pose[stretch_.end];
-      for (int i = stretch_.end - 1; i >= scan; --i) {
-        backwards = backwards * Inverse(odometry_.steps[i].previous_from_pose);
-      }
-      chained.push_back(backwards);
-    }
-    for (const Rigid3& pose : chained) {
-      if (DisplacementAt(map_.scale, StepBetween(guesses[0], pose)) >
-          SeenSurfaces::kCellShare * map_.scale / 2) {
-        guesses.push_back(Normalized(pose));
-      }
-    }
-    return guesses;
-  }
-
-  Rigid3 Locate(int scan, const Cloud& cloud) const {
-    constexpr std::size_t kPointsToSpace = 8000;
-    constexpr std::size_t kPointsToFit = 2000;
-    const Points sample =
-        Subsample(OnePerCell(Subsample(cloud.points, kPointsToSpace),
-                             SeenSurfaces::kCellShare * map_.scale / 2),
-                  kPointsToFit);
-    Rigid3 best;
-    double most = -1;
-    for (Rigid3 pose : GuessesFor(scan)) {
-      const double inliers = Register(sample, cloud.viewpoint, &pose);
-      if (inliers > most) {
-        most = inliers;
-        best = pose;
-      }
-    }
-    return best;
-  }
-
-  // Point-to-surface ICP, with a slack that shrinks from that of a guess to
-  // none. Returns the sum of the points' weights.
-  double Register(const Points& sample, const Eigen::Vector3d& eye,
-                  Rigid3* pose) const {
-    constexpr int kSteps = 7;
-    const AssociationOptions& association = options_.association;
-    Eigen::Vector2d slack(association.search_translation_share * map_.scale,
-                          association.search_rotation);
-    // It holds the pose in a direction that no surface does.
-    const Vector6d damping = StepVariances(slack[0], slack[1]).cwiseInverse();
-    slack /= 2;
-    double inliers = 0;
-    for (int step = 0; step < kSteps; ++step, slack /= 2) {
-      const PointMatcher matcher(seen_, *pose * eye, slack);
-      const Eigen::Matrix3d rotation = pose->rotation.matrix();
-      Matrix6d hessian = damping.asDiagonal();
-      Vector6d gradient = Vector6d::Zero();
-      inliers = 0;
-      for (const Eigen::Vector3d& point : sample) {
-        const PointMatcher::Match match =
-            matcher.Of(rotation * point + pose->translation);
-        if (match.squared_sigmas > gate_) continue;
-        const double tukey = std::pow(1 - match.squared_sigmas / gate_, 2);
-        const Eigen::Vector3d normal =
-            rotation.transpose() * match.offset.normal;
-        Vector6d row;
-        row << normal, point.cross(normal);
-        const Vector6d weighted = tukey / match.variance * row;
-        hessian.noalias() += weighted * row.transpose();
-        gradient += match.offset.distance * weighted;
-        inliers += tukey;
-      }
-      *pose = Retract(*pose, -hessian.llt().solve(gradient));
-    }
-    return inliers;
   }
 
   // Returns how many points lie on a surface.
@@ -240,8 +151,6 @@ class StretchPlacer {
   }
 
   const LandmarkMap& map_;
-  const OdometryModel& odometry_;
-  const Stretch& stretch_;
   const MappingOptions& options_;
   // Gives the scale and noise: a keyframe beside it, not empty if possible.
   const ScanShapes& reference_;
@@ -259,8 +168,7 @@ Cloud ReadScanPoints(const ScanSequence& sequence, int scan) {
   return cloud;
 }
 
-std::vector<int> PlaceScans(const ScanSequence& sequence,
-                            const OdometryModel& odometry, int min_views,
+std::vector<int> PlaceScans(const ScanSequence& sequence, int min_views,
                             const MappingOptions& options,
                             const std::function<void(int, int)>& progress,
                             LandmarkMap* map) {
@@ -271,7 +179,7 @@ std::vector<int> PlaceScans(const ScanSequence& sequence,
       count, options.threads,
       [&](int job) {
         const Stretch& stretch = stretches[job];
-        const StretchPlacer placer(*map, odometry, stretch, min_views, options);
+        const StretchPlacer placer(*map, stretch, min_views, options);
         for (int scan = stretch.keyframe + 1; scan < stretch.end; ++scan) {
           placed[scan] = placer.Place(scan, ReadScanPoints(sequence, scan));
         }
@@ -285,7 +193,6 @@ std::vector<int> PlaceScans(const ScanSequence& sequence,
       lost.push_back(scan);
       continue;
     }
-    map->world_from_pose[scan] = result.world_from_pose;
     map->scans[scan] = std::move(result.shapes);
     for (int i = 0; i < static_cast<int>(result.landmarks.size()); ++i) {
       map->Attach({scan, i}, result.landmarks[i]);

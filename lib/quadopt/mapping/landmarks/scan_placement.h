@@ -1,23 +1,21 @@
 #pragma once
 
 // A scan between keyframes shows little that they did not, so no shapes are
-// sought in it. Its pose is fitted to their landmarks, and then its points on
-// each landmark are measured as a view of that.
+// sought in it. At the pose that it has, its points on each of their landmarks
+// are measured as a view of that.
 
 #include <functional>
 #include <vector>
 
 #include "quadopt/clouds/scan_sequence.h"
 #include "quadopt/mapping/landmarks/landmark_map.h"
-#include "quadopt/mapping/landmarks/odometry_model.h"
 
 namespace quadopt {
 
 // Places every scan that is no keyframe in a solved map, on the landmarks that
 // have `min_views`. Returns those that the map explains far less well than it
 // does their keyframes; they get no views. Calls `progress(done, total)`.
-std::vector<int> PlaceScans(const ScanSequence& sequence,
-                            const OdometryModel& odometry, int min_views,
+std::vector<int> PlaceScans(const ScanSequence& sequence, int min_views,
                             const MappingOptions& options,
                             const std::function<void(int, int)>& progress,
                             LandmarkMap* map);

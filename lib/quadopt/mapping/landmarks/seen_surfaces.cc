@@ -54,17 +54,16 @@ SeenSurfaces::SeenSurfaces(const LandmarkMap& map, int first, int last,
 }
 
 PointMatcher::PointMatcher(const SeenSurfaces& seen,
-                           const std::optional<Eigen::Vector3d>& eye,
-                           const Eigen::Vector2d& slack)
+                           const std::optional<Eigen::Vector3d>& eye)
     : seen_(seen), eye_(eye) {
   for (const SeenSurfaces::Entry& entry : seen.entries()) {
     const bool shows_back = eye && !entry.surface.IsCurved() &&
                             OffsetFrom(entry.surface, *eye).distance < 0;
-    variances_.push_back(
-        shows_back
-            ? Eigen::Vector2d(0, 0)
-            : Eigen::Vector2d(entry.sigma, entry.error_floor).cwiseAbs2() +
-                  slack.cwiseAbs2());
+    variances_.push_back(shows_back
+                             ? Eigen::Vector2d(0, 0)
+                             : Eigen::Vector2d(entry.sigma, entry.error_floor)
+                                   .cwiseAbs2()
+                                   .eval());
   }
 }
 
@@ -78,7 +77,7 @@ PointMatcher::Match PointMatcher::Of(const Eigen::Vector3d& point) const {
     const Offset offset = OffsetFrom(seen_.entries()[entry].surface, point);
     const double squared_sigmas = offset.distance * offset.distance / variance;
     if (squared_sigmas < match.squared_sigmas) {
-      match = {entry, offset, variance, squared_sigmas, match.squared_sigmas};
+      match = {entry, squared_sigmas, match.squared_sigmas};
     } else if (squared_sigmas < match.squared_sigmas_to_next) {
       match.squared_sigmas_to_next = squared_sigmas;
     }

@@ -52,18 +52,13 @@ class PointMatcher {
  public:
   struct Match {
     int entry = -1;  // The nearest that faces the sensor, if there is one.
-    Offset offset = {0, Eigen::Vector3d::Zero()};
-    double variance = 0;
     double squared_sigmas = HUGE_VAL;  // From that one.
     double squared_sigmas_to_next = HUGE_VAL;
   };
 
-  // Points and the eye are in the world; a merged cloud has no eye. `slack`
-  // widens every sigma, by so many metres and so many more for each metre of
-  // range.
+  // Points and the eye are in the world; a merged cloud has no eye.
   PointMatcher(const SeenSurfaces& seen,
-               const std::optional<Eigen::Vector3d>& eye,
-               const Eigen::Vector2d& slack = Eigen::Vector2d::Zero());
+               const std::optional<Eigen::Vector3d>& eye);
 
   Match Of(const Eigen::Vector3d& point) const;
 

@@ -1,6 +1,5 @@
 #include "quadopt/mapping/path/local_map.h"
 
-#include "quadopt/mapping/path/deskew.h"
 #include "quadopt/mapping/path/thresholds.h"
 
 namespace quadopt {
@@ -23,9 +22,9 @@ void LocalMap::AddKeyframe(int scan, const Rigid3& world_from_sample,
   submap_ = MergeSamples(keyframes_, world_from_sample, spacing_);
 }
 
-void LocalMap::DeskewOnlyKeyframe(const Vector6d& velocity) {
+void LocalMap::ReplaceOnlyKeyframe(ScanSample sample) {
   PosedSample& only = keyframes_.back();
-  only.sample = std::make_shared<ScanSample>(Deskewed(velocity, *only.sample));
+  only.sample = std::make_shared<ScanSample>(std::move(sample));
   open_place_ = {only};
   submap_ = Submap(*only.sample, spacing_);
 }

@@ -20,15 +20,18 @@ class LocalMap {
  public:
   explicit LocalMap(double spacing) : spacing_(spacing) {}
 
-  // In the frame of the latest keyframe. These two need a keyframe.
+  // In the frame of the latest keyframe. These need a keyframe.
   const Submap& submap() const { return submap_; }
   int latest_scan() const { return keyframes_.back().scan; }
-  bool HasOneKeyframe() const { return keyframes_.size() == 1; }
+  const ScanSample& latest_sample() const { return *keyframes_.back().sample; }
+  bool HasOnlyKeyframe(int scan) const {
+    return keyframes_.size() == 1 && latest_scan() == scan;
+  }
 
   void AddKeyframe(int scan, const Rigid3& world_from_sample,
                    ScanSample sample);
-  // For a map of one keyframe, which was added before its velocity was known.
-  void DeskewOnlyKeyframe(const Vector6d& velocity);
+  // For a map of one keyframe, which was added before its motion was known.
+  void ReplaceOnlyKeyframe(ScanSample sample);
   // Drops the keyframes. The places stay.
   void Restart();
   std::vector<Place> Finish() &&;

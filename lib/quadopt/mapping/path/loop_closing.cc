@@ -2,132 +2,135 @@
 
 #include <algorithm>
 
-#include "quadopt/mapping/path/path.h"
+#include "quadopt/mapping/path/routes.h"
 #include "quadopt/mapping/path/thresholds.h"
 #include "quadopt/mapping/registration/location.h"
+#include "quadopt/mapping/registration/thresholds.h"
 
 namespace quadopt {
 namespace {
 
 class LoopCloser {
  public:
-  explicit LoopCloser(Sites* sites) : sites_(*sites), path_(sites->path()) {
-    double length = 0;
-    for (std::size_t i = 0; i < path_.scans.size(); ++i) {
-      const PathScan& scan = path_.scans[i];
-      if (i > 0 && scan.part == path_.scans[i - 1].part) {
-        length += (scan.world_from_pose.translation -
-                   path_.scans[i - 1].world_from_pose.translation)
-                      .norm();
+  LoopCloser(const AssociationOptions& options, Sites* sites)
+      : sites_(*sites),
+        path_(sites->path()),
+        stored_map_(static_cast<int>(path_.scans.size())),
+        routes_(stored_map_ + 1, path_.reach) {
+    for (const auto& [number, part] : PartsOf(path_, options)) {
+      const Graph graph =
+          PoseGraphOf(part.ties, std::vector<Rigid3>(part.scans.size()));
+      for (const Odometry& edge : graph.odometry) {
+        const Sigma& sigma = edge.noise.sigma;
+        AddStep({part.scans[edge.from], part.scans[edge.to], edge.from_from_to,
+                 edge.noise.information.empty()
+                     ? Matrix6d(StepVariances(sigma.translation.value_or(1),
+                                              sigma.rotation.value_or(1))
+                                    .cwiseInverse()
+                                    .asDiagonal())
+                     : Matrix6d(FromUpperTriangle(edge.noise.information))});
       }
-      travelled_.push_back(length);
+    }
+    for (const PointLink& link : path_.links) {
+      if (link.from == Path::kStoredMap) AddStep(link);
     }
   }
 
   // With the nearest earlier sites of its part: of its own run, or of others.
   void CloseLoopsAt(int source, bool across_runs) {
     constexpr std::size_t kSitesToTry = 2;
+    routes_.StartAt(sites_.ScanOf(source));
     std::vector<std::pair<double, int>> near;
     for (int target = 0; target < source; ++target) {
-      if (sites_.PartOf(target) != sites_.PartOf(source) ||
+      const Routes::Route& route = routes_.To(NodeOf(sites_.ScanOf(target)));
+      if (!route.Exists() ||
           across_runs == (sites_.RunOf(target) == sites_.RunOf(source)))
         continue;
-      // The local map has held the one before it.
-      if (!across_runs && target == source - 1 &&
-          !SpansContradictedStep(source, target))
-        continue;
-      const double distance = (sites_.PoseOf(source).translation -
-                               sites_.PoseOf(target).translation)
-                                  .norm();
-      const double allowed = sites_.ReachOf(source, target);
-      // The path has come back, rather than gone straight on from there.
-      const bool is_revisit = across_runs ||
-                              distance < (travelled_[sites_.ScanOf(source)] -
-                                          travelled_[sites_.ScanOf(target)]) /
-                                             2 ||
-                              distance < allowed / 2;
-      if (is_revisit && distance < allowed + DriftBetween(source, target))
+      const double distance = GuessIn(target).translation.norm();
+      const double reach = sites_.ReachOf(source, target);
+      // The local map has held the site before this one, unless a step between
+      // them is in doubt. Others count if the path has come back to them.
+      const bool is_new =
+          across_runs ||
+          (target == source - 1
+               ? route.Sigma() > kDistinctSpacings * path_.spacing
+               : distance < std::max(route.length, reach) / 2);
+      if (is_new && distance < reach + kDriftInSigmas * route.Sigma())
         near.emplace_back(distance, target);
     }
     std::sort(near.begin(), near.end());
     near.resize(std::min(near.size(), kSitesToTry));
-    for (const auto& entry : near) TryLoop(source, entry.second, !across_runs);
+    for (const auto& [distance, target] : near) {
+      if (TryLoop(source, target, !across_runs))
+        routes_.StartAt(sites_.ScanOf(source));
+    }
   }
 
  private:
-  // How far two sites of a part may lie from where they should: by the way
-  // between them, with the links so far as short cuts.
-  double DriftBetween(int source, int target) const {
-    const auto way = [&](int a, int b) {
-      if (sites_.RunOf(a) != sites_.RunOf(b)) return HUGE_VAL;
-      return sites_.IsTile(a) ? 0
-                              : std::abs(travelled_[sites_.ScanOf(a)] -
-                                         travelled_[sites_.ScanOf(b)]);
-    };
-    double shortest = way(source, target);
-    for (const auto& [from, to] : sites_.tied) {
-      shortest = std::min({shortest, way(source, to) + way(from, target),
-                           way(source, from) + way(to, target)});
-    }
-    if (shortest == HUGE_VAL) shortest = 0;
-    return kMostDriftShare * shortest + kSpacingsOfASlip * path_.spacing;
+  int NodeOf(int scan) const {
+    return scan == Path::kStoredMap ? stored_map_ : scan;
   }
 
-  bool SpansContradictedStep(int source, int target) const {
-    if (sites_.RunOf(source) != sites_.RunOf(target)) return false;
-    return std::any_of(
-        path_.scans.begin() + sites_.ScanOf(target) + 1,
-        path_.scans.begin() + sites_.ScanOf(source) + 1,
-        [](const PathScan& scan) { return scan.tie == Tie::kContradicted; });
+  void AddStep(const PointLink& link) {
+    routes_.Add(NodeOf(link.from), link.to, link.from_from_to,
+                CovarianceOf(link.information, path_.reach));
   }
 
-  void TryLoop(int source, int target, bool is_loop) {
-    if (sites_.tied.count({target, source}) > 0) return;
-    const Rigid3 guess = Inverse(sites_.PoseOf(target)) * sites_.PoseOf(source);
+  // Target-from-source, for the source where the routes start.
+  Rigid3 GuessIn(int target) const {
+    return Inverse(routes_.To(NodeOf(sites_.ScanOf(target))).start_from_end *
+                   sites_.ScanFromSite(target));
+  }
+
+  bool TryLoop(int source, int target, bool is_loop) {
+    if (sites_.tied.count({target, source}) > 0) return false;
     const Submap& own = sites_.SubmapOf(source);
-    const double drift = DriftBetween(source, target);
-    const auto spacings_off = [&](const Alignment& alignment) {
-      return SpacingsApart(own, guess, alignment.target_from_source);
+    const Rigid3 guess = GuessIn(target);
+    Matrix6d drift = kDriftInSigmas * kDriftInSigmas *
+                     routes_.CovarianceFrom(NodeOf(sites_.ScanOf(target)));
+    drift.diagonal() +=
+        StepVariances(path_.spacing, path_.spacing / own.reach());
+    const Matrix6d information = InverseOf(drift);
+    // A deck above fits as well, but lies farther off than the path can drift.
+    const auto evidence = [&](const Alignment& one) {
+      const Vector6d miss = StepBetween(guess, one.target_from_source);
+      return one.Evidence() - miss.dot(information * miss);
     };
     Candidates candidates;
     AddGuesses(own, sites_.SubmapOf(target), {guess}, &candidates);
+    const auto off = [&](const Location& location) {
+      return SpacingsApart(own, guess, location.alignment.target_from_source);
+    };
+    Location location = Locate(candidates, evidence);
     // In a like place the guess may lead to the wrong one, unless it is right
     // on the spot or the drift is too small for that.
-    const bool is_in_doubt = SpansContradictedStep(source, target);
-    const bool is_on_the_spot =
-        IsCredible(candidates[0]) && spacings_off(candidates[0]) < 1;
-    if (!is_on_the_spot &&
-        (is_in_doubt || drift > 2 * kSpacingsOfASlip * path_.spacing))
+    if (!(location.IsCredible() && off(location) < 1) &&
+        DisplacementAt(own.reach(), drift.diagonal().cwiseSqrt()) >
+            2 * kDistinctSpacings * path_.spacing) {
       AddSearch(own, sites_.SubmapOf(target), guess.rotation,
                 Search::kAsExpected, &candidates);
-    const Alignment& best = candidates[0];
-    const double shift =
-        (best.target_from_source.translation - guess.translation).norm();
-    const double turn =
-        best.target_from_source.rotation.angularDistance(guess.rotation);
-    constexpr double kMostTurn = 0.7;
-    if (!IsCertain(candidates) ||
-        (!is_in_doubt && (shift > drift || turn > kMostTurn)))
-      return;
-    sites_.tied.insert({target, source});
-    const double off = spacings_off(best);
-    if (off < kSpacingsOfAClosedLoop && !sites_.IsTile(target)) return;
-    sites_.AddLink(source, target, best);
-    if (off < 1) return;
-    path_.loops_closed += is_loop;
-    SolvePoses(path_.links, path_.spacing, &path_.scans);
+      location = Locate(candidates, evidence);
+    }
+    if (!location.IsCertain()) return false;
+    const PointLink link = sites_.Tie(source, target, location.alignment);
+    AddStep(link);
+    if (off(location) >= kSpacingsOfAClosedLoop || sites_.IsTile(target))
+      path_.links.push_back(link);
+    path_.loops_closed += is_loop && off(location) >= 1;
+    return true;
   }
 
   Sites& sites_;
   Path& path_;
-  std::vector<double> travelled_;  // To each scan.
+  const int stored_map_;  // Its number among the routes' poses.
+  Routes routes_;
 };
 
 }  // namespace
 
-void CloseLoops(Loops loops, const std::function<void(int, int)>& progress,
-                Sites* sites) {
-  LoopCloser closer(sites);
+void CloseLoops(Loops loops, const AssociationOptions& options,
+                const std::function<void(int, int)>& progress, Sites* sites) {
+  LoopCloser closer(options, sites);
   const int first = sites->first_place();
   for (int site = first; site < sites->size(); ++site) {
     closer.CloseLoopsAt(site, loops == Loops::kAcrossRuns);

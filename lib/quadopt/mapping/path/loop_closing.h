@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "quadopt/mapping/path/parts.h"
 #include "quadopt/mapping/path/sites.h"
 
 namespace quadopt {
@@ -11,10 +12,11 @@ enum class Loops {
   kAcrossRuns,  // Between those of parts that have since been joined.
 };
 
-// Registers each place to earlier ones that drift may have hidden from it, and
-// solves the path with the links that this gives. Calls `progress(done,
-// total)`.
-void CloseLoops(Loops loops, const std::function<void(int, int)>& progress,
-                Sites* sites);
+// Registers each place to earlier ones that it may overlap, and adds those
+// links to the path. It moves no pose: where a place is expected, and how
+// surely, follows from the surest chain of measurements to it. Calls
+// `progress(done, total)`.
+void CloseLoops(Loops loops, const AssociationOptions& options,
+                const std::function<void(int, int)>& progress, Sites* sites);
 
 }  // namespace quadopt

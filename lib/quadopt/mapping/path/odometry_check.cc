@@ -20,21 +20,22 @@ double SizeOfMotion(const Rigid3& motion, double reach) {
 }
 
 // Each is long enough to stand clear of the noise.
-std::vector<SeenMotion> SeenMotions(const Tracking& tracking, double spacing,
+std::vector<SeenMotion> SeenMotions(const Path& path, std::size_t first_link,
                                     double reach) {
   constexpr double kLeastSpacings = 4;
   std::vector<SeenMotion> motions;
   const auto pose_of = [&](int scan) {
-    return tracking.scans[scan].world_from_pose *
-           Inverse(tracking.pose_from_samples[scan]);
+    return path.scans[scan].world_from_pose *
+           Inverse(path.scans[scan].pose_from_sample);
   };
   int from = -1;
   int last = -1;
-  for (const PointLink& link : tracking.links) {
+  for (std::size_t i = first_link; i < path.links.size(); ++i) {
+    const PointLink& link = path.links[i];
     if (link.from != last) from = link.from;
     last = link.to;
     const Rigid3 motion = Inverse(pose_of(from)) * pose_of(last);
-    if (SizeOfMotion(motion, reach) > kLeastSpacings * spacing) {
+    if (SizeOfMotion(motion, reach) > kLeastSpacings * path.spacing) {
       motions.push_back({from, last, motion});
       from = last;
     }
@@ -60,8 +61,7 @@ Rigid3 CorrectedPose(const OdometryFault& fault, Rigid3 world_from_pose) {
   return world_from_pose;
 }
 
-OdometryFault CheckOdometry(const ScanSequence& recording,
-                            const Tracking& tracking, double spacing) {
+OdometryFault FaultOfOdometry(const Path& path, std::size_t first_link) {
   // Of a motion. Odometry that is usually off by more is not merely noisy.
   constexpr double kMostErrorShare = 0.35;
   // A factor nearer to 1 than about 1.5 is an error of scale, not another unit.
@@ -69,13 +69,13 @@ OdometryFault CheckOdometry(const ScanSequence& recording,
   // Odometry that shows less of the motion stands still.
   constexpr double kMostShareAtRest = 0.05;
   constexpr double kReachInSpacings = 20;
-  const double reach = kReachInSpacings * spacing;
-  const std::vector<SeenMotion> motions = SeenMotions(tracking, spacing, reach);
+  const double reach = kReachInSpacings * path.spacing;
+  const std::vector<SeenMotion> motions = SeenMotions(path, first_link, reach);
   // One slip is no fault of the whole.
   if (motions.size() < 3) return {};
   const auto median_of = [&](const OdometryFault& fault, const auto& measure) {
     const auto pose_of = [&](int scan) {
-      return CorrectedPose(fault, recording.scans[scan].world_from_pose);
+      return CorrectedPose(fault, path.scans[scan].given);
     };
     return Median(Mapped(motions, [&](const SeenMotion& motion) {
       return measure(Inverse(pose_of(motion.from)) * pose_of(motion.to),

@@ -1,11 +1,12 @@
 #include "quadopt/mapping/path/part_joining.h"
 
 #include <algorithm>
+#include <map>
 #include <tuple>
 
 #include "quadopt/base/containers/lists.h"
-#include "quadopt/mapping/path/thresholds.h"
 #include "quadopt/mapping/registration/location.h"
+#include "quadopt/mapping/registration/thresholds.h"
 
 namespace quadopt {
 namespace {
@@ -15,33 +16,35 @@ struct Join {
   int source;  // The sites that proposed it.
   int target;
   Alignment alignment;
+  double likeness;
   Rigid3 move;  // Of the source's part.
-  // Over the sites that it lays on each other: the sum of their scores, and
-  // their mean conflict.
-  Alignment support = {};
+  // Summed over the sites that it lays on each other.
+  double evidence = 0;
 };
-
-// For a placement in a stored map.
-bool ExplainsEnough(const Candidates& candidates, const Alignment& placement) {
-  const bool is_alone =
-      candidates.size() == 1 ||
-      candidates[1].score < kScoreShareOfARunnerUp * placement.score;
-  return placement.overlap >=
-         (is_alone ? kOverlapOfALonePlacement : kOverlapWithAStoredMap);
-}
 
 class PartJoiner {
  public:
-  explicit PartJoiner(Sites* sites) : sites_(*sites), path_(sites->path()) {}
+  PartJoiner(const std::function<void(int, int)>& progress, Sites* sites)
+      : progress_(progress), sites_(*sites), path_(sites->path()) {}
 
+  // The surer joins come first, since each tells against wrong ones after it.
   void Run() {
-    std::set<int> parts;
-    for (int site = sites_.first_place(); site < sites_.size(); ++site)
-      parts.insert(sites_.PartOf(site));
-    for (const int part : parts) {
-      if (path_.scans[part].part == part &&
-          (part != *parts.begin() || sites_.first_place() > 0))
-        JoinPart(part);
+    const int first = sites_.first_place();
+    const int count = sites_.size() - first;
+    for (const int pass : {0, 1}) {
+      path_.ambiguous_parts.clear();
+      std::set<int> tried;
+      for (int site = first; site < sites_.size(); ++site) {
+        if (sites_.PartOf(site) != sites_.PartOf(0) &&
+            tried.insert(sites_.PartOf(site)).second) {
+          // A join may be the bridge to a third part.
+          while (sites_.PartOf(site) != sites_.PartOf(0) &&
+                 JoinPart(sites_.PartOf(site), (2 - pass) * kLeastEvidence)) {
+          }
+          tried.insert(sites_.PartOf(site));
+        }
+        progress_(pass * count + site - first + 1, 2 * count);
+      }
     }
     DropIf([&](int part) { return path_.scans[part].part != part; },
            &path_.ambiguous_parts);
@@ -49,7 +52,7 @@ class PartJoiner {
 
  private:
   // From the part's sites, each on its nearest of the other.
-  Alignment SupportOf(const Join& join) const {
+  double EvidenceOf(const Join& join) const {
     constexpr std::size_t kEnoughSites = 12;
     std::vector<std::pair<int, int>> pairs;
     for (int source = sites_.first_place(); source < sites_.size(); ++source) {
@@ -64,56 +67,48 @@ class PartJoiner {
             distance < sites_.ReachOf(source, target))
           nearest = std::min(nearest, {distance, target});
       }
-      if (source == join.source) nearest.second = join.target;
-      if (nearest.second >= 0) pairs.emplace_back(source, nearest.second);
+      if (nearest.second >= 0 &&
+          (source != join.source || nearest.second != join.target))
+        pairs.emplace_back(source, nearest.second);
     }
-    const std::vector<std::pair<int, int>> asked =
-        Subsample(pairs, kEnoughSites);
-    const auto count = static_cast<double>(asked.size());
-    Alignment support;
-    support.score = 0;
-    for (const auto& [source, target] : asked) {
-      Alignment alignment;
-      alignment.target_from_source =
-          Inverse(sites_.PoseOf(target)) * join.move * sites_.PoseOf(source);
-      for (const Effort effort : {Effort::kRough, Effort::kFine})
-        alignment = Align(sites_.SubmapOf(source), sites_.SubmapOf(target),
-                          alignment.target_from_source, effort);
-      support.score +=
-          alignment.score * static_cast<double>(pairs.size()) / count;
-      support.conflict += alignment.conflict / count;
+    double sum = UnexpectedEvidence(join.alignment, join.likeness);
+    for (const auto& [source, target] : Subsample(pairs, kEnoughSites)) {
+      Candidates there;
+      AddGuesses(
+          sites_.SubmapOf(source), sites_.SubmapOf(target),
+          {Inverse(sites_.PoseOf(target)) * join.move * sites_.PoseOf(source)},
+          &there);
+      sum += there[0].Evidence() * static_cast<double>(pairs.size()) /
+             static_cast<double>(std::min(pairs.size(), kEnoughSites));
     }
-    return support;
+    return sum;
   }
 
   bool AreAlike(const Join& a, const Join& b) const {
+    // Of the way between two sites, how far either part may have drifted.
+    constexpr double kDriftShare = 0.1;
     const Rigid3 here = sites_.PoseOf(b.source);
-    const Rigid3 by_a = a.move * here;
-    const Rigid3 by_b = b.move * here;
     const double apart =
         (sites_.PoseOf(a.source).translation - here.translation).norm();
-    // One that is held weakly may have slid.
-    const bool is_weak =
-        std::min(a.alignment.hold, b.alignment.hold) < kLeastHoldOfAJoin;
-    const double slack = kMostDriftShare * apart +
-                         (is_weak ? sites_.SubmapOf(b.source).reach() / 2 : 0);
-    return SpacingsApart(sites_.SubmapOf(b.source), by_a, by_b) <
-           kSpacingsOfASlip + slack / path_.spacing;
+    return sites_.PartOf(a.target) == sites_.PartOf(b.target) &&
+           SpacingsApart(sites_.SubmapOf(b.source), a.move * here,
+                         b.move * here) <
+               kDistinctSpacings + kDriftShare * apart / path_.spacing;
   }
 
   // Pairs of sites, those with the nearest signatures first, and each of the
   // part's sites once before any has its second turn.
   std::vector<std::pair<int, int>> PairsToTry(int part) const {
     constexpr std::size_t kTriesOfASite = 8;
-    constexpr std::size_t kTriesOfAPart = 32;
     std::vector<std::tuple<std::size_t, float, int, int>> ranked;
     for (int source = sites_.first_place(); source < sites_.size(); ++source) {
       if (sites_.PartOf(source) != part) continue;
       std::vector<std::pair<float, int>> others;
       for (int target = 0; target < sites_.size(); ++target) {
         if (sites_.PartOf(target) == part) continue;
-        // A scan that was lost is most likely still near the one before it.
-        const bool is_before = target == source - 1 && !sites_.IsTile(target);
+        // A scan that was lost is most likely still near those before it.
+        const bool is_before =
+            target < source && target >= source - 3 && !sites_.IsTile(target);
         others.emplace_back(is_before ? 0
                                       : (sites_.SignatureAt(source) -
                                          sites_.SignatureAt(target))
@@ -125,75 +120,75 @@ class PartJoiner {
         ranked.emplace_back(i / 2, others[i].first, source, others[i].second);
     }
     std::sort(ranked.begin(), ranked.end());
-    ranked.resize(std::min(ranked.size(), kTriesOfAPart));
-    std::vector<std::pair<int, int>> pairs;
-    pairs.reserve(ranked.size());
-    for (const auto& [turn, distance, source, target] : ranked)
-      pairs.emplace_back(source, target);
-    return pairs;
+    ranked.resize(std::min(ranked.size(), 4 * kTriesOfASite));
+    return Mapped(ranked, [](const auto& entry) {
+      return std::pair(std::get<2>(entry), std::get<3>(entry));
+    });
   }
 
-  // The credible ways to lay the part on others, the best supported first.
-  std::vector<Join> JoinsOf(int part) const {
+  const Candidates& Searched(int source, int target) {
+    const auto [entry, is_new] = searched_.try_emplace({source, target});
+    if (is_new) {
+      AddSearch(sites_.SubmapOf(source), sites_.SubmapOf(target),
+                Eigen::Quaterniond::Identity(), Search::kEverywhere,
+                &entry->second);
+    }
+    return entry->second;
+  }
+
+  // The ways to lay the part on others that could be right or a rival of that,
+  // those with the most evidence first.
+  std::vector<Join> JoinsOf(int part) {
     constexpr int kEnoughConfirmations = 3;
     std::vector<Join> joins;
     int confirmations = 0;
     for (const auto& [source, target] : PairsToTry(part)) {
-      Candidates candidates;
-      AddSearch(sites_.SubmapOf(source), sites_.SubmapOf(target),
-                Eigen::Quaterniond::Identity(), Search::kEverywhere,
-                &candidates);
+      const Candidates& candidates = Searched(source, target);
       for (const Alignment& candidate : candidates) {
-        if (!IsCredible(candidate) || !IsRivalOf(candidates[0], candidate))
-          continue;
-        if (sites_.IsTile(target) && !ExplainsEnough(candidates, candidate))
-          continue;
         Join join = {source, target, candidate,
+                     LikenessOf(candidate, candidates),
                      sites_.PoseOf(target) * candidate.target_from_source *
                          Inverse(sites_.PoseOf(source))};
-        const auto is_known = [&](const Join& other) {
-          return sites_.PartOf(other.target) == sites_.PartOf(join.target) &&
-                 AreAlike(other, join);
-        };
-        const auto known = std::find_if(joins.begin(), joins.end(), is_known);
+        if (UnexpectedEvidence(candidate, join.likeness) <
+            kRivalShare * kLeastEvidence)
+          continue;
+        const auto known = std::find_if(
+            joins.begin(), joins.end(),
+            [&](const Join& other) { return AreAlike(other, join); });
         if (known == joins.end()) {
-          join.support = SupportOf(join);
+          join.evidence = EvidenceOf(join);
           joins.push_back(join);
           continue;
         }
         ++confirmations;
-        join.support = known->support;
-        if (candidate.hold > known->alignment.hold) *known = join;
+        if (candidate.Evidence() <= known->alignment.Evidence()) continue;
+        join.evidence = std::max(known->evidence, EvidenceOf(join));
+        *known = join;
       }
       if (confirmations >= kEnoughConfirmations) break;
     }
-    SortByFallingKey([](const Join& join) { return join.support.score; },
-                     &joins);
+    SortByFallingKey(&Join::evidence, &joins);
     return joins;
   }
 
-  void JoinPart(int part) {
+  bool JoinPart(int part, double least_evidence) {
     const std::vector<Join> joins = JoinsOf(part);
-    if (joins.empty() || joins[0].support.score < joins[0].alignment.score / 2)
-      return;
+    if (joins.empty() || joins[0].evidence < least_evidence) return false;
     const Join& best = joins[0];
-    const auto is_rival = [&](const Join& other) {
-      return sites_.PartOf(other.target) == sites_.PartOf(best.target) &&
-             IsRivalOf(best.support, other.support);
-    };
-    if (best.alignment.hold < kLeastHoldOfAJoin ||
-        std::any_of(joins.begin() + 1, joins.end(), is_rival)) {
+    const int other = sites_.PartOf(best.target);
+    if (std::any_of(joins.begin() + 1, joins.end(), [&](const Join& join) {
+          return sites_.PartOf(join.target) == other &&
+                 join.evidence > kRivalShare * best.evidence;
+        })) {
       path_.ambiguous_parts.push_back(part);
-      return;
+      return false;
     }
-    sites_.AddLink(best.source, best.target, best.alignment);
-    sites_.tied.insert({best.target, best.source});
+    path_.links.push_back(sites_.Tie(best.source, best.target, best.alignment));
     PathScan& joint = path_.scans[sites_.ScanOf(best.source)];
     if (joint.overlap == 0) {
       joint.overlap = best.alignment.overlap;
       joint.conflict = best.alignment.conflict;
     }
-    const int other = sites_.PartOf(best.target);
     const Rigid3 move = other < part ? best.move : Inverse(best.move);
     for (PathScan& scan : path_.scans) {
       if (scan.part != std::max(part, other)) continue;
@@ -201,23 +196,19 @@ class PartJoiner {
       scan.world_from_pose = Normalized(move * scan.world_from_pose);
     }
     ++path_.parts_joined;
-    // It may be the bridge to a third.
-    if (HasEarlierParts(std::min(part, other))) JoinPart(std::min(part, other));
+    return true;
   }
 
-  bool HasEarlierParts(int part) const {
-    for (int site = 0; site < sites_.size(); ++site) {
-      if (sites_.PartOf(site) < part) return true;
-    }
-    return false;
-  }
-
+  const std::function<void(int, int)>& progress_;
   Sites& sites_;
   Path& path_;
+  std::map<std::pair<int, int>, Candidates> searched_;
 };
 
 }  // namespace
 
-void JoinParts(Sites* sites) { PartJoiner(sites).Run(); }
+void JoinParts(const std::function<void(int, int)>& progress, Sites* sites) {
+  PartJoiner(progress, sites).Run();
+}
 
 }  // namespace quadopt

@@ -2,87 +2,70 @@
 
 #include <algorithm>
 
-#include "quadopt/base/math/quantile.h"
-#include "quadopt/solve/optimize.h"
+#include "quadopt/base/containers/disjoint_sets.h"
+#include "quadopt/base/containers/lists.h"
+#include "quadopt/mapping/path/deskew.h"
 
 namespace quadopt {
 namespace {
 
-// Of rotation and of translation, from how far the odometry's steps lie from
-// the registered ones.
-std::pair<double, double> OdometrySigmas(const std::vector<PointLink>& links,
-                                         const std::vector<PathScan>& scans,
-                                         double spacing) {
-  std::vector<double> shifts;
-  std::vector<double> turns;
-  for (const PointLink& link : links) {
-    const std::optional<Rigid3>& odometry = scans[link.to].odometry;
-    if (link.from < 0 || link.from + 1 != link.to || !odometry) continue;
-    const Vector6d error = StepBetween(*odometry, link.from_from_to);
-    shifts.push_back(error.head<3>().norm());
-    turns.push_back(error.tail<3>().norm());
+// Tracking knew only the step before a sweep. Its mean with the one after is
+// the better estimate.
+void CentreVelocities(std::vector<PathScan>* scans) {
+  for (std::size_t i = 0; i + 1 < scans->size(); ++i) {
+    Vector6d& velocity = (*scans)[i].velocity;
+    const PathScan& next = (*scans)[i + 1];
+    if (!velocity.isZero(0) && !next.velocity.isZero(0) &&
+        next.tie != Tie::kFirst && next.tie != Tie::kLost)
+      velocity = (velocity + next.velocity) / 2;
   }
-  if (shifts.empty()) return {0.03, spacing};
-  return {std::max(Median(turns), 1e-4),
-          std::max(Median(shifts), 1e-3 * spacing)};
 }
 
 }  // namespace
 
-Odometry EdgeOf(const PointLink& link) {
-  Odometry edge;
-  edge.from = link.from;
-  edge.to = link.to;
-  edge.from_from_to = link.from_from_to;
-  edge.noise.information = ToUpperTriangle(link.information);
-  return edge;
+Rigid3 PathScan::SampleFromPose() const {
+  return MotionOver(-middle_of_sweep, velocity) * Inverse(pose_from_sample);
 }
 
-Odometry EdgeOfStep(int from, const Rigid3& step, double rotation_sigma,
-                    double translation_sigma) {
-  const Sigma sigma = {rotation_sigma, translation_sigma, std::nullopt};
-  return {from, from + 1, step, {sigma, {}}};
+void FinishTracking(Path* path) {
+  const int count = static_cast<int>(path->scans.size());
+  DisjointSets sets(count);
+  for (const PointLink& link : path->links) sets.Join(link.from, link.to);
+  for (int i = 0; i < count; ++i) {
+    if (path->scans[i].odometry) sets.Join(i - 1, i);
+  }
+  for (int i = 0; i < count; ++i) path->scans[i].part = sets.Find(i);
+  path->reach = std::max(path->spacing,
+                         Median(Mapped(path->places, [](const Place& place) {
+                           return place.submap.reach();
+                         })));
 }
 
-void SolvePoses(const std::vector<PointLink>& links, double spacing,
-                std::vector<PathScan>* scans) {
-  // Multiplies the sigmas of an odometry step that the points contradict.
-  constexpr double kOutlierInflation = 100;
-  const int count = static_cast<int>(scans->size());
-  const auto [rotation_sigma, translation_sigma] =
-      OdometrySigmas(links, *scans, spacing);
-  Graph graph;
-  for (int i = 0; i < count; ++i) {
-    const PathScan& scan = (*scans)[i];
-    Pose& pose = graph.poses.emplace_back();
-    pose.id = i;
-    pose.world_from_pose = scan.world_from_pose;
-    pose.fixed = scan.part == i;
-    if (!scan.odometry) continue;
-    const double inflation =
-        scan.tie == Tie::kSlipped || scan.tie == Tie::kContradicted
-            ? kOutlierInflation
-            : 1;
-    graph.odometry.push_back(EdgeOfStep(i - 1, *scan.odometry,
-                                        inflation * rotation_sigma,
-                                        inflation * translation_sigma));
+void MoveToPoses(Path* path) {
+  std::vector<PathScan>& scans = path->scans;
+  CentreVelocities(&scans);
+  for (PointLink& link : path->links) {
+    const Rigid3 sample_from_pose = scans[link.to].SampleFromPose();
+    link.from_from_to = link.from_from_to * sample_from_pose;
+    if (link.from != Path::kStoredMap)
+      link.from_from_to =
+          Inverse(scans[link.from].SampleFromPose()) * link.from_from_to;
+    const Matrix6d to_sample = StepTransfer(Inverse(sample_from_pose));
+    link.information = to_sample.transpose() * link.information * to_sample;
   }
-  Pose& stored_map = graph.poses.emplace_back();
-  stored_map.id = count;
-  stored_map.world_from_pose = Rigid3();
-  stored_map.fixed = true;
-  for (const PointLink& link : links) {
-    Odometry& edge = graph.odometry.emplace_back(EdgeOf(link));
-    if (link.from == Path::kStoredMap) edge.from = count;
-  }
-  Options options;
-  options.function_tolerance = 1e-4;
-  options.threads = 1;
-  options.explain_fit = false;
-  Optimize(options, &graph);
-  for (int i = 0; i < count; ++i) {
-    Rigid3& pose = (*scans)[i].world_from_pose;
-    pose = Normalized(graph.poses[i].world_from_pose.value_or(pose));
+  // The first of each part stays as it was given, since it gives the frame.
+  std::vector<Rigid3> moves(scans.size());
+  for (int i = 0; i < static_cast<int>(scans.size()); ++i) {
+    PathScan& scan = scans[i];
+    const Rigid3 pose = scan.world_from_pose * scan.SampleFromPose();
+    if (scan.odometry) scan.odometry = Inverse(scans[i - 1].given) * scan.given;
+    if (scan.part == i && scan.tie == Tie::kFirst) {
+      moves[i] = scan.given * Inverse(pose);
+      scan.world_from_pose = scan.given;
+    } else {
+      scan.world_from_pose = Normalized(
+          scan.part == Path::kStoredMap ? pose : moves[scan.part] * pose);
+    }
   }
 }
 

@@ -1,36 +1,19 @@
 #pragma once
 
-// The scans' poses as their points tell them, before any shape is sought. Scans
-// are numbered on through the recordings.
+// The scans' poses as their points and odometry tell them, before any shape is
+// sought. Scans are numbered on through the recordings.
 
 #include <optional>
 #include <vector>
 
-#include "quadopt/geometry/rigid3.h"
-#include "quadopt/graph/graph.h"
+#include "quadopt/mapping/mapping_summary.h"
+#include "quadopt/mapping/path/local_map.h"
+#include "quadopt/mapping/path/pose_ties.h"
 
 namespace quadopt {
 
-// A relative pose, measured by registering points.
-struct PointLink {
-  int from = 0;
-  int to = 0;
-  Rigid3 from_from_to;
-  Matrix6d information = Matrix6d::Zero();  // Over the steps of `to`.
-};
-
-// How a scan came to its place after the one before it.
-enum class Tie {
-  kFirst,       // Of its recording, or of those with points.
-  kRegistered,  // Its points agree with those before.
-  kGuessed,    // The same, but as well after another step; it took the shorter.
-  kSlipped,    // They agree, but far from where the odometry has it.
-  kUnchecked,  // By the odometry; it shares too little with those before.
-  kEmpty,      // By the odometry or nothing; it has too few points.
-  kContradicted,  // By the odometry, though its points speak against that.
-  kLost,          // By nothing: it begins a part.
-};
-
+// Until MoveToPoses, a scan's pose, odometry and links are those of its sample
+// at the middle of its sweep.
 struct PathScan {
   Rigid3 world_from_pose;
   // Its step from the scan before, if the odometry is of use.
@@ -41,17 +24,16 @@ struct PathScan {
   // With the scans before it: see Alignment.
   double overlap = 0;
   double conflict = 0;
+  double miss = 0;  // Spacings from where its odometry has it.
   // Of the sensor during the sweep, in its own frame, per second.
   Vector6d velocity = Vector6d::Zero();
-};
+  double middle_of_sweep = 0;  // In seconds after the scan's time.
+  Rigid3 pose_from_sample;
+  Rigid3 given;  // The odometry's own pose, mended if it was faulty.
+  std::shared_ptr<const RangeImage> image;  // Of a keyframe.
 
-// What was wrong with a recording's odometry as a whole.
-struct OdometryFault {
-  enum Kind { kNone, kInverted, kOtherUnit, kAtRest, kOtherFrame, kUnrelated };
-  Kind kind = kNone;
-  double factor = 1;  // Takes its lengths to the clouds' unit.
-
-  bool IsCorrectable() const { return kind <= kOtherUnit; }
+  // Takes the sensor's motion during the sweep out.
+  Rigid3 SampleFromPose() const;
 };
 
 struct Path {
@@ -61,22 +43,20 @@ struct Path {
 
   std::vector<PathScan> scans;
   std::vector<PointLink> links;
-  std::vector<OdometryFault> faults;  // One for each recording.
+  std::vector<Place> places;
+  std::vector<PosePrior> priors;
   // The first scans of the parts that fit in two places about equally.
   std::vector<int> ambiguous_parts;
   int loops_closed = 0;
   int parts_joined = 0;
   double spacing = 0;  // Of the samples.
+  double reach = 0;    // The usual of the places.
 };
 
-Odometry EdgeOf(const PointLink& link);
-// To the next pose.
-Odometry EdgeOfStep(int from, const Rigid3& step, double rotation_sigma,
-                    double translation_sigma);
+// Once all scans are tracked: numbers the parts, and sets the reach.
+void FinishTracking(Path* path);
 
-// Moves the scans to suit their links and odometry. The first of each part
-// stays, but for those that are placed in a stored map.
-void SolvePoses(const std::vector<PointLink>& links, double spacing,
-                std::vector<PathScan>* scans);
+// From the samples at the middles of their sweeps to the poses at their times.
+void MoveToPoses(Path* path);
 
 }  // namespace quadopt

@@ -1,67 +1,74 @@
 #pragma once
 
-// Follows one recording, registering each scan to the keyframes before it.
+// Follows one recording, registering each scan to the keyframes before it. The
+// odometry and the motion so far say where a scan is expected, each as firmly
+// as it has lately been right; location.h weighs that against the points.
 
 #include <deque>
 #include <optional>
-#include <vector>
 
-#include "quadopt/mapping/path/local_map.h"
 #include "quadopt/mapping/path/path.h"
 #include "quadopt/mapping/registration/location.h"
 
 namespace quadopt {
 
-// Until the path is done, a scan's pose is that of its sample at the middle of
-// its sweep, and so are its links.
-struct Tracking {
-  std::vector<PathScan> scans;
-  std::vector<PointLink> links;
-  std::vector<Place> places;  // Empty until tracking has finished.
-  std::vector<Rigid3> pose_from_samples;
-  std::vector<double> middles_of_sweeps;
+// The last few values of something.
+class Recent {
+ public:
+  explicit Recent(double at_first) : at_first_(at_first) {}
+
+  void Add(double value);
+  double Usual() const;
+
+ private:
+  double at_first_;
+  std::deque<double> values_;
 };
 
 class PointTracker {
  public:
-  PointTracker(double spacing, bool has_odometry)
-      : spacing_(spacing), has_odometry_(has_odometry), local_map_(spacing) {}
+  // Adds to a path that has its spacing, and outlives this.
+  PointTracker(bool has_odometry, Path* path)
+      : path_(*path),
+        first_(static_cast<int>(path->scans.size())),
+        has_odometry_(has_odometry),
+        local_map_(path->spacing) {}
 
   // Without odometry, only the first scan's pose is used.
   void Add(ScanSample sample, std::optional<double> time,
            const Rigid3& pose_from_sensor, const Rigid3& world_from_pose);
-  Tracking Finish() &&;
-
-  const Tracking& tracking() const { return tracking_; }
+  // Adds the places to the path, and tells which steps slipped.
+  void Finish();
 
  private:
   struct Guesses;
 
   Guesses GuessesFor(int scan) const;
-  bool IsAsUsual(const Alignment& alignment) const;
-  Candidates FindCandidates(const Submap& source, const Guesses& guesses) const;
-  std::optional<Alignment> Choose(const Submap& source, const Guesses& guesses,
-                                  const Candidates& candidates) const;
-  std::optional<Vector6d> VelocityTo(int scan,
-                                     const Rigid3& world_from_sample) const;
-  Alignment AlignDeskewed(int scan, Alignment alignment, ScanSample* sample);
-  void Register(int scan, ScanSample sample);
-  void AcceptStep(int scan, const Submap& source, const Guesses& guesses,
-                  const Alignment& alignment);
+  Submap WithoutWhatTravelsAlong(const Guesses& guesses, ScanSample* sample);
+  Location Find(const Submap& source, const Guesses& guesses) const;
+  Alignment AlignDeskewed(int scan, double seconds, const Alignment& alignment,
+                          ScanSample* sample);
+  void Register(int scan, double seconds, ScanSample sample);
+  void AddKeyframe(int scan, ScanSample sample);
   const Rigid3& PoseOf(int scan) const {
-    return tracking_.scans[scan].world_from_pose;
+    return path_.scans[scan].world_from_pose;
   }
 
-  const double spacing_;
+  Path& path_;
+  const int first_;
   const bool has_odometry_;
-  Tracking tracking_;
-  Rigid3 last_given_;  // The odometry's pose of the latest sample.
-  std::vector<std::optional<double>> times_;  // Of the sweeps' middles.
-  int last_ = -1;                             // The latest scan with points.
-  std::optional<Rigid3> last_step_;           // The one that led to it.
-  bool last_was_expected_ = false;  // It lay within a slip of its guess.
-  std::deque<Alignment> recent_;    // Of the last few scans.
   LocalMap local_map_;
+  // The latest scan with points: the time of its sweep's middle, its sample,
+  // the step that led to it, and its surfaces that travel with the sensor.
+  int last_ = -1;
+  double last_time_ = NAN;
+  Submap last_source_;
+  std::optional<Rigid3> last_step_;
+  double last_carried_ = 0;
+  // In spacings, how far the two guesses were off.
+  Recent odometry_misses_{1};
+  Recent motion_misses_{4};
+  Recent evidence_{HUGE_VAL};
 };
 
 }  // namespace quadopt

@@ -17,15 +17,17 @@ using PlaceSignature = Eigen::Matrix<float, 48, 1>;
 PlaceSignature SignatureOf(const Submap& submap);
 
 // What loops and joins are made between: a stored map's tiles, and then the
-// path's places. They move with the path, which must outlive this.
+// path's places, which this takes from it. They move with the path, which must
+// outlive this.
 class Sites {
  public:
-  Sites(std::vector<Place> tiles, std::vector<Place> places, Path* path)
+  Sites(std::vector<Place> tiles, Path* path)
       : path_(*path),
         first_place_(static_cast<int>(tiles.size())),
         sites_(std::move(tiles)),
         runs_(Mapped(path->scans, &PathScan::part)) {
-    AppendAll(&places, &sites_);
+    AppendAll(&path->places, &sites_);
+    path->places.clear();
     for (const Place& site : sites_)
       signatures_.push_back(SignatureOf(site.submap));
   }
@@ -54,20 +56,21 @@ class Sites {
     return signatures_[site];
   }
 
-  void AddLink(int source, int target, const Alignment& alignment) {
-    path_.links.push_back({ScanOf(target), ScanOf(source),
-                           ScanFromSite(target) * alignment.target_from_source,
-                           alignment.information});
-  }
-
-  // Targets and sources that were registered.
-  std::set<std::pair<int, int>> tied;
-
- private:
   Rigid3 ScanFromSite(int site) const {
     return {Eigen::Quaterniond::Identity(), sites_[site].origin};
   }
 
+  // Notes that the two were registered, and returns that as a link.
+  PointLink Tie(int source, int target, const Alignment& alignment) {
+    tied.insert({target, source});
+    return {ScanOf(target), ScanOf(source),
+            ScanFromSite(target) * alignment.target_from_source,
+            alignment.information};
+  }
+
+  std::set<std::pair<int, int>> tied;  // Targets and sources.
+
+ private:
   Path& path_;
   int first_place_;
   std::vector<Place> sites_;

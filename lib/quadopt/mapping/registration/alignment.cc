@@ -67,7 +67,6 @@ class Aligner {
       const Eigen::SelfAdjointEigenSolver<Matrix6d> modes(equations_.hessian);
       Vector6d step = Vector6d::Zero();
       held_.setZero();
-      least_ = modes.eigenvalues()[0];
       for (int k = 0; k < 6; ++k) {
         const double stiffness = modes.eigenvalues()[k];
         if (!(stiffness > kFreeShare * equations_.weight + 1)) continue;
@@ -89,10 +88,9 @@ class Aligner {
         std::max(there.matches / there.probes, back.matches / back.probes);
     const double conflicts = there.conflicts + back.conflicts;
     const double matches = there.matches + back.matches;
-    result.conflict = conflicts / (conflicts + matches + kProbesOfChance);
-    result.hold = least_ / there.probes;
-    result.score =
-        (matches - kCostOfAConflict * conflicts) / (there.probes + back.probes);
+    result.conflict = conflicts / (conflicts + matches + 1);
+    result.matched = there.matched + back.matched;
+    result.contradicted = there.contradicted + back.contradicted;
     const double variance = equations_.squares / (equations_.weight + 1) +
                             std::pow(0.01 * spacing_, 2);
     result.information = arcs_.asDiagonal() * held_ * arcs_.asDiagonal() *
@@ -105,6 +103,8 @@ class Aligner {
     double probes = 1;
     double matches = 0;
     double conflicts = 0;
+    double matched = 0;  // These two count surfaces.
+    double contradicted = 0;
   };
 
   PointEquations Linearize(const Rigid3& pose, float width) const {
@@ -158,9 +158,12 @@ class Aligner {
       ++tally.probes;
       if (gap && std::abs(gap->distance) < kMatchSpacings * spacing_) {
         // Any foliage lies on any other.
-        tally.matches += gap->surfel->kind == Surfel::kRough ? 0.5 : 1;
-      } else {
-        tally.conflicts += IsSeenThrough(other, probe);
+        const double share = gap->surfel->kind == Surfel::kRough ? 0.5 : 1;
+        tally.matches += share;
+        tally.matched += share * own.weights()[i];
+      } else if (IsSeenThrough(other, probe)) {
+        ++tally.conflicts;
+        tally.contradicted += own.weights()[i];
       }
     }
     return tally;
@@ -174,7 +177,6 @@ class Aligner {
   Vector6d arcs_;
   PointEquations equations_;
   Matrix6d held_ = Matrix6d::Zero();  // The Hessian without its free modes.
-  double least_ = 0;                  // The Hessian's least eigenvalue.
 };
 
 }  // namespace
@@ -191,6 +193,25 @@ Alignment Align(const Submap& source, const Submap& target, const Rigid3& guess,
     for (const float width : {0.4F, 0.2F}) aligner.Descend(width, 8, &pose);
   }
   return aligner.Assess(pose);
+}
+
+double Alignment::Evidence() const {
+  return matched - kCostOfAConflict * contradicted;
+}
+
+MotionTest::Verdict MotionTest::Of(const Surfel& surfel) const {
+  const auto spacing = static_cast<float>(before_.spacing());
+  const float radius = kSurfelSearchSpacings * spacing;
+  const Surfel moved = move_(surfel);
+  const Eigen::Vector3f shift = moved.position - surfel.position;
+  const float across = surfel.kind == Surfel::kRod
+                           ? shift.cross(surfel.direction).norm()
+                           : std::abs(shift.dot(surfel.direction));
+  if (across < radius) return kUnknown;
+  if (const auto gap = GapTo(before_, moved, radius, true))
+    return std::abs(gap->distance) < kMatchSpacings * spacing ? kMoved
+                                                              : kUnknown;
+  return GapTo(before_, surfel, radius, true) ? kAtRest : kUnknown;
 }
 
 double SpacingsApart(const Submap& source, const Rigid3& a, const Rigid3& b) {

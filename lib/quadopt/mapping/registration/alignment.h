@@ -16,10 +16,13 @@ struct Alignment {
   double overlap = 0;
   // Of the probes that the other could see, the share that it saw through.
   double conflict = 0;
-  // The share of the probes that hold the weakest direction.
-  double hold = 0;
-  // The overlap less a cost for the conflict, to choose between placements.
-  double score = -HUGE_VAL;
+  // The surfaces of both that lie on the other's, and that the other saw
+  // through. Each counts once, however large: see Submap::weights.
+  double matched = 0;
+  double contradicted = 0;
+
+  // For this placement against none, where nothing else is known.
+  double Evidence() const;
 };
 
 enum class Effort {
@@ -30,6 +33,23 @@ enum class Effort {
 
 Alignment Align(const Submap& source, const Submap& target, const Rigid3& guess,
                 Effort effort);
+
+// Tells whether a surfel stayed where it was in the sensor's frame, or moved as
+// a step of the sensor would have it. `before` outlives this.
+class MotionTest {
+ public:
+  // A wall along the way is consistent with both.
+  enum Verdict { kUnknown, kAtRest, kMoved };
+
+  MotionTest(const Submap& before, const Rigid3& before_from_now)
+      : before_(before), move_(before_from_now) {}
+
+  Verdict Of(const Surfel& surfel) const;
+
+ private:
+  const Submap& before_;
+  SurfelMover move_;
+};
 
 // How far a step of a pose moves a point at `reach` from it, at most.
 inline double DisplacementAt(double reach, const Vector6d& step) {

@@ -14,13 +14,8 @@ void KeepDistinct(const Submap& source, Candidates* candidates) {
     return SpacingsApart(source, a.target_from_source, b.target_from_source) <
            kDistinctSpacings;
   };
-  SortByFallingKey(&Alignment::score, candidates);
+  SortByFallingKey(&Alignment::Evidence, candidates);
   *candidates = WithoutRepeats(*candidates, is_same);
-}
-
-bool HasClearlyMoreConflict(const Alignment& a, const Alignment& b) {
-  return a.conflict >
-         kClearConflictFactor * b.conflict + kConflictOfAFlawlessFit;
 }
 
 }  // namespace
@@ -51,42 +46,52 @@ void AddSearch(const Submap& source, const Submap& target,
                candidates);
     // An upside-down room may be certain among the turns about one axis, so
     // stop early only where free space rules that out.
-    if (IsCertain(*candidates) &&
-        candidates->front().conflict < kConflictOfAFlawlessFit &&
-        !source.eyes().empty() && !target.eyes().empty())
+    if (Locate(*candidates).IsCertain() && !source.eyes().empty() &&
+        !target.eyes().empty())
       return;
   }
 }
 
-bool IsCredible(const Alignment& alignment) {
-  return alignment.overlap >= kLeastOverlap &&
-         alignment.conflict <= std::min(kMostConflict, kMostConflictForOverlap *
-                                                           alignment.overlap);
+double LikenessOf(const Alignment& candidate, const Candidates& candidates) {
+  double most = 0;
+  for (const Alignment& other : candidates) {
+    if (&other != &candidate) most = std::max(most, other.matched);
+  }
+  return most < candidate.matched ? most / candidate.matched : 1;
 }
 
-bool ConfirmsGuess(const Alignment& alignment) {
-  return alignment.overlap >= kLeastOverlapFromAGuess &&
-         !IsContradicted(alignment);
+double UnexpectedEvidence(const Alignment& alignment, double likeness) {
+  // About one probe, of a surface of the usual size.
+  constexpr double kLeastConflict = 0.01;
+  return alignment.Evidence() -
+         kCostOfAConflict * likeness * likeness *
+             std::log1p(alignment.contradicted / kLeastConflict);
 }
 
-bool IsContradicted(const Alignment& alignment) {
-  return alignment.conflict > kMostConflictFromAGuess;
-}
+bool Location::IsCredible() const { return evidence >= kLeastEvidence; }
 
-bool IsRivalOf(const Alignment& best, const Alignment& other) {
-  if (HasClearlyMoreConflict(other, best)) return false;
-  const bool is_cleaner = HasClearlyMoreConflict(best, other);
-  return other.score >=
-         (is_cleaner ? kCleanRivalScoreShare : kRivalScoreShare) * best.score;
-}
-
-bool IsCertain(const Candidates& candidates) {
-  return !candidates.empty() && IsCredible(candidates[0]) &&
-         candidates[0].hold >= kLeastHold &&
-         std::none_of(candidates.begin() + 1, candidates.end(),
-                      [&](const Alignment& other) {
-                        return IsRivalOf(candidates[0], other);
-                      });
+Location Locate(const Candidates& candidates,
+                const EvidenceFunction& evidence) {
+  if (candidates.empty()) return {};
+  const std::vector<double> each = Mapped(candidates, [&](const auto& one) {
+    return evidence ? evidence(one)
+                    : UnexpectedEvidence(one, LikenessOf(one, candidates));
+  });
+  const std::size_t best =
+      std::max_element(each.begin(), each.end()) - each.begin();
+  Location location = {candidates[best], each[best]};
+  Matrix6d& information = location.alignment.information;
+  for (std::size_t i = 0; i < candidates.size(); ++i) {
+    if (i == best) continue;
+    location.has_rival |= each[i] > kRivalShare * each[best];
+    // Adds odds · step · stepᵀ to the covariance.
+    const double odds = std::exp(each[i] - each[best]);
+    const Vector6d step = StepBetween(candidates[best].target_from_source,
+                                      candidates[i].target_from_source);
+    const Vector6d pull = information * step;
+    information -= odds / (1 + odds * step.dot(pull)) * pull * pull.transpose();
+  }
+  return location;
 }
 
 }  // namespace quadopt

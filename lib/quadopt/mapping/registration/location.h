@@ -1,14 +1,19 @@
 #pragma once
 
 // Where one submap lies in another, and whether that is beyond doubt.
+//
+// One number decides: the evidence for a placement. It is the surfaces that
+// match, less a cost for those that lie where the other's rays passed, plus the
+// log of how much more likely the placement was expected than any other.
 
+#include <functional>
 #include <vector>
 
 #include "quadopt/mapping/registration/alignment.h"
 
 namespace quadopt {
 
-// Placements that differ from each other, the best first.
+// Placements that differ from each other.
 using Candidates = std::vector<Alignment>;
 
 // Adds what each guess leads to.
@@ -22,19 +27,26 @@ void AddSearch(const Submap& source, const Submap& target,
                const Eigen::Quaterniond& expected, Search search,
                Candidates* candidates);
 
-// Whether the two submaps agree as two views of one place do.
-bool IsCredible(const Alignment& alignment);
-// The same for a placement that was expected.
-bool ConfirmsGuess(const Alignment& alignment);
+// How much of what a candidate matches another does too, from 0 to 1.
+double LikenessOf(const Alignment& candidate, const Candidates& candidates);
 
-// Whether so much lies in empty space that it cannot be right.
-bool IsContradicted(const Alignment& alignment);
+// Of a placement that nothing led to. Where places look alike, a few conflicts
+// are more likely another room's furniture than something that moved.
+double UnexpectedEvidence(const Alignment& alignment, double likeness);
 
-// Whether it explains the points about as well as the best.
-bool IsRivalOf(const Alignment& best, const Alignment& other);
+struct Location {
+  // Its information allows for the other candidates, by their odds.
+  Alignment alignment;
+  double evidence = -HUGE_VAL;
+  bool has_rival = false;
 
-// Whether the best needs no other evidence: it is credible, held in every
-// direction, and has no rival.
-bool IsCertain(const Candidates& candidates);
+  bool IsCredible() const;
+  bool IsCertain() const { return IsCredible() && !has_rival; }
+};
+
+// The candidate with the most evidence, by default as if none was expected.
+using EvidenceFunction = std::function<double(const Alignment&)>;
+Location Locate(const Candidates& candidates,
+                const EvidenceFunction& evidence = nullptr);
 
 }  // namespace quadopt

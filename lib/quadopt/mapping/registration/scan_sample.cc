@@ -21,6 +21,7 @@ std::optional<Vantage> CentreOnViewpoint(const ExtractionOptions& options,
   constexpr std::size_t kEnoughPoints = 60000;
   cloud->points = Subsample(cloud->points, kEnoughPoints);
   cloud->times = Subsample(cloud->times, kEnoughPoints);
+  cloud->intensities.clear();
   if (cloud->points.empty()) return std::nullopt;
   const Vantage vantage = VantageOf(*cloud, options);
   if (vantage.scale == 0) return std::nullopt;
@@ -116,16 +117,18 @@ RangeImage::RangeImage(const Points& points) : ranges_(Image::kPixels, 0) {
   std::vector<float> nearest(Image::kPixels, HUGE_VALF);
   for (const Eigen::Vector3d& point : points) {
     const Eigen::Vector3f ray = point.cast<float>();
+    const float sine = ray.normalized().z();
+    lowest_sine_ = std::min(lowest_sine_, sine);
+    highest_sine_ = std::max(highest_sine_, sine);
     const int pixel = Image::PixelOf(ray);
     if (pixel > 0) nearest[pixel] = std::min(nearest[pixel], ray.norm());
   }
-  for (int i = 0; i < Image::kPixels; ++i) {
-    if (nearest[i] == HUGE_VALF) continue;
-    ranges_[i] = nearest[i];
-    for (const int row : {i - kImageSide, i, i + kImageSide}) {
-      ranges_[i] = std::min(
-          {ranges_[i], nearest[row - 1], nearest[row], nearest[row + 1]});
-    }
+  for (int i = kImageSide + 1; i < Image::kPixels - kImageSide - 1; ++i) {
+    float least = HUGE_VALF;
+    for (const int row : {i - kImageSide, i, i + kImageSide})
+      least =
+          std::min({least, nearest[row - 1], nearest[row], nearest[row + 1]});
+    ranges_[i] = nearest[i] < HUGE_VALF ? least : 0;
   }
 }
 
@@ -137,6 +140,12 @@ bool RangeImage::SeesThrough(const Eigen::Vector3f& point, float margin) const {
   constexpr float kMarginForEachMetre = 0.03F;
   return NearestAround(point) >
          (1 + kMarginForEachMetre) * point.norm() + margin;
+}
+
+bool RangeImage::HadNoReturn(const Eigen::Vector3f& point) const {
+  const float sine = point.normalized().z();
+  return NearestAround(point) == 0 && sine > lowest_sine_ &&
+         sine < highest_sine_;
 }
 
 double SampleSpacing(Cloud cloud, const ExtractionOptions& options) {

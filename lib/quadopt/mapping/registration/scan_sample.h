@@ -26,11 +26,16 @@ class RangeImage {
   float NearestAround(const Eigen::Vector3f& point) const;
   // Whether all the rays around a point went on for `margin` beyond it.
   bool SeesThrough(const Eigen::Vector3f& point, float margin) const;
+  // Of a direction between the lowest and the highest ray: the sky, a dark
+  // surface, or a hole in a cloud that was thinned.
+  bool HadNoReturn(const Eigen::Vector3f& point) const;
 
  private:
   // On the faces of a cube, the least range of a pixel and its neighbours; 0
   // where it had no return.
   std::vector<float> ranges_;
+  float lowest_sine_ = 1;  // Of the rays' elevation.
+  float highest_sine_ = -1;
 };
 
 struct Surfel {

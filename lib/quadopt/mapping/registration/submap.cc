@@ -51,6 +51,42 @@ Surfels ProbesOf(const Surfels& surfels) {
   return Mapped(chosen, [&](const auto& one) { return surfels[one.second]; });
 }
 
+// A surface's size is told from every few probes: those in a flat one's plane,
+// or near any other.
+std::vector<float> WeightsOf(const Surfels& probes, float spacing) {
+  constexpr std::size_t kStride = 4;
+  const Eigen::Index count = probes.size() / kStride;
+  Eigen::Array<float, Eigen::Dynamic, 6> others(count, 6);
+  for (Eigen::Index i = 0; i < count; ++i) {
+    others.row(i) << probes[i].position.transpose() / spacing,
+        probes[i].direction.transpose();
+  }
+  Eigen::ArrayXf squares(count);
+  Eigen::ArrayXf heights(count);
+  Eigen::Index index = 0;
+  return Mapped(probes, [&](const Surfel& probe) {
+    const Eigen::Vector3f at = probe.position / spacing;
+    const Eigen::Vector3f& n = probe.direction;
+    const auto along = [&](int first) {
+      return n.x() * others.col(first) + n.y() * others.col(first + 1) +
+             n.z() * others.col(first + 2);
+    };
+    squares = (others.col(0) - at.x()).square() +
+              (others.col(1) - at.y()).square() +
+              (others.col(2) - at.z()).square();
+    // Each is negative for a probe on the same surface. A normal is good to
+    // about 0.06.
+    if (probe.kind == Surfel::kFlat) {
+      heights = ((along(0) - n.dot(at)).square() - 0.4F - 0.004F * squares)
+                    .max(0.9F - along(3));
+    } else {
+      heights = squares - 9;
+    }
+    const auto same = (heights < 0).count() - (index++ < count);
+    return 1 / (1 + static_cast<float>(kStride * same) + kProbesOfHalfASurface);
+  });
+}
+
 std::vector<Eye> EyesOf(const ScanSample& sample) {
   if (!sample.image) return {};
   return {{Rigid3(), sample.image}};
@@ -62,6 +98,7 @@ Submap::Submap(Surfels surfels, std::vector<Eye> eyes, double spacing,
                bool has_sides)
     : surfels_(std::move(surfels)),
       probes_(ProbesOf(surfels_)),
+      weights_(WeightsOf(probes_, static_cast<float>(spacing))),
       eyes_(std::move(eyes)),
       spacing_(spacing),
       has_sides_(has_sides) {

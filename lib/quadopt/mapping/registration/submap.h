@@ -25,6 +25,9 @@ class Submap {
   // A choice of the surfels, of which any first few are as good as the whole.
   // Rare normals are favoured, since the ground fits in every placement.
   const Surfels& probes() const { return probes_; }
+  // For each probe, its share of its surface. A floor then counts no more than
+  // a cabinet, which is what tells one room from the next.
+  const std::vector<float>& weights() const { return weights_; }
   const std::vector<Eye>& eyes() const { return eyes_; }
   double spacing() const { return spacing_; }
   // How far from the origin a probe usually lies.
@@ -41,6 +44,7 @@ class Submap {
  private:
   Surfels surfels_;
   Surfels probes_;
+  std::vector<float> weights_;
   std::vector<Eye> eyes_;
   double spacing_ = 1;
   double reach_ = 1;

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -74,6 +75,23 @@ BagEnd WalkMcap(const std::string& path, const BagVisitor& visitor);
 BagEnd WalkSqliteBag(const std::string& path, const BagVisitor& visitor);
 
 std::string ReadSqliteMessage(const std::string& path, std::uint64_t row);
+
+// A recorder that was killed can leave a database half written, with a journal
+// beside it. sqlite undoes that as it opens the file, so it gets a copy.
+class RepairedCopy {
+ public:
+  // Null if the database has no such journal.
+  static std::shared_ptr<const RepairedCopy> IfNeeded(const std::string& path);
+  RepairedCopy() = default;
+  RepairedCopy(const RepairedCopy&) = delete;
+  RepairedCopy& operator=(const RepairedCopy&) = delete;
+  ~RepairedCopy();
+
+  std::string path() const { return folder_ + "/copy.db3"; }
+
+ private:
+  std::string folder_;
+};
 
 // A bag that is split into several files of one folder.
 

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 #include <sqlite3.h>
 
+#include <cstdlib>
 #include <filesystem>
 #include <map>
 #include <memory>
@@ -141,6 +142,41 @@ SqliteHandlers VisitSqliteTopics(const std::string& path,
 }
 
 }  // namespace
+
+std::shared_ptr<const RepairedCopy> RepairedCopy::IfNeeded(
+    const std::string& path) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  if (fs::file_size(path + "-journal", error) == 0 || error) return nullptr;
+  auto copy = std::make_shared<RepairedCopy>();
+  try {
+    std::string folder = fs::temp_directory_path() / "quadopt-XXXXXX";
+    if (mkdtemp(folder.data()) == nullptr)
+      throw std::system_error(errno, std::generic_category());
+    copy->folder_ = folder;
+    for (const char* suffix : {"", "-journal"}) {
+      fs::copy_file(path + suffix, copy->path() + suffix);
+      fs::permissions(copy->path() + suffix, fs::perms::owner_write,
+                      fs::perm_options::add);
+    }
+  } catch (const std::system_error& failure) {
+    throw InputError(path, 0,
+                     "was left half written, and no copy to repair could be "
+                     "made in TMPDIR: " +
+                         failure.code().message());
+  }
+  sqlite3* database = nullptr;
+  sqlite3_open_v2(copy->path().c_str(), &database, SQLITE_OPEN_READWRITE,
+                  nullptr);
+  sqlite3_exec(database, "PRAGMA schema_version", nullptr, nullptr, nullptr);
+  sqlite3_close(database);
+  return copy;
+}
+
+RepairedCopy::~RepairedCopy() {
+  std::error_code error;
+  if (!folder_.empty()) std::filesystem::remove_all(folder_, error);
+}
 
 BagEnd WalkSqliteBag(const std::string& path, const BagVisitor& visitor) {
   const bool is_cut_off = LacksPages(path);

@@ -39,8 +39,8 @@ constexpr std::string_view kWarningCodes[] = {
     "kernels_applied",
     "kernels_switched_off",
     "kernels_unmatched",
-    "mass_rejection",
     "map_not_converged",
+    "mass_rejection",
     "messages_left_out",
     "mirror_image",
     "mount_assumed",
@@ -78,6 +78,7 @@ constexpr std::string_view kWarningCodes[] = {
     "unchecked_step",
     "unended_line",
     "unknown_tags",
+    "weak_frame",
     "weak_hold",
     "weak_pose",
 };

@@ -4,6 +4,7 @@
 
 #include "mapping/simulated_scans.h"
 #include "quadopt/base/input_error.h"
+#include "quadopt/mapping/stored_map.h"
 #include "support/diagnostics.h"
 
 namespace quadopt {
@@ -105,6 +106,62 @@ TEST(Mapper, FixesGiveTheFrameAndWrongOnesAreNamed) {
             .norm(),
         0.01);
   }
+}
+
+TEST(Mapper, FixesAlongAStreetDoNotRollIt) {
+  const ScanScene scene = SmallStreet(16, 2.5);
+  ScanSequence scans = ScansOf(scene);
+  Random random(2, 0);
+  for (PosedScan& scan : scans.scans) {
+    PosePrior& fix = scan.priors.emplace_back();
+    fix.position = ExpRotation({0, 0, 2.5}) * scan.world_from_pose.translation +
+                   random.Normal3(1);
+    fix.noise.sigma.translation = 1;
+  }
+  const MappedRun run({scans});
+  EXPECT_THAT(run.summary.diagnostics,
+              testing::ElementsAre(Code("weak_frame")));
+  EXPECT_LT(TiltOf(PoseIn(run.graph, 8), scene.world_from_sensor[8]), 3);
+}
+
+TEST(Mapper, HalvesOfASparselyScannedRoomAreJoined) {
+  ScanScene scene = RoomScene(20, 1);
+  scene.lidar.beams = 16;
+  ScanSequence first = ScansOf(scene);
+  ScanSequence second;
+  second.scans.assign(first.scans.begin() + 10, first.scans.end());
+  first.scans.resize(10);
+  const MappedRun run({first, second});
+  EXPECT_EQ(run.summary.parts, 1);
+  EXPECT_LT(run.ErrorFrom(scene.world_from_sensor), 0.01);
+}
+
+TEST(Mapper, AStoredMapLeavesOutWhatLiesInAFrameOfItsOwn) {
+  const ScanSequence room = WithoutPoses(ScansOf(SmallRoom(6)));
+  const MappedRun two({room, WithoutPoses(ScansOf(SmallStreet(3, 2.5)))});
+  ASSERT_EQ(two.summary.parts, 2);
+  EXPECT_EQ(StoredMap(two.graph).graph().landmarks.size(),
+            LandmarksOfMainPart(two.graph, two.summary).landmarks.size());
+}
+
+TEST(Mapper, AScanThatCanSlideAlongAStoredMapIsNotPlaced) {
+  ScanScene hall = SmallRoom(2);
+  hall.surfaces.clear();
+  hall.world_from_sensor.clear();
+  // Ledges along its walls match anywhere.
+  AddBox({-500, -3, 0}, {500, 4, 3}, &hall);
+  AddBox({-500, -3, 0}, {500, -2.2, 0.8}, &hall);
+  AddBox({-500, 3.4, 2}, {500, 4, 3}, &hall);
+  AddBox({-500, 2.5, 0}, {500, 4, 0.4}, &hall);
+  for (int i = 0; i < 8; ++i)
+    hall.world_from_sensor.push_back({{1, 0, 0, 0}, {0.5 * i, 0, 1.4}});
+  ScanSequence scans = ScansOf(hall);
+  const MappedRun stored({scans});
+  scans.scans.resize(1);
+  Graph graph;
+  EXPECT_THAT(MapRecordings({}, {WithoutPoses(scans)}, &stored.graph, &graph)
+                  .diagnostics,
+              testing::Contains(Code("separate_part")));
 }
 
 TEST(Mapper, FlatOdometryKeepsAFloorFlatButNotARamp) {

@@ -118,8 +118,10 @@ class PriorTableReader {
     const double time = TimeOfRow(columns);
     ++rows_;
     const double unit = columns.geodetic ? 1 : columns.named.metres_per_unit;
-    if (const auto place = Cells(columns.geodetic ? columns.geodetic
-                                                  : columns.named.position)) {
+    const auto place =
+        Cells(columns.geodetic ? columns.geodetic : columns.named.position);
+    // Receivers write 0, 0 until they have found their place.
+    if (place && !(columns.geodetic && place->head<2>().isZero(0))) {
       const Eigen::Vector3d sigma =
           unit * Cells(columns.sigmas)
                      .value_or(Eigen::Vector3d::Constant(

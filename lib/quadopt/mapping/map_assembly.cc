@@ -167,13 +167,14 @@ void GiveFrame(const Path& path, const std::vector<ScanSource>& sources,
     return path.scans[prior.pose].part == first;
   };
   const std::vector<PosePrior> given = Filtered(path.priors, of_main_part);
-  if (HasPositionPrior(given)) {
+  const bool is_held = HasPositionPrior(Filtered(graph->priors, of_main_part));
+  if (is_held && HasPositionPrior(given)) {
     for (const ScanSource& source : sources) {
       if (!summary->origin) summary->origin = source.sequence->origin;
     }
     summary->frame =
         summary->origin ? MapFrame::kEastNorthUp : MapFrame::kPriors;
-  } else if (!given.empty()) {
+  } else if (is_held && !given.empty()) {
     summary->frame = MapFrame::kLevel;
   } else {
     graph->poses[first].fixed = true;

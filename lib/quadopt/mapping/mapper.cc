@@ -86,6 +86,7 @@ class Mapper::State {
     std::vector<Id> rejected_priors;
     for (auto& [number, part] : parts) {
       AssumeSteadyMotion(path_, options_.association, &part);
+      LayOnFixes(&part, &path_);
       LevelByGravity(&part, &path_);
       for (const Id scan : SolvePart(&part, &path_))
         rejected_priors.push_back(scan);
@@ -99,6 +100,7 @@ class Mapper::State {
     summary.odometry_faults = faults_;
     summary.priors = static_cast<int>(path_.priors.size());
     WarnOfPath(path_, *graph, &summary);
+    for (const auto& [number, part] : parts) WarnOfFrame(part, &summary);
     WarnOfPriors(priors_.size() > path_.priors.size(), rejected_priors,
                  &summary);
     return summary;

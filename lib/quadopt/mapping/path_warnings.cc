@@ -7,6 +7,7 @@
 
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/words.h"
+#include "quadopt/mapping/path/thresholds.h"
 #include "quadopt/mapping/registration/alignment.h"
 
 namespace quadopt {
@@ -169,6 +170,26 @@ void WarnOfPath(const Path& path, const Graph& graph, MappingSummary* summary) {
   warner.WarnOfParts();
   warner.WarnOfWeakHold();
   warner.WarnOfStrain(graph);
+}
+
+void WarnOfFrame(const PathPart& part, MappingSummary* summary) {
+  if (part.turn_sigma <= kLargestTurnSigma) return;
+  const std::vector<Id> scans(part.scans.begin(), part.scans.end());
+  summary->diagnostics.push_back(
+      {"weak_frame",
+       fmt::format(
+           "the fixes are too few or too nearly in line to say how {} are "
+           "turned in the world{}, so the heading may be off{}",
+           NameIds("scan", scans),
+           part.turn_sigma < 1 ? fmt::format(", to better than {:.0f}°",
+                                             part.turn_sigma * 180 / M_PI)
+                               : "",
+           part.is_level_assumed ? "; z of the odometry, or of the first scan, "
+                                   "is taken to be up; "
+                                   "give gravity if it is not"
+                                 : ""),
+       {},
+       scans});
 }
 
 void WarnOfPriors(bool were_unused, std::vector<Id> rejected,

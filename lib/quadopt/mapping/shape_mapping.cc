@@ -264,7 +264,8 @@ MappedShapes MapShapes(const MappingOptions& options,
         {"no_landmarks",
          fmt::format("no shape was seen from {} scans, so the graph holds the "
                      "poses alone; check that the poses are world-from-sensor "
-                     "and in the clouds' unit, or lower `min_views`",
+                     "and in the clouds' unit, and what `min_range` and "
+                     "`max_range` leave, or lower `min_views`",
                      min_scans)});
   }
   summary.scans = FitsOf(map, ties);

@@ -3,6 +3,7 @@
 #include <map>
 #include <set>
 
+#include "quadopt/base/containers/disjoint_sets.h"
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/clouds/cell_index.h"
@@ -101,6 +102,36 @@ Graph LandmarksAlone(const Graph& graph) {
   return alone;
 }
 
+// The landmarks of the parts that could not be tied to the one that is held,
+// and so lie in frames of their own.
+std::set<Id> LandmarksAdrift(const Graph& graph) {
+  const IdIndex poses(graph.poses);
+  const IdIndex landmarks(graph.landmarks);
+  const int world = static_cast<int>(graph.poses.size());
+  DisjointSets parts(world + 1);
+  for (const Odometry& edge : graph.odometry)
+    parts.Join(poses[edge.from], poses[edge.to]);
+  for (const Pose& pose : graph.poses) {
+    if (pose.fixed) parts.Join(poses[pose.id], world);
+  }
+  for (const PosePrior& prior : graph.priors) {
+    if (prior.position) parts.Join(poses[prior.pose], world);
+  }
+  std::set<Id> adrift;
+  for (const Observation& view : graph.observations) {
+    adrift.insert(view.landmark);
+    if (graph.landmarks[landmarks[view.landmark]].fixed)
+      parts.Join(poses[view.pose], world);
+  }
+  const std::size_t observed = adrift.size();
+  for (const Observation& view : graph.observations) {
+    if (parts.Find(poses[view.pose]) == parts.Find(world))
+      adrift.erase(view.landmark);
+  }
+  // A graph that nothing holds is in its own frame as a whole.
+  return adrift.size() == observed ? std::set<Id>() : adrift;
+}
+
 }  // namespace
 
 Graph LandmarksOfMainPart(const Graph& graph, const MappingSummary& summary) {
@@ -118,9 +149,10 @@ Graph LandmarksOfMainPart(const Graph& graph, const MappingSummary& summary) {
 StoredMap::StoredMap(const Graph& graph) {
   const std::vector<std::optional<Shape>> shapes = LandmarkShapes(graph);
   Graph alone = LandmarksAlone(graph);
+  const std::set<Id> adrift = LandmarksAdrift(graph);
   bool has_extents = false;
   for (std::size_t i = 0; i < shapes.size(); ++i) {
-    if (!shapes[i]) continue;
+    if (!shapes[i] || adrift.count(graph.landmarks[i].id) > 0) continue;
     Landmark& landmark =
         graph_.landmarks.emplace_back(std::move(alone.landmarks[i]));
     landmark.fixed = true;

@@ -77,6 +77,15 @@ TEST_F(BagPriors, FixesAreEastNorthUpFromTheFirstValidOne) {
               1e-9);
 }
 
+TEST_F(BagPriors, AReceiverWithNoFixIsNamed) {
+  MessageWriter message(Wire::kRos1);
+  message.Header(kDriveStart, "gps").Put(std::int8_t{-1}).Put(std::uint16_t{1});
+  bag_.Add("/fix", "sensor_msgs", "NavSatFix", kDriveStart,
+           message.Zeros(12).Put(std::uint8_t{0}).bytes());
+  EXPECT_THAT(Open().diagnostics,
+              ElementsAre(Code("priors_unused", Says("/fix"))));
+}
+
 ScanSequence WithTable(const std::string& text) {
   ScanSequence sequence;
   for (const double time : {10.0, 11.0, 12.0})
@@ -89,7 +98,7 @@ ScanSequence WithTable(const std::string& text) {
 
 TEST(PriorTable, ColumnsGoByTheirNamesHoweverItWasSaved) {
   for (const char* text :
-       {"time,lat,lon,alt\n10,0,30,5\n12,0.0001,30,5\n",
+       {"time,lat,lon,alt\n9,0,0,0\n10,0,30,5\n12,0.0001,30,5\n",
         "Drive 3\r\n\r\nAltitude;Longitude;Latitude;Time\r\n5;30;0;10\r\n;;;"
         "\r\n5;30;0,0001;12\r\n",
         "lat\tlon\talt\n0\t30\t5\nnan\tnan\tnan\n0.0001\t30\t5\n"}) {

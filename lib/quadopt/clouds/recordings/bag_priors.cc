@@ -78,12 +78,12 @@ class PriorFinder {
 
   // Unasked, the topic whose name begins most like the clouds'. Empty for none.
   std::string Choose(TopicKind kind, const char* option,
-                     const std::string& requested) const {
+                     const std::string& requested) {
     if (requested == "none") return "";
     std::string best;
     std::ptrdiff_t longest = 0;
     for (const auto& [name, topic] : index_.topics) {
-      if (topic.kind != kind || topic.readings.empty() ||
+      if (topic.kind != kind ||
           (requested.empty() ? IsOfAnotherRobot(index_, name, cloud_topic_)
                              : name != FullTopicName(requested)))
         continue;
@@ -92,9 +92,16 @@ class PriorFinder {
                         cloud_topic_.end())
               .first -
           name.begin();
-      if (shared <= longest) continue;
-      longest = shared;
+      const std::ptrdiff_t merit = topic.readings.empty() ? 1 : 1 + shared;
+      if (merit <= longest) continue;
+      longest = merit;
       best = name;
+    }
+    if (!best.empty() && index_.topics.at(best).readings.empty()) {
+      Warn("priors_unused",
+           "no message of {} has a whole and valid reading, so it is not used",
+           best);
+      return "";
     }
     if (!best.empty() || requested.empty()) return best;
     throw InputError(

@@ -25,7 +25,17 @@ struct Join {
 class PartJoiner {
  public:
   PartJoiner(const std::function<void(int, int)>& progress, Sites* sites)
-      : progress_(progress), sites_(*sites), path_(sites->path()) {}
+      : progress_(progress), sites_(*sites), path_(sites->path()) {
+    std::vector<double> all;
+    for (const PathScan& scan : path_.scans) {
+      if (scan.tie == Tie::kRegistered) all.push_back(scan.contradicted);
+    }
+    usually_contradicted_ = Median(std::move(all));
+    // A stored map's outlines reach a little into space that is empty.
+    constexpr double kContradictedOfOutlines = 0.04;
+    if (sites_.first_place() > 0)
+      usually_contradicted_ += kContradictedOfOutlines;
+  }
 
   // The surer joins come first, since each tells against wrong ones after it.
   void Run() {
@@ -71,7 +81,8 @@ class PartJoiner {
           (source != join.source || nearest.second != join.target))
         pairs.emplace_back(source, nearest.second);
     }
-    double sum = UnexpectedEvidence(join.alignment, join.likeness);
+    double sum = UnexpectedEvidence(join.alignment, join.likeness,
+                                    usually_contradicted_);
     for (const auto& [source, target] : Subsample(pairs, kEnoughSites)) {
       Candidates there;
       AddGuesses(
@@ -149,7 +160,8 @@ class PartJoiner {
                      LikenessOf(candidate, candidates),
                      sites_.PoseOf(target) * candidate.target_from_source *
                          Inverse(sites_.PoseOf(source))};
-        if (UnexpectedEvidence(candidate, join.likeness) <
+        if (UnexpectedEvidence(candidate, join.likeness,
+                               usually_contradicted_) <
             kRivalShare * kLeastEvidence)
           continue;
         const auto known = std::find_if(
@@ -176,7 +188,14 @@ class PartJoiner {
     if (joins.empty() || joins[0].evidence < least_evidence) return false;
     const Join& best = joins[0];
     const int other = sites_.PartOf(best.target);
-    if (std::any_of(joins.begin() + 1, joins.end(), [&](const Join& join) {
+    // Where it can slide, it has rivals all along the way.
+    const bool can_slide =
+        CovarianceOf(best.alignment.information, path_.reach)
+            .diagonal()
+            .head<3>()
+            .maxCoeff() > std::pow(kDistinctSpacings * path_.spacing, 2);
+    if (can_slide ||
+        std::any_of(joins.begin() + 1, joins.end(), [&](const Join& join) {
           return sites_.PartOf(join.target) == other &&
                  join.evidence > kRivalShare * best.evidence;
         })) {
@@ -202,6 +221,7 @@ class PartJoiner {
   const std::function<void(int, int)>& progress_;
   Sites& sites_;
   Path& path_;
+  double usually_contradicted_;
   std::map<std::pair<int, int>, Candidates> searched_;
 };
 

@@ -1,5 +1,6 @@
 #include "quadopt/mapping/path/parts.h"
 
+#include <Eigen/Eigenvalues>
 #include <algorithm>
 
 #include "quadopt/base/containers/lists.h"
@@ -57,6 +58,16 @@ Summary SolvePoseGraph(RobustLoss robust, Graph* graph) {
   options.threads = 1;
   options.explain_fit = false;
   return Optimize(options, graph);
+}
+
+// About the axis that is known least.
+double TurnSigmaOf(const Uncertainty& uncertainty) {
+  if (!uncertainty.free.empty() || uncertainty.covariance.empty())
+    return HUGE_VAL;
+  return std::sqrt(
+      Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>(
+          FromUpperTriangle(uncertainty.covariance).bottomRightCorner(3, 3))
+          .eigenvalues()[2]);
 }
 
 void TakePoses(const Graph& graph, const PathPart& part, Path* path) {
@@ -154,6 +165,50 @@ std::vector<Id> SolvePart(PathPart* part, Path* path) {
     ties.priors.erase(ties.priors.begin() + *index);
   }
   return scans;
+}
+
+void LayOnFixes(PathPart* part, Path* path) {
+  std::vector<PosePrior>& priors = part->ties.priors;
+  if (!HasPositionPrior(priors) ||
+      path->scans[part->scans[0]].part == Path::kStoredMap)
+    return;
+  const auto pose_of = [&](Id pose) -> Rigid3& {
+    return path->scans[part->scans[pose]].world_from_pose;
+  };
+  // The part as one rigid body, with all its priors.
+  Graph body;
+  body.poses.emplace_back().world_from_pose = pose_of(0);
+  const auto add_to_body = [&](PosePrior prior) {
+    prior.pose_from_sensor = Inverse(pose_of(0)) * pose_of(prior.pose) *
+                             prior.pose_from_sensor.value_or(Rigid3());
+    prior.pose = 0;
+    body.priors.push_back(std::move(prior));
+  };
+  for (const PosePrior& prior : priors) add_to_body(prior);
+  Options options;
+  options.threads = 1;
+  options.explain_fit = false;
+  options.covariance = true;
+  Optimize(options, &body);
+  part->turn_sigma = TurnSigmaOf(body.poses[0].uncertainty);
+  // Fixes along a street leave the roll open.
+  if (part->turn_sigma > kLargestTurnSigma &&
+      std::all_of(priors.begin(), priors.end(), [](const PosePrior& prior) {
+        return !prior.world_direction && !prior.quaternion;
+      })) {
+    PosePrior& level = priors.emplace_back();
+    level.world_direction = Eigen::Vector3d::UnitZ();
+    level.measured_direction =
+        pose_of(0).rotation.conjugate() * Eigen::Vector3d::UnitZ();
+    level.noise.sigma.rotation = kLargestTurnSigma;
+    add_to_body(level);
+    part->is_level_assumed = true;
+    Optimize(options, &body);
+  }
+  const Rigid3 move =
+      body.poses[0].world_from_pose.value_or(Rigid3()) * Inverse(pose_of(0));
+  for (Id i = 0; i < static_cast<Id>(part->scans.size()); ++i)
+    pose_of(i) = Normalized(move * pose_of(i));
 }
 
 void LevelByGravity(PathPart* part, Path* path) {

@@ -13,6 +13,10 @@ namespace quadopt {
 struct PathPart {
   std::vector<int> scans;  // Their numbers on the path.
   PoseTies ties;           // These count them from 0.
+  // Of its attitude in the frame of its fixes, about the axis that is known
+  // least.
+  double turn_sigma = 0;
+  bool is_level_assumed = false;
 };
 
 // By their numbers. The odometry's noise comes from how far its steps lie from
@@ -29,6 +33,10 @@ void AssumeSteadyMotion(const Path& path, const AssociationOptions& options,
 // closures and priors that the solver rejects. Returns the scans of such
 // priors.
 std::vector<Id> SolvePart(PathPart* part, Path* path);
+
+// Where positions are measured, moves the part onto them as one body. If they
+// leave its attitude open and no gravity is measured, z is taken to be up.
+void LayOnFixes(PathPart* part, Path* path);
 
 // Where gravity is measured and no position is, turns the part level, and
 // leaves its first pose free to tilt.

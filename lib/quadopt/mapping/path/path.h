@@ -24,6 +24,7 @@ struct PathScan {
   // With the scans before it: see Alignment.
   double overlap = 0;
   double conflict = 0;
+  double contradicted = 0;
   double miss = 0;  // Spacings from where its odometry has it.
   // Of the sensor during the sweep, in its own frame, per second.
   Vector6d velocity = Vector6d::Zero();

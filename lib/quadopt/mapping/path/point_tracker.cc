@@ -232,6 +232,7 @@ void PointTracker::Register(int scan, double seconds, ScanSample sample) {
       location.has_rival && !has_odometry_ ? Tie::kGuessed : Tie::kRegistered;
   state.overlap = found.overlap;
   state.conflict = found.conflict;
+  state.contradicted = found.contradicted;
   if (guesses.by_odometry)
     odometry_misses_.Add(state.miss = miss_of(*guesses.by_odometry));
   motion_misses_.Add(miss_of(guesses.by_motion));

@@ -25,6 +25,9 @@ inline constexpr double kDriftInSigmas = 3;
 // Shapes close a loop by themselves if it is off by less than these spacings.
 inline constexpr double kSpacingsOfAClosedLoop = 0.1;
 
+// In radians. Priors that give a map's attitude no better leave it open.
+inline constexpr double kLargestTurnSigma = 0.05;
+
 // Beyond this chi2 for each degree of freedom a measurement is in the tail, and
 // its variance is raised until it is there.
 inline constexpr double kTailChi2 = 4;

@@ -60,12 +60,14 @@ double LikenessOf(const Alignment& candidate, const Candidates& candidates) {
   return most < candidate.matched ? most / candidate.matched : 1;
 }
 
-double UnexpectedEvidence(const Alignment& alignment, double likeness) {
+double UnexpectedEvidence(const Alignment& alignment, double likeness,
+                          double usually_contradicted) {
   // About one probe, of a surface of the usual size.
   constexpr double kLeastConflict = 0.01;
   return alignment.Evidence() -
          kCostOfAConflict * likeness * likeness *
-             std::log1p(alignment.contradicted / kLeastConflict);
+             std::log1p(alignment.contradicted /
+                        (kLeastConflict + usually_contradicted));
 }
 
 bool Location::IsCredible() const { return evidence >= kLeastEvidence; }

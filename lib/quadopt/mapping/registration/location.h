@@ -31,8 +31,10 @@ void AddSearch(const Submap& source, const Submap& target,
 double LikenessOf(const Alignment& candidate, const Candidates& candidates);
 
 // Of a placement that nothing led to. Where places look alike, a few conflicts
-// are more likely another room's furniture than something that moved.
-double UnexpectedEvidence(const Alignment& alignment, double likeness);
+// are more likely another room's furniture than something that moved, unless
+// right placements have as many: sparse rays slip past edges.
+double UnexpectedEvidence(const Alignment& alignment, double likeness,
+                          double usually_contradicted = 0);
 
 struct Location {
   // Its information allows for the other candidates, by their odds.

@@ -92,7 +92,12 @@ class PartJoiner {
       sum += there[0].Evidence() * static_cast<double>(pairs.size()) /
              static_cast<double>(std::min(pairs.size(), kEnoughSites));
     }
-    return sum;
+    // A building fits itself upside down more often than a scanner is turned
+    // so, and what is alike in it then speaks at every site.
+    const bool is_overturned =
+        !sites_.IsTile(join.target) &&
+        join.alignment.target_from_source.rotation.matrix()(2, 2) < 0;
+    return sum - is_overturned * kLeastEvidence * (1 + pairs.size());
   }
 
   bool AreAlike(const Join& a, const Join& b) const {
@@ -156,10 +161,13 @@ class PartJoiner {
     for (const auto& [source, target] : PairsToTry(part)) {
       const Candidates& candidates = Searched(source, target);
       for (const Alignment& candidate : candidates) {
-        Join join = {source, target, candidate,
-                     LikenessOf(candidate, candidates),
-                     sites_.PoseOf(target) * candidate.target_from_source *
-                         Inverse(sites_.PoseOf(source))};
+        // The search saw two sites, and a like place may lie at any other. So
+        // unusual conflicts count in full, unless the target is a whole map.
+        Join join = {
+            source, target, candidate,
+            sites_.IsTile(target) ? LikenessOf(candidate, candidates) : 1,
+            sites_.PoseOf(target) * candidate.target_from_source *
+                Inverse(sites_.PoseOf(source))};
         if (UnexpectedEvidence(candidate, join.likeness,
                                usually_contradicted_) <
             kRivalShare * kLeastEvidence)

@@ -145,8 +145,9 @@ Location PointTracker::Find(const Submap& source,
       gain = std::max(gain, GainNear(source, *guesses.by_odometry,
                                      odometry_misses_.Usual(), at));
     }
-    return std::max(one.Evidence() + gain,
-                    UnexpectedEvidence(one, LikenessOf(one, candidates)));
+    return gain > 0 ? one.Evidence() + gain
+                    : UnexpectedEvidence(one, LikenessOf(one, candidates),
+                                         contradicted_.Usual());
   };
   const Rigid3 expected = guesses.by_odometry.value_or(guesses.by_motion);
   const double usual_miss =
@@ -232,7 +233,7 @@ void PointTracker::Register(int scan, double seconds, ScanSample sample) {
       location.has_rival && !has_odometry_ ? Tie::kGuessed : Tie::kRegistered;
   state.overlap = found.overlap;
   state.conflict = found.conflict;
-  state.contradicted = found.contradicted;
+  contradicted_.Add(state.contradicted = found.contradicted);
   if (guesses.by_odometry)
     odometry_misses_.Add(state.miss = miss_of(*guesses.by_odometry));
   motion_misses_.Add(miss_of(guesses.by_motion));

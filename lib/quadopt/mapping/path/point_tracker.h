@@ -68,6 +68,7 @@ class PointTracker {
   // In spacings, how far the two guesses were off.
   Recent odometry_misses_{1};
   Recent motion_misses_{4};
+  Recent contradicted_{1};
   Recent evidence_{HUGE_VAL};
 };
 

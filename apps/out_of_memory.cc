@@ -108,10 +108,9 @@ void ExitOutOfMemory() {
 
 // OpenBLAS maps its buffers itself, some of them before main, and asks again
 // for ever if it is refused. The C library's own calls do not come here.
-extern "C" void* mmap(void* address, size_t bytes, int protection, int flags,
-                      int file, off_t offset) noexcept {
-  const auto mapped =
-      syscall(SYS_mmap, address, bytes, protection, flags, file, offset);
+extern "C" void* mmap(void* addr, size_t len, int prot, int flags, int fd,
+                      off_t offset) noexcept {
+  const auto mapped = syscall(SYS_mmap, addr, len, prot, flags, fd, offset);
   if (mapped == -1 && errno == ENOMEM) quadopt::ExitOutOfMemory();
   return reinterpret_cast<void*>(mapped);  // NOLINT(performance-no-int-to-ptr)
 }

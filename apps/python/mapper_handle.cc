@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "flag_spelling.h"
+#include "python_factor.h"
 #include "quadopt/mapping/rounded_graph.h"
 
 namespace quadopt {
@@ -18,12 +19,6 @@ std::vector<Value> ValuesIn(const py::buffer& array) {
                 values.size() * sizeof(Value));
   }
   return values;
-}
-
-template <typename Value>
-py::bytearray BytesOf(const std::vector<Value>& values) {
-  return {reinterpret_cast<const char*>(values.data()),
-          values.size() * sizeof(Value)};
 }
 
 std::optional<Rigid3> OnlyPoseOf(const GraphHandle& handle) {
@@ -63,7 +58,7 @@ py::bytearray MapperHandle::AddScan(const py::buffer& points,
     WriteMatrix(mapper_.AddScan(std::move(cloud), OnlyPoseOf(odometry), time),
                 matrix.data());
   }
-  return BytesOf(matrix);
+  return AsBytes(matrix);
 }
 
 void MapperHandle::AddPriors(const GraphHandle& priors) {
@@ -82,8 +77,8 @@ py::tuple MapperHandle::Finish(bool with_cloud) {
   SpellFlags(&summary.diagnostics);
   const std::string report = MappingReportJson(summary, file.graph);
   return py::make_tuple(GraphHandle(std::move(file)), report,
-                        BytesOf(cloud.points), BytesOf(cloud.landmarks),
-                        BytesOf(cloud.intensities));
+                        AsBytes(cloud.points), AsBytes(cloud.landmarks),
+                        AsBytes(cloud.intensities));
 }
 
 }  // namespace quadopt

@@ -50,11 +50,6 @@ void WriteMatrix(const Rigid3& transform, double* matrix) {
       transform.translation, 0, 0, 0, 1;
 }
 
-pybind11::bytearray AsBytes(const std::vector<double>& numbers) {
-  return {reinterpret_cast<const char*>(numbers.data()),
-          numbers.size() * sizeof(double)};
-}
-
 // The last copy of a graph may go while the interpreter's lock is released.
 PythonFactorError::~PythonFactorError() {
   const PyGILState_STATE state = PyGILState_Ensure();

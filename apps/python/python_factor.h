@@ -10,7 +10,11 @@ namespace quadopt {
 
 // As 4 x 4, row by row.
 void WriteMatrix(const Rigid3& transform, double* matrix);
-pybind11::bytearray AsBytes(const std::vector<double>& numbers);
+template <typename Value>
+pybind11::bytearray AsBytes(const std::vector<Value>& values) {
+  return {reinterpret_cast<const char*>(values.data()),
+          values.size() * sizeof(Value)};
+}
 
 // A factor whose error is a Python function, differentiated by central
 // differences. The function takes the values at which to evaluate, as bytes,

@@ -70,6 +70,14 @@ double TurnSigmaOf(const Uncertainty& uncertainty) {
           .eigenvalues()[2]);
 }
 
+// As one body.
+void MovePart(const Rigid3& move, const PathPart& part, Path* path) {
+  for (const int scan : part.scans) {
+    Rigid3& pose = path->scans[scan].world_from_pose;
+    pose = Normalized(move * pose);
+  }
+}
+
 void TakePoses(const Graph& graph, const PathPart& part, Path* path) {
   for (const Pose& pose : graph.poses) {
     path->scans[part.scans[pose.id]].world_from_pose =
@@ -172,7 +180,7 @@ void LayOnFixes(PathPart* part, Path* path) {
   if (!HasPositionPrior(priors) ||
       path->scans[part->scans[0]].part == Path::kStoredMap)
     return;
-  const auto pose_of = [&](Id pose) -> Rigid3& {
+  const auto pose_of = [&](Id pose) -> const Rigid3& {
     return path->scans[part->scans[pose]].world_from_pose;
   };
   // The part as one rigid body, with all its priors.
@@ -207,14 +215,13 @@ void LayOnFixes(PathPart* part, Path* path) {
   }
   const Rigid3 move =
       body.poses[0].world_from_pose.value_or(Rigid3()) * Inverse(pose_of(0));
-  for (Id i = 0; i < static_cast<Id>(part->scans.size()); ++i)
-    pose_of(i) = Normalized(move * pose_of(i));
+  MovePart(move, *part, path);
 }
 
 void LevelByGravity(PathPart* part, Path* path) {
   std::vector<PosePrior>& priors = part->ties.priors;
   if (priors.empty() || HasPositionPrior(priors)) return;
-  const auto pose_of = [&](Id pose) -> Rigid3& {
+  const auto pose_of = [&](Id pose) -> const Rigid3& {
     return path->scans[part->scans[pose]].world_from_pose;
   };
   Eigen::Vector3d seen = Eigen::Vector3d::Zero();
@@ -232,8 +239,7 @@ void LevelByGravity(PathPart* part, Path* path) {
                              (across.isZero(0) ? Eigen::Vector3d::UnitX()
                                                : across.normalized().eval()))};
   turn.translation = pivot - turn.rotation * pivot;
-  for (Id i = 0; i < static_cast<Id>(part->scans.size()); ++i)
-    pose_of(i) = Normalized(turn * pose_of(i));
+  MovePart(turn, *part, path);
 
   // Holds what the priors leave open: the place, and with gravity the heading.
   constexpr double kHeld = 1e8;

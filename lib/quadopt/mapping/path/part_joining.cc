@@ -84,32 +84,28 @@ class PartJoiner {
     double sum = UnexpectedEvidence(join.alignment, join.likeness,
                                     usually_contradicted_);
     for (const auto& [source, target] : Subsample(pairs, kEnoughSites)) {
-      Candidates there;
-      AddGuesses(
-          sites_.SubmapOf(source), sites_.SubmapOf(target),
-          {Inverse(sites_.PoseOf(target)) * join.move * sites_.PoseOf(source)},
-          &there);
-      sum += there[0].Evidence() * static_cast<double>(pairs.size()) /
+      sum += Follow(join, source, target).Evidence() *
+             static_cast<double>(pairs.size()) /
              static_cast<double>(std::min(pairs.size(), kEnoughSites));
     }
-    // A building fits itself upside down more often than a scanner is turned
-    // so, and what is alike in it then speaks at every site.
-    const bool is_overturned =
-        !sites_.IsTile(join.target) &&
-        join.alignment.target_from_source.rotation.matrix()(2, 2) < 0;
-    return sum - is_overturned * kLeastEvidence * (1 + pairs.size());
+    return sum;
   }
 
-  bool AreAlike(const Join& a, const Join& b) const {
-    // Of the way between two sites, how far either part may have drifted.
-    constexpr double kDriftShare = 0.1;
-    const Rigid3 here = sites_.PoseOf(b.source);
-    const double apart =
-        (sites_.PoseOf(a.source).translation - here.translation).norm();
+  // Where a join leads one site on another, since either part may have drifted.
+  Alignment Follow(const Join& join, int source, int target) const {
+    Candidates there;
+    AddGuesses(
+        sites_.SubmapOf(source), sites_.SubmapOf(target),
+        {Inverse(sites_.PoseOf(target)) * join.move * sites_.PoseOf(source)},
+        &there);
+    return there[0];
+  }
+
+  bool LeadsTo(const Join& a, const Join& b) const {
     return sites_.PartOf(a.target) == sites_.PartOf(b.target) &&
-           SpacingsApart(sites_.SubmapOf(b.source), a.move * here,
-                         b.move * here) <
-               kDistinctSpacings + kDriftShare * apart / path_.spacing;
+           SpacingsApart(sites_.SubmapOf(b.source),
+                         Follow(a, b.source, b.target).target_from_source,
+                         b.alignment.target_from_source) < kDistinctSpacings;
   }
 
   // Pairs of sites, those with the nearest signatures first, and each of the
@@ -174,7 +170,7 @@ class PartJoiner {
           continue;
         const auto known = std::find_if(
             joins.begin(), joins.end(),
-            [&](const Join& other) { return AreAlike(other, join); });
+            [&](const Join& other) { return LeadsTo(other, join); });
         if (known == joins.end()) {
           join.evidence = EvidenceOf(join);
           joins.push_back(join);
@@ -205,7 +201,8 @@ class PartJoiner {
     if (can_slide ||
         std::any_of(joins.begin() + 1, joins.end(), [&](const Join& join) {
           return sites_.PartOf(join.target) == other &&
-                 join.evidence > kRivalShare * best.evidence;
+                 IsRival(join.alignment, join.evidence, best.alignment,
+                         best.evidence);
         })) {
       path_.ambiguous_parts.push_back(part);
       return false;

@@ -36,6 +36,12 @@ double LikenessOf(const Alignment& candidate, const Candidates& candidates);
 double UnexpectedEvidence(const Alignment& alignment, double likeness,
                           double usually_contradicted = 0);
 
+// Whether another placement has nearly the evidence of the best, or is credible
+// and no more contradicted. A like room matches more than the way to the next
+// room does, so a larger overlap alone does not tell against that.
+bool IsRival(const Alignment& other, double its_evidence, const Alignment& best,
+             double evidence);
+
 struct Location {
   // Its information allows for the other candidates, by their odds.
   Alignment alignment;

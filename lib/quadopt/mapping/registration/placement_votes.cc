@@ -199,10 +199,11 @@ class ShiftVotes {
     }
   }
 
-  // Adds the two best shifts for a turn.
+  // Adds the best shifts for a turn. Like rooms have one each.
   void AddPeaks(int turn, std::vector<Peak>* peaks) {
+    constexpr int kShifts = 24;
     Count(turn);
-    for (int i = 0; i < 2; ++i) {
+    for (int i = 0; i < kShifts; ++i) {
       const auto best = std::max_element(sums_.begin(), sums_.end());
       if (*best <= 0) break;
       const int index = static_cast<int>(best - sums_.begin());
@@ -277,7 +278,7 @@ class ShiftVotes {
 };
 
 std::vector<Peak> DistinctBest(std::vector<Peak> peaks) {
-  constexpr std::size_t kPlacements = 12;
+  constexpr std::size_t kPlacements = 72;
   const auto is_like = [](const Peak& a, const Peak& b) {
     const int turns = std::abs(a.turn - b.turn);
     return std::min(turns, kTurns - turns) <= 4 &&

@@ -23,8 +23,8 @@ struct AxisPair {
 std::vector<AxisPair> AxisPairs(const Submap& source, const Submap& target,
                                 const Eigen::Quaterniond& expected);
 
-// A few that differ, with the most votes. Each is target-from-source, to a few
-// spacings.
+// Some that differ, those with the most votes first. Each is
+// target-from-source, to a few spacings.
 std::vector<Rigid3> VotedPlacements(const Submap& source, const Submap& target,
                                     const AxisPair& axes);
 

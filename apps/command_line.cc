@@ -15,6 +15,7 @@
 #include "out_of_memory.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/numbers.h"
+#include "quadopt/base/output_file.h"
 #include "quadopt/base/words.h"
 
 namespace quadopt {
@@ -189,6 +190,14 @@ int Run(const std::vector<std::string>& arguments, const ProgramInfo& info,
   if (!config.empty()) {
     table->ReadConfig(config);
     apply();
+    // Whether it is read or written, no other flag can mean that file.
+    for (const Option& option : table->options()) {
+      if (option.name == "config" || option.placeholder != "FILE" ||
+          config == "-" || !IsSameOutput(option.get(), config))
+        continue;
+      throw UsageError(fmt::format(
+          "--{} names the file of --config; name another", option.name));
+    }
   }
   return body();
 }
@@ -210,16 +219,34 @@ int RunProgram(int argc, char** argv, const ProgramInfo& info,
   try {
     return Run({argv + 1, argv + argc}, info, options, body);
   } catch (const UsageError& error) {
-    std::fprintf(stderr, "%s: %s\nSee %s --help.\n", name,
-                 WithFlags(error.what()).c_str(), name);
+    Tell("{0}: {1}\nSee {0} --help.\n", name, WithFlags(error.what()));
     return kExitWrongFlags;
   } catch (const InputError& error) {
-    std::fprintf(stderr, "%s\n", WithFlags(error.what()).c_str());
+    Tell("{}\n", WithFlags(error.what()));
   } catch (const std::exception& error) {
     if (IsOutOfMemory(error)) ExitOutOfMemory();
-    std::fprintf(stderr, "%s: %s\n", name, error.what());
+    Tell("{}: {}\n", name, error.what());
   }
   return kExitBadInput;
+}
+
+std::string ForTerminal(std::string_view text) {
+  std::string safe;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const auto byte = static_cast<unsigned char>(text[i]);
+    // The second range of control characters, in UTF-8.
+    const bool is_c1 =
+        byte == 0xC2 && i + 1 < text.size() && (text[i + 1] & 0xE0) == 0x80;
+    const bool ends_progress = byte == '\r' && i + 1 == text.size();
+    if (is_c1 || byte == 0x7F ||
+        (byte < ' ' && byte != '\n' && !ends_progress)) {
+      safe += Printable(text.substr(i, 1 + is_c1));
+      i += is_c1;
+    } else {
+      safe += text[i];
+    }
+  }
+  return safe;
 }
 
 void PrintWarning(const Diagnostic& diagnostic) {

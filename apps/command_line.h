@@ -34,11 +34,15 @@ struct ProgramInfo {
 int RunProgram(int argc, char** argv, const ProgramInfo& info,
                OptionTable* options, const std::function<int()>& body);
 
+// With control characters, as a file's name may have, spelled in hex.
+std::string ForTerminal(std::string_view text);
+
 // To standard error. If that is closed or full, the run goes on.
 template <typename... Values>
 void Tell(fmt::format_string<Values...> format, Values&&... values) {
-  std::fputs(fmt::format(format, std::forward<Values>(values)...).c_str(),
-             stderr);
+  std::fputs(
+      ForTerminal(fmt::format(format, std::forward<Values>(values)...)).c_str(),
+      stderr);
 }
 void PrintWarning(const Diagnostic& diagnostic);
 

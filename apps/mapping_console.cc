@@ -48,6 +48,33 @@ void PrintLandmarks(const Graph& graph) {
   }
 }
 
+void PrintStations(const MappingSummary& summary, const Graph& graph) {
+  Tell("{:>7} {:>13} {:>13} {:>9} {:>5} {:>9} {:>8}  file\n", "station", "x",
+       "y", "z", "views", "explained", "fit (mm)");
+  for (const Pose& pose : graph.poses) {
+    const ScanFit& fit = summary.scans[pose.id];
+    const Eigen::Vector3d at =
+        pose.world_from_pose.value_or(Rigid3()).translation;
+    Tell("{:7} {:13.4f} {:13.4f} {:9.4f} {:5} {:8.0f}% {:>8}  {}\n", pose.id,
+         at.x(), at.y(), at.z(), fit.views, 100 * fit.explained,
+         fit.rms ? fmt::format("{:.1f}", 1e3 * *fit.rms) : "", fit.file);
+  }
+}
+
+void PrintControl(const std::vector<ControlFit>& control) {
+  Tell("{:<12} {:>8} {:>7} {:>7} {:>7} {:>13}\n", "control", "landmark", "dx",
+       "dy", "dz", "residual (mm)");
+  for (const ControlFit& fit : control) {
+    if (!fit.landmark) {
+      Tell("{:<12} not found\n", fit.name);
+      continue;
+    }
+    Tell("{:<12} {:8} {:7.1f} {:13.1f}{}\n", fit.name, *fit.landmark,
+         fmt::join(Eigen::Vector3d(1e3 * fit.offset), " "),
+         1e3 * fit.offset.norm(), fit.rejected ? "  rejected" : "");
+  }
+}
+
 }  // namespace
 
 void ShowProgress(const char* stage, int done, int total) {
@@ -104,6 +131,9 @@ void PrintSummary(const MappingSummary& summary, const Graph& graph) {
     Tell("The frame is level, with the first pose's place and heading.\n");
   }
   PrintLandmarks(graph);
+  if (summary.is_survey || !summary.control.empty())
+    PrintStations(summary, graph);
+  if (!summary.control.empty()) PrintControl(summary.control);
 }
 
 }  // namespace quadopt

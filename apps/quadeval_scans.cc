@@ -3,6 +3,7 @@
 #include <set>
 
 #include "command_line.h"
+#include "output_flags.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/output_file.h"
 #include "quadopt/clouds/cloud.h"
@@ -77,9 +78,10 @@ int EvaluateScans(const SharpnessFlags& flags, FigureFormat format,
                      {"occupied_cells", "occupied cells", cells.count(), ""},
                      {"baseline_cells", "baseline's cells", baseline_count, ""},
                      {"cell_ratio", "ratio", ratio, ""}};
-  if (!flags.cloud.empty()) WriteCloud(flags.cloud, merged.Representatives());
+  const auto cloud = OpenIfNamed(flags.cloud);
+  if (cloud) WriteCloud(merged.Representatives(), cloud.get());
   file.Write(FormatFigures(figures, format, false));
-  file.Commit();
+  OutputFile::CommitTogether({cloud.get(), &file});
   return kExitDone;
 }
 

@@ -29,6 +29,7 @@ struct QuadmapFlags {
   ViewFlags views;
   std::string report;
   std::string map;
+  std::string control;
   bool map_only = false;
   bool quiet = false;
   FailOn fail_on;
@@ -51,6 +52,10 @@ void CheckOutputs(const QuadmapFlags& flags,
     if (!flags.map.empty() && IsSameOutput(path, flags.map)) {
       throw UsageError(fmt::format(
           "--{} would replace the stored map; name another file", flag));
+    }
+    if (IsSameOutput(path, flags.control)) {
+      throw UsageError(fmt::format(
+          "--{} would replace the control points; name another file", flag));
     }
   }
   CheckOutputFiles(outputs);
@@ -120,11 +125,13 @@ int Run(const QuadmapFlags& flags) {
   const std::vector<ScanSequence> recordings = OpenRecordings(flags.input);
   CheckOutputs(flags, recordings);
   const Graph stored_map = flags.map.empty() ? Graph() : ReadGraph(flags.map);
+  MappingOptions options = flags.mapping;
+  if (!flags.control.empty()) options.control = ReadControl(flags.control);
   Graph graph;
   LabelledCloud cloud;
   MappingSummary summary = MapRecordings(
-      flags.mapping, recordings, flags.map.empty() ? nullptr : &stored_map,
-      &graph, flags.quiet ? MappingProgress() : ShowProgress,
+      options, recordings, flags.map.empty() ? nullptr : &stored_map, &graph,
+      flags.quiet ? MappingProgress() : ShowProgress,
       flags.cloud.empty() && flags.views.html.empty() ? nullptr : &cloud);
   if (!flags.quiet) PrintSummary(summary, graph);
   if (flags.map_only && std::any_of(summary.scans.begin(), summary.scans.end(),
@@ -143,7 +150,7 @@ int Run(const QuadmapFlags& flags) {
                                recording.diagnostics.end());
   }
   PageExtras page;
-  page.before = OdometryScenery(recordings);
+  if (!options.control) page.before = OdometryScenery(recordings);
   page.cloud = &cloud.points;
   Diagnostics all = summary.diagnostics;
   for (const Diagnostic& each :
@@ -167,6 +174,9 @@ int main(int argc, char** argv) {
   AddPriorFlags(&flags.input, &table);
   table.AddFile("map", &flags.map,
                 "place the scans in this stored map, which stays as it is");
+  table.AddFile("control", &flags.control,
+                "a table of sphere targets in the site's coordinates, which "
+                "the map is solved in");
   table.AddFile("out", &flags.out, "the graph");
   table
       .Add("map_only", &flags.map_only,
@@ -178,10 +188,10 @@ int main(int argc, char** argv) {
   AddViewFlags(&flags.views, &table);
   table.AddFile("report", &flags.report,
                 "also write a JSON report on each scan");
-  table.AddFile(
-      "cloud", &flags.cloud,
-      "the merged scans as .ply or .pcd, with each point's landmark and a "
-      "colour");
+  table.AddFile("cloud", &flags.cloud,
+                "the merged scans as .las, .ply or .pcd, with each point's "
+                "landmark and a "
+                "colour");
   flags.fail_on.AddFlag(&table);
   table.Add("quiet", &flags.quiet, "print only warnings and errors").FlagOnly();
   AddMappingOptions(&flags.mapping, &table);

@@ -81,8 +81,9 @@ void AddScanFlags(ScanFlags* flags, OptionTable* table) {
   RecordingOptions& options = flags->recording;
   table
       ->Add("scans", &flags->scans,
-            "a ROS 1 or ROS 2 bag; or a folder of .pcd, .ply, .bin, .las or "
-            ".xyz clouds or of depth PNGs; or one such file")
+            "a ROS 1 or ROS 2 bag; or a folder of clouds (PCD, PLY, .bin, LAS, "
+            "LAZ, E57, PTX, PTS or text) "
+            "or of depth PNGs; or one such file")
       .FlagOnly()
       .Placeholder("PATH");
   table->AddFile(
@@ -190,6 +191,20 @@ void RefuseToOverwriteScans(const std::string& out, const ScanFlags& flags,
       })) {
     throw UsageError(fmt::format("{} is an input; name another output", out));
   }
+  for (const std::string& scans : flags.scans) {
+    if (!WouldBeReadAsScan(out, scans, flags.recording)) continue;
+    throw UsageError(fmt::format(
+        "{} would be taken for a scan of {} in the next run; write it to "
+        "another folder",
+        out, scans));
+  }
+  // No program writes these, so the name is a slip.
+  std::error_code error;
+  if (std::filesystem::exists(out, error) &&
+      (!BagsAmong({out}).empty() ||
+       !WithExtension({out}, {".e57", ".ptx", ".pts", ".laz", ".bin"}).empty()))
+    throw UsageError(
+        fmt::format("{} is a recording; name another output", out));
 }
 
 }  // namespace quadopt

@@ -187,7 +187,7 @@ void SolveConsole::Summarize(const Summary& summary,
   text +=
       fmt::format("wrote     {}\n", output == "-" ? "standard output" : output);
   // The outputs are in place, so a closed pipe here is no failure.
-  if (!quiet_) std::fputs(text.c_str(), stream_);
+  if (!quiet_) std::fputs(ForTerminal(text).c_str(), stream_);
   std::fflush(stream_);
   if (quiet_ && summary.status != Status::kConverged &&
       summary.status != Status::kConverted) {

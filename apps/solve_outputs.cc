@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "flag_spelling.h"
 #include "quadopt/base/stopwatch.h"
@@ -63,6 +64,16 @@ void CheckOutputs(const SolveOutputs& outputs,
     const auto is_replaced = [&path = path](const std::string& graph) {
       return graph != "-" && IsSameOutput(path, graph);
     };
+    for (const std::string& graph : graphs) {
+      const std::string special =
+          std::filesystem::path(graph).replace_filename("special_nodes.csv");
+      if (IsSameOutput(path, graph + ".kernels") ||
+          IsSameOutput(path, special)) {
+        throw UsageError(fmt::format(
+            "--{} names a file that is read with the graph; name another",
+            flag));
+      }
+    }
     // One graph may be solved in place.
     if ((i > 0 || graphs.size() > 1) &&
         std::any_of(graphs.begin(), graphs.end(), is_replaced)) {

@@ -2,8 +2,9 @@
 # --config, or give them as flags. A scan's scale is its median range; its noise
 # is measured from its own flat patches.
 
-# A landmark is kept if this many scans saw it.
-min_views: 7
+# A landmark is kept if this many scans saw it; 0 for 7, or for 1 if the scans
+# are stations far apart.
+min_views: 0
 # Metres of travel between the scans that shapes are taken from; 0 for no such
 # test.
 keyframe_distance: 0
@@ -40,6 +41,8 @@ voxel_share: 0.01
 # Voxels grow until a scan has no more, or an eighth of its points. A merged
 # cloud may have 16 times as many.
 max_voxels: 30000
+# A merged cloud with more points is cut into tiles.
+points_in_a_tile: 6000000
 # Farther points are left out.
 max_range_in_scales: 50
 # Voxels that give a normal.
@@ -102,8 +105,8 @@ max_size_sigma_share: 0.15
 thin_pole_sigmas: 5
 # The least length of such a pole, in radii.
 min_pole_aspect: 12
-# The largest this many of a scan are kept.
-max_shapes: 100
+# The largest this many of a scan are kept; 0 for all.
+max_shapes: 0
 
 # --- Association ---
 

@@ -10,13 +10,13 @@ seconds="${1:-600}"
 readers=("${@:2}")
 if [[ ${#readers[@]} -eq 0 ]]; then
   readers=(yaml plain text kernels config trajectory pcd ply kitti las xyz matrices png intrinsics
-    cdr ros1 mcap sqlite)
+    cdr ros1 mcap sqlite e57 ptx pts control)
 fi
 
 sanitizers=fuzzer-no-link,address,undefined,float-cast-overflow
 cmake -S . -B build/fuzz -G Ninja -DCMAKE_BUILD_TYPE=Sanitize \
   -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_UNITY_BUILD=ON -DQUADOPT_FUZZ=ON \
-  -DQUADOPT_BUILD_QUADMAP=OFF \
+  -DQUADOPT_BUILD_QUADMAP=OFF -DQUADOPT_WITH_LAZ=OFF \
   -DCMAKE_CXX_FLAGS="-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS \
 -fsanitize=$sanitizers -fno-sanitize-recover=all"
 cmake --build build/fuzz --target fuzz_readers --parallel "${JOBS:-$(nproc)}"

@@ -15,7 +15,8 @@ set(headers
     solve/options.h solve/residuals.h solve/summary.h)
 if(TARGET quadopt_mapping)
   install(TARGETS quadopt_mapping quadopt_clouds EXPORT quadopt_targets)
-  list(APPEND headers base/output_file.h clouds/cloud.h clouds/scan_names.h clouds/scan_sequence.h
+  list(APPEND headers base/output_file.h clouds/cloud.h clouds/control_points.h
+    clouds/scan_names.h clouds/scan_sequence.h
     io/trajectory.h mapping/extraction/extraction_options.h mapping/mapper.h
     mapping/mapping_options.h mapping/mapping_summary.h)
 endif()

@@ -75,6 +75,29 @@ quadopt_use(quadopt_clouds sqlite3 sqlite3.h libsqlite3-dev)
 quadopt_use(quadopt_clouds png png.h libpng-dev)
 quadopt_use(quadopt_clouds z zlib.h zlib1g-dev)
 quadopt_use(quadopt_clouds GeographicLib GeographicLib/LocalCartesian.hpp libgeographiclib-dev)
+quadopt_use(quadopt_clouds pugixml pugixml.hpp libpugixml-dev)
+find_path(QUADOPT_BOOST_INCLUDE_DIR boost/crc.hpp REQUIRED)
+target_include_directories(quadopt_clouds SYSTEM PRIVATE "${QUADOPT_BOOST_INCLUDE_DIR}")
+
+# scripts/setup.sh puts LASzip in build/laszip where the system has no package of it.
+find_library(QUADOPT_laszip_LIBRARY laszip HINTS "${PROJECT_SOURCE_DIR}/build/laszip/lib")
+find_path(QUADOPT_laszip_INCLUDE_DIR laszip/laszip_api.h
+  HINTS "${PROJECT_SOURCE_DIR}/build/laszip/include")
+if(QUADOPT_WITH_LAZ STREQUAL "AUTO")
+  set(QUADOPT_WITH_LAZ "${QUADOPT_laszip_LIBRARY}")
+endif()
+if(QUADOPT_WITH_LAZ)
+  quadopt_use(quadopt_clouds laszip laszip/laszip_api.h "LASzip with scripts/setup.sh laz")
+  # No loader looks in that folder, so installed programs get a copy of their own.
+  if(QUADOPT_laszip_LIBRARY MATCHES "^(.*/build/laszip/lib)/")
+    set(folder "${CMAKE_MATCH_1}")
+    include(GNUInstallDirs)
+    install(DIRECTORY "${folder}/" DESTINATION "${CMAKE_INSTALL_LIBDIR}/quadopt")
+    set(QUADOPT_LASZIP_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}/quadopt;${folder}"
+      PARENT_SCOPE)
+  endif()
+  target_compile_definitions(quadopt_clouds PUBLIC "$<BUILD_INTERFACE:QUADOPT_WITH_LAZ>")
+endif()
 
 quadopt_sources(sources sim eval)
 add_library(quadopt_tools STATIC ${sources})

@@ -1,10 +1,11 @@
 // Precision and recall by type, on cluttered rooms and streets.
-// Usage: shape_benchmark [SEEDS]
+// Usage: shape_benchmark [SEEDS [WORD_OF_A_ROW]]
 
 #include <fmt/format.h>
 
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <exception>
 
 #include "support/simulated_maps.h"
@@ -58,7 +59,8 @@ int main(int argc, char** argv) try {
            {"one scan", MapInput::kOneScan, 20, 32, 1},
            {"10 scans merged", MapInput::kMergedCloud, 10, 32, 1},
        }) {
-    quadopt::PrintRow(trial, seeds);
+    if (argc < 3 || std::strstr(trial.name, argv[2]) != nullptr)
+      quadopt::PrintRow(trial, seeds);
   }
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

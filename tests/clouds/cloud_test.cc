@@ -135,7 +135,7 @@ std::string TwoPointLas(char minor) {
   put(105, Packed(false, std::uint16_t{21}));
   put(minor == 4 ? 247 : 107, Packed(false, 2U));
   put(131, Packed(false, 0.25, 0.5, 1.0, 1.0, 0.0, -1.0));
-  const std::string rest(9, 'r');
+  const std::string rest(9, 'b');  // Of the class for the ground.
   return bytes + Packed(false, 2, -4, 4) + rest + Packed(false, -3, 10, -5) +
          rest;
 }
@@ -147,10 +147,14 @@ TEST(Las, ScalesAndShiftsItsIntegers) {
 
 TEST(Las, SaysWhatIsWrong) {
   const std::vector<std::tuple<std::size_t, char, std::string>> cases = {
-      {0, 'X', "is this a LAS file?"}, {24, 2, "LAS 2.2"},
-      {104, '\x83', "pdal translate"}, {105, 12, "header is damaged"},
-      {97, 0, "header is damaged"},    {110, 0x10, "cut short"},
-      {110, 0x7F, "past the limit"},   {138, 0x7F, "a coordinate of"}};
+      {0, 'X', "is this a LAS file?"},
+      {24, 2, "LAS 2.2"},
+      {104, '\x83', "LAZ"},
+      {105, 12, "header is damaged"},
+      {97, 0, "header is damaged"},
+      {110, 0x10, "cut short"},
+      {110, 0x7F, "past the limit"},
+      {138, 0x7F, "a coordinate of"}};
   for (const auto& [at, byte, words] : cases) {
     std::string bytes = TwoPointLas(2);
     bytes[at] = byte;
@@ -257,7 +261,7 @@ TEST(Cloud, WrittenPointsComeBackEvenAtUtmCoordinates) {
       EXPECT_EQ(ReadCloud(folder.Path(name)).points, points) << name;
     }
   }
-  EXPECT_THROW(WriteCloud(folder.Path("a.las"), utm), InputError);
+  EXPECT_THROW(WriteCloud(folder.Path("a.e57"), utm), InputError);
 }
 
 // Open3D reads a binary PCD's doubles as zeros.

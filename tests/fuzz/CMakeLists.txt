@@ -12,7 +12,7 @@ if(QUADOPT_FUZZ)
 else()
   target_sources(fuzz_readers PRIVATE replay_main.cc)
   foreach(reader yaml plain text kernels config trajectory pcd ply kitti las xyz matrices png
-      intrinsics cdr ros1 mcap sqlite)
+      intrinsics cdr ros1 mcap sqlite e57 ptx pts control)
     add_test(NAME FuzzSeeds.${reader}
       COMMAND fuzz_readers "${CMAKE_CURRENT_SOURCE_DIR}/seeds/${reader}")
     set_tests_properties(FuzzSeeds.${reader} PROPERTIES

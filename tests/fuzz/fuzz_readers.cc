@@ -7,6 +7,7 @@
 
 #include "quadopt/base/input_error.h"
 #include "quadopt/clouds/cloud.h"
+#include "quadopt/clouds/control_points.h"
 #include "quadopt/clouds/pose_matrices.h"
 #include "quadopt/clouds/recordings/point_cloud2.h"
 #include "quadopt/clouds/recordings/recording.h"
@@ -14,6 +15,7 @@
 #include "quadopt/io/option_names.h"
 #include "quadopt/io/trajectory.h"
 #include "quadopt/solve/optimize.h"
+#include "support/e57_pages.h"
 #include "support/temporary_folder.h"
 #include "support/yaml_outcome.h"
 
@@ -147,6 +149,24 @@ void FuzzCloud(std::string_view bytes) {
   RequireSound(Parse(bytes, "cloud"));
 }
 
+// The pages' checksums are made here, or no input would get past them.
+void FuzzE57(std::string_view bytes) {
+  const std::size_t section = std::min<std::size_t>(bytes.size(), 128);
+  RequireSound(ReadCloud(Scratch().Write(
+      "in.e57", E57Pages(bytes.substr(0, section), bytes.substr(section)))));
+}
+
+void FuzzPtx(std::string_view bytes) {
+  RequireSound(ReadCloud(Scratch().Write("in.ptx", bytes)));
+}
+
+void FuzzControl(std::string_view bytes) {
+  for (const ControlPoint& point :
+       ReadControl(Scratch().Write("in.csv", bytes)).points)
+    Require(point.position.allFinite() && point.sigma.minCoeff() > 0,
+            "a point is sound");
+}
+
 void FuzzMatrices(std::string_view bytes) {
   const std::string path = Scratch().Write("poses.txt", bytes);
   if (!HoldsPoseMatrices(path)) return;
@@ -201,6 +221,10 @@ Target ChosenTarget() {
       {"kitti", FuzzCloud<ParseKittiBin>},
       {"las", FuzzCloud<ParseLas>},
       {"xyz", FuzzCloud<ParseXyz>},
+      {"e57", FuzzE57},
+      {"ptx", FuzzPtx},
+      {"pts", FuzzCloud<ParsePts>},
+      {"control", FuzzControl},
       {"matrices", FuzzMatrices},
       {"png", FuzzDepthImage},
       {"intrinsics", FuzzIntrinsics},

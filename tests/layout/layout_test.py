@@ -57,8 +57,7 @@ class Layout(unittest.TestCase):
     def test_the_library_names_no_flag(self):
         for name, path in self.files.items():
             for text in re.findall(r'"(?:[^"\\\n]|\\.)*"', path.read_text()):
-                # PDAL's flags, in the advice on converting a cloud, have dots.
-                self.assertNotRegex(text, r"--[a-z_]+\b(?!\.)", name)
+                self.assertNotRegex(text, r"--[a-z_]+\b", name)
 
     def test_the_docs_list_exactly_the_codes_in_use(self):
         made = r'(?:Diagnostic\w*(?: \w+ = )?[({]|[wW]arn\(|About\(\s*model,[^"]*|' \

@@ -32,10 +32,18 @@ TEST(Location, AnEqualRivalWidensTheCovarianceTowardsItself) {
 }
 
 TEST(Location, AWeakRivalChangesNothing) {
-  const Location location = Locate({CandidateAt(5, 12), CandidateAt(0, 60)});
+  const Location location = Locate({CandidateAt(5, 8), CandidateAt(0, 60)});
   EXPECT_TRUE(location.IsCertain());
   EXPECT_EQ(location.alignment.target_from_source.translation.x(), 0);
   EXPECT_NEAR(location.alignment.information(0, 0), 1e4, 1e-3);
+}
+
+// A like room matches more than the view through a door does.
+TEST(Location, ACrediblePlacementIsARivalUntilSomethingContradictsIt) {
+  Alignment by_the_door = CandidateAt(5, 12);
+  EXPECT_TRUE(Locate({by_the_door, CandidateAt(0, 20)}).has_rival);
+  by_the_door.contradicted = 0.1;
+  EXPECT_TRUE(Locate({by_the_door, CandidateAt(0, 20)}).IsCertain());
 }
 
 TEST(Location, ASmallConflictCountsMoreWherePlacesLookAlike) {

@@ -248,6 +248,18 @@ TEST_F(Quadmap, BadInputIsNamedAndReplacesNothing) {
   expect_refusal(Map("--out odometry.tum"), 1, "is an input");
   expect_refusal(Map("--cloud clouds/000001.pcd"), 1, "is an input");
   expect_refusal(Map("--cloud map.xyz"), 2, ".pcd or .ply");
+  expect_refusal(Map("--cloud clouds/map.ply"), 1, "taken for a scan");
+  expect_refusal(Map("--mesh ./clouds/../clouds/map.ply"), 1,
+                 "taken for a scan");
+  folder_.Write("own.yaml", "min_views: 3\n");
+  expect_refusal(Map("--config own.yaml --out ./own.yaml"), 1,
+                 "file of --config");
+  folder_.Write("other.bag", "");
+  expect_refusal(Map("--report other.bag"), 1, "is a recording");
+  expect_refusal(Map("--control \"$(printf 'a\\033[2Jb')\""), 2, "a\\x1b[2Jb");
+  expect_refusal(Shell("echo VERTEX_SE2 0 0 0 0 >a.g2o; quadopt a.g2o "
+                       "--residuals special_nodes.csv"),
+                 1, "read with the graph");
   expect_refusal(Map("--out none/graph.yaml"), 2, "none/graph.yaml");
   expect_refusal(Shell("quadsim --scans . --poses 5"), 2,
                  "would be left among");

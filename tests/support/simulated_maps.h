@@ -40,8 +40,7 @@ inline void ScoreMapOf(ScanScene scene, MapInput input, std::uint64_t seed,
     Transform(scene.world_from_sensor[i], &clouds.back());
   }
   const bool is_sequence = input == MapInput::kSequence;
-  ScoreShapes(graph, scene, clouds,
-              is_sequence ? options.association.min_views : 1, scores);
+  ScoreShapes(graph, scene, clouds, is_sequence ? 7 : 1, scores);
 }
 
 }  // namespace quadopt

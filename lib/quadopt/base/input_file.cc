@@ -155,7 +155,8 @@ LineReader::LineReader(std::string name, std::string text)
       buffer_(std::move(text)),
       end_(buffer_.size()),
       at_end_(true),
-      keeps_all_(true) {}
+      keeps_all_(true),
+      has_returns_(buffer_.find('\r') != std::string::npos) {}
 
 void LineReader::Fail(std::string_view cause) const {
   throw InputError(name_, line_number_, cause);

@@ -12,6 +12,8 @@
 #include "quadopt/base/output_file.h"
 #include "quadopt/base/words.h"
 #include "quadopt/clouds/cloud_parser.h"
+#include "quadopt/clouds/survey/las.h"
+#include "quadopt/clouds/survey/stations.h"
 
 namespace quadopt {
 namespace {
@@ -96,6 +98,10 @@ void AppendTextPoint(const Eigen::Vector3d& point, const float* intensity,
 
 void WritePoints(const std::vector<Eigen::Vector3d>& points,
                  const CloudExtras& extras, OutputFile* file) {
+  if (ExtensionOf(file->path()) == ".las") {
+    return WriteLas(points, extras.intensities, extras.landmarks,
+                    LandmarkColour, file);
+  }
   // Up to here a float is within 0.07 mm.
   constexpr double kFloatReach = 2048;
   const bool doubles =
@@ -122,30 +128,39 @@ void WritePoints(const std::vector<Eigen::Vector3d>& points,
   file->Write(bytes);
 }
 
+using CloudFormat = Cloud (*)(std::string_view, const std::string&);
+
+// Null for none.
+CloudFormat FormatOf(const std::string& path) {
+  const std::string extension = ExtensionOf(path);
+  if (extension == ".pcd") return ParsePcd;
+  if (extension == ".ply") return ParsePly;
+  if (extension == ".bin") return ParseKittiBin;
+  if (extension == ".pts") return ParsePts;
+  if (IsOneOf(extension, {".las", ".laz"})) return ParseLas;
+  if (IsOneOf(extension, {".xyz", ".asc", ".csv", ".txt"})) return ParseXyz;
+  return nullptr;
+}
+
 }  // namespace
 
 bool IsCloudFile(const std::string& path) {
-  return IsOneOf(ExtensionOf(path), {".pcd", ".ply", ".bin", ".las", ".xyz"});
+  return FormatOf(path) != nullptr || IsStationFile(path);
 }
 
 Cloud ReadCloud(const std::string& path) {
-  const std::string extension = ExtensionOf(path);
-  if (extension == ".pcd") return ParsePcd(ReadBytes(path), path);
-  if (extension == ".ply") return ParsePly(ReadBytes(path), path);
-  if (extension == ".bin") return ParseKittiBin(ReadBytes(path), path);
-  if (extension == ".las") return ParseLas(ReadBytes(path), path);
-  if (extension == ".xyz") return ParseXyz(ReadBytes(path), path);
-  if (extension == ".laz" || extension == ".e57") {
-    throw InputError(
-        path, 0, ConversionAdvice(extension == ".laz" ? "LAZ" : "E57", path));
-  }
-  throw InputError(path, 0,
-                   "a cloud must be a .pcd, .ply, .bin, .las or .xyz file");
+  if (IsStationFile(path)) return ReadMergedStations(path);
+  if (const CloudFormat parse = FormatOf(path))
+    return parse(parse == ParseXyz ? ReadText(path) : ReadBytes(path), path);
+  throw InputError(
+      path, 0,
+      "a cloud must be a .pcd, .ply, .bin, .las, .laz, .e57, .ptx, "
+      ".pts, .xyz, .asc, .csv or .txt file");
 }
 
 void CheckCloudWritable(const std::string& path) {
-  if (!IsOneOf(ExtensionOf(path), {".pcd", ".ply"})) {
-    throw InputError(path, 0, "a cloud is written as .pcd or .ply");
+  if (!IsOneOf(ExtensionOf(path), {".pcd", ".ply", ".las"})) {
+    throw InputError(path, 0, "a cloud is written as .las, .pcd or .ply");
   }
   CheckWritable(path);
 }
@@ -154,8 +169,12 @@ void WriteCloud(const std::string& path,
                 const std::vector<Eigen::Vector3d>& points) {
   CheckCloudWritable(path);
   OutputFile file(path);
-  WritePoints(points, {{}, nullptr}, &file);
+  WriteCloud(points, &file);
   file.Commit();
+}
+
+void WriteCloud(const std::vector<Eigen::Vector3d>& points, OutputFile* file) {
+  WritePoints(points, {{}, nullptr}, file);
 }
 
 void WriteLabelledCloud(const LabelledCloud& cloud, OutputFile* file) {

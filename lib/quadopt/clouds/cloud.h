@@ -59,10 +59,11 @@ inline constexpr std::uint64_t kMaxCloudValuesPerPoint = 100'000;
 // Beyond this many metres a coordinate is damage, not a place.
 inline constexpr double kMaxCloudCoordinate = 1e9;
 
-// Whether the extension is .pcd, .ply, .bin, .las or .xyz, in either case.
+// Whether ReadCloud knows the extension, in either case.
 bool IsCloudFile(const std::string& path);
 
-// Reads the format that the extension names.
+// Reads the format that the extension names. The scans of an E57 or PTX file
+// come as one cloud, in the world's frame.
 Cloud ReadCloud(const std::string& path);
 
 // `file` is for messages.
@@ -70,14 +71,19 @@ Cloud ParsePcd(std::string_view bytes, const std::string& file);
 Cloud ParsePly(std::string_view bytes, const std::string& file);
 // Also nuScenes's, told by the name .pcd.bin or by the content.
 Cloud ParseKittiBin(std::string_view bytes, const std::string& file);
+// Also LAZ, in a build with LASzip. In metres, without withheld points and
+// noise.
 Cloud ParseLas(std::string_view bytes, const std::string& file);
+Cloud ParsePts(std::string_view bytes, const std::string& file);
 Cloud ParseXyz(std::string_view bytes, const std::string& file);
 
-// Writes a binary .pcd or .ply, whole or not at all. Coordinates are floats
-// where those keep a tenth of a millimetre, and doubles otherwise. A PCD of
-// doubles is text, since Open3D reads binary ones as zeros.
+// Writes a binary .pcd, .ply or .las, whole or not at all. Coordinates are
+// floats where those keep a tenth of a millimetre, and doubles otherwise. A PCD
+// of doubles is text, since Open3D reads binary ones as zeros.
 void WriteCloud(const std::string& path,
                 const std::vector<Eigen::Vector3d>& points);
+// The caller commits the file.
+void WriteCloud(const std::vector<Eigen::Vector3d>& points, OutputFile* file);
 
 // The same with each point's landmark, and a colour for that: grey for none.
 // The caller commits the file.

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <climits>
-#include <filesystem>
 #include <utility>
 
 #include "quadopt/base/bytes.h"
@@ -29,20 +28,8 @@ bool IsIntensityField(std::string_view name) {
   return IsOneOf(name, {"intensity", "scalar_intensity", "reflectance"});
 }
 
-std::string ConversionAdvice(std::string_view format, const std::string& file) {
-  std::filesystem::path las(file);
-  las.replace_extension(ExtensionOf(file) == ".las" ? ".plain.las" : ".las");
-  // PDAL would otherwise round to centimetres.
-  return fmt::format(
-      "{} is not read; convert it with: pdal translate '{}' '{}' {}", format,
-      file, las.string(),
-      format == "LAZ" ? "--writers.las.forward=all"
-                      : "--writers.las.scale_{x,y,z}=0.0001 "
-                        "--writers.las.offset_{x,y,z}=auto");
-}
-
-CloudParser::CloudParser(std::string_view bytes, std::string file)
-    : rest_(bytes), file_(std::move(file)) {}
+CloudParser::CloudParser(std::string_view bytes, std::string file, int line)
+    : rest_(bytes), file_(std::move(file)), line_(line) {}
 
 bool CloudParser::NextLine() {
   constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";

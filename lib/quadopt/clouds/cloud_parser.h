@@ -61,19 +61,18 @@ inline void AddIntensity(double value, Cloud* cloud) {
       std::abs(value) < 1e38 ? static_cast<float>(value) : 0);
 }
 
-// For a format that is not read: the command that makes a LAS file of it.
-std::string ConversionAdvice(std::string_view format, const std::string& file);
-
 // A cursor over a file that starts as lines of words and may go on in binary.
 class CloudParser {
  public:
-  CloudParser(std::string_view bytes, std::string file);
+  // `line` is the one before the bytes' first.
+  CloudParser(std::string_view bytes, std::string file, int line = 0);
 
   // Moves to the next line that is not blank. False at the end of the file.
   bool NextLine();
   const std::vector<std::string_view>& words() const { return words_; }
   // Splits the line's words further, dropping the empty ones.
   void SplitWordsAt(char separator);
+  int line() const { return line_; }
   std::string LowercaseWord(std::size_t index) const;
   double Number(std::size_t index) const;
   std::uint64_t Count(std::size_t index) const;
@@ -95,6 +94,11 @@ class CloudParser {
     }
     RefuseIfFinite({x, y, z});
     return false;
+  }
+
+  void CheckCoordinates(const Eigen::Vector3d& point) const {
+    if (point.cwiseAbs().maxCoeff() > kMaxCloudCoordinate)
+      RefuseIfFinite(point);
   }
 
   [[noreturn]] void Fail(std::string_view cause) const;

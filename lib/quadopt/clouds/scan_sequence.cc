@@ -209,11 +209,14 @@ std::optional<Rigid3> PoseAtTime(const std::vector<TimedPose>& poses,
 
 std::vector<std::string> CloudsAmong(const std::vector<std::string>& paths) {
   // A survey's export often lies beside the scans that were made of it.
-  std::vector<std::string> clouds =
-      WithExtension(paths, {".pcd", ".ply", ".bin"});
-  if (clouds.empty()) clouds = WithExtension(paths, {".las"});
-  if (clouds.empty()) clouds = WithExtension(paths, {".xyz"});
-  return clouds;
+  const std::vector<std::vector<std::string_view>> kinds = {
+      {".pcd", ".ply", ".bin"}, {".las"}, {".xyz"},
+      {".e57", ".ptx"},         {".laz"}, {".pts"}};
+  for (const std::vector<std::string_view>& kind : kinds) {
+    std::vector<std::string> clouds = WithExtension(paths, kind);
+    if (!clouds.empty()) return clouds;
+  }
+  return {};
 }
 
 void PairWithPoses(const std::string& scans, const std::string& poses,

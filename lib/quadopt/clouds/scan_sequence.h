@@ -45,7 +45,7 @@ struct ScanSequence {
 };
 
 // Which of a folder's files are its scans: the PCD, PLY and .bin files; failing
-// those the LAS files; failing those the .xyz files.
+// those the LAS; then .xyz; E57 and PTX; LAZ; and PTS.
 std::vector<std::string> CloudsAmong(const std::vector<std::string>& paths);
 
 // Gives the scans, of which there is at least one, their poses and times.

@@ -6,93 +6,142 @@
 #include <algorithm>
 #include <array>
 
+#include "quadopt/base/input_error.h"
+#include "quadopt/base/input_file.h"
+#include "quadopt/base/numbers.h"
 #include "quadopt/base/words.h"
 #include "quadopt/clouds/cloud.h"
 #include "quadopt/clouds/cloud_parser.h"
+#include "quadopt/io/trajectory_columns.h"
 
 namespace quadopt {
 namespace {
 
-using XyzColumns = std::array<std::size_t, 3>;
+// Also one that marks a missing return.
+bool IsCoordinate(std::string_view cell) {
+  cell.remove_prefix(std::min(cell.find_first_not_of("+-."), cell.size()));
+  return (!cell.empty() && cell[0] >= '0' && cell[0] <= '9') ||
+         EqualsIgnoringCase(cell, "nan") || EqualsIgnoringCase(cell, "inf");
+}
 
-// A comma separates only where nothing else does; otherwise it is decimal.
-void SplitXyzLine(CloudParser* parser) {
-  const std::string_view first = parser->words()[0];
-  if (first.find(';') != first.npos) {
-    parser->SplitWordsAt(';');
-  } else if (parser->words().size() < 3 || first.back() == ',' ||
-             std::count(first.begin(), first.end(), ',') > 1) {
-    parser->SplitWordsAt(',');
+class XyzReader {
+ public:
+  XyzReader(std::string_view bytes, const std::string& file)
+      : lines_(file, WithPlainCharacters(bytes)), numbers_(file) {}
+
+  Cloud Read() {
+    for (std::string_view line; lines_.Next(&line);) {
+      line = Trimmed(line);
+      const bool is_comment = StartsWith(line, "#") || StartsWith(line, "//");
+      const Row row = SplitRow(line);
+      if (row.empty() || (is_comment && values_ > 0)) continue;
+      const auto numbers = std::count_if(row.begin(), row.end(), IsCoordinate);
+      const bool is_text = is_comment || (numbers < 3 && !IsCoordinate(row[0]));
+      if (values_ == 0 && is_text) {
+        ReadHeading(line, is_comment);
+      } else if (is_text && row.size() != values_) {
+        // Such as a row of totals, which is fine at the end.
+        if (text_line_ == 0) text_line_ = lines_.line_number();
+      } else if (values_ > 0 || row.size() > 1) {  // Not a count of points.
+        ReadPoint(row);
+      }
+    }
+    numbers_.Finish();
+    if (values_ == 0) lines_.Fail("no line holds a point as 'x y z'");
+    constexpr std::size_t kEnoughRows = 20;
+    if (!heading_.position && values_ > 3 && counts_up_ &&
+        rows_ > kEnoughRows) {
+      throw InputError(lines_.name(), 0,
+                       "the first column counts the points; add a heading such "
+                       "as 'id x y z'");
+    }
+    return std::move(cloud_);
   }
-}
 
-bool IsXyzComment(std::string_view word) {
-  return StartsWith(word, "#") || StartsWith(word, "//");
-}
-
-bool IsXyzHeading(const CloudParser& parser) {
-  const std::string first = parser.LowercaseWord(0);
-  return first.find_first_of("+-.0123456789") != 0 && first != "nan" &&
-         first != "inf";
-}
-
-// CloudCompare's heading is "//X Y Z", and NumPy's "# x y z".
-std::vector<std::string> NamesInHeading(const CloudParser& parser) {
-  std::vector<std::string> names;
-  for (const std::string_view word : parser.words()) {
-    const std::size_t start = word.find_first_not_of("#/\"");
-    if (start == word.npos) continue;
-    names.push_back(
-        Lowercase(word.substr(start, word.find('"', start) - start)));
+ private:
+  // CloudCompare's is "//X Y Z", and NumPy's "# x y z".
+  void ReadHeading(std::string_view line, bool is_comment) {
+    if (StartsWith(line, "//")) line.remove_prefix(2);
+    const NamedColumns named = NameColumns(line);
+    if (!named.position && !is_comment &&
+        FindColumnNamed(line, {"lat", "latitude"})) {
+      lines_.Fail(
+          "the heading names a latitude; export the points in metres, in a "
+          "projected system");
+    }
+    if (!named.position) return;
+    heading_ = named;
+    heading_is_comment_ = is_comment;
+    intensity_ = FindColumnNamed(line, {"intensity", "reflectance"});
   }
-  return names;
-}
 
-XyzColumns ColumnsNamed(const std::vector<std::string>& names) {
-  XyzColumns columns = {};
-  for (int axis = 0; axis < 3; ++axis) {
-    const auto name = std::find(names.begin(), names.end(),
-                                std::string(1, static_cast<char>('x' + axis)));
-    if (name == names.end()) return {0, 1, 2};
-    columns[axis] = name - names.begin();
+  void StartPoints(const Row& row) {
+    values_ = row.size();
+    if (values_ < 3) lines_.Fail("the line ends early; a value is missing");
+    if (!heading_.position || heading_.count == values_) return;
+    // Other comments may mention x, y and z too. Names that only follow theirs
+    // do not matter.
+    if (heading_is_comment_) heading_ = {};
+    intensity_.reset();
+    const std::array<std::size_t, 3> columns = Columns();
+    if (*std::max_element(columns.begin(), columns.end()) > 2) {
+      lines_.Fail(fmt::format(
+          "the line has {} values, but the heading has {} names; write each "
+          "name as one word, or part them with commas",
+          values_, heading_.count));
+    }
   }
-  return columns;
-}
+
+  std::array<std::size_t, 3> Columns() const {
+    return heading_.position.value_or(std::array<std::size_t, 3>{0, 1, 2});
+  }
+
+  double NumberOf(std::string_view cell) {
+    const std::optional<double> value = ParseExactly<double>(WithoutPlus(cell));
+    return value && !std::isfinite(*value)
+               ? *value
+               : numbers_.Read(cell, lines_.line_number());
+  }
+
+  void ReadPoint(const Row& row) {
+    if (values_ == 0) StartPoints(row);
+    if (text_line_ > 0) {
+      throw InputError(lines_.name(), text_line_,
+                       "the line is no point, but points follow it");
+    }
+    if (row.size() != values_) {
+      lines_.Fail(fmt::format("the line has {} values, but the first has {}",
+                              row.size(), values_));
+    }
+    Eigen::Vector3d point;
+    for (int i = 0; i < 3; ++i)
+      point[i] = heading_.metres_per_unit * NumberOf(row[Columns()[i]]);
+    counts_up_ &= rows_++ == 0 || point.x() == last_first_ + 1;
+    last_first_ = point.x();
+    const CloudParser checker({}, lines_.name(), lines_.line_number());
+    if (checker.AddPoint(point.x(), point.y(), point.z(), &cloud_) &&
+        intensity_)
+      AddIntensity(NumberOf(row[*intensity_]), &cloud_);
+    checker.CheckPointCount(cloud_.points.size());
+  }
+
+  LineReader lines_;
+  NumberReader numbers_;
+  NamedColumns heading_;
+  bool heading_is_comment_ = false;
+  std::optional<std::size_t> intensity_;
+  std::size_t values_ = 0;  // On the first point's line.
+  std::size_t rows_ = 0;
+  int text_line_ = 0;  // The first after a point.
+  bool counts_up_ = true;
+  double last_first_ = 0;
+  Cloud cloud_;
+};
 
 }  // namespace
 
 Cloud ParseXyz(std::string_view bytes, const std::string& file) {
-  CloudParser parser(bytes, file);
-  Cloud cloud;
-  XyzColumns columns = {0, 1, 2};
-  std::size_t values = 0;  // On the first point's line.
-  std::vector<std::string> names;
-  while (parser.NextLine()) {
-    SplitXyzLine(&parser);
-    const std::vector<std::string_view>& words = parser.words();
-    if (words.empty()) continue;
-    if (values == 0) {
-      if (IsXyzHeading(parser)) {
-        names = NamesInHeading(parser);
-        continue;
-      }
-      // Some writers start with the count of points.
-      if (words.size() == 1) continue;
-      values = words.size();
-      // Other comments may mention x, y and z too.
-      if (names.size() == values) columns = ColumnsNamed(names);
-    }
-    if (IsXyzComment(words[0])) continue;
-    if (words.size() != values) {
-      parser.Fail(fmt::format("the line has {} values, but the first has {}",
-                              words.size(), values));
-    }
-    parser.AddPoint(parser.Number(columns[0]), parser.Number(columns[1]),
-                    parser.Number(columns[2]), &cloud);
-    parser.CheckPointCount(cloud.points.size());
-  }
-  if (values == 0) parser.Fail("no line holds a point as 'x y z'");
-  return cloud;
+  return XyzReader(bytes, file).Read();
 }
 
 }  // namespace quadopt

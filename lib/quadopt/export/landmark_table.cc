@@ -57,6 +57,14 @@ void SetExtentCells(const Patch& patch, TableCells* cells) {
   (*cells)["length"] = patch.high - patch.low;
 }
 
+void AppendScatter(const Extent& extent, std::string* row) {
+  *row += extent.points ? fmt::format(",{}", *extent.points) : ",";
+  for (const auto& distance : {extent.rms_distance, extent.max_distance}) {
+    *row += ',';
+    if (distance) AppendNumber(*distance, row);
+  }
+}
+
 }  // namespace
 
 void WriteLandmarkTable(const Review& review, OutputFile* file) {
@@ -66,7 +74,12 @@ void WriteLandmarkTable(const Review& review, OutputFile* file) {
   const bool has_names =
       std::any_of(landmarks.begin(), landmarks.end(),
                   [](const Landmark& each) { return !each.name.empty(); });
-  file->Write(row + (has_names ? ",name\n" : "\n"));
+  const bool has_points = std::any_of(
+      landmarks.begin(), landmarks.end(),
+      [](const Landmark& each) { return each.extent && each.extent->points; });
+  if (has_names) row += ",name";
+  if (has_points) row += ",points,rms_distance,max_distance";
+  file->Write(row + "\n");
   for (size_t i = 0; i < landmarks.size(); ++i) {
     const LandmarkFit& fit = review.landmarks[i];
     const std::optional<Patch>& patch = review.scenery.landmarks[i].patch;
@@ -82,6 +95,7 @@ void WriteLandmarkTable(const Review& review, OutputFile* file) {
       if (value && std::isfinite(*value)) AppendNumber(*value, &row);
     }
     if (has_names) row += "," + AsCsvCell(landmarks[i].name);
+    if (has_points) AppendScatter(landmarks[i].extent.value_or(Extent()), &row);
     file->Write(row + "\n");
   }
 }

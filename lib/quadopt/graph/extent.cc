@@ -51,6 +51,12 @@ void AddArc(const Extent& other, Extent* extent) {
   extent->arc.reset();
 }
 
+// Distances were to each one's own surface, and say nothing of the common one.
+void AddPoints(const Extent& other, Extent* extent) {
+  if (other.points) extent->points = extent->points.value_or(0) + *other.points;
+  extent->rms_distance = extent->max_distance = std::nullopt;
+}
+
 }  // namespace
 
 Extent operator*(const Rigid3& b_from_a, Extent extent_in_a) {
@@ -74,6 +80,7 @@ Extent UnionOf(std::vector<Extent> extents) {
   for (auto other = extents.begin() + 1; other != extents.end(); ++other) {
     if (!whole.ends.empty()) AddEnds(*other, &whole);
     AddArc(*other, &whole);
+    AddPoints(*other, &whole);
     const Eigen::AlignedBox3d box = BoxOfOutline(*other, kDepthShare);
     if (std::none_of(taken.begin(), taken.end(), [&](const auto& before) {
           return before.intersects(box);

@@ -79,6 +79,9 @@ void ListKeys(Extent* extent, Fields* fields) {
   fields->Ring("ends", &extent->ends);
   fields->Value("facing", &extent->facing);
   fields->Value("arc", &extent->arc);
+  fields->Value("points", &extent->points);
+  fields->Value("rms_distance", &extent->rms_distance);
+  fields->Value("max_distance", &extent->max_distance);
 }
 
 void ListKeys(ShapeRecord* shape, bool is_plane, Fields* fields) {

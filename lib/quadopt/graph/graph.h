@@ -123,6 +123,10 @@ struct Extent {
   // at the middle of what was seen, and the whole angle of that.
   std::optional<Eigen::Vector3d> facing;
   std::optional<double> arc;
+  // How many points were measured on it, and how far they lie off it.
+  std::optional<std::int64_t> points = std::nullopt;
+  std::optional<double> rms_distance = std::nullopt;
+  std::optional<double> max_distance = std::nullopt;
 };
 
 struct Landmark {

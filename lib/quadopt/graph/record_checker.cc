@@ -212,7 +212,7 @@ void RecordChecker::CheckExtent(const Extent& extent, ShapeType type) const {
   allow(!extent.ends.empty(), has_axis, "ends");
   allow(extent.arc.has_value(), has_axis || type == ShapeType::kSphere, "arc");
   if (extent.outline.empty() && extent.ends.empty() &&
-      (has_axis || !extent.arc)) {
+      (type != ShapeType::kSphere || !(extent.arc || extent.points))) {
     Fail(
         "an extent needs a plane's outline, a cylinder's or cone's ends, or "
         "a sphere's arc");
@@ -232,6 +232,12 @@ void RecordChecker::CheckExtent(const Extent& extent, ShapeType type) const {
     Fail("an extent takes facing and arc together, or neither");
   }
   CheckDirection(extent.facing, "facing");
+  for (const auto& distance : {extent.rms_distance, extent.max_distance}) {
+    if (distance && !(*distance >= 0 && std::isfinite(*distance)))
+      Fail("an extent's distance is {}, but must be 0 or more", *distance);
+  }
+  if (extent.points.value_or(0) < 0)
+    Fail("an extent's count of points is negative");
   if (!extent.arc) return;
   CheckPositive(*extent.arc, "the arc");
   if (*extent.arc > kMaxArc) {

@@ -30,7 +30,8 @@ bool EndsInOneOf(std::string_view name,
 }
 
 void MoveSuffixToUnit(ColumnName* column) {
-  for (const std::string_view unit : {"m", "cm", "mm", "s", "ms", "us", "ns"}) {
+  for (const std::string_view unit :
+       {"m", "cm", "mm", "ft", "s", "ms", "us", "ns"}) {
     if (column->name == unit || !EndsInWord(column->name, unit)) continue;
     column->unit = unit;
     column->name.resize(column->name.size() - unit.size() - 1);
@@ -88,9 +89,10 @@ bool NamesPosition(const std::string& name, int axis) {
   if (NamesAxis(name, "xyz" [axis], { "", "t", "p", "p_rs_r" },
                 {"pos", "position", "trans", "translation"}))
     return true;
-  return axis == 0   ? IsOneOf(name, {"east", "easting"})
-         : axis == 1 ? IsOneOf(name, {"north", "northing"})
-                     : IsOneOf(name, {"up", "height", "elevation", "altitude"});
+  return axis == 0   ? IsOneOf(name, {"e", "east", "easting", "eastings"})
+         : axis == 1 ? IsOneOf(name, {"n", "north", "northing", "northings"})
+                     : IsOneOf(name, {"up", "h", "height", "elev", "elevation",
+                                      "altitude", "level", "rl"});
 }
 
 bool NamesQuaternion(const std::string& name, int axis) {
@@ -148,6 +150,17 @@ void FindTime(const std::vector<ColumnName>& columns, NamedColumns* named) {
   if (time.unit == "ms") named->ticks_per_second = 1'000;
 }
 
+double MetresIn(std::string_view unit) {
+  if (unit == "mm") return 1e-3;
+  if (unit == "cm") return 1e-2;
+  if (IsOneOf(unit, {"in", "inch", "inches"})) return 0.0254;
+  if (IsOneOf(unit, {"ft", "feet", "foot"})) return 0.3048;
+  if (IsOneOf(unit,
+              {"ftus", "usft", "us ft", "us-ft", "sft", "us survey feet"}))
+    return 1200.0 / 3937;
+  return 1;
+}
+
 }  // namespace
 
 Row SplitRow(std::string_view line, std::string_view separators) {
@@ -202,6 +215,11 @@ std::optional<std::array<size_t, 3>> FindAxesNamed(
                      });
 }
 
+std::optional<double> MetresPerUnitOf(std::string_view header, size_t column) {
+  const std::string unit = SplitHeader(header).at(column).unit;
+  return unit.empty() ? std::nullopt : std::optional(MetresIn(unit));
+}
+
 size_t NamedColumns::Last() const {
   size_t last = std::max(time.value_or(0), nanoseconds.value_or(0));
   if (position) {
@@ -222,7 +240,7 @@ NamedColumns NameColumns(std::string_view header) {
   FindTime(columns, &named);
   if (!named.position) return named;
   const std::string& unit = columns[named.position->front()].unit;
-  named.metres_per_unit = unit == "mm" ? 1e-3 : unit == "cm" ? 1e-2 : 1;
+  named.metres_per_unit = MetresIn(unit);
   return named;
 }
 

@@ -44,4 +44,7 @@ std::optional<size_t> FindColumnNamed(
 std::optional<std::array<size_t, 3>> FindAxesNamed(
     std::string_view header, std::initializer_list<std::string_view> stems);
 
+// Of a column of lengths, if its name gives a unit.
+std::optional<double> MetresPerUnitOf(std::string_view header, size_t column);
+
 }  // namespace quadopt

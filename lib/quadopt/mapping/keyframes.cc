@@ -23,6 +23,19 @@ double TypicalScale(const ScanSequence& sequence,
 
 }  // namespace
 
+bool AreStations(const MappingOptions& options, const ScanSequence& sequence) {
+  std::vector<double> steps;
+  for (std::size_t i = 1; i < sequence.scans.size(); ++i) {
+    steps.push_back((sequence.scans[i].world_from_pose.translation -
+                     sequence.scans[i - 1].world_from_pose.translation)
+                        .norm());
+  }
+  constexpr double kLeastShareOfScale = 0.35;
+  return !steps.empty() &&
+         Median(std::move(steps)) >
+             kLeastShareOfScale * TypicalScale(sequence, options.extraction);
+}
+
 std::vector<int> ChooseKeyframes(const MappingOptions& options,
                                  const ScanSequence& sequence) {
   // The scene may change while the sensor rests, and odometry may miss a

@@ -12,4 +12,7 @@ namespace quadopt {
 std::vector<int> ChooseKeyframes(const MappingOptions& options,
                                  const ScanSequence& sequence);
 
+// Whether the scans stand so far apart that each sees other things.
+bool AreStations(const MappingOptions& options, const ScanSequence& sequence);
+
 }  // namespace quadopt

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "quadopt/base/containers/lists.h"
+#include "quadopt/mapping/control.h"
 #include "quadopt/mapping/landmarks/labelled_cloud.h"
 #include "quadopt/mapping/path/deskew.h"
 #include "quadopt/mapping/shape_mapping.h"
@@ -14,6 +15,14 @@ struct ScanSource {
   int recording;
   const ScanSequence* sequence;
   const PosedScan* scan;
+};
+
+// What labelling a part's points takes, once the whole graph is solved.
+struct MappedPart {
+  const PathPart* part;
+  LandmarkMap map;
+  Id first_landmark;
+  std::map<Id, Id> renamed;
 };
 
 std::vector<ScanSource> SourcesOf(const std::deque<ScanSequence>& recordings) {
@@ -126,6 +135,7 @@ void AddPartSummary(MappingSummary part, const std::vector<int>& scans,
   if (size <= *largest) return;
   *largest = size;
   summary->main_part = scans[0];
+  summary->is_survey = part.is_survey;
   summary->scale = part.scale;
   summary->noise = part.noise;
   summary->error_floor_share = part.error_floor_share;
@@ -200,27 +210,20 @@ MappingSummary AssembleMap(const MappingOptions& options,
   summary.parts = 0;
   std::size_t largest = 0;
   Diagnostics unsolved;
+  std::vector<MappedPart> mapped;
   for (const auto& [number, part] : parts) {
-    ScanSequence sequence = SequenceOf(part, path, sources);
-    const FreeSpace free_space(path, part.scans);
     MappedShapes shapes =
-        MapShapes(options, sequence, part.ties, free_space, progress);
+        MapShapes(options, SequenceOf(part, path, sources), part.ties,
+                  FreeSpace(path, part.scans), progress);
     AddPartSummary(std::move(shapes.summary), part.scans, &largest, &summary);
     AppendAll(&shapes.unsolved, &unsolved);
     const Id first_landmark = NextLandmarkId(*graph);
-    const std::size_t first_pose = graph->poses.size();
     AddPartGraph(std::move(shapes.graph), part.scans, first_landmark, graph);
     std::map<Id, Id> renamed;
     if (number == Path::kStoredMap)
       renamed = stored->TieTo(path.spacing, graph, &unsolved);
-    if (cloud == nullptr) continue;
-    for (std::size_t i = 0; i < part.scans.size(); ++i) {
-      sequence.scans[i].world_from_pose = Normalized(
-          graph->poses[first_pose + i].world_from_pose.value_or(Rigid3()));
-    }
-    AddPartCloud(LabelScans(sequence, shapes.map, free_space, options,
-                            ProgressOf("merging", progress)),
-                 first_landmark, renamed, cloud);
+    if (cloud != nullptr)
+      mapped.push_back({&part, std::move(shapes.map), first_landmark, renamed});
   }
   SortByKey(&Pose::id, &graph->poses);
   if (stored != nullptr) {
@@ -231,6 +234,17 @@ MappingSummary AssembleMap(const MappingOptions& options,
   }
   AppendAll(&unsolved, &summary.diagnostics);
   DescribePath(path, sources, &summary);
+  if (options.control) TieToControl(*options.control, graph, &summary);
+  for (const auto& [part, map, first_landmark, renamed] : mapped) {
+    ScanSequence sequence = SequenceOf(*part, path, sources);
+    for (std::size_t i = 0; i < part->scans.size(); ++i) {
+      sequence.scans[i].world_from_pose = Normalized(
+          graph->poses[part->scans[i]].world_from_pose.value_or(Rigid3()));
+    }
+    AddPartCloud(LabelScans(sequence, map, FreeSpace(path, part->scans),
+                            options, ProgressOf("merging", progress)),
+                 first_landmark, renamed, cloud);
+  }
   return summary;
 }
 

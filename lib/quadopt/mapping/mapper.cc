@@ -6,6 +6,7 @@
 #include <deque>
 
 #include "quadopt/base/input_error.h"
+#include "quadopt/mapping/control.h"
 #include "quadopt/mapping/map_assembly.h"
 #include "quadopt/mapping/path/loop_closing.h"
 #include "quadopt/mapping/path/part_joining.h"
@@ -27,6 +28,10 @@ class Mapper::State {
         }) {
     if (options.max_range > 0 && options.max_range <= options.min_range)
       throw InputError("", 0, "`max_range` must be above `min_range`");
+    if (options.control && stored_map != nullptr)
+      throw InputError(
+          "", 0, "a stored map has its own frame, so it takes no `control`");
+    if (options.control) CheckControl(*options.control);
     if (stored_map != nullptr) stored_.emplace(*stored_map);
   }
 

@@ -13,7 +13,9 @@ void AddMappingOptions(MappingOptions* options, OptionTable* table) {
   };
 
   table->Add("min_views", &association.min_views,
-             "a landmark is kept if this many scans saw it", 1, 100000);
+             "a landmark is kept if this many scans saw it; 0 for 7, or for 1 "
+             "if the scans are stations far apart",
+             0, 100000);
   table->Add("keyframe_distance", &options->keyframe_distance,
              "metres of travel between the scans that shapes are taken from; 0 "
              "for no such test",
@@ -136,8 +138,11 @@ void AddMappingOptions(MappingOptions* options, OptionTable* table) {
             0, 100);
   threshold("min_pole_aspect", &extraction.min_pole_aspect,
             "the least length of such a pole, in radii", 1, 1000);
+  threshold("points_in_a_tile", &extraction.points_in_a_tile,
+            "a merged cloud with more points is cut into tiles", 10000,
+            500000000);
   threshold("max_shapes", &extraction.max_shapes,
-            "the largest this many of a scan are kept", 1, 100000);
+            "the largest this many of a scan are kept; 0 for all", 0, 100000);
 
   threshold("match_share", &association.match_share,
             "a match's sigma is the noise together with this share of the "

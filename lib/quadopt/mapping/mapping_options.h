@@ -3,7 +3,9 @@
 // config/quadmap.yaml explains each threshold.
 
 #include <cstdint>
+#include <optional>
 
+#include "quadopt/clouds/control_points.h"
 #include "quadopt/mapping/extraction/extraction_options.h"
 
 namespace quadopt {
@@ -20,7 +22,7 @@ struct AssociationOptions {
   double merge_sigmas = 2;
   double error_floor_share = 0.001;
   double min_error_floor_share = 1e-5;
-  int min_views = 7;
+  int min_views = 0;
   // In radians and metres, for each step. 0 estimates them.
   double odometry_rotation_sigma = 0;
   double odometry_translation_sigma = 0;
@@ -43,6 +45,8 @@ struct MappingOptions {
   double min_range = 0;
   double max_range = 0;
   bool keep_moving = false;
+  // The map is solved in its frame. It does not go with a stored map.
+  std::optional<Control> control = std::nullopt;
 };
 
 void AddMappingOptions(MappingOptions* options, OptionTable* table);

@@ -17,9 +17,9 @@ std::string MappingReportJson(const MappingSummary& summary,
       "unchecked", "empty",      "contradicted", "lost"};
   constexpr std::array<const char*, 6> kFaults = {
       "none", "inverted", "other_unit", "at_rest", "other_frame", "unrelated"};
-  constexpr std::array<const char*, 6> kFrames = {
-      "first_scan", "odometry",      "level",
-      "priors",     "east_north_up", "stored_map"};
+  constexpr std::array<const char*, 7> kFrames = {
+      "first_scan",    "odometry",   "level",  "priors",
+      "east_north_up", "stored_map", "control"};
   const auto or_null = [](const std::optional<double>& value) {
     return value ? Json(*value) : Json();
   };
@@ -61,7 +61,20 @@ std::string MappingReportJson(const MappingSummary& summary,
                      {"views", fit.views},
                      {"explained", fit.explained},
                      {"translation_sigma", or_null(fit.translation_sigma)},
-                     {"rotation_sigma", or_null(fit.rotation_sigma)}});
+                     {"rotation_sigma", or_null(fit.rotation_sigma)},
+                     {"rms", or_null(fit.rms)}});
+  }
+  for (const ControlFit& fit : summary.control) {
+    const auto if_found = [&](Json value) {
+      return fit.landmark ? std::move(value) : Json();
+    };
+    report["control"].push_back(
+        {{"name", fit.name},
+         {"landmark", if_found(fit.landmark.value_or(0))},
+         {"residual", if_found(fit.offset.norm())},
+         {"offset",
+          if_found(std::vector(fit.offset.begin(), fit.offset.end()))},
+         {"rejected", fit.rejected}});
   }
   // A file's name need not be UTF-8.
   return report.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";

@@ -39,6 +39,7 @@ enum class MapFrame {
   kPriors,
   kEastNorthUp,  // At MappingSummary::origin.
   kStoredMap,
+  kControl,
 };
 
 // How well the map explains a scan, and how firmly it is held.
@@ -54,6 +55,16 @@ struct ScanFit {
   // Of its step from the scan before, along the weakest axis. Empty for none.
   std::optional<double> translation_sigma;
   std::optional<double> rotation_sigma;
+  // How far its views lie from their landmarks, over the points of those that
+  // other scans saw too. Empty if there are none.
+  std::optional<double> rms = std::nullopt;
+};
+
+struct ControlFit {
+  std::string name;
+  std::optional<Id> landmark = std::nullopt;  // Empty if it was not found.
+  Eigen::Vector3d offset = Eigen::Vector3d::Zero();  // To that, once solved.
+  bool rejected = false;
 };
 
 struct MappingSummary {
@@ -82,6 +93,8 @@ struct MappingSummary {
   int priors = 0;
   int rejected_priors = 0;
   std::size_t moving_segments = 0;  // Which were left out.
+  bool is_survey = false;           // The scans are stations, far apart.
+  std::vector<ControlFit> control = {};
 };
 
 // Called by one thread at a time.

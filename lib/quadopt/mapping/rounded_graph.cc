@@ -36,6 +36,9 @@ class GraphRounder {
       for (Eigen::Vector3d& corner : ring) Round(per_outline_metre_, &corner);
     }
     for (Eigen::Vector3d& end : extent->ends) Round(per_outline_metre_, &end);
+    for (auto* distance : {&extent->rms_distance, &extent->max_distance}) {
+      if (*distance) *distance = WithDigits(3, **distance);
+    }
     if (extent->facing) Round(1e4, &*extent->facing);
   }
   // A short arc's radius and centre are so closely tied that their information

@@ -7,6 +7,7 @@
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/parallel_jobs.h"
 #include "quadopt/mapping/keyframes.h"
+#include "quadopt/mapping/landmarks/joint_shapes.h"
 #include "quadopt/mapping/landmarks/map_graph.h"
 #include "quadopt/mapping/landmarks/map_repair.h"
 #include "quadopt/mapping/landmarks/matching.h"
@@ -22,8 +23,9 @@ class MapBuilder {
  public:
   MapBuilder(const MappingOptions& options, const ScanSequence& sequence,
              const FreeSpace& free_space, const MappingProgress& progress,
-             PoseTies* ties)
+             bool is_survey, PoseTies* ties)
       : options_(options),
+        is_survey_(is_survey),
         association_(options.association),
         sequence_(sequence),
         free_space_(free_space),
@@ -44,6 +46,12 @@ class MapBuilder {
   Summary Run(int min_scans) {
     if (map_.scans.size() == 1) {
       AssociateScan(0, association_, &map_);
+      // With one pose, nothing but the noise parts two pieces of a surface.
+      map_.match_share = map_.error_floor = 0;
+      MergeDuplicates(1, association_, &map_);
+      map_.error_floor = association_.error_floor_share;
+      if (!map_.scans[0].viewpoint)
+        EstimateFloorsFromBumps(association_, &map_);
       return {};
     }
     const int keyframes = static_cast<int>(
@@ -71,6 +79,10 @@ class MapBuilder {
       Solve(min_scans);
       ProgressOf("solving", progress_)(round, kFinalRounds);
     }
+    if (is_survey_) {
+      AddJointShapes(options_, &map_);
+      MergeDuplicates(min_scans, association_, &map_);
+    }
     Summary last = SolveMap(ties_, min_scans, Options().max_iterations, &map_);
     for (MapLandmark& landmark : map_.landmarks) {
       if (landmark.NumScans() < min_scans) landmark.views.clear();
@@ -95,9 +107,9 @@ class MapBuilder {
           const int index = indices[job];
           const auto seed =
               static_cast<unsigned>(GridCellHash()({options_.seed, index, 0}));
-          (*scans)[index] = ExtractShapes(ReadScan(sequence_.scans[index]),
-                                          sequence_.pose_from_sensor,
-                                          options_.extraction, seed);
+          (*scans)[index] = ExtractShapes(
+              ReadScan(sequence_.scans[index]), sequence_.pose_from_sensor,
+              options_.extraction, seed, is_survey_);
         },
         [&](int done) { ProgressOf("extracting", progress_)(done, count); });
     for (const int index : indices) {
@@ -147,6 +159,7 @@ class MapBuilder {
   }
 
   const MappingOptions& options_;
+  const bool is_survey_;
   const AssociationOptions& association_;
   const ScanSequence& sequence_;
   const FreeSpace& free_space_;
@@ -164,13 +177,21 @@ void ShiftPriors(const Eigen::Vector3d& shift, std::vector<PosePrior>* priors) {
 
 std::vector<ScanFit> FitsOf(const LandmarkMap& map, const PoseTies& ties) {
   std::vector<ScanFit> fits(map.scans.size());
+  std::vector<Eigen::Vector2d> gaps(fits.size(), Eigen::Vector2d::Zero());
   for (const MapLandmark& landmark : map.landmarks) {
+    const bool is_shared = landmark.NumScans() > 1;
     for (const View& view : landmark.views) {
+      gaps[view.scan] +=
+          is_shared * map.SegmentOf(view).fit.points *
+          Eigen::Vector2d(map.SquaredGap(view, landmark.surface), 1);
       ++fits[view.scan].views;
       fits[view.scan].explained +=
           static_cast<double>(map.SegmentOf(view).fit.points) /
           static_cast<double>(map.scans[view.scan].points);
     }
+  }
+  for (std::size_t i = 0; i < fits.size(); ++i) {
+    if (gaps[i][1] > 0) fits[i].rms = std::sqrt(gaps[i][0] / gaps[i][1]);
   }
   const std::vector<Vector6d> variances = StepVariancesOf(map, ties);
   for (std::size_t i = 0; i < variances.size(); ++i) {
@@ -191,6 +212,7 @@ MappingSummary SummaryOf(const LandmarkMap& map, const ScanSequence& sequence) {
   MappingSummary summary;
   std::vector<double> noises;
   std::vector<int> barren;
+  int left_out = 0;
   for (int index = 0; index < static_cast<int>(map.scans.size()); ++index) {
     const ScanShapes& scan = map.scans[index];
     if (!scan.is_keyframe) {
@@ -199,6 +221,7 @@ MappingSummary SummaryOf(const LandmarkMap& map, const ScanSequence& sequence) {
     }
     ++summary.keyframes;
     summary.points += scan.points;
+    left_out += scan.left_out;
     summary.segments += scan.segments.size();
     summary.merged_clouds += scan.scale > 0 && !scan.viewpoint;
     if (scan.scale > 0) summary.scale = map.scale;
@@ -206,6 +229,14 @@ MappingSummary SummaryOf(const LandmarkMap& map, const ScanSequence& sequence) {
     if (scan.segments.empty()) barren.push_back(index);
   }
   summary.noise = Median(noises);
+  if (left_out > 0) {
+    summary.diagnostics.push_back(
+        {"shapes_left_out",
+         fmt::format(
+             "`max_shapes` left out {} segments; `max_shapes: 0` keeps all",
+             left_out),
+         {{"count", left_out}}});
+  }
   if (!barren.empty()) {
     summary.diagnostics.push_back(DiagnosticAt(
         "no_shapes", sequence.scans[barren[0]].path, 0,
@@ -227,14 +258,19 @@ MappedShapes MapShapes(const MappingOptions& options,
                        const FreeSpace& free_space,
                        const MappingProgress& progress) {
   const int count = static_cast<int>(sequence.scans.size());
+  // A sensor on the move sees a true shape many times, and a tripod once.
+  constexpr int kViewsOnTheMove = 7;
+  const int given = options.association.min_views;
+  const bool is_survey = given <= 1 && AreStations(options, sequence);
+  const int min_views = is_survey ? 1 : given > 0 ? given : kViewsOnTheMove;
   // Few scans are mostly far apart, and hardly any shape is in them all.
-  const bool is_short = count < options.association.min_views;
-  const int min_scans = std::min(
-      {count, options.association.min_views, std::max(2, (count + 1) / 2)});
+  const bool is_short = count < min_views;
+  const int min_scans =
+      std::min({count, min_views, std::max(2, (count + 1) / 2)});
   const Eigen::Vector3d origin = sequence.scans[0].world_from_pose.translation;
   const std::vector<PosePrior> priors = ties.priors;
   ShiftPriors(-origin, &ties.priors);
-  MapBuilder builder(options, sequence, free_space, progress, &ties);
+  MapBuilder builder(options, sequence, free_space, progress, is_survey, &ties);
   const Summary last_solve = builder.Run(min_scans);
   MappedShapes result = {std::move(builder.map()), {}, {}, {}};
   auto& [map, graph, summary, unsolved] = result;
@@ -269,6 +305,7 @@ MappedShapes MapShapes(const MappingOptions& options,
                      min_scans)});
   }
   summary.scans = FitsOf(map, ties);
+  summary.is_survey = is_survey;
   summary.moving_segments = builder.moving_segments();
   summary.error_floor_share = map.error_floor;
   summary.odometry_rotation_sigma = ties.rotation_sigma;

@@ -74,13 +74,10 @@ TEST(CloudFolder, AMissingReturnLeavesWithItsTime) {
   EXPECT_THAT(cloud.times, ElementsAre(0, 0.0625));
 }
 
-TEST(CloudFolder, OfLazFilesGetsTheCommand) {
+TEST(CloudFolder, WithNoCloudSaysWhichAreRead) {
   const TemporaryFolder folder;
   EXPECT_THAT([&] { OpenRecording(folder.path(), ""); },
               ThrowsMessage<InputError>(HasSubstr("has no .pcd")));
-  folder.Write("a.LAZ", "");
-  EXPECT_THAT([&] { OpenRecording(folder.path(), ""); },
-              ThrowsMessage<InputError>(HasSubstr("pdal translate")));
 }
 
 }  // namespace

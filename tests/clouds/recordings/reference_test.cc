@@ -88,14 +88,14 @@ TEST(OthersRecordings, Surveys) {
   SKIP_WITHOUT_REFERENCE_DATA();
   ExpectValidPoints(FirstCloudOf("simple.las"), 1065,
                     {637296.735, 851249.538, 434.098}, 1e-3);
-  ExpectValidPoints(FirstCloudOf("1_4_w_evlr.las"), 1000,
-                    {1694379.478, 1816495.466, 5597.521}, 1e-3);
+  // Its reference system is in US survey feet.
+  ExpectValidPoints(
+      FirstCloudOf("1_4_w_evlr.las"), 1000,
+      1200.0 / 3937 * Eigen::Vector3d(1694379.478, 1816495.466, 5597.521),
+      1e-3);
   EXPECT_EQ(FirstCloudOf("extrabytes.las").points.size(), 1065);
   EXPECT_EQ(FirstCloudOf("test_tree.las").points.size(), 11631);
-  for (const char* name : {"simple.laz", "tiny_spherical.e57"}) {
-    EXPECT_THAT([&] { FirstCloudOf(name); },
-                ThrowsMessage<InputError>(HasSubstr("pdal translate")));
-  }
+  EXPECT_EQ(FirstCloudOf("tiny_spherical.e57").points.size(), 180);
 }
 
 // The figures for the first image are from Pillow and NumPy.

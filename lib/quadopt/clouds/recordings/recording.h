@@ -37,4 +37,8 @@ struct RecordingOptions {
 ScanSequence OpenRecording(const std::string& scans, const std::string& poses,
                            const RecordingOptions& options = {});
 
+// Whether a file at `path` would be among those that are read from `scans`.
+bool WouldBeReadAsScan(const std::string& path, const std::string& scans,
+                       const RecordingOptions& options);
+
 }  // namespace quadopt

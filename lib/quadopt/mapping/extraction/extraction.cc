@@ -3,88 +3,70 @@
 #include <algorithm>
 
 #include "quadopt/base/containers/lists.h"
-#include "quadopt/mapping/extraction/extent.h"
-#include "quadopt/mapping/extraction/regions/narrow_cylinders.h"
+#include "quadopt/mapping/extraction/coarse_to_fine.h"
 #include "quadopt/mapping/extraction/regions/region_joining.h"
 #include "quadopt/mapping/extraction/regions/segmentation.h"
+#include "quadopt/mapping/extraction/tiles.h"
 #include "quadopt/mapping/extraction/voxels/thinning.h"
+#include "quadopt/mapping/extraction/voxels/viewpoint.h"
 #include "quadopt/mapping/points/point_sample.h"
 
 namespace quadopt {
 namespace {
 
-Segment SegmentOf(const Measurement& fit, const Points& points,
-                  const ScanShapes& scan) {
-  Segment segment;
-  segment.fit = fit;
-  segment.sample = PointSample(points);
-  double facing = 0;
-  const Points sample = segment.sample.In({});
-  for (const Eigen::Vector3d& point : sample) {
-    facing += OffsetFrom(fit.surface, point).normal.dot(scan.centre - point);
-    segment.range += (point - scan.centre).norm() / sample.size();
+std::vector<Eigen::Vector3f> OffsetsFrom(const Eigen::Vector3d& centre,
+                                         const Points& points) {
+  return Mapped(points, [&](const Eigen::Vector3d& point) {
+    return Eigen::Vector3f((point - centre).cast<float>());
+  });
+}
+
+bool IsFewRaysWide(const Points& points) {
+  constexpr double kFewRays = 6;
+  const Eigen::Vector3d variances = SpreadOf(Subsample(points, 200)).variances;
+  return static_cast<double>(points.size()) *
+             std::sqrt(variances[1] / variances[2]) <
+         kFewRays * kFewRays;
+}
+
+PointIds MembersOf(const ThinnedScan& scan, const VoxelIds& voxels) {
+  PointIds points;
+  for (const int voxel : voxels)
+    points.insert(points.end(), scan.members[voxel].begin(),
+                  scan.members[voxel].end());
+  return points;
+}
+
+// `footprints` gets a point of each voxel of each surface, its seams included.
+ClaimedSurfaces SegmentByVoxels(const ThinnedScan& scan,
+                                const ExtractionOptions& options, unsigned seed,
+                                std::vector<PointIds>* footprints) {
+  const Segmentation segmentation = SegmentScan(scan, options, seed);
+  const std::vector<VoxelIds> inner =
+      VoxelsOffSeams(scan, segmentation.regions, options);
+  ClaimedSurfaces found;
+  for (const VoxelIds& voxels : segmentation.leftovers) {
+    if (2 * static_cast<int>(voxels.size()) >= options.min_voxels)
+      found.leftovers.push_back(MembersOf(scan, voxels));
   }
-  segment.floor_length =
-      segment.range * std::cbrt(0.01 * scan.points / fit.points);
-  segment.from_outside = !scan.viewpoint || facing >= 0;
-  return segment;
-}
-
-PointSample FootprintOf(const Points& points, double scale) {
-  const Points spaced = OnePerCell(points, FootprintSpacing(points, scale));
-  return PointSample(spaced, spaced.size());
-}
-
-bool IsWellDetermined(const Measurement& fit, const Eigen::Vector3d& centroid,
-                      const ExtractionOptions& options) {
-  const Matrix7d covariance = NoiseCovariance(fit);
-  const double angle_sigma =
-      std::sqrt(covariance.diagonal().segment<3>(3).sum());
-  if (!(angle_sigma <= options.max_angle_sigma)) return false;
-  if (!fit.surface.IsCurved()) return true;
-  const double radius = RadiusAt(fit.surface, centroid);
-  const double shift_sigma = std::sqrt(covariance.diagonal().head<3>().sum());
-  return std::sqrt(covariance(6, 6)) <=
-             options.max_size_sigma_share * fit.surface.size &&
-         shift_sigma <= 2 * options.max_size_sigma_share * radius &&
-         radius > 2 * fit.rms;
-}
-
-}  // namespace
-
-std::optional<Segment> MeasureSegment(const Surface& start,
-                                      const Points& points, FitSize size,
-                                      const ScanShapes& scan,
-                                      const ExtractionOptions& options) {
-  const Points sample = Subsample(points, 250);
-  Surface surface = FitSurface(start, sample, size);
-  const Eigen::Vector3d eye = scan.viewpoint.value_or(Eigen::Vector3d::Zero());
-  if (!surface.IsCurved() && OffsetFrom(surface, eye).distance < 0) {
-    surface.axis *= -1;
+  for (std::size_t i = 0; i < inner.size(); ++i) {
+    const Region& region = segmentation.regions[i];
+    if (!region.by_outline &&
+        static_cast<int>(inner[i].size()) < options.min_voxels) {
+      found.leftovers.push_back(MembersOf(scan, inner[i]));
+      continue;
+    }
+    found.surfaces.push_back({region.surface, MembersOf(scan, inner[i]),
+                              region.by_outline, region.all_round});
+    footprints->push_back(Mapped(
+        region.voxels, [&](int voxel) { return *scan.members[voxel].first; }));
   }
-  std::optional<Measurement> fit =
-      Measure(surface, points, scan.viewpoint, size);
-  // Exact points on a line would pass for a perfectly known plane.
-  constexpr double kRoundingShare = 1e-6;
-  if (fit) fit->rms = std::max(fit->rms, kRoundingShare * scan.scale);
-  if (!fit || !IsWellDetermined(*fit, CentroidOf(sample), options))
-    return std::nullopt;
-  return SegmentOf(*fit, points, scan);
+  return found;
 }
 
-std::optional<Segment> MeasureOutlineSegment(const Points& points,
-                                             const ScanShapes& scan,
-                                             const ExtractionOptions& options) {
-  const std::optional<Measurement> fit =
-      MeasureOutline(points, scan.centre, scan.noise, options);
-  if (!fit) return std::nullopt;
-  Segment segment = SegmentOf(*fit, points, scan);
-  segment.from_outside = true;
-  return segment;
-}
-
-ScanShapes ExtractShapes(Cloud cloud, const Rigid3& pose_from_sensor,
-                         const ExtractionOptions& options, unsigned seed) {
+ScanShapes ShapesOfOneTile(Cloud cloud, const Rigid3& pose_from_sensor,
+                           const ExtractionOptions& options, unsigned seed,
+                           bool keep_unexplained) {
   ScanShapes shapes;
   shapes.is_keyframe = true;
   shapes.points = cloud.points.size();
@@ -94,48 +76,103 @@ ScanShapes ExtractShapes(Cloud cloud, const Rigid3& pose_from_sensor,
   shapes.centre = pose_from_sensor * scan.centre;
   shapes.scale = scan.scale;
   shapes.noise = scan.noise;
-  ScanShapes from_all_round = shapes;
-  from_all_round.viewpoint.reset();
-  const auto in_pose = [&](Points points) {
+  const ScanShapes from_all_round = WithoutViewpoint(shapes);
+  const auto in_pose = [&](const PointIds& ids) {
+    Points points = Mapped(ids, [&](int id) { return scan.points[id]; });
     Transform(pose_from_sensor, &points);
     return points;
   };
 
-  Segmentation segmentation = SegmentScan(scan, options, seed);
-  const std::vector<VoxelIds> inner =
-      VoxelsOffSeams(scan, segmentation.regions, options);
-  for (std::size_t i = 0; i < inner.size(); ++i) {
-    const Region& region = segmentation.regions[i];
-    const Points points = in_pose(scan.PointsOf(inner[i]));
-    std::optional<Segment> segment;
-    if (region.by_outline) {
-      segment = MeasureOutlineSegment(points, shapes, options);
-    } else if (static_cast<int>(inner[i].size()) >= options.min_voxels) {
-      segment = MeasureSegment(
-          pose_from_sensor * region.surface, points, FitSize::kFree,
-          region.all_round ? from_all_round : shapes, options);
-    }
+  std::vector<PointIds> footprints;
+  ClaimedSurfaces found =
+      HasFinerDetail(scan) ? SegmentCoarseToFine(scan, options, seed)
+                           : SegmentByVoxels(scan, options, seed, &footprints);
+  for (std::size_t i = 0; i < found.surfaces.size(); ++i) {
+    ClaimedSurface& shape = found.surfaces[i];
+    const Points points = in_pose(shape.points);
+    std::optional<Segment> segment =
+        shape.by_outline
+            ? MeasureOutlineSegment(points, shapes, options)
+            : MeasureSegment(
+                  pose_from_sensor * shape.surface, points, FitSize::kFree,
+                  shape.all_round ? from_all_round : shapes, options);
     if (!segment) {
-      segmentation.leftovers.push_back(inner[i]);
+      found.leftovers.push_back(std::move(shape.points));
       continue;
     }
     segment->footprint = FootprintOf(
-        in_pose(scan.Gather(region.voxels, &Voxel::centroid)), scan.scale);
+        footprints.empty() ? points : in_pose(footprints[i]), scan.scale);
+    if (keep_unexplained && IsFewRaysWide(points))
+      segment->doubtful_points = OffsetsFrom(shapes.centre, points);
     shapes.segments.push_back(std::move(*segment));
   }
+
+  constexpr std::size_t kEnoughFragments = 50;
+  SortByFallingKey([](const PointIds& ids) { return ids.size(); },
+                   &found.leftovers);
+  Points unexplained;
+  for (const PointIds& ids : found.leftovers) {
+    Points points = in_pose(ids);
+    if (shapes.fragments.size() < kEnoughFragments &&
+        2 * static_cast<int>(ids.size()) >= options.min_voxels)
+      shapes.fragments.emplace_back(points);
+    if (keep_unexplained) AppendAll(&points, &unexplained);
+  }
+  constexpr std::size_t kEnoughUnexplained = 150000;
+  for (double cell = scan.voxel_size / 4;
+       unexplained.size() > kEnoughUnexplained; cell *= M_SQRT2)
+    unexplained = OnePerCell(unexplained, cell);
+  shapes.unexplained = OffsetsFrom(shapes.centre, unexplained);
+  return shapes;
+}
+
+// The mapper joins the pieces of a shape that lies in several tiles.
+ScanShapes ShapesOfTiles(Cloud cloud, const Rigid3& pose_from_sensor,
+                         const ExtractionOptions& options, unsigned seed) {
+  ScanShapes whole;
+  whole.is_keyframe = true;
+  whole.points = cloud.points.size();
+  whole.centre = pose_from_sensor * VantageOfMerged(cloud).centre;
+  std::vector<double> scales;
+  std::vector<double> noises;
+  Points points = std::move(cloud.points);
+  cloud = {};
+  ForEachTile(std::move(points), options.points_in_a_tile, [&](Points own) {
+    // From nowhere near, so that it counts as merged too.
+    ScanShapes tile = ShapesOfOneTile(
+        {std::move(own), Eigen::Vector3d::Constant(1e3 * kMaxCloudCoordinate)},
+        pose_from_sensor, options, seed, false);
+    AppendAll(&tile.segments, &whole.segments);
+    scales.push_back(tile.scale);
+    noises.push_back(tile.noise);
+  });
+  whole.scale = Median(std::move(scales));
+  whole.noise = Median(std::move(noises));
+  return whole;
+}
+
+}  // namespace
+
+ScanShapes ExtractShapes(Cloud cloud, const Rigid3& pose_from_sensor,
+                         const ExtractionOptions& options, unsigned seed,
+                         bool keep_unexplained) {
+  const bool needs_tiles =
+      cloud.points.size() >
+          static_cast<std::size_t>(options.points_in_a_tile) &&
+      !VantageOf(cloud, options).viewpoint;
+  ScanShapes shapes =
+      needs_tiles
+          ? ShapesOfTiles(std::move(cloud), pose_from_sensor, options, seed)
+          : ShapesOfOneTile(std::move(cloud), pose_from_sensor, options, seed,
+                            keep_unexplained);
   SortByFallingKey([](const Segment& one) { return one.fit.points; },
                    &shapes.segments);
-  const auto limit = static_cast<std::size_t>(options.max_shapes);
-  shapes.segments.resize(std::min(shapes.segments.size(), limit));
-  shapes.segments.shrink_to_fit();
-
-  SortByFallingKey([](const VoxelIds& ids) { return ids.size(); },
-                   &segmentation.leftovers);
-  for (const VoxelIds& voxels : segmentation.leftovers) {
-    if (shapes.fragments.size() == limit / 2) break;
-    if (2 * static_cast<int>(voxels.size()) < options.min_voxels) break;
-    shapes.fragments.emplace_back(in_pose(scan.PointsOf(voxels)));
+  if (options.max_shapes > 0) {
+    shapes.left_out = std::max(
+        static_cast<int>(shapes.segments.size()) - options.max_shapes, 0);
+    shapes.segments.resize(shapes.segments.size() - shapes.left_out);
   }
+  shapes.segments.shrink_to_fit();
   return shapes;
 }
 

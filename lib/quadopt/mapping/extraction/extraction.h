@@ -1,65 +1,13 @@
 #pragma once
 
-#include <optional>
-#include <vector>
-
 #include "quadopt/clouds/cloud.h"
-#include "quadopt/mapping/extraction/extraction_options.h"
-#include "quadopt/mapping/extraction/regions/surface_fit.h"
-#include "quadopt/mapping/points/point_sample.h"
+#include "quadopt/mapping/extraction/segment.h"
 
 namespace quadopt {
 
-struct Segment {
-  Measurement fit;  // A plane's outside is the side that was seen.
-  PointSample sample;
-  // Evenly spaced over all that was seen of it. Empty unless extraction found
-  // it.
-  PointSample footprint;
-  bool from_outside = true;
-  double range = 0;
-  // What an error floor is a share of: the range, for a segment with 1% of its
-  // scan's points. A larger one spans more of a wall's bumps and of a sweep's
-  // distortion, so some of those do cancel, though far more slowly than noise.
-  double floor_length = 0;
-  // How much worse than the usual its scan has proved; multiplies the floor.
-  double distortion = 1;
-
-  // What is known of the area that it covers.
-  const PointSample& Area() const {
-    return footprint.empty() ? sample : footprint;
-  }
-};
-
-// All that is kept of a scan, in the frame of its pose. Its size is bounded,
-// however many points the scan had.
-struct ScanShapes {
-  std::vector<Segment> segments;  // The largest first.
-  // Small clusters that could not tell their own shape, but may yet prove to be
-  // a glimpse of one in the map.
-  std::vector<PointSample> fragments;
-  std::optional<Eigen::Vector3d> viewpoint;
-  Eigen::Vector3d centre = Eigen::Vector3d::Zero();
-  double scale = 0;
-  double noise = 0;
-  std::size_t points = 0;
-  bool is_keyframe = false;  // Whether its shapes were sought in it alone.
-};
-
 // The same cloud, options and seed give the same shapes.
 ScanShapes ExtractShapes(Cloud cloud, const Rigid3& pose_from_sensor,
-                         const ExtractionOptions& options, unsigned seed);
-
-// Measures `points` of a scan as the surface that `start` is near. Empty if
-// they leave it so uncertain that no information matrix could describe the fit.
-std::optional<Segment> MeasureSegment(const Surface& start,
-                                      const Points& points, FitSize size,
-                                      const ScanShapes& scan,
-                                      const ExtractionOptions& options);
-
-// The same for the points of a thin pole.
-std::optional<Segment> MeasureOutlineSegment(const Points& points,
-                                             const ScanShapes& scan,
-                                             const ExtractionOptions& options);
+                         const ExtractionOptions& options, unsigned seed,
+                         bool keep_unexplained = false);
 
 }  // namespace quadopt

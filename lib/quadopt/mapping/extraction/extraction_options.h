@@ -34,12 +34,13 @@ struct ExtractionOptions {
   double max_size_sigma_share = 0.15;
   double thin_pole_sigmas = 5;
   double min_pole_aspect = 12;
-  int max_shapes = 100;
+  int max_shapes = 0;
   Proposals proposals = Proposals::kGrowing;
   double max_hidden_share = 0.25;
   double min_round_arc = 1.6;
   double max_departure_share = 0.03;
   double large_curve_share = 0.3;
+  int points_in_a_tile = 6000000;
 };
 
 // Whether this build has CGAL, without which proposals by RANSAC throw.

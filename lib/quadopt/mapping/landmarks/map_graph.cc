@@ -33,6 +33,31 @@ Observation ObservationOf(const LandmarkMap& map, const View& view, Id id) {
   return observation;
 }
 
+// About the landmark, and not about each view's own fit.
+void AddScatter(const LandmarkMap& map, const MapLandmark& landmark,
+                Extent* extent) {
+  std::int64_t points = 0;
+  double squares = 0;
+  double largest = 0;
+  for (const View& view : landmark.views) {
+    const Scatter& own = map.SegmentOf(view).scatter;
+    if (own.points == 0) continue;
+    points += own.points;
+    squares += own.points *
+               (own.rms * own.rms + map.SquaredGap(view, landmark.surface));
+    for (const Eigen::Vector3d& point : own.extremes) {
+      largest = std::max(
+          largest, std::abs(OffsetFrom(landmark.surface,
+                                       map.world_from_pose[view.scan] * point)
+                                .distance));
+    }
+  }
+  if (points == 0) return;
+  extent->points = points;
+  extent->rms_distance = std::sqrt(squares / static_cast<double>(points));
+  extent->max_distance = std::max(largest, *extent->rms_distance);
+}
+
 }  // namespace
 
 Graph GraphOf(const LandmarkMap& map, const PoseTies& ties, int min_scans) {
@@ -80,10 +105,8 @@ void AddExtents(const LandmarkMap& map, Graph* graph) {
     Extent extent = ExtentOf(anchor_from_world * source.surface,
                              footprint.points(), spacing);
     extent.pose = anchor;
-    // A whole sphere needs none.
-    if (!extent.outline.empty() || !extent.ends.empty() || extent.arc) {
-      landmark.extent = std::move(extent);
-    }
+    AddScatter(map, source, &extent);
+    landmark.extent = std::move(extent);
   }
 }
 

@@ -165,6 +165,7 @@ bool HoldsInAllViews(const LandmarkMap& map, const MapLandmark& landmark,
   // The poses' errors blur these points, which is no evidence against a curve.
   ExtractionOptions lenient = options;
   lenient.curved_gain = std::pow(options.curved_gain, 0.25);
+  lenient.min_arc /= 2;
   const auto wins = [&](const ExtractionOptions& criterion) {
     const std::optional<Surface> simplest =
         SimplestSurface(points, normals, surface, criterion);

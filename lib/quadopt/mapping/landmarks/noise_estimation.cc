@@ -209,8 +209,7 @@ void EstimateMatchShare(int min_scans, const AssociationOptions& options,
   }
   if (shares.empty()) return;
   map->match_share =
-      std::clamp(Quantile(std::move(shares), 0.8), options.match_share / 4,
-                 options.match_share * 2);
+      std::min(Quantile(std::move(shares), 0.8), options.match_share * 2);
 }
 
 }  // namespace
@@ -218,6 +217,21 @@ void EstimateMatchShare(int min_scans, const AssociationOptions& options,
 std::vector<Vector6d> StepVariancesOf(const LandmarkMap& map,
                                       const PoseTies& ties) {
   return CovariancesOf(1, map, ties).steps;
+}
+
+void EstimateFloorsFromBumps(const AssociationOptions& options,
+                             LandmarkMap* map) {
+  for (MapLandmark& landmark : map->landmarks) {
+    landmark.error_floor = options.min_error_floor_share;
+    for (const View& view : landmark.views) {
+      const Segment& segment = map->SegmentOf(view);
+      landmark.error_floor =
+          std::max(landmark.error_floor,
+                   std::sqrt(segment.scatter.bump_variance +
+                             map->SquaredGap(view, landmark.surface)) /
+                       segment.floor_length);
+    }
+  }
 }
 
 void EstimateNoise(int min_scans, const AssociationOptions& options,

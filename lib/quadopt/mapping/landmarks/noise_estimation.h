@@ -19,4 +19,9 @@ void EstimateNoise(int min_scans, const AssociationOptions& options,
 std::vector<Vector6d> StepVariancesOf(const LandmarkMap& map,
                                       const PoseTies& ties);
 
+// For a merged cloud, which has no views to compare: the floor of a landmark is
+// how far whole stretches of it lie off it.
+void EstimateFloorsFromBumps(const AssociationOptions& options,
+                             LandmarkMap* map);
+
 }  // namespace quadopt

@@ -4,6 +4,7 @@
 
 #include "quadopt/base/parallel_jobs.h"
 #include "quadopt/mapping/path/odometry_check.h"
+#include "quadopt/mapping/path/thresholds.h"
 #include "quadopt/mapping/registration/thresholds.h"
 
 namespace quadopt {
@@ -12,7 +13,10 @@ double SpacingFor(const ScanSequence& recording,
                   const ExtractionOptions& options) {
   std::vector<double> spacings;
   for (const PosedScan& scan : Subsample(recording.scans, 5)) {
-    const double spacing = SampleSpacing(ReadScan(scan), options);
+    Cloud cloud = ReadScan(scan);
+    // A sensor that is starting up says nothing of the scans to come.
+    if (cloud.points.size() < 2 * kFewestSurfels) continue;
+    const double spacing = SampleSpacing(std::move(cloud), options);
     if (spacing > 0) spacings.push_back(spacing);
   }
   return Median(std::move(spacings));

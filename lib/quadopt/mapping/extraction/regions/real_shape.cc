@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "quadopt/geometry/surface_descent.h"
+#include "quadopt/mapping/extraction/regions/cylinder_departure.h"
 #include "quadopt/mapping/extraction/regions/simplest_surface.h"
 
 namespace quadopt {
@@ -112,12 +113,21 @@ bool IsRealCurve(const ThinnedScan& scan, const Region& region,
   const Points points = scan.EvenSampleOf(region.voxels, kPointsForAType);
   // Some circle passes through any one ring of voxels, such as a flange's.
   constexpr double kLeastLengthInVoxels = 3.5;
-  if (!ShowsEnoughOfItsRound(surface, points, scan.scale, options) ||
+  if (RadiusAt(surface, CentroidOf(points)) < 2.5 * scan.noise ||
+      !ShowsEnoughOfItsRound(surface, points, scan.scale, options) ||
       (surface.type != ShapeType::kSphere &&
        LengthAlongAxis(surface, points) <
            kLeastLengthInVoxels *
                scan.MedianOver(region.voxels, &Voxel::size))) {
     return false;
+  }
+  if (surface.type == ShapeType::kCylinder) {
+    constexpr double kMostBend = 0.1;
+    const Points many = scan.EvenSampleOf(region.voxels, 4 * kPointsForAType);
+    if (LeastBend(surface, many) > kMostBend ||
+        ProfileDeparture(surface, many) >
+            (options.max_departure_share * surface.size + scan.noise) / 2)
+      return false;
   }
   const Surroundings around = SurroundingsOf(scan, region, is_free);
   const double past_noise = DepartureBeyond(
@@ -142,7 +152,7 @@ bool ShowsEnoughOfItsRound(const Surface& surface, const Points& points,
   const Spread spread = SpreadOf(points);
   const double width = arc * RadiusAt(surface, spread.centroid);
   const double least = options.large_curve_share * scale;
-  return arc >= options.min_arc && width >= least &&
+  return arc >= options.min_arc / 2 && width >= least &&
          LengthOfVariance(spread.variances[1]) >= least / 2;
 }
 

@@ -13,6 +13,17 @@
 namespace quadopt {
 namespace {
 
+// Any two scan lines along a pipe lie in a plane. The kurtosis across them is 1
+// for two lines, 1.5 for three, and 1.8 for an even strip.
+bool IsFewScanLines(const ThinnedScan& scan, const VoxelIds& ids) {
+  const Points points = scan.Gather(Subsample(ids, 200), &Voxel::centroid);
+  const Spread spread = SpreadOf(points);
+  double fourths = 0;
+  for (const Eigen::Vector3d& point : points)
+    fourths += std::pow(spread.axes.col(1).dot(point - spread.centroid), 4);
+  return fourths < 1.4 * points.size() * std::pow(spread.variances[1], 2);
+}
+
 class Segmenter {
  public:
   Segmenter(const ThinnedScan& scan, const ExtractionOptions& options,
@@ -63,7 +74,7 @@ class Segmenter {
     constexpr std::size_t kLeastVoxels = 100;
     const VoxelIds& ids = region.voxels;
     if (!region.surface.IsCurved() &&
-        (ids.size() < kLeastVoxels ||
+        (ids.size() < kLeastVoxels || IsFewScanLines(scan_, ids) ||
          scan_.WidthOf(ids) <
              kLeastWidthInVoxels * scan_.MedianOver(ids, &Voxel::size))) {
       small_planes_.push_back(std::move(region));

@@ -64,23 +64,25 @@ std::optional<double> NoiseOfTube(const Points& patch) {
 }
 
 // From patches about the sites. A larger patch spans more bumps, so the size
-// grows only while few of them show a surface.
+// grows only while less than one in `rarity` shows a surface.
 template <typename NoiseOfPatch>
 std::optional<double> NoiseAbout(const VoxelIds& sites, std::size_t least_size,
                                  const ThinnedScan& scan,
-                                 const NoiseOfPatch& noise_of) {
-  constexpr std::size_t kVoxelsForEachSize = 4000;
+                                 const NoiseOfPatch& noise_of,
+                                 std::size_t rarity = 5) {
+  constexpr std::size_t kVoxelsForEachSize = 800;
   constexpr std::size_t kLargestPatch = 200;
   VoxelFlood flood(scan);
   std::vector<double> noises;
   for (std::size_t size = least_size; size <= kLargestPatch; size *= 4) {
-    const VoxelIds chosen = Subsample(sites, kVoxelsForEachSize / size);
+    const VoxelIds chosen =
+        Subsample(sites, rarity * kVoxelsForEachSize / size);
     for (const int site : chosen) {
       const Points patch = PatchAt(site, size, scan, &flood);
       if (patch.empty()) continue;
       if (const auto noise = noise_of(patch)) noises.push_back(*noise);
     }
-    if (5 * noises.size() > chosen.size()) {
+    if (rarity * noises.size() > chosen.size()) {
       // Even exact points were rounded to floats.
       constexpr double kRoundingShare = 1e-7;
       return std::max(Quantile(std::move(noises), kSmoothShare),
@@ -138,7 +140,8 @@ double NoiseOf(const ThinnedScan& scan, const ExtractionOptions& options) {
   }
   // The side of a pole passes for a rough plane.
   if (on_rods.size() > on_planes || noise == 0) {
-    const auto of_tubes = NoiseAbout(on_rods, 48, scan, NoiseOfTube);
+    // No tube fits by chance, so a few stems among foliage will do.
+    const auto of_tubes = NoiseAbout(on_rods, 48, scan, NoiseOfTube, 100);
     if (of_tubes && (noise == 0 || *of_tubes < noise)) noise = *of_tubes;
   }
   return noise;

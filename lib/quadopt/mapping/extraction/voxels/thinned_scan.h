@@ -40,6 +40,7 @@ struct ThinnedScan {
   // The median range, or for a merged cloud the range at which a scan has such
   // voxels. 0 for a cloud with nothing to fit.
   double scale = 0;
+  double voxel_size = 0;  // At the range `scale`.
   // The sigma of a point about its surface; 0 if no patch shows one.
   double noise = 0;
 

@@ -12,6 +12,10 @@
 namespace quadopt {
 namespace {
 
+// Voxels that are finer than the noise fill a volume, and show no surface or
+// just by chance.
+constexpr double kLeastSizeInSigmas = 2.5;
+
 struct VoxelGrid {
   double size = 0;  // Of a cube at the scan's scale.
   std::vector<Voxel> voxels;
@@ -115,21 +119,20 @@ class Thinner {
   // False if there are too few voxels for a shape.
   bool Run(double least_size) {
     ChooseVoxels(least_size);
-    if (static_cast<int>(grid_.voxels.size()) < options_.min_voxels) {
-      return false;
-    }
-    scan_.viewpoint = vantage_.viewpoint;
-    scan_.centre = vantage_.centre;
     scan_.scale =
         vantage_.viewpoint
             ? vantage_.scale
             : std::min(vantage_.scale, 2 * size() / options_.voxel_share);
-    scan_.members = grid_.Members();
-    scan_.voxels = std::move(grid_.voxels);
-    FindNormalsAndLinks();
-    FindCoarseNormalsAndBridges();
+    if (!Link()) return false;
     scan_.noise = NoiseOf(scan_, options_);
     return true;
+  }
+
+  void RunAt(double size) {
+    grid_ = Voxelize(scan_.points, vantage_, size);
+    if (grid_.voxels.empty()) return;
+    nearest_.emplace(grid_.voxels, options_.neighbours);
+    Link();
   }
 
   double size() const { return grid_.size; }
@@ -137,6 +140,20 @@ class Thinner {
   double edge_on_share() const { return edge_on_ / scan_.voxels.size(); }
 
  private:
+  bool Link() {
+    if (static_cast<int>(grid_.voxels.size()) < options_.min_voxels) {
+      return false;
+    }
+    scan_.viewpoint = vantage_.viewpoint;
+    scan_.centre = vantage_.centre;
+    scan_.voxel_size = size();
+    scan_.members = grid_.Members();
+    scan_.voxels = std::move(grid_.voxels);
+    FindNormalsAndLinks();
+    FindCoarseNormalsAndBridges();
+    return true;
+  }
+
   void ChooseVoxels(double least_size) {
     // A merged cloud is many scans, each from nearer than its scale.
     constexpr double kMergedFineness = 4;
@@ -285,10 +302,11 @@ class Thinner {
   double edge_on_ = 0;
 };
 
-void SetTolerances(const ExtractionOptions& options, ThinnedScan* scan) {
+void SetTolerances(const ExtractionOptions& options, double fineness,
+                   ThinnedScan* scan) {
   const double tolerance =
       options.inlier_sigmas *
-      std::max(scan->noise, options.min_noise_share * scan->scale);
+      std::max(scan->noise, options.min_noise_share * scan->scale / fineness);
   for (Voxel& voxel : scan->voxels) {
     const double range =
         scan->viewpoint ? (voxel.centroid - scan->centre).norm() / scan->scale
@@ -313,10 +331,8 @@ ThinnedScan Thin(Cloud cloud, const ExtractionOptions& options) {
   };
   DropIf(is_far, &scan.points);
 
-  // A grid shows whether its viewpoint and size can be right. Voxels that are
-  // finer than the noise fill a volume, and show no surface or just by chance.
+  // A grid shows whether its viewpoint and size can be right.
   constexpr int kMaxGrids = 6;
-  constexpr double kLeastSizeInSigmas = 2.5;
   double least_size = 0;
   for (int grid = 0; grid < kMaxGrids; ++grid) {
     Thinner thinner(vantage, options, &scan);
@@ -330,8 +346,22 @@ ThinnedScan Thin(Cloud cloud, const ExtractionOptions& options) {
         scan.noise > 0 ? kLeastSizeInSigmas * scan.noise : 2 * thinner.size();
     if (least_size < 1.15 * thinner.size()) break;
   }
-  SetTolerances(options, &scan);
+  SetTolerances(options, 1, &scan);
   return scan;
+}
+
+void ThinAsGiven(double fineness, const ExtractionOptions& options,
+                 ThinnedScan* scan) {
+  // Without a viewpoint they are all of one size.
+  Thinner(
+      {scan->viewpoint, scan->centre, scan->viewpoint ? scan->scale : HUGE_VAL},
+      options, scan)
+      .RunAt(scan->voxel_size / fineness);
+  SetTolerances(options, fineness, scan);
+}
+
+bool CanBeFinerBy(double fineness, const ThinnedScan& scan, double noise) {
+  return noise > 0 && scan.voxel_size / fineness >= kLeastSizeInSigmas * noise;
 }
 
 }  // namespace quadopt

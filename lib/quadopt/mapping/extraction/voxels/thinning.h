@@ -10,4 +10,12 @@ namespace quadopt {
 // The scan has no voxels if the cloud is too small to hold a shape.
 ThinnedScan Thin(Cloud cloud, const ExtractionOptions& options);
 
+// The same for a scan that has its points, viewpoint, centre, scale, voxel size
+// and noise. Its voxels are made `fineness` times smaller than that.
+void ThinAsGiven(double fineness, const ExtractionOptions& options,
+                 ThinnedScan* scan);
+
+// Whether such voxels would still be wider than the noise.
+bool CanBeFinerBy(double fineness, const ThinnedScan& scan, double noise);
+
 }  // namespace quadopt

@@ -19,9 +19,11 @@ double MedianDistance(const Points& points, const Eigen::Vector3d& from) {
 
 // The share of the points that are well behind others on every side, by a depth
 // buffer on the faces of a cube.
-double HiddenShare(const Points& points, const Eigen::Vector3d& viewpoint) {
+double HiddenShare(const Points& points, const Eigen::Vector3d& viewpoint,
+                   double cloud_scale) {
   constexpr int kSide = 48;
-  constexpr double kWellBehind = 1.15;
+  // Of the depth; or of the cloud's size, as all of it is alike from afar.
+  constexpr double kWellBehind = 0.13;
   std::vector<double> nearest(CubeMap<kSide>::kPixels, HUGE_VAL);
   std::vector<std::pair<int, double>> hits;
   hits.reserve(points.size());
@@ -35,10 +37,9 @@ double HiddenShare(const Points& points, const Eigen::Vector3d& viewpoint) {
   }
   const auto is_hidden = [&](const std::pair<int, double>& hit) {
     const auto [pixel, depth] = hit;
-    return kWellBehind *
-               std::max({nearest[pixel], nearest[pixel - 1], nearest[pixel + 1],
-                         nearest[pixel - kSide], nearest[pixel + kSide]}) <
-           depth;
+    return std::max({nearest[pixel], nearest[pixel - 1], nearest[pixel + 1],
+                     nearest[pixel - kSide], nearest[pixel + kSide]}) <
+           depth - kWellBehind * std::min(depth, cloud_scale);
   };
   return 1.0 * std::count_if(hits.begin(), hits.end(), is_hidden) /
          points.size();
@@ -55,13 +56,15 @@ Vantage VantageOfMerged(const Cloud& cloud) {
 Vantage VantageOf(const Cloud& cloud, const ExtractionOptions& options) {
   // No sensor stands so many of its cloud's scales away from it.
   constexpr double kFarthestSensor = 5.3;
-  constexpr std::size_t kPointsForDepth = 20000;
+  // Foliage hides what is behind it only if most of its points are there.
+  const std::size_t for_depth =
+      std::clamp<std::size_t>(cloud.points.size() / 2, 20000, 200000);
   Vantage merged = VantageOfMerged(cloud);
   const double range =
       MedianDistance(Subsample(cloud.points, kPointsForScale), cloud.viewpoint);
   if (range >= kFarthestSensor * merged.scale ||
-      HiddenShare(Subsample(cloud.points, kPointsForDepth), cloud.viewpoint) >
-          options.max_hidden_share) {
+      HiddenShare(Subsample(cloud.points, for_depth), cloud.viewpoint,
+                  merged.scale) > options.max_hidden_share) {
     return merged;
   }
   return {cloud.viewpoint, cloud.viewpoint, range};

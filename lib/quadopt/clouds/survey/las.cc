@@ -1,12 +1,13 @@
-// The ASPRS's LAS, versions 1.0 to 1.4. Every point format starts with x, y and
+// The ASPRS's LAS, versions 1.0 to 1.5. Every point format starts with x, y and
 // z as integers, which the header scales and shifts, and then the intensity.
+
+#include "quadopt/clouds/survey/las.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "quadopt/base/words.h"
-#include "quadopt/clouds/cloud.h"
 #include "quadopt/clouds/cloud_parser.h"
 
 namespace quadopt {
@@ -38,6 +39,15 @@ Eigen::Vector3d LasTriple(const char* data, ScalarType type) {
           DecodeScalar(data + 2 * type.bytes, type)};
 }
 
+// The formats from 6 on have a whole byte for the class.
+LasPoint PointAt(const char* data, bool is_extended) {
+  const auto flags = static_cast<unsigned char>(data[15]);
+  return {LasTriple(data, {ScalarType::kSigned, 4}),
+          static_cast<double>(LasInteger(data + 12, 2)),
+          is_extended ? static_cast<unsigned char>(data[16]) : flags & 0x1F,
+          (flags & (is_extended ? 0x04 : 0x80)) != 0};
+}
+
 }  // namespace
 
 Cloud ParseLas(std::string_view bytes, const std::string& file) {
@@ -48,16 +58,12 @@ Cloud ParseLas(std::string_view bytes, const std::string& file) {
   const char* header = parser.Take(1, kLasHeaderEnd);
   const std::uint64_t major = LasInteger(header + kLasMajorVersion, 1);
   const std::uint64_t minor = LasInteger(header + kLasMinorVersion, 1);
-  if (major != 1 || minor > 4) {
+  if (major != 1 || minor > 5) {
     parser.Fail(
-        fmt::format("LAS {}.{} is not read, only 1.0 to 1.4", major, minor));
-  }
-  constexpr std::uint64_t kCompressedBits = 0xC0;
-  if ((LasInteger(header + kLasPointFormat, 1) & kCompressedBits) != 0) {
-    parser.Fail(ConversionAdvice("LAZ", file));
+        fmt::format("LAS {}.{} is not read, only 1.0 to 1.5", major, minor));
   }
   std::uint64_t count = LasInteger(header + kLasPointCount, 4);
-  if (minor == 4) {
+  if (minor >= 4) {
     parser.Take(1, kLasWideHeaderEnd - kLasHeaderEnd);
     if (count == 0) count = LasInteger(header + kLasWidePointCount, 8);
   }
@@ -77,16 +83,31 @@ Cloud ParseLas(std::string_view bytes, const std::string& file) {
         "the LAS header is damaged: the points' start, length, scale or offset "
         "is impossible");
   }
+  const Eigen::Vector3d units = LasUnitsOf(bytes, file);
+  Cloud cloud;
+  const auto take = [&](const LasPoint& record) {
+    constexpr int kLowNoise = 7;
+    constexpr int kHighNoise = 18;
+    if (record.is_withheld || record.classification == kLowNoise ||
+        record.classification == kHighNoise)
+      return;
+    const Eigen::Vector3d point =
+        units.cwiseProduct(offset + scale.cwiseProduct(record.steps));
+    if (parser.AddPoint(point.x(), point.y(), point.z(), &cloud))
+      AddIntensity(record.intensity, &cloud);
+  };
+  constexpr std::uint64_t kCompressedBits = 0xC0;
+  const std::uint64_t format = LasInteger(header + kLasPointFormat, 1);
+  if ((format & kCompressedBits) != 0) {
+    DecompressLaz(bytes, file, count, take);
+    return cloud;
+  }
   parser.Take(1, start - header_bytes);
   const char* data = parser.Take(count, point_bytes);
-  Cloud cloud;
   cloud.points.reserve(count);
-  for (std::uint64_t i = 0; i < count; ++i, data += point_bytes) {
-    const Eigen::Vector3d point =
-        offset + scale.cwiseProduct(LasTriple(data, {ScalarType::kSigned, 4}));
-    if (parser.AddPoint(point.x(), point.y(), point.z(), &cloud))
-      AddIntensity(static_cast<double>(LasInteger(data + 12, 2)), &cloud);
-  }
+  cloud.intensities.reserve(count);
+  for (std::uint64_t i = 0; i < count; ++i, data += point_bytes)
+    take(PointAt(data, format >= 6));
   return cloud;
 }
 

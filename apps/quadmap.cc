@@ -8,6 +8,8 @@
 #include "mapping_console.h"
 #include "output_flags.h"
 #include "process_tuning.h"
+#include "quadopt/as_built/documents/descriptions.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/output_file.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/trajectory.h"
@@ -15,6 +17,7 @@
 #include "quadopt/mapping/mapping_summary.h"
 #include "quadopt/mapping/rounded_graph.h"
 #include "quadopt/mapping/stored_map.h"
+#include "regularizing.h"
 #include "scan_flags.h"
 #include "view_flags.h"
 
@@ -31,6 +34,7 @@ struct QuadmapFlags {
   std::string map;
   std::string control;
   bool map_only = false;
+  bool regularize = false;
   bool quiet = false;
   FailOn fail_on;
   MappingOptions mapping;
@@ -76,10 +80,38 @@ Scenery OdometryScenery(const std::vector<ScanSequence>& recordings) {
   return scenery;
 }
 
+std::optional<Eigen::Vector3d> KnownUp(const QuadmapFlags& flags,
+                                       const MappingSummary& summary) {
+  const bool has_z_up = summary.frame == MapFrame::kLevel ||
+                        summary.frame == MapFrame::kEastNorthUp ||
+                        summary.frame == MapFrame::kControl;
+  if (flags.views.up || !has_z_up) return flags.views.up;
+  return Eigen::Vector3d::UnitZ();
+}
+
+Regularity RegularizeMap(const QuadmapFlags& flags, Graph* graph,
+                         MappingSummary* summary) {
+  Options options;
+  options.threads = 1;
+  options.explain_fit = false;
+  Summary solve;
+  Regularity regularity =
+      Regularize(options, KnownUp(flags, *summary), graph, &solve);
+  AppendAll(&regularity.diagnostics, &summary->diagnostics);
+  if (solve.status != Status::kConverged) {
+    summary->diagnostics.push_back(
+        {"map_not_converged",
+         "the solve with the added relations did not converge (" +
+             solve.stop_reason + "); map without `regularize`"});
+  }
+  return regularity;
+}
+
 // Returns the diagnostics that the views added.
 Diagnostics WriteOutputs(const QuadmapFlags& flags, MappingSummary summary,
                          Graph graph, const LabelledCloud& cloud,
-                         PageExtras page) {
+                         ViewExtras extras) {
+  PageExtras& page = extras.page;
   const auto out = OpenIfNamed(flags.out);
   const auto trajectory = OpenIfNamed(flags.trajectory);
   const auto report = OpenIfNamed(flags.report);
@@ -93,21 +125,25 @@ Diagnostics WriteOutputs(const QuadmapFlags& flags, MappingSummary summary,
   const size_t known = summary.diagnostics.size();
   for (const ScanFit& scan : summary.scans)
     page.scan_files.push_back(scan.file);
-  const ViewFiles views = WriteViews(flags.views, graph, Options(), Summary(),
-                                     std::move(page), &summary.diagnostics);
-  if (report) report->Write(MappingReportJson(summary, graph));
+  const std::optional<Regularity> regularity = extras.regularity;
+  ViewFlags shown = flags.views;
+  shown.up = KnownUp(flags, summary);
+  const ViewFiles views = WriteViews(shown, graph, Options(), Summary(),
+                                     std::move(extras), &summary.diagnostics);
+  if (report)
+    report->Write(
+        WithRegularity(MappingReportJson(summary, graph), regularity));
   if (flags.map_only) {
-    graph = LandmarksOfMainPart(graph, summary);
+    graph = LandmarksOfMainPart(graph);
     RoundToNoise(summary.noise, summary.scale, &graph);
     for (Landmark& landmark : graph.landmarks) landmark.fixed = true;
   }
   if (out) WriteGraph(graph, out.get());
-  OutputFile::CommitTogether({out.get(), trajectory.get(), views.mesh.get(),
-                              views.html.get(), views.landmarks.get(),
-                              merged.get(), report.get()});
+  views.CommitWith({out.get(), trajectory.get(), merged.get(), report.get()});
   if (!flags.quiet) {
-    Tell("Wrote {}: {} poses, {} landmarks, {} observations.\n", flags.out,
-         graph.poses.size(), graph.landmarks.size(), graph.observations.size());
+    Tell("{}Wrote {}: {} poses, {} landmarks, {} observations.\n",
+         views.description, flags.out, graph.poses.size(),
+         graph.landmarks.size(), graph.observations.size());
   }
   return {summary.diagnostics.begin() + known, summary.diagnostics.end()};
 }
@@ -127,13 +163,23 @@ int Run(const QuadmapFlags& flags) {
   const Graph stored_map = flags.map.empty() ? Graph() : ReadGraph(flags.map);
   MappingOptions options = flags.mapping;
   if (!flags.control.empty()) options.control = ReadControl(flags.control);
+  ViewExtras extras;
+  if (flags.regularize) {
+    options.refine = [&](Graph* graph, MappingSummary* summary) {
+      extras.regularity = RegularizeMap(flags, graph, summary);
+    };
+  }
   Graph graph;
   LabelledCloud cloud;
   MappingSummary summary = MapRecordings(
       options, recordings, flags.map.empty() ? nullptr : &stored_map, &graph,
       flags.quiet ? MappingProgress() : ShowProgress,
       flags.cloud.empty() && flags.views.html.empty() ? nullptr : &cloud);
-  if (!flags.quiet) PrintSummary(summary, graph);
+  if (!flags.quiet) {
+    PrintSummary(summary, graph);
+    if (extras.regularity) Tell("{}", Describe(*extras.regularity));
+    if (!flags.map.empty()) Tell("{}", Describe(summary.changes));
+  }
   if (flags.map_only && std::any_of(summary.scans.begin(), summary.scans.end(),
                                     [&](const ScanFit& scan) {
                                       return scan.part != summary.main_part;
@@ -149,13 +195,13 @@ int Run(const QuadmapFlags& flags) {
                                recording.diagnostics.begin(),
                                recording.diagnostics.end());
   }
-  PageExtras page;
-  if (!options.control) page.before = OdometryScenery(recordings);
-  page.cloud = &cloud.points;
+  if (!options.control) extras.page.before = OdometryScenery(recordings);
+  extras.page.cloud = &cloud.points;
+  extras.changes = summary.changes;
   Diagnostics all = summary.diagnostics;
   for (const Diagnostic& each :
        WriteOutputs(flags, std::move(summary), std::move(graph), cloud,
-                    std::move(page))) {
+                    std::move(extras))) {
     unprinted.push_back(each);
     all.push_back(each);
   }
@@ -192,6 +238,7 @@ int main(int argc, char** argv) {
                 "the merged scans as .las, .ply or .pcd, with each point's "
                 "landmark and a "
                 "colour");
+  quadopt::AddRegularizeFlag(&flags.regularize, &table);
   flags.fail_on.AddFlag(&table);
   table.Add("quiet", &flags.quiet, "print only warnings and errors").FlagOnly();
   AddMappingOptions(&flags.mapping, &table);

@@ -4,10 +4,13 @@
 #include "command_line.h"
 #include "fail_on.h"
 #include "process_tuning.h"
+#include "quadopt/as_built/documents/descriptions.h"
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/stopwatch.h"
 #include "quadopt/io/graph_file.h"
 #include "quadopt/io/option_names.h"
 #include "quadopt/solve/optimize.h"
+#include "regularizing.h"
 #include "solve_console.h"
 #include "solve_outputs.h"
 
@@ -17,6 +20,7 @@ namespace {
 struct Job {
   std::vector<std::string> graphs;
   SolveOutputs outputs;
+  bool regularize = false;
   bool quiet = false;
   FailOn fail_on;
   ReadOptions read;
@@ -29,6 +33,7 @@ void AddJobOptions(Job* job, OptionTable* table) {
                  "Repeat it for several recordings");
   AddOutputFlags(&job->outputs, table);
   AddSolveOptions(&job->solve, table);
+  AddRegularizeFlag(&job->regularize, table);
   AddReadOptions(&job->read, table);
   job->fail_on.AddFlag(table);
   table->Add("quiet", &job->quiet, "print only warnings and errors");
@@ -61,10 +66,11 @@ int Run(Job job) {
         "unknown tags cannot follow new ids, so --keep_unknown_tags goes with "
         "neither --associate nor a second --graph");
   }
-  if (job.solve.associate && job.solve.max_iterations == 0) {
+  if ((job.solve.associate || job.regularize) &&
+      job.solve.max_iterations == 0) {
     throw UsageError(
-        "--associate must solve the graph, so it needs --max_iterations above "
-        "0");
+        std::string(job.regularize ? "--regularize" : "--associate") +
+        " must solve the graph, so it needs --max_iterations above 0");
   }
   job.read.strict = job.solve.strict;
   // Before the solve, so that no work is lost to a typing error.
@@ -85,14 +91,22 @@ int Run(Job job) {
   };
   console.NoteInput(file.graph, job.solve.associate);
   job.solve.discard_observations = RewritesText(outputs, file) &&
-                                   !outputs.views.Any() &&
+                                   !outputs.views.Any() && !job.regularize &&
                                    outputs.residuals.empty();
   Summary summary = Optimize(job.solve, &file.graph);
+  std::optional<Regularity> regularity;
+  std::string findings;
+  // Away from the optimum, covariances would prove nothing.
+  if (job.regularize && summary.status == Status::kConverged) {
+    regularity = Regularize(job.solve, outputs.views.up, &file.graph, &summary);
+    AppendAll(&regularity->diagnostics, &summary.diagnostics);
+    findings = Describe(*regularity);
+  }
   summary.diagnostics.insert(summary.diagnostics.begin(),
                              file.diagnostics.begin(), file.diagnostics.end());
-  WriteOutputs(outputs, file, job.solve, read_seconds, std::move(before),
-               &summary);
-  console.Summarize(summary, outputs.out);
+  findings += WriteOutputs(outputs, file, job.solve, read_seconds,
+                           std::move(before), regularity, &summary);
+  console.Summarize(summary, findings, outputs.out);
   const bool done = summary.status == Status::kConverged ||
                     summary.status == Status::kConverted;
   return done ? job.fail_on.StatusAfter(summary.diagnostics)

@@ -156,6 +156,7 @@ void SolveConsole::NoteInput(const Graph& graph, bool associates) {
 }
 
 void SolveConsole::Summarize(const Summary& summary,
+                             const std::string& findings,
                              const std::string& output) {
   ClearProgress();
   std::string text = input_line_;
@@ -183,7 +184,7 @@ void SolveConsole::Summarize(const Summary& summary,
         Count(summary.iterations, "iteration"), summary.solve_seconds,
         summary.stop_reason);
   }
-  text += SeparationLines(summary);
+  text += SeparationLines(summary) + findings;
   text +=
       fmt::format("wrote     {}\n", output == "-" ? "standard output" : output);
   // The outputs are in place, so a closed pipe here is no failure.

@@ -20,7 +20,9 @@ class SolveConsole {
   bool Show(const Progress& progress);
   // Call before the solve, which may free some of the graph.
   void NoteInput(const Graph& graph, bool associates);
-  void Summarize(const Summary& summary, const std::string& output);
+  // `findings` are further lines.
+  void Summarize(const Summary& summary, const std::string& findings,
+                 const std::string& output);
 
  private:
   void ClearProgress();

@@ -10,6 +10,7 @@
 #include "quadopt/export/residual_table.h"
 #include "quadopt/io/report.h"
 #include "quadopt/io/trajectory.h"
+#include "regularizing.h"
 
 namespace quadopt {
 namespace {
@@ -89,9 +90,11 @@ bool RewritesText(const SolveOutputs& outputs, const GraphFile& file) {
          GraphFormatOf(outputs.out).value_or(file.format) == GraphFormat::kText;
 }
 
-void WriteOutputs(const SolveOutputs& outputs, const GraphFile& file,
-                  const Options& options, double read_seconds, Scenery before,
-                  Summary* summary) {
+std::string WriteOutputs(const SolveOutputs& outputs, const GraphFile& file,
+                         const Options& options, double read_seconds,
+                         Scenery before,
+                         const std::optional<Regularity>& regularity,
+                         Summary* summary) {
   const Stopwatch stopwatch;
   const auto out = OpenIfNamed(outputs.out);
   const auto trajectory = OpenIfNamed(outputs.trajectory);
@@ -113,15 +116,18 @@ void WriteOutputs(const SolveOutputs& outputs, const GraphFile& file,
   page.outcome = Name(summary->status);
   page.merged = summary->merged;
   page.before = std::move(before);
+  page.summary = summary;
   const ViewFiles views =
-      WriteViews(outputs.views, file.graph, options, *summary, std::move(page),
-                 &summary->diagnostics);
-  if (report)
-    report->Write(
-        ReportJson(*summary, read_seconds, stopwatch.Seconds(), file.inputs));
-  OutputFile::CommitTogether({out.get(), trajectory.get(), views.mesh.get(),
-                              views.html.get(), views.landmarks.get(),
-                              residuals.get(), report.get()});
+      WriteViews(outputs.views, file.graph, options, *summary,
+                 {std::move(page), regularity, {}}, &summary->diagnostics);
+  if (report) {
+    report->Write(WithRegularity(
+        ReportJson(*summary, read_seconds, stopwatch.Seconds(), file.inputs),
+        regularity));
+  }
+  views.CommitWith(
+      {out.get(), trajectory.get(), residuals.get(), report.get()});
+  return views.description;
 }
 
 }  // namespace quadopt

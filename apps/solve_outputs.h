@@ -30,8 +30,11 @@ void CheckOutputs(const SolveOutputs& outputs,
 bool RewritesText(const SolveOutputs& outputs, const GraphFile& file);
 
 // Writes all of them or none, and adds its own warnings to the summary's.
-void WriteOutputs(const SolveOutputs& outputs, const GraphFile& file,
-                  const Options& options, double read_seconds, Scenery before,
-                  Summary* summary);
+// Returns some lines on the as-built, if that was asked for.
+std::string WriteOutputs(const SolveOutputs& outputs, const GraphFile& file,
+                         const Options& options, double read_seconds,
+                         Scenery before,
+                         const std::optional<Regularity>& regularity,
+                         Summary* summary);
 
 }  // namespace quadopt

@@ -3,12 +3,15 @@
 // The outputs for people, which quadopt and quadmap share.
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "output_flags.h"
+#include "quadopt/as_built/regularity.h"
 #include "quadopt/base/option_table.h"
 #include "quadopt/export/page/page.h"
+#include "quadopt/graph/landmark_change.h"
 
 namespace quadopt {
 
@@ -16,8 +19,13 @@ struct ViewFlags {
   std::string mesh;
   std::string html;
   std::string landmarks;
+  std::string as_built;
+  std::string plan;
+  std::optional<Eigen::Vector3d> up;
 
-  bool Any() const { return !(mesh + html + landmarks).empty(); }
+  bool Any() const {
+    return !(mesh + html + landmarks + as_built + plan).empty();
+  }
 };
 
 void AddViewFlags(ViewFlags* flags, OptionTable* table);
@@ -26,17 +34,26 @@ void AddViewFlags(ViewFlags* flags, OptionTable* table);
 std::vector<NamedOutput> WithViewOutputs(std::vector<NamedOutput> outputs,
                                          const ViewFlags& flags);
 
-// Written, and for the caller to commit. Null where not asked for.
+// What a program knows beside the solved graph.
+struct ViewExtras {
+  PageExtras page;
+  std::optional<Regularity> regularity;
+  std::vector<LandmarkChange> changes;
+};
+
 struct ViewFiles {
-  std::unique_ptr<OutputFile> mesh;
-  std::unique_ptr<OutputFile> html;
-  std::unique_ptr<OutputFile> landmarks;
+  // Written, and for the caller to commit. Null where not asked for.
+  std::vector<std::unique_ptr<OutputFile>> files;
+  std::string description;  // Of the as-built, for the console.
+
+  // All of these and the others, or none.
+  void CommitWith(std::vector<OutputFile*> others) const;
 };
 
 // `options` and `summary` are those of the graph's solve. The page shows
 // `diagnostics`, to which the views may add.
 ViewFiles WriteViews(const ViewFlags& flags, const Graph& graph,
                      const Options& options, const Summary& summary,
-                     PageExtras extras, Diagnostics* diagnostics);
+                     ViewExtras extras, Diagnostics* diagnostics);
 
 }  // namespace quadopt

@@ -27,14 +27,14 @@ endfunction()
 
 # The folders share one program, so that a unity build and clang-tidy parse
 # Eigen and GoogleTest a few times, and not once for each.
-set(folders base geometry graph solve io export clouds sim eval cli)
+set(folders base geometry graph solve io export as_built clouds sim eval cli)
 if(TARGET quadmap)
   list(APPEND folders mapping)
 endif()
 list(TRANSFORM folders APPEND "/*_test.cc")
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folders})
 quadopt_test_program(quadopt_tests ${sources})
-target_link_libraries(quadopt_tests PRIVATE quadopt_export quadopt_tools Ceres::ceres
+target_link_libraries(quadopt_tests PRIVATE quadopt_as_built quadopt_tools Ceres::ceres
   nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS} $<TARGET_NAME_IF_EXISTS:quadopt_mapping>)
 foreach(program quadopt quadsim quadeval quadmap)
   if(TARGET ${program})

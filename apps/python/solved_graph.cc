@@ -167,7 +167,7 @@ std::vector<py::str> SolvedGraph::Write(const Keywords& keywords) const {
   WriteOutputs(
       outputs, result_.file(), options_, result_.read_seconds,
       outputs.views.html.empty() ? Scenery() : SceneryOf(before_.graph()),
-      &summary);
+      std::nullopt, &summary);
   std::vector<py::str> added;
   for (size_t i = summary_.diagnostics.size(); i < summary.diagnostics.size();
        ++i)

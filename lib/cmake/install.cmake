@@ -17,7 +17,7 @@ if(TARGET quadopt_mapping)
   install(TARGETS quadopt_mapping quadopt_clouds EXPORT quadopt_targets)
   list(APPEND headers base/output_file.h clouds/cloud.h clouds/control_points.h
     clouds/scan_names.h clouds/scan_sequence.h
-    io/trajectory.h mapping/extraction/extraction_options.h mapping/mapper.h
+    graph/landmark_change.h io/trajectory.h mapping/extraction/extraction_options.h mapping/mapper.h
     mapping/mapping_options.h mapping/mapping_summary.h)
 endif()
 foreach(header ${headers})

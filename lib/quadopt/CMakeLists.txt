@@ -62,6 +62,7 @@ if(NOT QUADOPT_BUILD_APPS AND NOT QUADOPT_PYTHON)
   return()
 endif()
 add_subdirectory(export)
+add_subdirectory(as_built)
 
 quadopt_sources(sources clouds)
 add_library(quadopt_clouds STATIC ${sources} ${fitting})

@@ -141,7 +141,7 @@ TEST(Mapper, AStoredMapLeavesOutWhatLiesInAFrameOfItsOwn) {
   const MappedRun two({room, WithoutPoses(ScansOf(SmallStreet(3, 2.5)))});
   ASSERT_EQ(two.summary.parts, 2);
   EXPECT_EQ(StoredMap(two.graph).graph().landmarks.size(),
-            LandmarksOfMainPart(two.graph, two.summary).landmarks.size());
+            LandmarksOfMainPart(two.graph).landmarks.size());
 }
 
 TEST(Mapper, AScanThatCanSlideAlongAStoredMapIsNotPlaced) {

@@ -111,8 +111,7 @@ TEST(PointPath, AMapToStoreLeavesOutWhatCouldNotBeTied) {
       in_room.size(),
       testing::AllOf(testing::Ge(6), testing::Lt(run.graph.landmarks.size())));
   std::set<Id> stored;
-  for (const Landmark& landmark :
-       LandmarksOfMainPart(run.graph, run.summary).landmarks)
+  for (const Landmark& landmark : LandmarksOfMainPart(run.graph).landmarks)
     stored.insert(landmark.id);
   EXPECT_EQ(stored, in_room);
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "quadopt/base/containers/lists.h"
+#include "quadopt/geometry/polygon.h"
 #include "quadopt/geometry/polygon_fill.h"
 
 namespace quadopt {
@@ -23,34 +25,10 @@ constexpr double kMostSteps = 2000;
 
 // These two give points in the shape's own frame.
 Points WithinOutline(const Patch& plane, double spacing) {
-  Eigen::AlignedBox2d box;
-  for (const std::vector<Eigen::Vector2d>& ring : plane.outline) {
-    for (const Eigen::Vector2d& corner : ring) box.extend(corner);
-  }
-  Points points;
-  const double step = std::max(spacing, box.sizes().maxCoeff() / kMostSteps);
-  for (int row = 0; row * step < box.sizes().y(); ++row) {
-    const double y =
-        box.min().y() + (row + 0.5) * std::min(step, box.sizes().y());
-    std::vector<double> crossings;
-    for (const std::vector<Eigen::Vector2d>& ring : plane.outline) {
-      for (std::size_t i = 0; i < ring.size(); ++i) {
-        const Eigen::Vector2d& a = ring[i];
-        const Eigen::Vector2d& b = ring[(i + 1) % ring.size()];
-        if ((a.y() <= y) != (b.y() <= y))
-          crossings.push_back(a.x() +
-                              (y - a.y()) / (b.y() - a.y()) * (b.x() - a.x()));
-      }
-    }
-    std::sort(crossings.begin(), crossings.end());
-    for (std::size_t i = 0; i + 1 < crossings.size(); i += 2) {
-      const double width = crossings[i + 1] - crossings[i];
-      const int count = static_cast<int>(std::ceil(width / step));
-      for (int k = 0; k < count; ++k)
-        points.emplace_back(0, crossings[i] + (k + 0.5) * width / count, y);
-    }
-  }
-  return points;
+  return Mapped(PointsWithin(plane.outline, spacing),
+                [](const Eigen::Vector2d& point) {
+                  return Eigen::Vector3d(0, point.x(), point.y());
+                });
 }
 
 Points BetweenEnds(const Patch& patch, double spacing) {
@@ -120,6 +98,40 @@ Eigen::Vector3d MiddleOf(const Patch& patch) {
   }
   return PointOnPlane(
       patch, area > 0 ? Eigen::Vector2d(moment / area) : patch.outline[0][0]);
+}
+
+double FirstHit(const Patch& patch, const Eigen::Vector3d& from,
+                const Eigen::Vector3d& to) {
+  const ShapeTraits& traits = Traits(patch.shape.shape_class);
+  const Rigid3 own_from_world = Inverse(patch.shape.frame_from_shape);
+  const Eigen::Vector3d start = own_from_world * from;
+  const Eigen::Vector3d way = own_from_world.rotation * (to - from);
+  if (traits.type == ShapeType::kPlane) {
+    const double share = -start.x() / way.x();
+    return share > 0 && Encloses(patch.outline, (start + share * way).tail<2>())
+               ? share
+               : HUGE_VAL;
+  }
+  if (traits.num_sizes == 0) return HUGE_VAL;
+  // The roots of a t² + 2 b t + c.
+  const Eigen::Vector3d weights =
+      Eigen::Vector3d(traits.canonical.data())
+          .cwiseQuotient(patch.shape.size.cwiseAbs2());
+  const double a = way.dot(weights.cwiseProduct(way));
+  const double b = way.dot(weights.cwiseProduct(start));
+  const double c = start.dot(weights.cwiseProduct(start)) + traits.canonical[3];
+  const double root = std::sqrt(b * b - a * c);
+  double first = HUGE_VAL;
+  for (const double share : {(-b - root) / a, (-b + root) / a}) {
+    const Eigen::Vector3d hit = start + share * way;
+    const double turn =
+        std::remainder(std::atan2(hit.y(), hit.x()) - patch.facing, 2 * M_PI);
+    if (share > 0 && share < first &&
+        (!HasEnds(patch) || (hit.z() > patch.low && hit.z() < patch.high &&
+                             std::abs(turn) <= patch.arc / 2)))
+      first = share;
+  }
+  return first;
 }
 
 Points PointsOn(const Patch& patch, double spacing) {

@@ -37,6 +37,11 @@ double AreaOf(const Patch& patch);
 // In the world: a plane's centroid, the middle of an axis, or a centre.
 Eigen::Vector3d MiddleOf(const Patch& patch);
 
+// Where the ray from `from` through `to` first meets it, as a share of the way
+// between them. Infinite if it never does.
+double FirstHit(const Patch& patch, const Eigen::Vector3d& from,
+                const Eigen::Vector3d& to);
+
 // In the world: points all over a plane, or a circular cylinder or cone.
 Points PointsOn(const Patch& patch, double spacing);
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "quadopt/base/containers/lists.h"
+#include "quadopt/graph/id_index.h"
+#include "quadopt/mapping/changes.h"
 #include "quadopt/mapping/control.h"
 #include "quadopt/mapping/landmarks/labelled_cloud.h"
 #include "quadopt/mapping/path/deskew.h"
@@ -64,6 +66,36 @@ ScanSequence SequenceOf(const PathPart& part, const Path& path,
         ScanOfPart(sources[scan], path.scans[scan], sequence.pose_from_sensor));
   }
   return sequence;
+}
+
+ScanSequence SolvedSequence(const PathPart& part, const Path& path,
+                            const std::vector<ScanSource>& sources,
+                            const Graph& graph) {
+  ScanSequence sequence = SequenceOf(part, path, sources);
+  const IdIndex poses(graph.poses);
+  for (std::size_t i = 0; i < part.scans.size(); ++i) {
+    sequence.scans[i].world_from_pose = Normalized(
+        graph.poses[poses[part.scans[i]]].world_from_pose.value_or(Rigid3()));
+  }
+  return sequence;
+}
+
+// The control's offsets follow their targets.
+void Refine(const MappingOptions& options, Graph* graph,
+            MappingSummary* summary) {
+  const auto add_targets = [&](double sign) {
+    const IdIndex landmarks(graph->landmarks);
+    for (ControlFit& fit : summary->control) {
+      if (!fit.landmark) continue;
+      fit.offset +=
+          sign *
+          graph->landmarks[landmarks[*fit.landmark]].shape.position.value_or(
+              Eigen::Vector3d::Zero());
+    }
+  };
+  add_targets(-1);
+  options.refine(graph, summary);
+  add_targets(1);
 }
 
 Id NextLandmarkId(const Graph& graph) {
@@ -220,8 +252,12 @@ MappingSummary AssembleMap(const MappingOptions& options,
     const Id first_landmark = NextLandmarkId(*graph);
     AddPartGraph(std::move(shapes.graph), part.scans, first_landmark, graph);
     std::map<Id, Id> renamed;
-    if (number == Path::kStoredMap)
+    if (number == Path::kStoredMap) {
       renamed = stored->TieTo(path.spacing, graph, &unsolved);
+      summary.changes =
+          ChangesOf(*graph, SolvedSequence(part, path, sources, *graph),
+                    shapes.map.scans, path.spacing);
+    }
     if (cloud != nullptr)
       mapped.push_back({&part, std::move(shapes.map), first_landmark, renamed});
   }
@@ -235,14 +271,11 @@ MappingSummary AssembleMap(const MappingOptions& options,
   AppendAll(&unsolved, &summary.diagnostics);
   DescribePath(path, sources, &summary);
   if (options.control) TieToControl(*options.control, graph, &summary);
+  if (options.refine) Refine(options, graph, &summary);
   for (const auto& [part, map, first_landmark, renamed] : mapped) {
-    ScanSequence sequence = SequenceOf(*part, path, sources);
-    for (std::size_t i = 0; i < part->scans.size(); ++i) {
-      sequence.scans[i].world_from_pose = Normalized(
-          graph->poses[part->scans[i]].world_from_pose.value_or(Rigid3()));
-    }
-    AddPartCloud(LabelScans(sequence, map, FreeSpace(path, part->scans),
-                            options, ProgressOf("merging", progress)),
+    AddPartCloud(LabelScans(SolvedSequence(*part, path, sources, *graph), map,
+                            FreeSpace(path, part->scans), options,
+                            ProgressOf("merging", progress)),
                  first_landmark, renamed, cloud);
   }
   return summary;

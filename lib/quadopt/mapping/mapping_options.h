@@ -3,6 +3,7 @@
 // config/quadmap.yaml explains each threshold.
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 
 #include "quadopt/clouds/control_points.h"
@@ -11,6 +12,8 @@
 namespace quadopt {
 
 class OptionTable;
+struct Graph;
+struct MappingSummary;
 
 struct AssociationOptions {
   double match_share = 0.005;
@@ -47,6 +50,8 @@ struct MappingOptions {
   bool keep_moving = false;
   // The map is solved in its frame. It does not go with a stored map.
   std::optional<Control> control = std::nullopt;
+  // May solve the finished graph again. The merged cloud follows its poses.
+  std::function<void(Graph*, MappingSummary*)> refine = nullptr;
 };
 
 void AddMappingOptions(MappingOptions* options, OptionTable* table);

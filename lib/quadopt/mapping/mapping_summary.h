@@ -7,6 +7,7 @@
 
 #include "quadopt/base/diagnostic.h"
 #include "quadopt/graph/graph.h"
+#include "quadopt/graph/landmark_change.h"
 
 namespace quadopt {
 
@@ -95,6 +96,7 @@ struct MappingSummary {
   std::size_t moving_segments = 0;  // Which were left out.
   bool is_survey = false;           // The scans are stations, far apart.
   std::vector<ControlFit> control = {};
+  std::vector<LandmarkChange> changes = {};  // Since the stored map.
 };
 
 // Called by one thread at a time.

@@ -1,6 +1,7 @@
 #include "quadopt/mapping/seen_patches.h"
 
 #include "quadopt/graph/extent.h"
+#include "quadopt/graph/id_index.h"
 
 namespace quadopt {
 namespace {
@@ -35,6 +36,7 @@ Points PointsOnSphere(const Surface& sphere, double spacing) {
 
 std::vector<SeenPatch> PatchesOf(const Graph& graph, double spacing) {
   const std::vector<std::optional<Shape>> shapes = LandmarkShapes(graph);
+  const IdIndex poses(graph.poses);
   std::vector<SeenPatch> patches;
   for (int i = 0; i < static_cast<int>(shapes.size()); ++i) {
     const Landmark& landmark = graph.landmarks[i];
@@ -43,14 +45,21 @@ std::vector<SeenPatch> PatchesOf(const Graph& graph, double spacing) {
     if (!shape || shape->shape_class != MostSymmetricClass(type)) continue;
     SeenPatch seen;
     seen.record = i;
+    const Extent extent = landmark.extent.value_or(Extent());
+    const Rigid3 frame =
+        extent.pose
+            ? Normalized(
+                  graph.poses[poses[*extent.pose]].world_from_pose.value_or(
+                      Rigid3()))
+            : Rigid3();
+    seen.scatter = extent.rms_distance.value_or(0);
+    seen.patch.shape = *shape;
     if (type == ShapeType::kSphere) {
       seen.surface = ToSurface(*shape, Surface{type});
       seen.points = PointsOnSphere(seen.surface, spacing / kDensityOfCurves);
-    } else if (const std::optional<Patch> patch =
-                   landmark.extent
-                       ? PatchWithin(*shape, *landmark.extent, Rigid3())
-                       : std::nullopt;
+    } else if (const auto patch = PatchWithin(*shape, extent, frame);
                patch && (type == ShapeType::kPlane || HasEnds(*patch))) {
+      seen.patch = *patch;
       seen.surface = SurfaceOf(landmark, *patch);
       seen.points = PointsOn(
           *patch, HasEnds(*patch) ? spacing / kDensityOfCurves : spacing);
@@ -59,6 +68,39 @@ std::vector<SeenPatch> PatchesOf(const Graph& graph, double spacing) {
     if (!seen.points.empty()) patches.push_back(std::move(seen));
   }
   return patches;
+}
+
+bool AreAlike(const SeenPatch& a, const SeenPatch& b) {
+  const double cosine = a.surface.axis.dot(b.surface.axis);
+  return a.surface.type == b.surface.type &&
+         (a.surface.type == ShapeType::kSphere ||
+          (a.surface.IsCurved() ? std::abs(cosine) : cosine) > 0.99);
+}
+
+double GapFrom(const SeenPatch& a, const SeenPatch& b) {
+  // A thin pipe's few points would all lie on one line along it.
+  const Points points = Subsample(
+      HasEnds(a.patch)
+          ? PointsOn(a.patch, std::max(a.patch.arc *
+                                           RadiusAt(a.surface, a.points[0]) / 6,
+                                       (a.patch.high - a.patch.low) / 1000))
+          : a.points,
+      100);
+  double squares = 0;
+  for (const Eigen::Vector3d& point : points)
+    squares += std::pow(OffsetFrom(b.surface, point).distance, 2);
+  return std::sqrt(squares / static_cast<double>(points.size()));
+}
+
+// Two fits of one surface to different parts of it differ by up to its bumps,
+// and those are within the scatter of its points.
+double LeastTellingGap(const SeenPatch& a, const SeenPatch& b) {
+  return 4 * std::max(a.scatter, b.scatter);
+}
+
+bool AreDifferent(const SeenPatch& a, const SeenPatch& b) {
+  const bool is_smaller = a.box.sizes().norm() < b.box.sizes().norm();
+  return (is_smaller ? GapFrom(a, b) : GapFrom(b, a)) > LeastTellingGap(a, b);
 }
 
 }  // namespace quadopt

@@ -3,13 +3,13 @@
 #include <map>
 #include <set>
 
-#include "quadopt/base/containers/disjoint_sets.h"
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/clouds/cell_index.h"
 #include "quadopt/graph/edit.h"
 #include "quadopt/graph/extent.h"
 #include "quadopt/graph/id_index.h"
+#include "quadopt/graph/main_part.h"
 #include "quadopt/mapping/landmarks/map_graph.h"
 #include "quadopt/mapping/path/path.h"
 #include "quadopt/mapping/seen_patches.h"
@@ -36,31 +36,33 @@ Surfel SurfelAt(const Surface& surface, const Eigen::Vector3d& point,
   return surfel;
 }
 
-// Null if it lies on none of them. Also returns their mean squared distance.
-std::pair<const SeenPatch*, double> PatchUnder(
-    const SeenPatch& seen, const std::vector<SeenPatch>& stored,
-    double spacing) {
+struct StoredMatch {
+  int stored;  // These two are places among the graph's landmarks.
+  int seen;
+  double gap;
+  bool differs;
+};
+
+// Each new landmark with the stored one that it lies nearest to, if the scans'
+// placement by points could be off by that much.
+std::vector<StoredMatch> MatchesIn(const Graph& graph, double spacing) {
   constexpr double kToleranceInSpacings = 0.25;
-  const Points points = Subsample(seen.points, 100);
-  const SeenPatch* nearest = nullptr;
-  double least = std::pow(kToleranceInSpacings * spacing, 2);
-  for (const SeenPatch& patch : stored) {
-    const double cosine = patch.surface.axis.dot(seen.surface.axis);
-    if (patch.surface.type != seen.surface.type ||
-        patch.box.exteriorDistance(seen.box) > spacing ||
-        (seen.surface.type != ShapeType::kSphere &&
-         (seen.surface.IsCurved() ? std::abs(cosine) : cosine) < 0.99)) {
-      continue;
+  const std::vector<SeenPatch> patches = PatchesOf(graph, spacing);
+  std::vector<StoredMatch> matches;
+  for (const SeenPatch& seen : patches) {
+    if (graph.landmarks[seen.record].fixed) continue;
+    StoredMatch best = {-1, seen.record, kToleranceInSpacings * spacing, false};
+    for (const SeenPatch& stored : patches) {
+      if (!graph.landmarks[stored.record].fixed || !AreAlike(stored, seen) ||
+          stored.box.exteriorDistance(seen.box) > spacing)
+        continue;
+      const double gap = GapFrom(seen, stored);
+      if (gap < best.gap)
+        best = {stored.record, seen.record, gap, AreDifferent(stored, seen)};
     }
-    double mean_square = 0;
-    for (const Eigen::Vector3d& point : points)
-      mean_square += std::pow(OffsetFrom(patch.surface, point).distance, 2) /
-                     points.size();
-    if (mean_square >= least) continue;
-    least = mean_square;
-    nearest = &patch;
+    if (best.stored >= 0) matches.push_back(best);
   }
-  return {nearest, least};
+  return matches;
 }
 
 // A stored landmark is held though it is a little off, and all views of it
@@ -102,44 +104,23 @@ Graph LandmarksAlone(const Graph& graph) {
   return alone;
 }
 
-// The landmarks of the parts that could not be tied to the one that is held,
-// and so lie in frames of their own.
-std::set<Id> LandmarksAdrift(const Graph& graph) {
-  const IdIndex poses(graph.poses);
-  const IdIndex landmarks(graph.landmarks);
-  const int world = static_cast<int>(graph.poses.size());
-  DisjointSets parts(world + 1);
-  for (const Odometry& edge : graph.odometry)
-    parts.Join(poses[edge.from], poses[edge.to]);
-  for (const Pose& pose : graph.poses) {
-    if (pose.fixed) parts.Join(poses[pose.id], world);
+Summary MergeAndSolve(const std::vector<StoredMatch>& matches, Graph* graph) {
+  std::map<int, std::vector<int>> sets;
+  std::map<Id, double> mean_squares;
+  for (const auto& [stored, seen, gap, differs] : matches) {
+    mean_squares[graph->landmarks[seen].id] = gap * gap;
+    sets.try_emplace(stored, 1, stored).first->second.push_back(seen);
   }
-  for (const PosePrior& prior : graph.priors) {
-    if (prior.position) parts.Join(poses[prior.pose], world);
-  }
-  std::set<Id> adrift;
-  for (const Observation& view : graph.observations) {
-    adrift.insert(view.landmark);
-    if (graph.landmarks[landmarks[view.landmark]].fixed)
-      parts.Join(poses[view.pose], world);
-  }
-  const std::size_t observed = adrift.size();
-  for (const Observation& view : graph.observations) {
-    if (parts.Find(poses[view.pose]) == parts.Find(world))
-      adrift.erase(view.landmark);
-  }
-  // A graph that nothing holds is in its own frame as a whole.
-  return adrift.size() == observed ? std::set<Id>() : adrift;
+  AllowForStoredErrors(mean_squares, graph);
+  MergeLandmarks(Mapped(sets, [](const auto& set) { return set.second; }),
+                 graph);
+  return SolveMapGraph(Options().max_iterations, graph);
 }
 
 }  // namespace
 
-Graph LandmarksOfMainPart(const Graph& graph, const MappingSummary& summary) {
-  std::set<Id> apart;
-  for (const Observation& observation : graph.observations) {
-    if (summary.scans[observation.pose].part != summary.main_part)
-      apart.insert(observation.landmark);
-  }
+Graph LandmarksOfMainPart(const Graph& graph) {
+  const std::set<Id> apart = LandmarksAdrift(graph);
   Graph map = LandmarksAlone(graph);
   DropIf([&](const Landmark& one) { return apart.count(one.id) > 0; },
          &map.landmarks);
@@ -207,24 +188,20 @@ std::vector<Place> StoredMap::Tiles(double spacing) const {
 
 std::map<Id, Id> StoredMap::TieTo(double spacing, Graph* graph,
                                   Diagnostics* diagnostics) const {
-  const std::vector<SeenPatch> stored = PatchesOf(graph_, spacing);
-  std::map<int, std::vector<int>> sets;
+  // Only once all matches have placed the scans can those be told that differ.
+  Graph trial = *graph;
+  MergeAndSolve(MatchesIn(trial, spacing), &trial);
+  graph->poses = trial.poses;
+  for (Pose& pose : graph->poses) pose.fixed = true;
+  SolveMapGraph(Options().max_iterations, graph);
+  for (Pose& pose : graph->poses) pose.fixed = false;
+  std::vector<StoredMatch> matches = MatchesIn(*graph, spacing);
+  DropIf([](const StoredMatch& match) { return match.differs; }, &matches);
   std::map<Id, Id> renamed;
-  std::map<Id, double> mean_squares;
-  for (const SeenPatch& seen : PatchesOf(LandmarksAlone(*graph), spacing)) {
-    if (graph->landmarks[seen.record].fixed) continue;
-    const auto [under, mean_square] = PatchUnder(seen, stored, spacing);
-    if (under == nullptr) continue;
-    mean_squares[graph->landmarks[seen.record].id] = mean_square;
-    sets.try_emplace(under->record, 1, under->record)
-        .first->second.push_back(seen.record);
-    renamed[graph->landmarks[seen.record].id] =
-        graph->landmarks[under->record].id;
-  }
-  AllowForStoredErrors(mean_squares, graph);
-  MergeLandmarks(Mapped(sets, [](const auto& set) { return set.second; }),
-                 graph);
-  WarnIfUnsolved(SolveMapGraph(Options().max_iterations, graph), diagnostics);
+  for (const StoredMatch& match : matches)
+    renamed[graph->landmarks[match.seen].id] =
+        graph->landmarks[match.stored].id;
+  WarnIfUnsolved(MergeAndSolve(matches, graph), diagnostics);
   return renamed;
 }
 

@@ -12,7 +12,7 @@ namespace quadopt {
 // A map to store: landmarks alone, with their extents in the world's frame.
 // Those of the other parts are left out, as nothing could tell them apart
 // again.
-Graph LandmarksOfMainPart(const Graph& graph, const MappingSummary& summary);
+Graph LandmarksOfMainPart(const Graph& graph);
 
 // A map of shapes that new scans are placed in. It has no points, so its
 // surfaces are sampled within their extents.
@@ -27,8 +27,8 @@ class StoredMap {
   std::vector<Place> Tiles(double spacing) const;
 
   // `graph` is this one's, followed by the map of the scans that were placed in
-  // it. Merges the landmarks that lie on stored ones, and solves. Returns their
-  // new ids by their old.
+  // it. Merges the landmarks that are still as stored, and solves. Returns
+  // their new ids by their old.
   std::map<Id, Id> TieTo(double spacing, Graph* graph,
                          Diagnostics* diagnostics) const;
 

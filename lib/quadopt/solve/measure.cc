@@ -186,21 +186,29 @@ Eigen::MatrixXd JointCovariance(const Graph& graph,
       Mapped(variables, [&](int v) { return ResultSteps(model, v); });
   Eigen::Index size = 0;
   for (const SmallMatrix& each : steps) size += each.cols();
-  Eigen::MatrixXd spread =
-      Eigen::MatrixXd::Zero(joint->covariance.rows(), size);
   Eigen::Index row = 0;
-  Eigen::Index column = 0;
   for (size_t i = 0; i < variables.size(); ++i) {
     const Eigen::Index count = steps[i].rows();
-    spread.block(row, column, count, steps[i].cols()) = steps[i];
     for (const FreeVariable& free : freedom.variables) {
       if (free.variable == variables[i])
         joint->covariance.block(row, row, count, count) += FreeVariance(free);
     }
     row += count;
-    column += steps[i].cols();
   }
-  return spread.transpose() * joint->covariance * spread;
+  // The transpose of its product with those, which lie along a diagonal.
+  const auto spread = [&](const Eigen::MatrixXd& matrix) {
+    Eigen::MatrixXd product(matrix.rows(), size);
+    Eigen::Index from = 0;
+    Eigen::Index to = 0;
+    for (const SmallMatrix& each : steps) {
+      product.middleCols(to, each.cols()) =
+          matrix.middleCols(from, each.rows()).lazyProduct(each);
+      from += each.rows();
+      to += each.cols();
+    }
+    return Eigen::MatrixXd(product.transpose());
+  };
+  return spread(spread(joint->covariance));
 }
 
 std::vector<Separation> Measure(const Graph& graph,

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "quadopt/geometry/polygon_fill.h"
+#include "quadopt/mapping/extraction/outline.h"
 #include "quadopt/sim/random.h"
 
 namespace quadopt {
@@ -29,7 +30,7 @@ TEST(TraceOutline, KeepsPiecesBaysAndLargeHolesButClosesGaps) {
       points.push_back(Eigen::Rotation2Dd(0.4) * point);
     }
   }
-  const std::vector<Ring> rings = TraceOutline(points, 0.1);
+  const std::vector<Ring> rings = TraceOutline(points, 0.1, 0.025);
   EXPECT_EQ(rings.size(), 3);
   EXPECT_NEAR(AreaWithin(rings), 100 - 12 - M_PI * 2.25 - 10, 3);
   std::size_t corners = 0;
@@ -38,11 +39,11 @@ TEST(TraceOutline, KeepsPiecesBaysAndLargeHolesButClosesGaps) {
 }
 
 TEST(TraceOutline, GivesAnAreaToOnePointAndToALongLine) {
-  EXPECT_GT(AreaWithin(TraceOutline({{1, 2}}, 0.1)), 0);
+  EXPECT_GT(AreaWithin(TraceOutline({{1, 2}}, 0.1, 0.05)), 0);
   std::vector<Eigen::Vector2d> line;
   line.reserve(100000);
   for (int i = 0; i < 100000; ++i) line.emplace_back(0.1 * i, 0.07 * i);
-  EXPECT_GT(AreaWithin(TraceOutline(line, 0.1)), 0);
+  EXPECT_GT(AreaWithin(TraceOutline(line, 0.1, 0.05)), 0);
 }
 
 TEST(ExtentOf, FindsACylindersEndsAndArcWhereverItsSeamIs) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "quadopt/base/output_file.h"
+#include "quadopt/export/annotation.h"
 #include "quadopt/export/review.h"
 #include "quadopt/io/graph_file.h"
 
@@ -22,6 +23,10 @@ struct PageExtras {
   std::vector<std::string> scan_files;
   Scenery before;
   const std::vector<Eigen::Vector3d>* cloud = nullptr;  // In the world.
+  Eigen::Vector3d up = Eigen::Vector3d::UnitZ();
+  std::vector<Annotation> annotations;
+  // Of the solve. None if the graph was not solved here.
+  const Summary* summary = nullptr;
 };
 
 // False in a build that found no three.js.

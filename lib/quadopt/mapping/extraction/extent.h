@@ -9,21 +9,18 @@
 
 namespace quadopt {
 
-using Ring = std::vector<Eigen::Vector2d>;
-
-// The borders of the area that points cover, where they lie about `spacing`
-// apart. A place is covered if it lies within an odd number of the rings. Gaps
-// of a few spacings are closed, and specks are left out.
-std::vector<Ring> TraceOutline(const std::vector<Eigen::Vector2d>& points,
-                               double spacing);
-
 // How far apart the points that stand for a shape's area are kept, in a scan of
 // this scale: closer on a narrow shape.
 double FootprintSpacing(const Points& points, double scale);
 
+// Enough of a surface's points for ExtentOf.
+Points FootprintOn(const Surface& surface, const Points& points,
+                   double spacing);
+
 // How much of a surface the points cover, in their frame, and with no more
-// digits than their spacing warrants. Needs at least one point.
-Extent ExtentOf(const Surface& surface, const Points& footprint,
-                double spacing);
+// digits than their spacing warrants. Needs at least one point. The footprint
+// stands for `count` points, whose own spacing says how far it may fall short.
+Extent ExtentOf(const Surface& surface, const Points& footprint, double spacing,
+                std::size_t count = 0);
 
 }  // namespace quadopt

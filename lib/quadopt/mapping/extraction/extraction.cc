@@ -100,8 +100,8 @@ ScanShapes ShapesOfOneTile(Cloud cloud, const Rigid3& pose_from_sensor,
       found.leftovers.push_back(std::move(shape.points));
       continue;
     }
-    segment->footprint = FootprintOf(
-        footprints.empty() ? points : in_pose(footprints[i]), scan.scale);
+    SetFootprint(footprints.empty() ? points : in_pose(footprints[i]),
+                 scan.scale, &*segment);
     if (keep_unexplained && IsFewRaysWide(points))
       segment->doubtful_points = OffsetsFrom(shapes.centre, points);
     shapes.segments.push_back(std::move(*segment));

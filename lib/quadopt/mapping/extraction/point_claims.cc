@@ -5,6 +5,13 @@
 #include "quadopt/geometry/surface_descent.h"
 
 namespace quadopt {
+namespace {
+
+// A surface that is cut has as many points beside the band as within it, and
+// one that is touched has 0.4 times as many.
+constexpr double kMostBeside = 0.2;
+
+}  // namespace
 
 PointClaims::PointClaims(const ThinnedScan& scan)
     : scan_(scan), is_free_(scan.points.size(), true), flood_(scan) {}
@@ -22,9 +29,6 @@ void PointClaims::Take(const PointIds& points) {
 // With the voxels at its border, where it meets other surfaces.
 VoxelIds PointClaims::Reach(const VoxelIds& seeds, double band,
                             const Surface& surface) {
-  // A surface that is cut has as many points beside the band as within it, and
-  // one that is touched has 0.4 times as many.
-  constexpr double kMostBeside = 0.2;
   std::unordered_map<int, Eigen::Vector2i> counts;  // Within, and beside.
   const auto count_in = [&](int voxel) {
     const auto [entry, is_new] = counts.try_emplace(voxel, 0, 0);
@@ -87,7 +91,17 @@ PointIds PointClaims::Grow(const VoxelIds& seeds, double band,
         *surface, Mapped(sample, [&](int id) { return scan_.points[id]; }));
     voxels = Reach(voxels, band, *surface);
   }
-  return Within(voxels, band, *surface);
+  // Where noise runs across the surface, its tails would pass for another one.
+  PointIds points;
+  for (const int voxel : voxels) {
+    PointIds own = Within({voxel}, band, *surface);
+    PointIds with_tails = Within({voxel}, 2 * band, *surface);
+    const bool are_tails =
+        static_cast<double>(with_tails.size()) <=
+        (1 + kMostBeside) * static_cast<double>(own.size()) + 1;
+    AppendAll(are_tails ? &with_tails : &own, &points);
+  }
+  return points;
 }
 
 }  // namespace quadopt

@@ -106,9 +106,20 @@ std::optional<Segment> MeasureOutlineSegment(const Points& points,
   return segment;
 }
 
-PointSample FootprintOf(const Points& points, double scale) {
-  const Points spaced = OnePerCell(points, FootprintSpacing(points, scale));
-  return PointSample(spaced, spaced.size());
+void SetFootprint(const Points& points, double scale, Segment* segment) {
+  // A merged cloud's scale grows with the site, and its doors do not.
+  constexpr double kMostPointsAcrossACell = 8;
+  const Eigen::Vector3d variances = SpreadOf(Subsample(points, 100)).variances;
+  const double area =
+      LengthOfVariance(variances[1]) * LengthOfVariance(variances[2]);
+  segment->widest_cell = kMostPointsAcrossACell *
+                         std::sqrt(area / static_cast<double>(points.size()));
+  if (!(segment->widest_cell > 0) || segment->fit.surface.IsCurved())
+    segment->widest_cell = HUGE_VAL;
+  const Points spaced = FootprintOn(
+      segment->fit.surface, points,
+      std::min(FootprintSpacing(points, scale), segment->widest_cell));
+  segment->footprint = PointSample(spaced, spaced.size());
 }
 
 ScanShapes WithoutViewpoint(const ScanShapes& scan) {

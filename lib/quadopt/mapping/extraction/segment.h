@@ -26,6 +26,8 @@ struct Segment {
   // Evenly spaced over all that was seen of it. Empty unless extraction found
   // it.
   PointSample footprint;
+  double widest_cell =
+      HUGE_VAL;  // For an outline that does its points justice.
   bool from_outside = true;
   double range = 0;
   // What an error floor is a share of: the range, for a segment with 1% of its
@@ -75,8 +77,8 @@ std::optional<Segment> MeasureOutlineSegment(const Points& points,
                                              const ScanShapes& scan,
                                              const ExtractionOptions& options);
 
-// Points of a segment that stand for its area, in a scan of this scale.
-PointSample FootprintOf(const Points& points, double scale);
+// From its points, in a scan of this scale.
+void SetFootprint(const Points& points, double scale, Segment* segment);
 
 // For measuring points that did not all come from the scan's viewpoint.
 ScanShapes WithoutViewpoint(const ScanShapes& scan);

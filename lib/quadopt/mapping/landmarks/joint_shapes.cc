@@ -52,7 +52,7 @@ void AddJointShapes(const MappingOptions& options, LandmarkMap* map) {
     // Scans that disagree by more than their noise blur what they share.
     if (!segment || segment->fit.rms > 2 * merged.noise) continue;
     for (const int point : shape.points) ++taken[sources[point]];
-    segment->footprint = FootprintOf(points, scan.scale);
+    SetFootprint(points, scan.scale, &*segment);
     scan.segments.push_back(std::move(*segment));
     map->AddLandmark({owner, static_cast<int>(scan.segments.size()) - 1});
   }

@@ -93,17 +93,29 @@ void AddExtents(const LandmarkMap& map, Graph* graph) {
       return sample.In(anchor_from_world * map.world_from_pose[view.scan]);
     };
     Points points;
+    double widest_cell = 0;
     for (const View& view : source.views) {
       const Points own = in_anchor(view, map.SegmentOf(view).sample);
       points.insert(points.end(), own.begin(), own.end());
+      widest_cell = std::max(widest_cell, map.SegmentOf(view).widest_cell);
     }
-    const double spacing = FootprintSpacing(points, map.scale);
-    SpacedPoints footprint(spacing / 1.5);
+    const double spacing =
+        std::min(FootprintSpacing(points, map.scale), widest_cell);
+    const Surface surface = anchor_from_world * source.surface;
+    Points footprint;
+    std::size_t count = 0;
+    std::size_t thinned = 0;
     for (const View& view : source.views) {
-      footprint.Add(in_anchor(view, map.SegmentOf(view).Area()));
+      const Segment& segment = map.SegmentOf(view);
+      Points own = in_anchor(view, segment.Area());
+      AppendAll(&own, &footprint);
+      count += segment.footprint.empty() ? 0 : segment.fit.points;
+      constexpr std::size_t kBatch = 100'000;
+      if (footprint.size() < 2 * thinned + kBatch) continue;
+      footprint = FootprintOn(surface, footprint, spacing / 1.5);
+      thinned = footprint.size();
     }
-    Extent extent = ExtentOf(anchor_from_world * source.surface,
-                             footprint.points(), spacing);
+    Extent extent = ExtentOf(surface, footprint, spacing, count);
     extent.pose = anchor;
     AddScatter(map, source, &extent);
     landmark.extent = std::move(extent);

@@ -123,6 +123,8 @@ struct Sighting {
 // that show about as well were nearly all found before.
 bool WouldHaveBeenFound(const Sighting& own, std::vector<Sighting> all) {
   constexpr std::size_t kPeers = 24;
+  // Whether a narrower shape is found depends on just where the scanner stood.
+  constexpr double kSureRays = 5;
   DropIf([&](const Sighting& other) { return other.type != own.type; }, &all);
   SortByKey(
       [&](const Sighting& other) {
@@ -134,7 +136,7 @@ bool WouldHaveBeenFound(const Sighting& own, std::vector<Sighting> all) {
       all.size() -
       Filtered(all, [](const Sighting& one) { return one.is_stored; }).size();
   // It is among them, and so are the other parts of a new thing.
-  return 8 * (missed - 1) <= all.size();
+  return 8 * (missed - 1) <= all.size() && own.rays_across > kSureRays;
 }
 
 }  // namespace

@@ -23,25 +23,41 @@ Eigen::Vector3d RoundedTo(double resolution, const Eigen::Vector3d& point) {
   return point.unaryExpr([&](double x) { return RoundedTo(resolution, x); });
 }
 
-// A wall's edges are mostly level or upright, and so is this grid.
-Eigen::Matrix<double, 3, 2> AxesWithin(const Surface& plane) {
-  const int reference = std::abs(plane.axis.z()) < 0.9 ? 2 : 0;
-  Eigen::Matrix<double, 3, 2> axes;
-  axes.col(0) = Eigen::Vector3d::Unit(reference).cross(plane.axis).normalized();
-  axes.col(1) = plane.axis.cross(axes.col(0));
-  return axes;
-}
+using PlaneAxes = Eigen::Matrix<double, 3, 2>;
 
-Ring Flattened(const Surface& plane, const Points& points) {
-  const Eigen::Matrix<double, 3, 2> axes = AxesWithin(plane);
+Ring Flattened(const Surface& plane, const PlaneAxes& axes,
+               const Points& points) {
   return Mapped(points, [&](const Eigen::Vector3d& point) {
     return Eigen::Vector2d(axes.transpose() * (point - plane.origin));
   });
 }
 
+// A grid along the edges keeps their corners. Those are mostly level or
+// upright, unless the points' box is clearly smaller at some other angle.
+PlaneAxes AxesAlongEdges(const Surface& plane, const Points& points) {
+  const int reference = std::abs(plane.axis.z()) < 0.9 ? 2 : 0;
+  PlaneAxes axes;
+  axes.col(0) = Eigen::Vector3d::Unit(reference).cross(plane.axis).normalized();
+  axes.col(1) = plane.axis.cross(axes.col(0));
+  const Ring sample = Flattened(plane, axes, Subsample(points, 200));
+  Eigen::Matrix2d best = Eigen::Matrix2d::Identity();
+  double least = HUGE_VAL;
+  for (int degrees = 0; degrees < 90; degrees += 2) {
+    const Eigen::Matrix2d turn =
+        Eigen::Rotation2Dd(degrees * M_PI / 180).matrix();
+    Eigen::AlignedBox2d box;
+    for (const Eigen::Vector2d& point : sample)
+      box.extend(turn.transpose() * point);
+    if (box.volume() >= least) continue;
+    least = (degrees == 0 ? 0.9 : 1) * box.volume();
+    best = turn;
+  }
+  return axes * best;
+}
+
 Extent ExtentOfPlane(const Surface& plane, const Points& points, double spacing,
                      std::size_t count) {
-  const Eigen::Matrix<double, 3, 2> axes = AxesWithin(plane);
+  const PlaneAxes axes = AxesAlongEdges(plane, points);
   const auto from_plane = [&](const Eigen::Vector2d& corner) {
     return RoundedTo(spacing / 20, plane.origin + axes * corner);
   };
@@ -52,7 +68,7 @@ Extent ExtentOfPlane(const Surface& plane, const Points& points, double spacing,
       std::sqrt(cells / static_cast<double>(std::max(count, points.size())));
   Extent extent;
   for (const Ring& ring :
-       TraceOutline(Flattened(plane, points), spacing, margin))
+       TraceOutline(Flattened(plane, axes, points), spacing, margin))
     extent.outline.push_back(Mapped(ring, from_plane));
   return extent;
 }
@@ -130,8 +146,10 @@ double FootprintSpacing(const Points& points, double scale) {
 Points FootprintOn(const Surface& surface, const Points& points,
                    double spacing) {
   if (surface.IsCurved()) return OnePerCell(points, spacing);
-  return Mapped(PointsForOutline(Flattened(surface, points), spacing),
-                [&](int place) { return points[place]; });
+  return Mapped(
+      PointsForOutline(
+          Flattened(surface, AxesAlongEdges(surface, points), points), spacing),
+      [&](int place) { return points[place]; });
 }
 
 Extent ExtentOf(const Surface& surface, const Points& footprint, double spacing,

@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <array>
+#include <optional>
 
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/base/math/quantile.h"
@@ -98,18 +99,10 @@ class Coverage {
            Eigen::Vector2d::Unit(1 - side % 2);
   }
 
-  // A cell that only closes a gap has no points, and so ends where it ends.
-  Eigen::Vector2d OnSide(int cell, int side, double margin) const {
-    const Eigen::Vector2i place(cell % width_, cell / width_);
-    const Eigen::Vector2d middle =
-        corner_ + cell_size_ * (place.cast<double>().array() + 0.5).matrix();
+  // A cell that only closes a gap has no point, and says nothing of the border.
+  void AddSide(int cell, int side, double margin, Ring* ring) const {
     const int point = outermost_[cell][side];
-    const double reach =
-        point < 0 ? cell_size_ / 2
-                  : Outwards(side).dot(points_[point] - middle) + margin;
-    const Eigen::Vector2d along = LeftOf(Outwards(side));
-    return middle + reach * Outwards(side) +
-           (point < 0 ? 0 : along.dot(points_[point] - middle)) * along;
+    if (point >= 0) ring->push_back(points_[point] + margin * Outwards(side));
   }
 
   Ring Walk(int start, double margin, std::vector<char>* walked) const {
@@ -118,7 +111,7 @@ class Coverage {
     int heading = 0;
     do {
       if (heading == 0) (*walked)[cell] = 1;
-      ring.push_back(OnSide(cell, heading, margin));
+      AddSide(cell, heading, margin, &ring);
       const int ahead = cell + Stride(heading);
       const int right = (heading + 3) % 4;
       if (cells_[ahead] == 0) {
@@ -185,24 +178,44 @@ std::array<Eigen::Vector2d, 2> FittedSide(const Ring& ring, std::size_t first,
           to + (1.5 * late - 0.5 * early) * across};
 }
 
-// The main corners lie only near the true ones, as a grid cuts those off. So
-// the sides between them are fitted, and carried on until they meet.
+using Side = std::array<Eigen::Vector2d, 2>;
+
+// Where two sides meet, if that is within `reach` of their ends.
+std::optional<Eigen::Vector2d> CornerOf(const Side& before, const Side& after,
+                                        double reach) {
+  const Eigen::Vector2d way = before[1] - before[0];
+  const Eigen::Vector2d meeting =
+      before[1] +
+      Meeting(before[1], way, after[0], after[1] - after[0])[0] * way;
+  if ((meeting - before[1]).norm() < reach &&
+      (meeting - after[0]).norm() < reach)
+    return meeting;
+  return std::nullopt;
+}
+
+// A grid cuts corners off. So the sides between the main corners are fitted,
+// and carried on until they meet, past any short side between two long ones.
 Ring Simplified(const Ring& ring, double tolerance) {
+  const double reach = 4 * tolerance;
   std::vector<std::size_t> corners = MainCorners(ring, tolerance);
   corners.push_back(ring.size());
+  std::vector<Side> sides;
+  for (std::size_t i = 0; i + 1 < corners.size(); ++i)
+    sides.push_back(FittedSide(ring, corners[i], corners[i + 1]));
+  const auto at = [&](std::size_t i) { return sides[i % sides.size()]; };
+  const auto is_long = [&](const Side& side) {
+    return (side[1] - side[0]).norm() > reach;
+  };
+  for (std::size_t i = sides.size(); i-- > 0 && sides.size() > 4;) {
+    const Side before = at(i + sides.size() - 1);
+    if (!is_long(sides[i]) && is_long(before) && is_long(at(i + 1)) &&
+        CornerOf(before, at(i + 1), reach))
+      sides.erase(sides.begin() + static_cast<std::ptrdiff_t>(i));
+  }
   Ring simple;
-  if (corners.size() < 4) return simple;
-  auto before = FittedSide(ring, corners[corners.size() - 2], ring.size());
-  for (std::size_t i = 0; i + 1 < corners.size(); ++i) {
-    const auto after = FittedSide(ring, corners[i], corners[i + 1]);
-    const Eigen::Vector2d way = before[1] - before[0];
-    const Eigen::Vector2d between = (before[1] + after[0]) / 2;
-    const Eigen::Vector2d meeting =
-        before[1] +
-        Meeting(before[1], way, after[0], after[1] - after[0])[0] * way;
-    simple.push_back((meeting - between).norm() < 2 * tolerance ? meeting
-                                                                : between);
-    before = after;
+  for (std::size_t i = 0; i < sides.size() && sides.size() >= 3; ++i) {
+    simple.push_back(CornerOf(sides[i], at(i + 1), reach)
+                         .value_or((sides[i][1] + at(i + 1)[0]) / 2));
   }
   return simple;
 }
@@ -223,9 +236,10 @@ std::vector<Ring> OutlineAt(const std::vector<Eigen::Vector2d>& points,
   std::vector<Ring> rings;
   for (const Ring& border : borders) {
     const double area = SignedArea(border);
+    if (area == 0) continue;
     if (area < least_piece && -area < kLeastCellsOfAHole * cell_area) continue;
     // A sliver would be simplified to a line.
-    const double mean_width = 2 * std::abs(area) / (border.size() * cell_size);
+    const double mean_width = 2 * std::abs(area) / PerimeterOf(border);
     Ring ring = Simplified(border, std::min(cell_size, mean_width / 3));
     if (ring.size() >= 3) rings.push_back(std::move(ring));
   }

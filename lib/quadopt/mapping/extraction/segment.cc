@@ -58,6 +58,19 @@ Segment SegmentOf(const Measurement& fit, const Points& points,
   return segment;
 }
 
+// Four points wide, even in the sparsest fifth of the area.
+double CellForDensity(const Points& points, double trial_cell) {
+  CellIndex cells;
+  std::vector<double> counts;
+  for (const Eigen::Vector3d& point : points) {
+    const std::size_t cell =
+        cells.Insert(KeyOfPoint((point - points[0]) / trial_cell));
+    counts.resize(std::max(counts.size(), cell + 1));
+    ++counts[cell];
+  }
+  return 4 * trial_cell / std::sqrt(Quantile(std::move(counts), 0.2));
+}
+
 bool IsWellDetermined(const Measurement& fit, const Eigen::Vector3d& centroid,
                       const ExtractionOptions& options) {
   const Matrix7d covariance = NoiseCovariance(fit);
@@ -107,18 +120,13 @@ std::optional<Segment> MeasureOutlineSegment(const Points& points,
 }
 
 void SetFootprint(const Points& points, double scale, Segment* segment) {
+  const Surface& surface = segment->fit.surface;
+  const double usual = FootprintSpacing(points, scale);
   // A merged cloud's scale grows with the site, and its doors do not.
-  constexpr double kMostPointsAcrossACell = 8;
-  const Eigen::Vector3d variances = SpreadOf(Subsample(points, 100)).variances;
-  const double area =
-      LengthOfVariance(variances[1]) * LengthOfVariance(variances[2]);
-  segment->widest_cell = kMostPointsAcrossACell *
-                         std::sqrt(area / static_cast<double>(points.size()));
-  if (!(segment->widest_cell > 0) || segment->fit.surface.IsCurved())
-    segment->widest_cell = HUGE_VAL;
-  const Points spaced = FootprintOn(
-      segment->fit.surface, points,
-      std::min(FootprintSpacing(points, scale), segment->widest_cell));
+  if (!surface.IsCurved()) segment->widest_cell = CellForDensity(points, usual);
+  // The outline's own grid will lie otherwise, so a dense one must be finer.
+  const Points spaced =
+      FootprintOn(surface, points, std::min(usual, segment->widest_cell / 2));
   segment->footprint = PointSample(spaced, spaced.size());
 }
 

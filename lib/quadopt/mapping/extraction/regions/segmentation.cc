@@ -13,15 +13,12 @@
 namespace quadopt {
 namespace {
 
-// Any two scan lines along a pipe lie in a plane. The kurtosis across them is 1
-// for two lines, 1.5 for three, and 1.8 for an even strip.
+// Any two scan lines along a pipe lie in a plane, however far apart they are.
 bool IsFewScanLines(const ThinnedScan& scan, const VoxelIds& ids) {
+  constexpr double kFewLines = 3.5;
   const Points points = scan.Gather(Subsample(ids, 200), &Voxel::centroid);
-  const Spread spread = SpreadOf(points);
-  double fourths = 0;
-  for (const Eigen::Vector3d& point : points)
-    fourths += std::pow(spread.axes.col(1).dot(point - spread.centroid), 4);
-  return fourths < 1.4 * points.size() * std::pow(spread.variances[1], 2);
+  return static_cast<double>(ids.size()) * scan.MedianOver(ids, &Voxel::size) <
+         kFewLines * LengthOfVariance(SpreadOf(points).variances[2]);
 }
 
 class Segmenter {

@@ -121,6 +121,9 @@ Diagnostics WriteOutputs(const QuadmapFlags& flags, MappingSummary summary,
   if (trajectory) WriteTrajectory(TrajectoryOf(graph), trajectory.get());
   page.title = fmt::format("{}", fmt::join(flags.input.scans, " + "));
   page.outcome = "mapped";
+  for (const Diagnostic& each : summary.diagnostics) {
+    if (each.code == "map_not_converged") page.outcome = "not_converged";
+  }
   SpellFlags(&summary.diagnostics);
   const size_t known = summary.diagnostics.size();
   for (const ScanFit& scan : summary.scans)

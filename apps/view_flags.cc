@@ -130,7 +130,8 @@ ViewFiles WriteViews(const ViewFlags& flags, const Graph& graph,
     }
   }
   if ((flags.html + flags.landmarks).empty()) return views;
-  const Review review = ReviewOf(graph, options, summary);
+  Review review = ReviewOf(graph, options, summary);
+  if (!flags.html.empty()) AddJointCovariance(options, summary, &review);
   const std::vector<std::string> known = MessagesOf(*diagnostics);
   for (const Diagnostic& each : review.diagnostics) {
     if (std::count(known.begin(), known.end(), each.message) == 0)

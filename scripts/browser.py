@@ -18,7 +18,15 @@ PATIENCE = 120  # Seconds for an answer, on a busy machine with no graphics card
 
 
 def find_chromium() -> Optional[str]:
-    return shutil.which("chromium") or shutil.which("chromium-browser")
+    """Passes over Ubuntu's, which is a stub or a snap, and then cannot read temporary files."""
+    for name in ("chromium", "chromium-browser", "google-chrome"):
+        program = shutil.which(name)
+        if program is None:
+            continue
+        version = subprocess.run([program, "--version"], capture_output=True, text=True)
+        if version.returncode == 0 and "snap" not in version.stdout:
+            return program
+    return None
 
 
 class Browser:
@@ -37,6 +45,7 @@ class Browser:
         words = [program, "--headless", "--remote-debugging-pipe", "--use-angle=swiftshader",
                  "--enable-unsafe-swiftshader", "--disable-background-networking",
                  "--disable-component-update", "--disable-dev-shm-usage", "--no-first-run",
+                 "--disable-features=BackForwardCache",
                  "--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={self._profile}"]
         if os.geteuid() == 0:
             words.append("--no-sandbox")  # Chromium will not otherwise start as root.
@@ -48,6 +57,9 @@ class Browser:
         self._session = self.call("Target.attachToTarget", flatten=True, **target)
         for domain in ("Runtime", "Log", "Page", "Network"):
             self.call(f"{domain}.enable")
+        self.resize(width, height)
+
+    def resize(self, width: int, height: int) -> None:
         self.call("Emulation.setDeviceMetricsOverride", width=width, height=height,
                   deviceScaleFactor=1, mobile=False)
 
@@ -103,9 +115,26 @@ class Browser:
 
     def open(self, page: Path) -> None:
         self._send("Page.navigate", url=page.resolve().as_uri())
+        self._await_page()
+
+    def go_back(self) -> None:
+        """It loads the page anew, as a browser does once its cache has dropped that."""
+        history = self.call("Page.getNavigationHistory")
+        self._send("Page.navigateToHistoryEntry",
+                   entryId=history["entries"][history["currentIndex"] - 1]["id"])
+        self._await_page()
+
+    def _await_page(self) -> None:
         while self._receive().get("method") != "Page.loadEventFired":
             pass
         self.settle()
+
+    def type_key(self, key: str, shift: bool = False) -> None:
+        codes = {"Tab": 9, "Enter": 13}
+        text = {"Enter": "\r"}.get(key, key if len(key) == 1 else "")
+        for kind in ("keyDown", "keyUp"):
+            self.call("Input.dispatchKeyEvent", type=kind, key=key, modifiers=8 * shift, text=text,
+                      windowsVirtualKeyCode=codes.get(key, 0))
 
     def mouse(self, kind: str, pixel: Sequence[float], **details: Any) -> None:
         self.call("Input.dispatchMouseEvent", type=kind, x=pixel[0], y=pixel[1], **details)
@@ -115,12 +144,22 @@ class Browser:
 
     def click_on(self, place: Sequence[float]) -> None:
         """With the mouse, where a place in the world is drawn."""
-        pixel = self.pixel_of(place)
+        self.click_at(self.pixel_of(place))
+
+    def click_at(self, pixel: Sequence[float]) -> None:
         for kind in ("mousePressed", "mouseReleased"):
             self.mouse(kind, pixel, button="left", clickCount=1)
 
     def press(self, selector: str) -> None:
         self.evaluate(f"document.querySelector({json.dumps(selector)}).click()")
+
+    def enter(self, selector: str, value: str) -> None:
+        """Into a field or a menu."""
+        self.evaluate(f"""{{
+          const field = document.querySelector({json.dumps(selector)});
+          field.value = {json.dumps(value)};
+          for (const kind of ['input', 'change']) field.dispatchEvent(new Event(kind));
+        }}""")
 
     def text(self, selector: str) -> str:
         return str(self.evaluate(f"document.querySelector({json.dumps(selector)}).innerText"))

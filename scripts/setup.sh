@@ -17,7 +17,9 @@ fi
 cgal=(libcgal-dev)
 python=(pybind11-dev python3-dev python3-numpy)
 test=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev parallel time
-  python3 python3-matplotlib python3-numpy python3-yaml python3-ezdxf chromium)
+  python3 python3-matplotlib python3-numpy python3-yaml python3-ezdxf)
+# Ubuntu's is only a stub for a snap. The page's tests are skipped without a browser.
+grep -qsi ubuntu /etc/os-release || test+=(chromium)
 lint=(clang-format clang-tidy shellcheck flake8 mypy eslint git)
 
 # Debian 12 has no package of it.

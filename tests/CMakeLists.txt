@@ -45,7 +45,7 @@ endforeach()
 quadopt_test_program(own_kind_test own_kind/own_kind_test.cc)
 target_link_libraries(own_kind_test PRIVATE quadopt_export Ceres::ceres)
 
-foreach(suite table drawing page)
+foreach(suite table drawing page page_use)
   quadopt_script_test(Views.${suite} "${CMAKE_CURRENT_SOURCE_DIR}/export/${suite}_test.py")
   set_tests_properties(Views.${suite} PROPERTIES SKIP_RETURN_CODE 77)
 endforeach()

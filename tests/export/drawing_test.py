@@ -67,8 +67,8 @@ class Drawing(ViewTest):
         self.assert_near([math.hypot((x + 3) / 0.2, (y + 4) / 0.4, z / 0.6)
                           for section in sections for x, y, z in section.points()], [1] * 192)
         # Its ends are a guess.
-        [post] = find("LINE", "line")
-        self.assertEqual((id_of(post), post.dxf.linetype), (POST, "DASHED"))
+        [post] = find("LINE", "line_guessed")
+        self.assertEqual((id_of(post), find("LINE", "line")), (POST, []))
 
     def test_the_path_breaks_between_recordings(self):
         graph = site()
@@ -78,6 +78,17 @@ class Drawing(ViewTest):
         graph["odometry"] = [{"from": i, "to": i + 1, "position": [1, 0, 0],
                               "quaternion_xyzw": [0, 0, 0, 1]} for i in (0, 1, 2, 4)]
         self.assertEqual([len(run) for run in self.draw(graph)("POLYLINE", "path")], [4, 2])
+
+    def test_a_plan_and_the_pipe_runs_lie_in_site_coordinates(self):
+        graph = self.write(site(UTM))
+        runs = self.solve(graph, "--mesh", "site.dxf", "--plan", self.folder / "plan.dxf", "--up", "z")
+        [run] = ezdxf.readfile(runs).modelspace().query('POLYLINE[layer=="pipe_run"]')
+        self.assert_near(sum(sorted(map(list, run.points())), []), moved([4, 2, 0, 7, 2, 4], UTM * 2))
+        plan = ezdxf.readfile(self.folder / "plan.dxf")
+        self.assertEqual(plan.audit().errors, [])
+        [line] = plan.modelspace().query('LINE[layer=="pipe_run"]')
+        self.assert_near(sorted([line.dxf.start.x, line.dxf.end.x]), [UTM[0] + 4, UTM[0] + 7])
+        self.assertIn("0: 500 mm", [text.dxf.text for text in plan.modelspace().query("TEXT")])
 
     def test_a_text_graph(self):
         [path] = self.draw(ROOT / "data/loops.g2o")("POLYLINE", "path")

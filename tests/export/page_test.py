@@ -1,70 +1,15 @@
-"""--html, in headless Chromium."""
+"""--html, in headless Chromium: what it shows."""
 
 import json
 import math
 import re
-import unittest
 
-from views import BALL, EGG, ROOT, UTM
-from views import ViewTest, moved, need_quadmap, observations_of, programs, site, skip
-from browser import Browser, find_chromium
-
-ON_BALL, ON_PIPE, ON_WALL, ON_CONE = [-2, -1, 1], [5.5, 2, 2], [-1, 5, 2.5], [1, -3, 0.5]
-ON_POST = [6, -2, 0]
-
-# A canvas can be read only in the frame that draws it, so this asks for one.
-READ_CANVAS = """new Promise(done => {
-  dispatchEvent(new Event('resize'));
-  requestAnimationFrame(() => {
-    const copy = new OffscreenCanvas(view.width, view.height).getContext('2d');
-    copy.drawImage(view, 0, 0);
-    const {data} = copy.getImageData(0, 0, view.width, view.height);
-    let count = 0;
-    for (let i = 0; i < data.length; i += 4) {
-      const [r, g, b] = [data[i], data[i + 1], data[i + 2]];
-      count += %s;
-    }
-    done(count);
-  });
-})"""
-GREEN, MAGENTA = "g > r + 40 && g > b + 25", "r > g + 100 && b > g + 100"
-TEAL, INKED = "g > r + 60 && b > r + 60 && b < g + 25 && b >= g", "r + g + b < 750"
+from pages import GREEN, INKED, MAGENTA, ON_BALL, ON_CONE, ON_PIPE, ON_POST, ON_WALL, TEAL
+from pages import PageTest, main
+from views import BALL, EGG, ROOT, UTM, moved, need_quadmap, observations_of, programs, site
 
 
-class Page(ViewTest):
-    @classmethod
-    def setUpClass(cls):
-        cls.browser = Browser(1200, 600)
-        cls.addClassCleanup(cls.browser.close)
-
-    def setUp(self):
-        super().setUp()
-        self.browser.errors.clear()
-        self.browser.requests.clear()
-
-    def tearDown(self):
-        self.assertEqual(self.browser.errors, [])
-        self.assertEqual([url for url in self.browser.requests
-                          if not url.startswith((self.folder.as_uri(), "data:"))], [])
-
-    def show(self, graph, *flags):
-        self.browser.open(self.solve(graph, "--html", "page.html", *flags))
-        # The card would take the clicks on what lies under it.
-        self.browser.evaluate("card.style.pointerEvents = 'none'")
-
-    def pixels(self, condition):
-        return self.browser.evaluate(READ_CANVAS % condition)
-
-    def card_after(self, *places):
-        self.browser.evaluate("dispatchEvent(new KeyboardEvent('keydown', {key: 'Escape'}))")
-        for place in places:
-            self.browser.click_on(place)
-        return " ".join(self.browser.text("#card").split())
-
-    def pixels_a_metre(self):
-        """Seen from above."""
-        return math.dist(self.browser.pixel_of([0, 0, 0]), self.browser.pixel_of([1, 0, 0]))
-
+class Page(PageTest):
     def test_draws_to_scale_and_cuts(self):
         self.show(site())
         self.browser.press("#above")
@@ -85,12 +30,14 @@ class Page(ViewTest):
                          r".* length seen 5 m views 4")
         self.assertIn(f"ellipsoid {EGG} ", self.card_after([-3, -4, 0]))
         for places, distance, angle in [
-                ((ON_BALL, ON_WALL), "6.0000", None), ((ON_WALL, ON_PIPE), "3.0000", "0.00"),
-                ((ON_PIPE, ON_CONE), "5.0000", "36.87"), ((ON_CONE, ON_POST), "5.0990", "0.00"),
-                ((ON_CONE, ON_BALL), "3.6056", None)]:
+                ((ON_BALL, ON_WALL), 6, None), ((ON_WALL, ON_PIPE), 3, 0),
+                ((ON_PIPE, ON_CONE), 5, 36.87), ((ON_CONE, ON_POST), 26**0.5, 0),
+                ((ON_CONE, ON_BALL), 13**0.5, None)]:
             card = self.card_after(*places)
-            self.assertIn(f"distance {distance} m", card)
-            self.assertEqual(re.findall(r" angle ([\d.]+)°", card), [angle] if angle else [])
+            value, sigma = re.search(r"distance (\S+) ± (\S+) m", card).groups()
+            self.assertEqual(value, f"{distance:.{len(sigma) - 2}f}")
+            self.assertEqual([float(each) for each in re.findall(r" angle ([\d.]+) ±", card)],
+                             [] if angle is None else [angle])
 
     def test_the_mouse_turns_pans_and_zooms(self):
         self.show(site())
@@ -138,7 +85,7 @@ class Page(ViewTest):
         self.assertTrue(card.endswith(f"{second}:{line}"), card)
         # It is 4, 1 and 1 m out, at a sigma of 0.1.
         self.assertIn("1800 over 4 rows, rejected", card)
-        self.assert_near(self.browser.pixel_of([2, -1, 0]), [(310 + 1200) / 2, 300], 1)
+        self.assert_near(self.browser.pixel_of([2, -1, 0]), self.centre_of("#view"), 1)
 
     def test_the_total_is_the_solves(self):
         self.show(ROOT / "data/loops.g2o", "--robust", "gnc", "--report", self.folder / "r.json")
@@ -217,6 +164,4 @@ class Page(ViewTest):
 
 
 if __name__ == "__main__":
-    if find_chromium() is None:
-        skip("Chromium is missing; install chromium")
-    unittest.main()
+    main()

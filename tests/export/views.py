@@ -83,7 +83,7 @@ class ViewTest(unittest.TestCase):
         """Returns the path of the output that `flag` names."""
         path = self.write(graph) if isinstance(graph, dict) else graph
         programs.run("quadopt", "--graph", path, "--out", self.folder / f"out{path.suffix}",
-                     flag, self.folder / name, *flags)
+                     flag, self.folder / name, *flags, allowed=(0, 3))
         return self.folder / name
 
     def assert_near(self, actual, expected, tolerance=1e-6):

@@ -21,7 +21,8 @@ endif()
 
 # A page on disk may not import files, so the modules become one, each after those it imports.
 set(script "")
-foreach(module data words measure camera shapes diagnostics panel selection main)
+foreach(module data words measure camera gestures shapes diagnostics panel lists
+    landmark_table picking selection layers controls main)
   read_asset("${CMAKE_CURRENT_SOURCE_DIR}/page/script/${module}.js" text)
   string(REGEX REPLACE "\nimport [^\n]*" "" text "${text}")
   string(REPLACE "\nexport " "\n" text "${text}")

@@ -2,10 +2,12 @@
 
 #include <set>
 
+#include "quadopt/base/containers/lists.h"
 #include "quadopt/base/input_error.h"
 #include "quadopt/base/math/small_matrix.h"
 #include "quadopt/graph/id_index.h"
 #include "quadopt/graph/measurement_kind.h"
+#include "quadopt/solve/measure.h"
 #include "quadopt/solve/optimize.h"
 
 namespace quadopt {
@@ -54,7 +56,9 @@ std::optional<double> LargestSigma(const Uncertainty& uncertainty,
 // Without the rejected measurements, and with the uncertainty that the others
 // leave at the graph's values.
 Graph WithUncertainty(Graph graph, Options options, const Summary& summary,
-                      Diagnostics* diagnostics) {
+                      Review* review) {
+  Diagnostics* diagnostics = &review->diagnostics;
+  review->degrees_of_freedom = summary.degrees_of_freedom;
   for (const MeasurementKind* kind : MeasurementKinds())
     kind->Erase(Rejected(summary, kind->names.list), &graph);
   for (Pose& pose : graph.poses) pose.uncertainty = {};
@@ -72,6 +76,8 @@ Graph WithUncertainty(Graph graph, Options options, const Summary& summary,
   options.measure.clear();
   options.on_progress = nullptr;
   const Summary measured = Optimize(options, &graph);
+  if (summary.kinds.empty())
+    review->degrees_of_freedom = measured.degrees_of_freedom;
   for (const Diagnostic& each : measured.diagnostics) {
     if (each.code == "no_covariances") diagnostics->push_back(each);
   }
@@ -200,8 +206,7 @@ Review ReviewOf(const Graph& graph, const Options& options,
   review.graph = &graph;
   review.scenery = SceneryOf(graph);
   try {
-    ReviewVariables(
-        WithUncertainty(graph, options, summary, &review.diagnostics), &review);
+    ReviewVariables(WithUncertainty(graph, options, summary, &review), &review);
     ReviewMeasurements(Residuals(graph, options, summary), &review);
   } catch (const InputError& error) {
     // The result is written even if it has left the limits of an input.
@@ -214,6 +219,29 @@ Review ReviewOf(const Graph& graph, const Options& options,
   }
   ReviewViews(&review);
   return review;
+}
+
+void AddJointCovariance(const Options& options, const Summary& summary,
+                        Review* review) {
+  constexpr std::size_t kMostLandmarks = 300;
+  std::vector<int> places;
+  for (int i = 0; i < static_cast<int>(review->landmarks.size()); ++i) {
+    const LandmarkFit& fit = review->landmarks[i];
+    if (fit.shape && fit.precision.position_sigma) places.push_back(i);
+  }
+  if (places.size() < 2) return;
+  SortByFallingKey([&](int i) { return review->landmarks[i].views; }, &places);
+  places.resize(std::min(places.size(), kMostLandmarks));
+  const auto vertex = [&](int i) {
+    return Vertex{review->graph->landmarks[i].id, true};
+  };
+  try {
+    review->joint_covariance = JointCovariance(
+        *review->graph, Mapped(places, vertex), options, summary);
+    review->joint_landmarks = std::move(places);
+  } catch (const InputError&) {
+    // The page then bounds each sigma by the landmarks' own.
+  }
 }
 
 }  // namespace quadopt

@@ -62,6 +62,10 @@ struct Review {
   std::vector<MeasurementFit> measurements;
   std::vector<Precision> poses;  // These two in the graph's order.
   std::vector<LandmarkFit> landmarks;
+  int degrees_of_freedom = 0;
+  // Of the landmarks at these places together, for what lies between two.
+  std::vector<int> joint_landmarks;
+  Eigen::MatrixXd joint_covariance;
   Diagnostics diagnostics;  // Why sigmas are missing, if they are.
 };
 
@@ -69,5 +73,9 @@ struct Review {
 // errors here are the likelihood's. The graph must outlive the review.
 Review ReviewOf(const Graph& graph, const Options& options,
                 const Summary& summary);
+
+// For as many landmarks as a page can hold: those with the most views.
+void AddJointCovariance(const Options& options, const Summary& summary,
+                        Review* review);
 
 }  // namespace quadopt

@@ -191,7 +191,25 @@ class SceneryBuilder {
     return patch;
   }
 
+  // A merged cloud's one pose is the origin of its coordinates, and may lie
+  // thousands of kilometres from it.
+  bool HasOnlyADistantPose() const {
+    constexpr double kFarthestSensor = 10;
+    if (graph_.poses.size() != 1 || graph_.observations.empty()) return false;
+    Eigen::AlignedBox3d box;
+    for (const auto& [patch, drifted] : scenery_.landmarks) {
+      if (!patch || !patch->is_measured) continue;
+      box.extend(MiddleOf(*patch));
+      for (const Points& ring : OutlineInWorld(*patch)) box.extend(ring[0]);
+      if (HasEnds(*patch)) box.extend(PointOnAxis(*patch, patch->low));
+    }
+    const Rigid3 pose = Value(graph_.poses[0].id).value_or(Rigid3());
+    return !box.isEmpty() && box.exteriorDistance(pose.translation) >
+                                 kFarthestSensor * box.sizes().norm();
+  }
+
   void AddPath() {
+    if (HasOnlyADistantPose()) return;
     std::vector<Scenery::Stop>& path = scenery_.path;
     for (const Pose* pose : PosesOnPath(graph_))
       path.push_back({pose->id, Normalized(*pose->world_from_pose)});

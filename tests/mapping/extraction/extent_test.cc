@@ -38,6 +38,28 @@ TEST(TraceOutline, KeepsPiecesBaysAndLargeHolesButClosesGaps) {
   EXPECT_LT(corners, 150);
 }
 
+TEST(ExtentOf, FindsAWindowToItsPointsSpacingAtAnyTilt) {
+  for (const double tilt : {0.0, 0.4}) {
+    const Eigen::Quaterniond turn = ExpRotation({tilt, 0, 0});
+    const Surface wall = {ShapeType::kPlane, {0, 0, 0}, {1, 0, 0}};
+    Points points;
+    for (int i = 0; i < 400 * 270; ++i) {
+      const Eigen::Vector2i cell(i % 400, i / 400);
+      if (cell.x() < 113 || cell.x() >= 262 || cell.y() < 91 || cell.y() >= 217)
+        points.push_back(turn *
+                         Eigen::Vector3d(0, 0.01 * cell.x(), 0.01 * cell.y()));
+    }
+    const Extent extent =
+        ExtentOf(wall, FootprintOn(wall, points, 0.04), 0.08, points.size());
+    ASSERT_EQ(extent.outline.size(), 2);
+    Eigen::AlignedBox3d window;
+    for (const Eigen::Vector3d& corner : extent.outline[1])
+      window.extend(turn.conjugate() * corner);
+    EXPECT_NEAR(window.sizes().y(), 1.49, 0.01) << tilt;
+    EXPECT_NEAR(window.sizes().z(), 1.26, 0.01) << tilt;
+  }
+}
+
 TEST(TraceOutline, GivesAnAreaToOnePointAndToALongLine) {
   EXPECT_GT(AreaWithin(TraceOutline({{1, 2}}, 0.1, 0.05)), 0);
   std::vector<Eigen::Vector2d> line;

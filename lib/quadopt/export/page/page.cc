@@ -6,6 +6,7 @@
 #include "quadopt/export/mesh.h"
 #include "quadopt/export/page/assets.h"
 #include "quadopt/export/page/page_data.h"
+#include "quadopt/export/page/page_measurements.h"
 
 namespace quadopt {
 namespace {
@@ -44,7 +45,8 @@ std::vector<int> LandmarksToDraw(const Scenery& scenery, PageFrame* frame) {
   return places;
 }
 
-PageValue PackBefore(const Scenery& before, PageFrame* frame) {
+PageValue PackBefore(const Scenery& before, const Scenery& after,
+                     PageFrame* frame) {
   PageFrame own = {frame->origin, {}};
   const std::vector<int> places = LandmarksToDraw(before, &own);
   const Eigen::Vector3d centre = CentreOfScenery(before);
@@ -56,6 +58,8 @@ PageValue PackBefore(const Scenery& before, PageFrame* frame) {
                     (centre - frame->origin).norm()));
   }
   PageValue packed = PackScenery(before, places, &own);
+  if (own.origin == frame->origin)
+    packed["moves"] = PackMoves(before, after, own);
   for (const std::string& note : own.notes)
     frame->notes.push_back("Before: " + note);
   return packed;
@@ -108,6 +112,9 @@ void WritePage(const Review& review, const PageExtras& extras,
   PageValue data = {
       {"title", extras.title},
       {"outcome", extras.outcome},
+      {"stopReason",
+       extras.summary != nullptr ? extras.summary->stop_reason : ""},
+      {"up", ListOf(extras.up)},
       {"warnings", extras.warnings},
       {"licence", kThreeLicence},
       {"colours", PackTypeColours()},
@@ -116,8 +123,10 @@ void WritePage(const Review& review, const PageExtras& extras,
       {"numPoses", review.scenery.path.size()},
       {"numLandmarks", review.landmarks.size()},
       {"after", PackScenery(review.scenery, places, &frame)},
-      {"before", PackBefore(extras.before, &frame)},
+      {"before", PackBefore(extras.before, review.scenery, &frame)},
       {"landmarks", PackLandmarks(review, places, extras.merged, frame)},
+      {"poses", PackPoses(review, extras)},
+      {"annotations", PackAnnotations(extras.annotations, frame)},
       {"measurements", PackMeasurements(review, extras, &frame)},
       {"precisions", PackPrecisions(review, places, &frame)},
       {"cloud", extras.cloud ? PackCloud(*extras.cloud, &frame) : ""}};

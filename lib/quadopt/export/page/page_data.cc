@@ -1,6 +1,7 @@
 #include "quadopt/export/page/page_data.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>
@@ -8,7 +9,6 @@
 #include "quadopt/base/containers/lists.h"
 #include "quadopt/export/mesh.h"
 #include "quadopt/graph/id_index.h"
-#include "quadopt/graph/measurement_kind.h"
 
 namespace quadopt {
 namespace {
@@ -21,30 +21,72 @@ PageValue NumberOrNull(const std::optional<double>& value) {
   return value ? PageValue(*value) : PageValue();
 }
 
-// Each stop is its position, its x axis, and whether a line leads to it.
-std::string PackPath(const std::vector<Scenery::Stop>& path, PageFrame* frame) {
+std::vector<const Scenery::Stop*> StopsToDraw(
+    const std::vector<Scenery::Stop>& path, PageFrame* frame) {
   const std::size_t stride =
       frame->Stride(path.size(), kMostPosesDrawn, "poses");
-  PackedArray stops;
+  std::vector<const Scenery::Stop*> stops;
   for (std::size_t i = 0; i < path.size(); ++i) {
     const bool is_last = i + 1 == path.size() || path[i + 1].starts_anew;
-    if (i % stride != 0 && !path[i].starts_anew && !is_last) continue;
-    const Rigid3& pose = path[i].world_from_pose;
-    stops.AddVector(pose.translation - frame->origin);
-    stops.AddVector(pose.rotation * Eigen::Vector3d::UnitX());
-    stops.AddFloat(path[i].starts_anew ? 0 : 1);
+    if (i % stride == 0 || path[i].starts_anew || is_last)
+      stops.push_back(&path[i]);
+  }
+  return stops;
+}
+
+// Each stop is its position, its x axis, and whether a line leads to it.
+std::string PackPath(const std::vector<Scenery::Stop>& path, PageFrame* frame) {
+  PackedArray stops;
+  for (const Scenery::Stop* stop : StopsToDraw(path, frame)) {
+    stops.AddVector(stop->world_from_pose.translation - frame->origin);
+    stops.AddVector(stop->world_from_pose.rotation * Eigen::Vector3d::UnitX());
+    stops.AddFloat(stop->starts_anew ? 0 : 1);
   }
   return stops.Base64();
 }
 
-void AddOutlineSegments(const Patch& patch, const Eigen::Vector3d& origin,
-                        PackedArray* segments) {
-  for (const std::vector<Eigen::Vector3d>& ring : OutlineInWorld(patch)) {
-    for (std::size_t i = 0; i < ring.size(); ++i) {
-      segments->AddVector(ring[i] - origin);
-      segments->AddVector(ring[(i + 1) % ring.size()] - origin);
-    }
+// A plane's outline, or the rims that show a pillar from above. Each segment is
+// its two ends and its owner.
+void AddBorders(const Patch& patch, std::size_t owner,
+                const Eigen::Vector3d& origin, PackedArray* segments) {
+  constexpr int kSides = 24;
+  const auto add = [&](const Eigen::Vector3d& from, const Eigen::Vector3d& to) {
+    segments->AddVector(from - origin);
+    segments->AddVector(to - origin);
+    segments->AddFloat(static_cast<double>(owner));
+  };
+  for (const Points& ring : OutlineInWorld(patch)) {
+    for (std::size_t i = 0; i < ring.size(); ++i)
+      add(ring[i], ring[(i + 1) % ring.size()]);
   }
+  if (!HasEnds(patch) || Traits(patch.shape.shape_class).num_sizes == 0) return;
+  for (const double z : {patch.low, patch.high}) {
+    const auto on_rim = [&](double side) {
+      const double angle = patch.facing + (side / kSides - 0.5) * patch.arc;
+      return patch.shape.frame_from_shape *
+             Eigen::Vector3d(RingAt(patch, z).cwiseProduct(
+                 Eigen::Vector3d(std::cos(angle), std::sin(angle), 1)));
+    };
+    for (int side = 0; side < kSides; ++side)
+      add(on_rim(side), on_rim(side + 1));
+  }
+}
+
+// For each row of a shape's covariance: the shift, the turn about its position,
+// and the growth of its first size.
+PageValue StepsOfRows(const Shape& shape) {
+  const ShapeTraits& traits = Traits(shape.shape_class);
+  PageValue steps = PageValue::array();
+  for (int i = 0; i < 6; ++i) {
+    if (!(i < 3 ? traits.translation_mask[i] : traits.FeelsTurn(i - 3)))
+      continue;
+    steps.push_back(
+        {{i < 3 ? "shift" : "turn", ListOf(shape.frame_from_shape.rotation *
+                                           Eigen::Vector3d::Unit(i % 3))}});
+  }
+  for (int i = 0; i < traits.num_sizes; ++i)
+    steps.push_back({{"growth", i == 0 ? 1 : 0}});
+  return steps;
 }
 
 void DescribeShape(const Shape& shape, const Precision& precision,
@@ -58,70 +100,6 @@ void DescribeShape(const Shape& shape, const Precision& precision,
   (*entry)["sizes"] = ListedSizes(shape);
   for (int i = 0; i < traits.num_sizes; ++i)
     (*entry)["sizeSigmas"].push_back(NumberOrNull(precision.size_sigmas[i]));
-}
-
-constexpr std::size_t kMostListedFits = 100;
-// Of the kept and of the rejected, this many of the worst are always drawn, and
-// at most this many others.
-constexpr std::size_t kWorstAlwaysDrawn = 10'000;
-constexpr std::size_t kMostOthersDrawn = 120'000;
-
-std::string PlaceInFile(const Graph& graph, const Residual& residual,
-                        const PageExtras& extras) {
-  if (!extras.scan_files.empty()) {
-    // An edge belongs to the scan that it leads to.
-    std::size_t scan = extras.scan_files.size();
-    for (const auto& [id, is_landmark] : residual.variables) {
-      if (!is_landmark) scan = id;
-    }
-    return scan < extras.scan_files.size() ? extras.scan_files[scan] : "";
-  }
-  std::string file = graph.file;
-  int first = 0;
-  for (const GraphInput& input : extras.inputs) {
-    if (residual.index >= first) file = input.file;
-    first += input.counts.at(residual.list);
-  }
-  // Merging landmarks drops relations, after which counting tells nothing.
-  if (first != KindNamed(residual.list).Count(graph)) file = graph.file;
-  return residual.line > 0 ? fmt::format("{}:{}", file, residual.line) : file;
-}
-
-PageValue PackGroup(const Review& review, bool rejected,
-                    const PageExtras& extras, PageFrame* frame) {
-  std::vector<const MeasurementFit*> fits;
-  double chi2 = 0;
-  std::int64_t rows = 0;
-  for (const MeasurementFit& fit : review.measurements) {
-    if (fit.rejected != rejected) continue;
-    fits.push_back(&fit);
-    chi2 += fit.chi2;
-    rows += fit.rank;
-  }
-  SortByKey([](const MeasurementFit* fit) { return -fit->Sigmas(); }, &fits);
-  const std::size_t stride = frame->Stride(
-      fits.size() - std::min(fits.size(), kWorstAlwaysDrawn), kMostOthersDrawn,
-      rejected ? "milder rejected measurements" : "better measurements");
-  PackedArray lines;
-  PageValue worst = PageValue::array();
-  for (std::size_t i = 0; i < fits.size();
-       i += i < kWorstAlwaysDrawn ? 1 : stride) {
-    const MeasurementFit& fit = *fits[i];
-    lines.AddVector(fit.from - frame->origin);
-    lines.AddVector(fit.to - frame->origin);
-    lines.AddFloat(fit.Sigmas());
-    lines.AddFloat(fit.IsView() ? 1 : 0);
-    if (i >= kMostListedFits) continue;
-    worst.push_back({{"name", Name(fit)},
-                     {"place", PlaceInFile(*review.graph, fit, extras)},
-                     {"chi2", fit.chi2},
-                     {"rows", fit.rank}});
-  }
-  return {{"count", fits.size()},
-          {"chi2", chi2},
-          {"rows", rows},
-          {"lines", lines.Base64()},
-          {"worst", std::move(worst)}};
 }
 
 }  // namespace
@@ -138,7 +116,7 @@ PageValue PackScenery(const Scenery& scenery, const std::vector<int>& places,
     AddLandmarkSurface(scenery, places[i], &mesh);
     for (std::size_t v = first; v < mesh.vertices.size(); ++v)
       owners.AddInteger(i);
-    if (!drifted) AddOutlineSegments(*patch, frame->origin, &outlines);
+    if (!drifted) AddBorders(*patch, i, frame->origin, &outlines);
     types.push_back(Name(Traits(patch->shape.shape_class).type));
   }
   PackedArray vertices;
@@ -159,6 +137,14 @@ PageValue PackLandmarks(const Review& review, const std::vector<int>& places,
                         const PageFrame& frame) {
   std::map<Id, const std::vector<Id>*> sets;
   for (const std::vector<Id>& set : merged) sets[set.front()] = &set;
+  std::map<int, std::pair<int, PageValue>> joint;  // Its first row, and steps.
+  int row = 0;
+  for (const int place : review.joint_landmarks) {
+    PageValue steps =
+        StepsOfRows(review.landmarks[place].shape.value_or(Shape()));
+    const auto count = static_cast<int>(steps.size());
+    joint[place] = {std::exchange(row, row + count), std::move(steps)};
+  }
   PageValue entries = PageValue::array();
   for (const int place : places) {
     const Landmark& landmark = review.graph->landmarks[place];
@@ -172,6 +158,14 @@ PageValue PackLandmarks(const Review& review, const std::vector<int>& places,
                        {"views", fit.views},
                        {"residual", NumberOrNull(fit.rms_residual)}};
     if (!landmark.name.empty()) entry["name"] = landmark.name;
+    if (landmark.extent && landmark.extent->rms_distance) {
+      entry["scatter"] = NumberOrNull(landmark.extent->rms_distance);
+      entry["points"] = landmark.extent->points.value_or(0);
+    }
+    if (const auto own = joint.find(place); own != joint.end()) {
+      entry["firstRow"] = own->second.first;
+      entry["steps"] = own->second.second;
+    }
     if (fit.shape) DescribeShape(*fit.shape, fit.precision, &entry);
     if (patch.is_measured && HasEnds(patch))
       entry["length"] = patch.high - patch.low;
@@ -228,15 +222,88 @@ PageValue PackPrecisions(const Review& review, const std::vector<int>& places,
       turns.AddVector(axis);
     }
   }
+  PackedArray joint;  // Its lower triangle.
+  for (Eigen::Index i = 0; i < review.joint_covariance.rows(); ++i) {
+    for (Eigen::Index j = 0; j <= i; ++j)
+      joint.AddFloat(review.joint_covariance(i, j));
+  }
   return {{"ellipsoids", ellipsoids.Base64()},
           {"shifts", shifts.Base64()},
-          {"turns", turns.Base64()}};
+          {"turns", turns.Base64()},
+          {"joint", joint.Base64()}};
 }
 
-PageValue PackMeasurements(const Review& review, const PageExtras& extras,
-                           PageFrame* frame) {
-  return {{"kept", PackGroup(review, false, extras, frame)},
-          {"rejected", PackGroup(review, true, extras, frame)}};
+PageValue PackPoses(const Review& review, const PageExtras& extras) {
+  const IdIndex poses(review.graph->poses);
+  PageFrame unused;
+  std::string ids;
+  PackedArray numbers;
+  PageValue details = PageValue::object();
+  for (const Scenery::Stop* stop : StopsToDraw(review.scenery.path, &unused)) {
+    const Pose& pose = review.graph->poses[poses[stop->id]];
+    const Precision& precision = review.poses[poses[stop->id]];
+    ids += fmt::format("{} ", pose.id);
+    numbers.AddFloat(pose.line);
+    numbers.AddFloat(precision.position_sigma.value_or(0));
+    numbers.AddFloat(precision.direction_sigma.value_or(0));
+    const auto detail = [&](const char* key, const PageValue& value) {
+      details[std::to_string(pose.id)][key] = value;
+    };
+    if (!pose.name.empty()) detail("name", pose.name);
+    if (pose.fixed) detail("fixed", true);
+    if (static_cast<std::size_t>(pose.id) < extras.scan_files.size())
+      detail("file", extras.scan_files[pose.id]);
+  }
+  return {{"ids", ids}, {"numbers", numbers.Base64()}, {"details", details}};
+}
+
+PageValue PackMoves(const Scenery& before, const Scenery& after,
+                    const PageFrame& frame) {
+  constexpr std::size_t kMostDrawn = 1000;
+  const IdIndex earlier(before.path);
+  std::vector<std::array<Eigen::Vector3d, 2>> moves;
+  double squares = 0;
+  double longest = 0;
+  for (const Scenery::Stop& stop : after.path) {
+    if (earlier[stop.id] < 0) continue;
+    const Eigen::Vector3d& to = stop.world_from_pose.translation;
+    const Eigen::Vector3d& from =
+        before.path[earlier[stop.id]].world_from_pose.translation;
+    moves.push_back({from, to});
+    squares += (to - from).squaredNorm();
+    longest = std::max(longest, (to - from).norm());
+  }
+  PackedArray lines;
+  for (const auto& ends : EvenSample(moves, kMostDrawn)) {
+    for (const Eigen::Vector3d& end : ends) lines.AddVector(end - frame.origin);
+  }
+  return {{"lines", lines.Base64()},
+          {"rms", std::sqrt(squares /
+                            std::max(static_cast<double>(moves.size()), 1.0))},
+          {"longest", longest}};
+}
+
+PageValue PackAnnotations(const std::vector<Annotation>& annotations,
+                          const PageFrame& frame) {
+  PageValue entries = PageValue::array();
+  for (const Annotation& each : annotations) {
+    PackedArray line;
+    for (const Eigen::Vector3d& point : each.line)
+      line.AddVector(point - frame.origin);
+    if (each.is_closed) line.AddVector(each.line[0] - frame.origin);
+    auto facts = each.facts;
+    facts.emplace_back("landmarks",
+                       fmt::format("{}", fmt::join(each.landmarks, ", ")));
+    PageValue rows = PageValue::array();
+    for (const auto& [name, value] : facts)
+      rows.push_back(PageValue::array({name, value}));
+    entries.push_back({{"kind", each.kind},
+                       {"heading", each.title},
+                       {"summary", each.summary},
+                       {"line", line.Base64()},
+                       {"rows", std::move(rows)}});
+  }
+  return entries;
 }
 
 }  // namespace quadopt

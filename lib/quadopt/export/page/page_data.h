@@ -20,8 +20,14 @@ PageValue PackLandmarks(const Review& review, const std::vector<int>& places,
 PageValue PackPrecisions(const Review& review, const std::vector<int>& places,
                          PageFrame* frame);
 
-// A line for each measurement, their totals, and lists of the worst.
-PageValue PackMeasurements(const Review& review, const PageExtras& extras,
-                           PageFrame* frame);
+// What a click tells of each pose that is drawn.
+PageValue PackPoses(const Review& review, const PageExtras& extras);
+
+// From each pose's place before to its place after, and how far that is.
+PageValue PackMoves(const Scenery& before, const Scenery& after,
+                    const PageFrame& frame);
+
+PageValue PackAnnotations(const std::vector<Annotation>& annotations,
+                          const PageFrame& frame);
 
 }  // namespace quadopt

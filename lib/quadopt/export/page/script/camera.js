@@ -1,20 +1,19 @@
-// A camera that orbits with z up. It is orthographic, so that one scale bar holds at every depth.
+// A camera that orbits about up. It is orthographic, so that one scale bar holds at every depth.
 
 const RADIANS_PER_PIXEL = 0.006;
-const CLICK_PIXELS = 4;
 const FLIGHT_MILLISECONDS = 400;
 
 export class OrbitCamera {
   // `reach` bounds all that is drawn, about the origin.
-  constructor(canvas, reach, onChange, onClick) {
-    Object.assign(this, {canvas, reach, onChange, onClick});
+  constructor(canvas, reach, onChange) {
+    Object.assign(this, {canvas, reach, onChange});
+    this.up = new THREE.Vector3(0, 0, 1);
     this.camera = new THREE.OrthographicCamera();
     this.target = new THREE.Vector3();
     this.azimuth = 0;
     this.tilt = 0; // 0 looks straight down.
     this.metresPerPixel = 1;
     this.flight = 0;
-    this.listen();
   }
 
   get size() {
@@ -27,6 +26,8 @@ export class OrbitCamera {
     const depth = this.reach + this.target.length();
     Object.assign(camera, {left: -right, right, top, bottom: -top, near: 0, far: 2 * depth});
     camera.rotation.set(this.tilt, 0, this.azimuth, 'ZXY');
+    camera.quaternion.premultiply(
+        new THREE.Quaternion().setFromUnitVectors(new THREE.Vector3(0, 0, 1), this.up));
     camera.position.set(0, 0, depth).applyQuaternion(camera.quaternion).add(this.target);
     camera.updateProjectionMatrix();
     camera.updateMatrixWorld();
@@ -35,7 +36,7 @@ export class OrbitCamera {
 
   // Turns, and then fills the view with the points.
   frame(points, azimuth, tilt) {
-    cancelAnimationFrame(this.flight);
+    this.halt();
     Object.assign(this, {azimuth, tilt});
     this.update();
     const turn = this.camera.quaternion;
@@ -59,8 +60,12 @@ export class OrbitCamera {
       this.update();
       if (share < 1) this.flight = requestAnimationFrame(step);
     };
-    cancelAnimationFrame(this.flight);
+    this.halt();
     step();
+  }
+
+  halt() {
+    cancelAnimationFrame(this.flight);
   }
 
   // Pixels count from the canvas's top left.
@@ -92,52 +97,8 @@ export class OrbitCamera {
     this.pan(x, y);
   }
 
-  drag(from, to, event, otherFinger) {
-    const [x, y] = [to.x - from.x, to.y - from.y];
-    if (otherFinger) {
-      this.pan(x / 2, y / 2);
-      this.zoom((1 + from.distanceTo(otherFinger)) / (1 + to.distanceTo(otherFinger)),
-          to.clone().lerp(otherFinger, 0.5));
-    } else if (event.buttons !== 1 || event.shiftKey) {
-      this.pan(x, y);
-    } else {
-      this.azimuth -= x * RADIANS_PER_PIXEL;
-      this.tilt = THREE.Math.clamp(this.tilt - y * RADIANS_PER_PIXEL, 0, Math.PI);
-    }
-  }
-
-  listen() {
-    const {canvas} = this;
-    const pointers = new Map();
-    const pixelAt = (event) => new THREE.Vector2(event.offsetX, event.offsetY);
-    let travelled = 0;
-    canvas.addEventListener('pointerdown', (event) => {
-      cancelAnimationFrame(this.flight);
-      canvas.setPointerCapture(event.pointerId);
-      pointers.set(event.pointerId, pixelAt(event));
-      travelled = pointers.size > 1 ? Infinity : 0;
-    });
-    canvas.addEventListener('pointermove', (event) => {
-      const from = pointers.get(event.pointerId);
-      if (!from) return;
-      const to = pixelAt(event);
-      this.drag(from, to, event, [...pointers.values()].find((other) => other !== from));
-      pointers.set(event.pointerId, to);
-      travelled += from.distanceTo(to);
-      this.update();
-    });
-    canvas.addEventListener('pointerup', (event) => {
-      const wasDown = pointers.delete(event.pointerId);
-      if (wasDown && event.button === 0 && travelled < CLICK_PIXELS) this.onClick(pixelAt(event));
-    });
-    canvas.addEventListener('pointercancel', (event) => pointers.delete(event.pointerId));
-    canvas.addEventListener('contextmenu', (event) => event.preventDefault());
-    canvas.addEventListener('wheel', (event) => {
-      event.preventDefault();
-      cancelAnimationFrame(this.flight);
-      const inPixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL;
-      this.zoom(Math.exp(event.deltaY * (inPixels ? 0.0015 : 0.05)), pixelAt(event));
-      this.update();
-    }, {passive: false});
+  turn(x, y) {
+    this.azimuth -= x * RADIANS_PER_PIXEL;
+    this.tilt = THREE.Math.clamp(this.tilt - y * RADIANS_PER_PIXEL, 0, Math.PI);
   }
 }

@@ -11,9 +11,22 @@ export const ELLIPSOID_COLOUR = '#7a5cd0';
 const POOR_SIGMAS = 2.5;
 const RAMP_COLOURS = RAMP.map((colour) => new THREE.Color(colour));
 
-// The worst first.
-export const measurementsOf = (group) => recordsOf(group.lines, 8).map((line) =>
-  ({ends: line.subarray(0, 6), sigmas: line[6], isView: line[7] > 0}));
+// The worst first. Their words are put together only when they are asked for.
+export function measurementsOf(group) {
+  const numbers = group.numbers.split(';');
+  const rejected = group === data.measurements.rejected;
+  return recordsOf(group.lines, 14).map((record, i) => {
+    const [chi2, rows, isView, shift, turn, pattern, file, line] = record.subarray(6);
+    const describe = () => {
+      const own = numbers[i].trim().split(' ');
+      const name = group.texts[pattern].replace(/\n/g, () => own.shift());
+      const place = group.texts[file] + (line ? `:${line}` : '');
+      return {name, place, chi2, rows, shift, turn, rejected};
+    };
+    const sigmas = Math.sqrt(chi2 / rows);
+    return {ends: record.subarray(0, 6), sigmas, isView: isView > 0, describe};
+  });
+}
 
 function rampAt(sigmas) {
   const place = Math.min(sigmas, RAMP.length - 1);
@@ -34,6 +47,8 @@ function colouredLines(lines, unit, dotted) {
   const style = {vertexColors: THREE.VertexColors};
   const segments =
       new THREE.LineSegments(geometryOf(positions, colours), new THREE.LineBasicMaterial(style));
+  // An edge runs just where the path does, and must be drawn after it.
+  segments.renderOrder = 0.5;
   if (!dotted) return segments;
   const isFarEnd = (_, i) => i % 6 >= 3;
   return onTop(groupOf(segments, new THREE.Points(
@@ -71,7 +86,8 @@ export class Fits {
     const isPoor = (line) => line.sigmas > POOR_SIGMAS * unit;
     const fill = (group, test) => {
       dispose(group);
-      group.add(colouredLines(this.lines.filter(test), unit, group === this.poor));
+      group.userData.lines = this.lines.filter(test);
+      group.add(colouredLines(group.userData.lines, unit, group === this.poor));
     };
     fill(this.edges, (line) => !line.isView && !isPoor(line));
     fill(this.views, (line) => line.isView && !isPoor(line));

@@ -1,47 +1,55 @@
-// What the user has picked: one landmark, two, or a measurement.
-import {data, vectorAt} from './data.js';
+// What the user has picked: one landmark, two, a pose, a measurement or an annotation.
+import {data, recordsOf, vectorAt} from './data.js';
 import {dispose, onTop} from './diagnostics.js';
 import {measure} from './measure.js';
 import {showCard} from './panel.js';
-import {cutPlane, dotsOf, groupOf, segmentsOf} from './shapes.js';
-import {describeLandmark} from './words.js';
+import {dotsOf, groupOf, segmentsOf} from './shapes.js';
+import {describeLandmark, describeMeasurement, describePose} from './words.js';
 
 const PICKED_COLOUR = '#ff5a1f';
-const NEAR_PIXELS = 7;
 
 function markOf(ends) {
   const style = {color: '#000000'};
   return onTop(groupOf(segmentsOf(ends, style), dotsOf(ends, {size: 9, ...style})), 2);
 }
 
+function poseAt(place, {position}) {
+  const id = data.poses.ids.split(' ')[place];
+  const [line, ...sigmas] = recordsOf(data.poses.numbers, 3)[place];
+  return {
+    id, line, sigmas, position: vectorAt(data.origin).add(position).toArray(),
+    ...data.poses.details[id],
+  };
+}
+
 export class Selection {
-  constructor(surfaces, onChange) {
-    Object.assign(this, {surfaces, onChange, picked: [], marks: new THREE.Group()});
+  constructor({surfaces, stops}, onChange) {
+    Object.assign(this, {surfaces, stops, onChange, picked: [], marks: new THREE.Group()});
   }
 
-  // Solids show through planes, and so come first, even those too small to hit.
-  landmarkAt(pixel, orbit) {
-    const {surfaces} = this;
-    const caster = orbit.rayThrough(pixel);
-    let found = surfaces.landmarkAlong(caster, surfaces.solids);
-    if (found !== undefined) return found;
-    let least = surfaces.solids.visible ? NEAR_PIXELS : 0;
-    data.landmarks.forEach(({type, middle}, i) => {
-      if (type === 'plane' || cutPlane.distanceToPoint(vectorAt(middle)) < 0) return;
-      const distance = orbit.pixelOf(vectorAt(middle)).distanceTo(pixel);
-      if (distance < least) [found, least] = [i, distance];
-    });
-    return found === undefined ? surfaces.landmarkAlong(caster, surfaces.planes) : found;
+  // With none of the keys it picks nothing.
+  pick({landmark, pose, measurement, annotation}) {
+    if (landmark !== undefined) {
+      this.pickLandmark(landmark);
+    } else if (pose !== undefined) {
+      const place = this.stops[pose].position.toArray();
+      this.show([], [describePose(poseAt(pose, this.stops[pose]))], [markOf([...place, ...place])]);
+    } else if (measurement) {
+      this.show([], [describeMeasurement(measurement.describe())], [markOf(measurement.ends)]);
+    } else if (annotation) {
+      this.show([], [annotation], [markOf(annotation.segments.flatMap((ends) => [...ends]))]);
+    } else {
+      this.show([], [], []);
+    }
   }
 
-  // A second landmark joins the first, and a third starts anew. Undefined picks none.
-  pick(landmark) {
-    const [first, second] = this.picked;
-    const pairs = first !== undefined && second === undefined && first !== landmark;
-    const picked = landmark === undefined ? [] : pairs ? [first, landmark] : [landmark];
+  // It joins the one that was picked last.
+  pickLandmark(landmark) {
+    const picked = [...this.picked.slice(-1).filter((last) => last !== landmark), landmark];
+    const isPicked = (i) => picked.includes(i);
     const descriptions = picked.map((i) => describeLandmark(data.landmarks[i]));
-    const marks = [onTop(this.surfaces.meshOf((i) => picked.includes(i),
-        {color: PICKED_COLOUR, opacity: 0.5}))];
+    const marks = [onTop(this.surfaces.meshOf(isPicked, {color: PICKED_COLOUR, opacity: 0.5})),
+      onTop(this.surfaces.bordersOf(isPicked, PICKED_COLOUR))];
     if (picked.length === 2) {
       const between = measure(...picked);
       descriptions.push(between);
@@ -50,14 +58,10 @@ export class Selection {
     this.show(picked, descriptions, marks);
   }
 
-  pickMeasurement(ends, description) {
-    this.show([], [description], [markOf(ends)]);
-  }
-
   show(picked, descriptions, marks) {
     this.picked = picked;
     dispose(this.marks);
-    this.marks.add(...marks);
+    for (const mark of marks) this.marks.add(mark);
     showCard(descriptions);
     this.onChange();
   }

@@ -2,6 +2,7 @@
 import {data, floatsOf, integersOf, recordsOf, vectorAt} from './data.js';
 
 export const PATH_COLOUR = '#20262e';
+export const BEFORE_COLOUR = '#e8590c';
 
 // What lies above it is cut away. The path and the measurements are never cut.
 export const cutPlane = new THREE.Plane(new THREE.Vector3(0, 0, -1), 0);
@@ -35,8 +36,16 @@ export class Surfaces {
     // Seen through, or a room would be a closed box.
     this.planes = this.meshOf((i) => this.types[i] === 'plane',
         {vertexColors: THREE.VertexColors, transparent: true, opacity: 0.25, depthWrite: false});
-    this.planes.add(
-        segmentsOf(floatsOf(scenery.outlines), {color: '#b09335', clippingPlanes: [cutPlane]}));
+    // Seen edge-on, as walls and pillars are from above, surfaces show only by these.
+    this.borders = recordsOf(scenery.outlines, 7).map((border) =>
+      ({ends: border.subarray(0, 6), owner: border[6]}));
+    this.planes.add(this.bordersOf((i) => this.types[i] === 'plane', '#9c7f1f'));
+    this.solids.add(this.bordersOf((i) => this.types[i] !== 'plane', '#1d3f66'));
+  }
+
+  bordersOf(test, color) {
+    const ends = this.borders.filter(({owner}) => test(owner)).flatMap((each) => [...each.ends]);
+    return segmentsOf(ends, {color, clippingPlanes: [cutPlane]});
   }
 
   // Of the landmarks whose numbers pass the test.
@@ -85,20 +94,31 @@ export function pathOf(stops, colour) {
       dotsOf(dots, {color: colour, size: stops.length > 500 ? 2 : 4}));
 }
 
-// Darker towards the bottom, which shows its relief. It lies behind all else, and so veils nothing.
+// The ends of each segment of a line through some points.
+export const segmentsAlong = (points) =>
+  Array.from({length: Math.max(points.length / 3 - 1, 1)},
+      (_, i) => points.length > 3 ? points.subarray(3 * i, 3 * i + 6) : [...points, ...points]);
+
+// It lies behind all else, and so veils nothing.
 export function cloudOf(base64) {
   const positions = floatsOf(base64);
-  const heights = positions.filter((_, i) => i % 3 === 2).sort();
-  const [low, high] = [0.02, 0.98].map((share) => heights[Math.floor(share * heights.length)]);
-  const colours = new Float32Array(positions.length);
-  for (let i = 0; i < positions.length; i += 3) {
-    const share = THREE.Math.clamp((positions[i + 2] - low) / (high - low) || 0, 0, 1);
-    colours.set([0.5 + 0.28 * share, 0.56 + 0.25 * share, 0.66 + 0.2 * share], i);
-  }
-  const cloud = new THREE.Points(geometryOf(positions, colours), new THREE.PointsMaterial({
+  const cloud = new THREE.Points(geometryOf(positions, positions), new THREE.PointsMaterial({
     size: 1, sizeAttenuation: false, vertexColors: THREE.VertexColors, clippingPlanes: [cutPlane],
     depthWrite: false,
   }));
   cloud.renderOrder = -1;
   return cloud;
+}
+
+// Darker towards the bottom, which shows its relief.
+export function shadeByHeight(cloud, up) {
+  const {position, color} = cloud.geometry.attributes;
+  const heightAt = (i) => up.dot(vectorAt(position.array, 3 * i));
+  const heights = new Float32Array(position.count).map((_, i) => heightAt(i)).sort();
+  const [low, high] = [0.02, 0.98].map((share) => heights[Math.floor(share * heights.length)]);
+  for (let i = 0; i < position.count; ++i) {
+    const share = THREE.Math.clamp((heightAt(i) - low) / (high - low) || 0, 0, 1);
+    color.setXYZ(i, 0.5 + 0.28 * share, 0.56 + 0.25 * share, 0.66 + 0.2 * share);
+  }
+  color.needsUpdate = true;
 }

@@ -1,0 +1,53 @@
+#include <gmock/gmock.h>
+
+#include "mapping/plant_scene.h"
+#include "quadopt/base/containers/lists.h"
+#include "quadopt/graph/id_index.h"
+#include "support/simulated_maps.h"
+
+namespace quadopt {
+namespace {
+
+Graph MapOfVisit(const ScanScene& scene, const Graph* stored,
+                 MappingSummary* summary) {
+  const TemporaryFolder folder;
+  WriteSimulatedScans(scene, stored == nullptr ? 1 : 2, folder.path());
+  Graph graph;
+  *summary = MapRecordings(
+      {}, {OpenScans(folder.Path("clouds"), folder.Path("odometry.tum"))},
+      stored, &graph);
+  return graph;
+}
+
+TEST(Changes, TellWhatMovedWhatWentAndWhatCame) {
+  ScanScene scene = PlantScene();
+  MappingSummary summary;
+  const Graph stored = MapOfVisit(scene, nullptr, &summary);
+  // The last three surfaces are the pipes, the thickest last.
+  auto added = scene.surfaces.back();
+  added.shape = ToShape({ShapeType::kCylinder, {2.8, 0.5, 0}, {0, 0, 1}, 0.08});
+  scene.surfaces.back().shape.frame_from_shape.translation.y() += 0.025;
+  scene.surfaces.end()[-2] = added;
+  const Graph graph = MapOfVisit(scene, &stored, &summary);
+
+  const std::vector<LandmarkChange> changes =
+      Filtered(summary.changes, [](const LandmarkChange& change) {
+        return change.kind != LandmarkChange::kNotSeen;
+      });
+  ASSERT_THAT(
+      Mapped(changes, &LandmarkChange::kind),
+      ::testing::ElementsAre(LandmarkChange::kMoved, LandmarkChange::kMissing,
+                             LandmarkChange::kNew));
+  const IdIndex places(graph.landmarks);
+  const auto radius_of = [&](const LandmarkChange& change) {
+    return graph.landmarks[places[change.landmark]].shape.size.at(0);
+  };
+  EXPECT_THAT(
+      Mapped(changes, radius_of),
+      ::testing::Pointwise(::testing::DoubleNear(0.001), {0.11, 0.03, 0.08}));
+  EXPECT_LT((changes[0].offset - Eigen::Vector3d(0, 0.025, 0)).norm(), 0.001);
+  EXPECT_FALSE(graph.landmarks[places[changes[0].now.value_or(0)]].fixed);
+}
+
+}  // namespace
+}  // namespace quadopt

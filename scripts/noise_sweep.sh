@@ -81,6 +81,7 @@ sweep_job() {
 }
 
 scripts=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+export PYTHONPATH=$scripts${PYTHONPATH:+:$PYTHONPATH}
 out=sweep graph="" truth="" noise="" grid="" methods=""
 seeds=10 first_seed=1 quadsim_flags="" quadopt_flags="" jobs="" sshloginfile="" document=""
 pictures=true
@@ -203,7 +204,7 @@ done >"$plan"
 
 # An interruption may have cut the last line short.
 echo >>"$results"
-python3 "$scripts/sweep_report.py" pending "$plan" "$results" >"$pending"
+python3 "$scripts/helpers/sweep_report.py" pending "$plan" "$results" >"$pending"
 echo "$(wc -l <"$pending") of $(wc -l <"$plan") runs to do." >&2
 
 parallel_flags=(--colsep '\t' --jobs "${jobs:-100%}" --joblog "$out/state/jobs.log")
@@ -218,11 +219,11 @@ PARALLEL_SHELL=$BASH parallel "${parallel_flags[@]}" sweep_job '{1}' '{2}' '{3}'
   <"$pending" >>"$results" || true
 
 status=0
-python3 "$scripts/sweep_report.py" report "$plan" "$results" --out "$out" \
+python3 "$scripts/helpers/sweep_report.py" report "$plan" "$results" --out "$out" \
   --document="$document" --changed="$changed" --quadopt_flags="$quadopt_flags" ||
   status=$?
 if $pictures; then
-  QUADOPT_BIN=$(dirname "${inputs[1]}") python3 "$scripts/sweep_pictures.py" "$plan" "$results" \
+  QUADOPT_BIN=$(dirname "${inputs[1]}") python3 "$scripts/helpers/sweep_pictures.py" "$plan" "$results" \
     --out "$out" || status=$((status > 0 ? status : 2))
 fi
 echo "The results are in $out." >&2

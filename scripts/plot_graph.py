@@ -9,13 +9,13 @@
 import argparse
 from pathlib import Path
 
-import programs
+from helpers import programs
 
 
 def plot_graphs(options: argparse.Namespace) -> None:
     import numpy as np
 
-    import drawing
+    from helpers import drawing
     paths = [path for path in (options.graph, options.reference) if path]
     scenes = [drawing.read_scene(path) for path in paths]
     figure = drawing.new_figure(9, 7)
@@ -56,7 +56,7 @@ def main() -> int:
         parser.error("--out must end in .png, .svg or .pdf")
     programs.need_matplotlib()
     if options.scans:
-        import scan_pictures
+        from helpers import scan_pictures
         scan_pictures.plot_scans(options)
     else:
         plot_graphs(options)

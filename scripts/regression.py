@@ -18,9 +18,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-import programs
-import result_figures
-from programs import Failure, Report
+from helpers import programs
+from helpers import result_figures
+from helpers.programs import Failure, Report
 
 VARIANTS = {
     "decomposed": ["--param", "decomposed"],

@@ -91,7 +91,9 @@ TEST(Regularity, NamesAWallThatLeansAndLeavesItLeaning) {
   ASSERT_EQ(regularity.near_misses.size(), 1);
   EXPECT_EQ(regularity.near_misses[0].landmark, leaning);
   EXPECT_NEAR(regularity.near_misses[0].size, 0.005, 1e-6);
-  EXPECT_EQ(regularity.accepted.at("level"), 1);
+  // Two make the decks level, two the walls parallel, two those plumb, and two
+  // square the long walls to the short and to the leaning one.
+  EXPECT_EQ(CountOf(regularity), 8);
   EXPECT_EQ(regularity.accepted.at("plumb"), 2);
   Optimize({}, &site.graph);
   EXPECT_NEAR(

@@ -81,9 +81,11 @@ class Drawing(ViewTest):
 
     def test_a_plan_and_the_pipe_runs_lie_in_site_coordinates(self):
         graph = self.write(site(UTM))
-        runs = self.solve(graph, "--mesh", "site.dxf", "--plan", self.folder / "plan.dxf", "--up", "z")
+        runs = self.solve(graph, "--mesh", "site.dxf", "--plan", self.folder / "plan.dxf",
+                          "--up", "z")
         [run] = ezdxf.readfile(runs).modelspace().query('POLYLINE[layer=="pipe_run"]')
-        self.assert_near(sum(sorted(map(list, run.points())), []), moved([4, 2, 0, 7, 2, 4], UTM * 2))
+        self.assert_near(sum(sorted(map(list, run.points())), []),
+                         moved([4, 2, 0, 7, 2, 4], UTM * 2))
         plan = ezdxf.readfile(self.folder / "plan.dxf")
         self.assertEqual(plan.audit().errors, [])
         [line] = plan.modelspace().query('LINE[layer=="pipe_run"]')

@@ -7,7 +7,7 @@ from unittest import mock
 
 from pages import GREEN, INKED, ON_BALL, ON_CONE, ON_PIPE, ON_WALL, PageTest, main
 from views import BALL, PIPE, ROOT, UTM, WALL, moved, observations_of, site
-from browser import find_chromium
+from helpers.browser import find_chromium
 
 LOOPS = ROOT / "data/loops.g2o"
 COLOURED = "Math.max(r, g, b) > Math.min(r, g, b) + 50"
@@ -218,6 +218,8 @@ class PageInUse(PageTest):
     def test_the_as_built_is_listed_and_can_be_picked(self):
         self.show(site(), "--as_built", self.folder / "built.json")
         self.assertEqual(self.browser.text("#pipe_run summary"), "Pipe runs: 1")
+        self.assertRegex(self.card_after(ON_PIPE), "^cylinder 1")
+        self.browser.press("[name^=other]")
         self.assertRegex(self.card_after(ON_PIPE), "^pipe run 0 diameter 500 ± 20 mm")
 
     def test_a_stub_for_a_snap_is_no_browser(self):

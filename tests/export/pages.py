@@ -4,7 +4,7 @@ import math
 import unittest
 
 from views import ViewTest, skip
-from browser import Browser, find_chromium
+from helpers.browser import Browser, find_chromium
 
 ON_BALL, ON_PIPE, ON_WALL, ON_CONE = [-2, -1, 1], [5.5, 2, 2], [-1, 5, 2.5], [1, -3, 0.5]
 ON_POST = [6, -2, 0]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "scripts"))
-import programs  # noqa: E402
+from helpers import programs  # noqa: E402
 
 UTM = (500000.0, 5400000.0, 300.0)
 WALL, PIPE, BALL, CONE, POST, EGG = 0, 1, 2, 3, 4, 2**60 + 1

@@ -1,4 +1,4 @@
-# scripts/fuzz.sh links these with libFuzzer. Any other build replays the seeds.
+# scripts/checks/fuzz.sh links these with libFuzzer. Any other build replays the seeds.
 option(QUADOPT_FUZZ "Link the fuzz targets with libFuzzer (clang only)" OFF)
 
 add_executable(fuzz_readers fuzz_readers.cc)

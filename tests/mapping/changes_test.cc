@@ -37,7 +37,9 @@ TEST(Changes, TellWhatMovedWhatWentAndWhatCame) {
   ASSERT_THAT(
       Mapped(changes, &LandmarkChange::kind),
       ::testing::ElementsAre(LandmarkChange::kMoved, LandmarkChange::kMissing,
-                             LandmarkChange::kNew));
+                             LandmarkChange::kNew))
+      << ::testing::PrintToString(Mapped(
+             changes, [](const auto& change) { return Name(change.type); }));
   const IdIndex places(graph.landmarks);
   const auto radius_of = [&](const LandmarkChange& change) {
     return graph.landmarks[places[change.landmark]].shape.size.at(0);

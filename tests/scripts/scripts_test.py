@@ -233,7 +233,7 @@ class Benchmark(ScriptTest):
 
     def test_every_shape_solves(self):
         # At this size a ratio says nothing, so its status may be either.
-        done = subprocess.run([sys.executable, ROOT / "scripts" / "shape_study.py", "--poses",
+        done = subprocess.run([sys.executable, ROOT / "scripts/studies/shape_study.py", "--poses",
                                "100", "--modes", "plain"], capture_output=True, text=True)
         self.assertEqual(done.stdout.count("| plain "), 15, done.stderr)
         self.assertNotRegex(done.stdout, "inf|nan")

@@ -5,18 +5,24 @@
 namespace quadopt {
 namespace {
 
-// A camera has all that it sees before it, along z, and its y points down.
-// Other sensors have z up.
+// A camera has all that it sees before it, along z, and its y runs down or up
+// the image. More level planes lie below it than above: the floor, tables and
+// seats. Other sensors have z up.
 Eigen::Vector3d UpOfSensor(const Graph& graph) {
   int seen = 0;
   int ahead = 0;
+  int more_along_y = 0;
   for (const Observation& view : graph.observations) {
-    if (!view.shape.position) continue;
+    const auto& [position, direction, quaternion, size, quadric] = view.shape;
+    if (!position) continue;
     ++seen;
-    ahead += view.shape.position->z() > view.shape.position->head<2>().norm();
+    ahead += position->z() > position->head<2>().norm();
+    if (direction && size.empty() &&
+        std::abs(direction->normalized().y()) > M_SQRT1_2)
+      more_along_y += direction->dot(*position) * direction->y() > 0 ? 1 : -1;
   }
-  return 4 * ahead > 3 * seen ? Eigen::Vector3d(0, -1, 0)
-                              : Eigen::Vector3d(0, 0, 1);
+  if (4 * ahead <= 3 * seen) return Eigen::Vector3d::UnitZ();
+  return {0, more_along_y < 0 ? 1.0 : -1.0, 0};
 }
 
 Eigen::Vector3d UpAsHeld(const Graph& graph) {

@@ -88,9 +88,31 @@ std::optional<Eigen::Vector3d> MoveBetween(const SeenPatch& stored,
   return move;
 }
 
-// Whether it is more of something stored: of its surface, or of its pipe, as a
-// flange or the straight after an elbow is.
+// Its narrow side over its long one.
+double StoutnessOf(const SeenPatch& seen) {
+  const Eigen::Vector3d variances = SpreadOf(seen.points).variances;
+  const double ratio = HasEnds(seen.patch)
+                           ? 2 * RadiusAt(seen.surface, seen.points[0]) /
+                                 (seen.patch.high - seen.patch.low)
+                           : std::sqrt(std::abs(variances[1] / variances[2]));
+  return std::min(ratio, 1 / ratio);
+}
+
+// As another face of a beam does.
+bool RunsAlong(const SeenPatch& stored, const SeenPatch& later) {
+  constexpr double kStoutestStrip = 0.25;
+  const double reach = kStoutestStrip * later.box.sizes().norm() / 2;
+  return stored.box.exteriorDistance(later.box.min()) < reach &&
+         stored.box.exteriorDistance(later.box.max()) < reach &&
+         std::max(StoutnessOf(stored), StoutnessOf(later)) < kStoutestStrip;
+}
+
+// Whether it is more of something stored: of its surface, of its beam, or of
+// its pipe, as a flange or the straight after an elbow is.
 bool CarriesOn(const SeenPatch& stored, const SeenPatch& later) {
+  if (!stored.surface.IsCurved() && !later.surface.IsCurved() &&
+      RunsAlong(stored, later))
+    return true;
   const double least = LeastTellingGap(stored, later);
   if (AreAlike(stored, later) && !AreDifferent(stored, later)) return true;
   if (!HasEnds(stored.patch) || !HasEnds(later.patch) ||
@@ -103,19 +125,9 @@ bool CarriesOn(const SeenPatch& stored, const SeenPatch& later) {
           std::abs(way.dot(across)) < least * across.norm());
 }
 
-// How many rays fit across its narrow side.
-double RaysAcross(const SeenPatch& seen, double points) {
-  const Eigen::Vector3d variances = SpreadOf(seen.points).variances;
-  const double ratio = HasEnds(seen.patch)
-                           ? 2 * RadiusAt(seen.surface, seen.points[0]) /
-                                 (seen.patch.high - seen.patch.low)
-                           : std::sqrt(std::abs(variances[1] / variances[2]));
-  return std::sqrt(points * std::min(ratio, 1 / ratio));
-}
-
 struct Sighting {
   ShapeType type;
-  double rays_across;
+  double rays_across;  // Its narrow side.
   bool is_stored;
 };
 
@@ -137,6 +149,40 @@ bool WouldHaveBeenFound(const Sighting& own, std::vector<Sighting> all) {
       Filtered(all, [](const Sighting& one) { return one.is_stored; }).size();
   // It is among them, and so are the other parts of a new thing.
   return 8 * (missed - 1) <= all.size() && own.rays_across > kSureRays;
+}
+
+// What only this visit found. `points` has the landmarks that it saw.
+void AddStrangers(const Graph& graph, const std::vector<SeenPatch>& patches,
+                  const std::map<Id, double>& points, const std::set<Id>& moved,
+                  std::vector<LandmarkChange>* changes) {
+  const auto is_stored = [&](const SeenPatch& patch) {
+    const Landmark& landmark = graph.landmarks[patch.record];
+    return landmark.fixed || moved.count(landmark.id) > 0;
+  };
+  std::vector<Sighting> sightings;
+  std::map<std::size_t, Sighting> strangers;  // By their place in `changes`.
+  for (const SeenPatch& later : patches) {
+    const Landmark& landmark = graph.landmarks[later.record];
+    if (points.count(landmark.id) == 0) continue;
+    const Sighting own = {
+        landmark.type, std::sqrt(points.at(landmark.id) * StoutnessOf(later)),
+        is_stored(later)};
+    if (!own.is_stored) {
+      changes->push_back(
+          {landmark.id, landmark.type, LandmarkChange::kNotSeen, landmark.id});
+      if (std::any_of(patches.begin(), patches.end(),
+                      [&](const SeenPatch& other) {
+                        return is_stored(other) && CarriesOn(other, later);
+                      }))
+        continue;
+      strangers[changes->size() - 1] = own;
+    }
+    sightings.push_back(own);
+  }
+  for (const auto& [place, own] : strangers) {
+    if (WouldHaveBeenFound(own, sightings))
+      (*changes)[place].kind = LandmarkChange::kNew;
+  }
 }
 
 }  // namespace
@@ -186,31 +232,7 @@ std::vector<LandmarkChange> ChangesOf(const Graph& graph,
     }
     changes.push_back(change);
   }
-  std::vector<Sighting> sightings;
-  std::map<Id, Sighting> strangers;
-  for (const SeenPatch& later : patches) {
-    const Landmark& landmark = graph.landmarks[later.record];
-    if (points.count(landmark.id) == 0) continue;
-    const bool is_stored = landmark.fixed || moved.count(landmark.id) > 0;
-    if (!is_stored)
-      changes.push_back(
-          {landmark.id, landmark.type, LandmarkChange::kNotSeen, landmark.id});
-    if (!is_stored &&
-        std::any_of(patches.begin(), patches.end(),
-                    [&](const SeenPatch& other) {
-                      return graph.landmarks[other.record].fixed &&
-                             CarriesOn(other, later);
-                    }))
-      continue;
-    sightings.push_back(
-        {landmark.type, RaysAcross(later, points[landmark.id]), is_stored});
-    if (!is_stored) strangers[landmark.id] = sightings.back();
-  }
-  for (LandmarkChange& change : changes) {
-    if (strangers.count(change.landmark) > 0 &&
-        WouldHaveBeenFound(strangers[change.landmark], sightings))
-      change.kind = LandmarkChange::kNew;
-  }
+  AddStrangers(graph, patches, points, moved, &changes);
   SortByKey([](const LandmarkChange& change) { return change.kind; }, &changes);
   return changes;
 }

@@ -184,6 +184,9 @@ using Side = std::array<Eigen::Vector2d, 2>;
 std::optional<Eigen::Vector2d> CornerOf(const Side& before, const Side& after,
                                         double reach) {
   const Eigen::Vector2d way = before[1] - before[0];
+  // The tip of a sharp corner is ill known.
+  reach *=
+      std::pow(Cross(way.normalized(), (after[1] - after[0]).normalized()), 2);
   const Eigen::Vector2d meeting =
       before[1] +
       Meeting(before[1], way, after[0], after[1] - after[0])[0] * way;

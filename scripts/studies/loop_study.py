@@ -13,9 +13,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-import programs
+from helpers import programs
 from false_loops import CleanGraph, with_unit_information
-from programs import Failure, cpu_seconds
+from helpers.programs import Failure, cpu_seconds
 
 BUILDING = "--world building --observations_per_pose 0 --odometry --guess odometry"
 MANY_LOOPS = f"{BUILDING} --poses 1000 --loop_closures 800"

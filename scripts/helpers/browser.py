@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Optional
 
-from programs import Failure
+from helpers.programs import Failure
 
 PATIENCE = 120  # Seconds for an answer, on a busy machine with no graphics card.
 

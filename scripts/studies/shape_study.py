@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Solves graphs of many shapes at two sizes, and prints how CPU time and memory grow.
 
-  scripts/shape_study.py
-  scripts/shape_study.py --shapes points points_floor --modes plain --poses 1000
+  scripts/studies/shape_study.py
+  scripts/studies/shape_study.py --shapes points points_floor --modes plain --poses 1000
 
 Ten times the poses should cost at most 13 times as much, or 1.3 times the growth of the
 factorization's own work where that is more. A miss gives status 1. Use a quiet machine.
@@ -17,7 +17,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, TypeVar
 
-import programs
+from helpers import programs
 from graph_shapes import LANDMARK_GRAPHS, POSE_GRAPHS
 
 SHAPES = {**POSE_GRAPHS, **LANDMARK_GRAPHS}

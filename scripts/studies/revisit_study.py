@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-import programs
+from helpers import programs
 from loop_study import Row
 
 NOISE = "--observations_per_pose 6 --observation_noise 0.02,0.05,0.02"

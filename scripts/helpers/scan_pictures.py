@@ -10,10 +10,10 @@ import numpy as np
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
-import drawing
-import programs
-from drawing import Array
-from programs import Failure
+from helpers import drawing
+from helpers import programs
+from helpers.drawing import Array
+from helpers.programs import Failure
 
 PIXELS = 800
 

@@ -7,8 +7,8 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-import programs
-from sweep_report import MEASURES, Run, by_row, noise_of, read_runs, values_of
+from helpers import programs
+from helpers.sweep_report import MEASURES, Run, by_row, noise_of, read_runs, values_of
 
 # The paper's colours, and green for our default.
 COLOURS = {"decomposed": "tab:blue", "full": "tab:red", "regularized": "tab:orange",
@@ -39,7 +39,7 @@ def in_words(noise: str) -> str:
 
 def plot_errors(runs: list[Run], path: Path) -> None:
     """Against the noise that varies, with the other at its most frequent level."""
-    import drawing
+    from helpers import drawing
     from matplotlib.ticker import LogLocator
     levels = [levels_of(run.noise) for run in runs]
     along = int(len({level[0] for level in levels}) == 1 < len({level[1] for level in levels}))
@@ -82,7 +82,7 @@ def plot_errors(runs: list[Run], path: Path) -> None:
 
 
 def plot_convergence(rows: list[dict[str, list[Run]]], path: Path) -> None:
-    import drawing
+    from helpers import drawing
     columns = min(len(rows), 3)
     lines = math.ceil(len(rows) / columns)
     figure = drawing.new_figure(max(4 * columns, 5), 3 * lines + 0.4)
@@ -110,7 +110,7 @@ def plot_convergence(rows: list[dict[str, list[Run]]], path: Path) -> None:
 
 def plot_basin(row: dict[str, list[Run]], path: Path) -> None:
     """Runs the row's first world again, with the shell function that the sweep exports."""
-    import drawing
+    from helpers import drawing
     first = next(iter(row.values()))[0]
     figure = drawing.new_figure(max(3.6 * len(row), 8), 4.6)
     figure.suptitle(f"Translation error at {in_words(first.noise)}, seed {first.seed}", y=0.99)

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import programs
-from programs import Failure, Report, replace_file
+from helpers import programs
+from helpers.programs import Failure, Report, replace_file
 
 MEASURES = {"ate_rotation": "Rotation (rad)", "ate_translation": "Translation (m)",
             "quadric_error": "Quadric"}

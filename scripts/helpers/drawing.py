@@ -13,8 +13,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
-import programs
-from programs import Failure
+from helpers import programs
+from helpers.programs import Failure
 
 Array = Any
 

@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable
 from pathlib import Path
 
-import programs
+from helpers import programs
 from false_loops import Numbers, compose, conjugate, inverse, rotate
 
 Writer = Callable[[Path, int, int], None]  # Takes the file, a count of poses, and a seed.

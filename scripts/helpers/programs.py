@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn, Optional, Union
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 # What the user typed: an installed command, or the script.
 NAME = os.environ.get("QUADOPT_COMMAND") or Path(sys.argv[0]).name
 

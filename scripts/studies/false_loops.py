@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from programs import Failure
+from helpers.programs import Failure
 
 Numbers = tuple[float, ...]  # A vector, a quaternion x y z w, or a position and then a quaternion.
 

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Optional
 
-import programs
-from programs import Report
+from helpers import programs
+from helpers.programs import Report
 
 # Files from release 0.1 hold the positions of only so many poses.
 SAMPLED_POSES = 4

@@ -181,7 +181,14 @@ int Run(const QuadmapFlags& flags) {
   if (!flags.quiet) {
     PrintSummary(summary, graph);
     if (extras.regularity) Tell("{}", Describe(*extras.regularity));
-    if (!flags.map.empty()) Tell("{}", Describe(summary.changes));
+    const bool is_placed = std::any_of(
+        summary.scans.begin(), summary.scans.end(),
+        [&](const ScanFit& scan) { return scan.part == summary.main_part; });
+    if (!flags.map.empty()) {
+      Tell("{}", is_placed ? Describe(summary.changes)
+                           : "No scan was placed in the stored map, so nothing "
+                             "was compared.\n");
+    }
   }
   if (flags.map_only && std::any_of(summary.scans.begin(), summary.scans.end(),
                                     [&](const ScanFit& scan) {

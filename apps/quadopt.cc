@@ -51,7 +51,7 @@ GraphFile ReadInputs(const Job& job) {
   }
   GraphFile file = ReadGraphFiles(job.graphs, job.read);
   // The input's lines can no longer be copied to the output.
-  if (job.solve.associate) file.source.reset();
+  if (job.solve.associate || job.regularize) file.source.reset();
   return file;
 }
 
@@ -61,10 +61,16 @@ int Run(Job job) {
   SolveOutputs& outputs = job.outputs;
   if (outputs.out.empty()) outputs.out = DefaultOutput(job.graphs[0]);
   if (job.read.keep_unknown_tags &&
-      (job.graphs.size() > 1 || job.solve.associate)) {
+      (job.graphs.size() > 1 || job.solve.associate || job.regularize)) {
     throw UsageError(
-        "unknown tags cannot follow new ids, so --keep_unknown_tags goes with "
-        "neither --associate nor a second --graph");
+        "unknown tags cannot go into a graph that is written anew, so "
+        "--keep_unknown_tags goes with none of --associate, --regularize and a "
+        "second --graph");
+  }
+  if (job.regularize && job.solve.parameterization == Parameterization::kFull) {
+    throw UsageError(
+        "--regularize relates shapes, which --param full does not keep; use "
+        "another");
   }
   if ((job.solve.associate || job.regularize) &&
       job.solve.max_iterations == 0) {

@@ -112,6 +112,8 @@ ViewFiles WriteViews(const ViewFlags& flags, const Graph& graph,
     SpellFlags(&built.diagnostics);
     diagnostics->insert(diagnostics->end(), built.diagnostics.begin(),
                         built.diagnostics.end());
+    // What went wrong in the map or the solve bears on the as-built too.
+    built.diagnostics = *diagnostics;
     views.description = Describe(built);
   }
   built.changes = std::move(extras.changes);

@@ -104,6 +104,15 @@ TEST(Regularity, NamesAWallThatLeansAndLeavesItLeaning) {
   EXPECT_EQ(CountOf(regularize()), 0);
 }
 
+TEST(Regularity, NeverTakesARightAngleForParallel) {
+  BuiltSite site;
+  site.AddWall({0, 0}, {4, 0}, 0, 3);
+  site.AddWall({0, 0}, {1e-7, 4}, 0, 3);
+  EXPECT_THAT(AddRegularity(CovarianceIn(site.graph), std::nullopt, &site.graph)
+                  .accepted,
+              ::testing::ElementsAre(::testing::Pair("perpendicular", 1)));
+}
+
 TEST(Regularity, TiesWhatLiesInLineOrIsOfOneSize) {
   BuiltSite site;
   for (const double x : {0, 5, 10}) {
@@ -139,9 +148,14 @@ TEST(AsBuiltFlags, WriteTheirFilesAndRefuseWhatMakesNoSense) {
   EXPECT_THAT(folder.Read("p.svg"), ::testing::HasSubstr(">20.00 m²</text>"));
   EXPECT_THAT(folder.Read("m.dxf"),
               ::testing::HasSubstr("POLYLINE\n  8\npipe_run"));
+  EXPECT_THAT(RunShell("quadopt g.yaml --out g.g2o --quiet && quadopt g.g2o "
+                       "--regularize --out -",
+                       folder.path())
+                  .out,
+              ::testing::HasSubstr("QUADOPT_RELATION"));
   for (const char* flags :
        {"--plan p.pdf", "--up 0,0,0", "--up 1,2", "--as_built g.yaml",
-        "--regularize --max_iterations 0"}) {
+        "--regularize --max_iterations 0", "--regularize --param full"}) {
     EXPECT_EQ(
         RunShell(std::string("quadopt g.yaml ") + flags, folder.path()).status,
         1)

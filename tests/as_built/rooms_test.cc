@@ -115,7 +115,8 @@ TEST(Rooms, GetNoWallThatWasNotSeen) {
 TEST(Rooms, NeedACeilingWiderThanABeam) {
   BuiltSite rack;
   rack.AddDeck({kFiveByFour}, 0);
-  rack.AddDeck({{{0, 2}, {5, 2}, {5, 2.2}, {0, 2.2}}}, 3);
+  rack.AddDeck({kFiveByFour, {{0.4, 0.4}, {4.6, 0.4}, {4.6, 3.6}, {0.4, 3.6}}},
+               3);
   rack.AddWall({1, 2}, {1.5, 2}, 0, 3);
   const AsBuilt built = rack.Built();
   EXPECT_THAT(built.walls, IsEmpty());

@@ -181,6 +181,14 @@ TEST_F(SurveyFile, ControlGoesByItsHeading) {
   EXPECT_EQ(control.points[0].position, Vector3d(1.5, 2.5, 3.5));
   EXPECT_EQ(control.points[0].sigma.x(), 0.0005);
   EXPECT_EQ(control.points[1].sigma, ControlPoint().sigma);
+  for (const char* text :
+       {"Point ID\tx\ty\tz\nCP 1\t1\t2\t3\n",
+        "name,note,x,y,z\nCP 1,\"a ball, on a rack\",1,2,3\n"}) {
+    const ControlPoint point =
+        ReadControl(folder_.Write("c.csv", text)).points.at(0);
+    EXPECT_EQ(point.name, "CP 1");
+    EXPECT_EQ(point.position, Vector3d(1, 2, 3));
+  }
   for (const auto& test : std::vector<std::pair<std::string, std::string>>{
            {"A,1,2,3\n", "no heading"},
            {"name,x,y,z\nA,1,2\n", "c.csv:2: a coordinate is missing"},

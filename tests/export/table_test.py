@@ -87,7 +87,7 @@ class Table(ViewTest):
 
     def test_sigmas_of_radii_from_scans_are_calibrated(self):
         need_quadmap(self)
-        # A cone's size has a bias that its sigma leaves out; docs/viewing.md gives it.
+        # A cone's size has a bias that its sigma leaves out; docs/figures.md gives it.
         ratios = [error / sigma for seed in (1, 2, 3)
                   for kind, error, sigma in size_study.size_errors("room", seed) if kind != "cone"]
         self.assertEqual(len(ratios), 15)

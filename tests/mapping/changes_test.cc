@@ -51,5 +51,23 @@ TEST(Changes, TellWhatMovedWhatWentAndWhatCame) {
   EXPECT_FALSE(graph.landmarks[places[changes[0].now.value_or(0)]].fixed);
 }
 
+TEST(Changes, AreFoundBetweenMergedCloudsToo) {
+  ScanScene scene = PlantScene();
+  const auto map_of = [&](const Graph* stored, Graph* graph) {
+    Points points = MergedScans(scene, stored == nullptr ? 1 : 2);
+    Transform({ExpRotation({0, 0, 1}), {512000, 5403000, 230}}, &points);
+    Mapper mapper({}, stored);
+    mapper.AddScan({std::move(points)});
+    return mapper.Finish(graph).changes;
+  };
+  Graph stored;
+  Graph later;
+  map_of(nullptr, &stored);
+  scene.surfaces.back().shape.frame_from_shape.translation.y() += 0.025;
+  const LandmarkChange change = map_of(&stored, &later).at(0);
+  EXPECT_EQ(change.kind, LandmarkChange::kMoved);
+  EXPECT_NEAR(change.offset.norm(), 0.025, 0.001);
+}
+
 }  // namespace
 }  // namespace quadopt

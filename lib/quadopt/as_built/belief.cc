@@ -3,7 +3,13 @@
 namespace quadopt {
 
 double Belief::Reading::Chi2() const {
-  return LeastSigma() > 0 ? Chi2Under(covariance, value) : HUGE_VAL;
+  // However little a row can vary, it counts: a gauge may be flat far from
+  // zero.
+  const auto [variances, axes] = EigenpairsOf(covariance);
+  if (!(variances[0] > 0)) return HUGE_VAL;
+  return (axes.transpose().lazyProduct(value).array().square() /
+          variances.array())
+      .sum();
 }
 
 double Belief::Reading::Density() const {

@@ -78,7 +78,8 @@ std::vector<Element> ElementsOf(const Graph& graph,
         adrift.count(landmark.id) + left_out.count(landmark.id) > 0)
       continue;
     elements.push_back(ElementOf(landmark, *shape, *patch));
-    elements.back().eyes = EvenSample(eyes[i], kEnoughEyes);
+    if (!landmark.extent || !landmark.extent->merged)
+      elements.back().eyes = EvenSample(eyes[i], kEnoughEyes);
   }
   SortByFallingKey(&Element::span, &elements);
   return elements;

@@ -14,9 +14,34 @@
 namespace quadopt {
 namespace {
 
+// Names and remarks have blanks, and in quotes even the separator, so the
+// heading says what parts the cells.
+Row CellsOf(std::string_view line, char separator) {
+  if (separator == ' ') return SplitRow(line);
+  Row row;
+  while (!line.empty()) {
+    const std::size_t start = line.find_first_not_of(' ');
+    const std::size_t closed = start != line.npos && line[start] == '"'
+                                   ? line.find('"', start + 1)
+                                   : 0;
+    const std::size_t end = std::min(line.find(separator, closed), line.size());
+    const Row cell = SplitRow(line.substr(0, end), "");
+    row.push_back(cell.empty() ? std::string_view() : cell[0]);
+    line.remove_prefix(std::min(end + 1, line.size()));
+  }
+  while (!row.empty() && row.back().empty()) row.pop_back();
+  return row;
+}
+
+char SeparatorIn(std::string_view heading) {
+  const std::size_t first = Trimmed(heading).find_first_of(";|\t,");
+  return first == heading.npos ? ' ' : Trimmed(heading)[first];
+}
+
 struct ControlColumns {
   explicit ControlColumns(std::string_view heading)
-      : named(NameColumns(heading)),
+      : separator(SeparatorIn(heading)),
+        named(NameColumns(heading)),
         name(FindColumnNamed(
             heading, {"name", "id", "point", "pt", "p", "target", "label",
                       "station", "no", "number"})),
@@ -29,6 +54,7 @@ struct ControlColumns {
     }
   }
 
+  char separator;
   NamedColumns named;
   std::optional<std::size_t> name;
   std::optional<std::array<std::size_t, 3>> sigmas;
@@ -78,7 +104,7 @@ Control ReadControl(const std::string& path) {
       columns.emplace(line);
       continue;
     }
-    const Row row = SplitRow(line);
+    const Row row = CellsOf(line, columns->separator);
     if (row.empty() || StartsWith(Trimmed(line), "#")) continue;
     control.points.push_back(PointInRow(row, *columns, lines, &numbers));
     if (!names.insert(control.points.back().name).second)

@@ -7,7 +7,8 @@
 
 namespace quadopt {
 
-// Writes CSV with a row for each measurement (docs/fit.md). The caller commits.
+// Writes CSV with a row for each measurement (docs/quadopt.md). The caller
+// commits.
 void WriteResidualTable(const std::vector<Residual>& residuals,
                         OutputFile* file);
 

@@ -82,6 +82,7 @@ void ListKeys(Extent* extent, Fields* fields) {
   fields->Value("points", &extent->points);
   fields->Value("rms_distance", &extent->rms_distance);
   fields->Value("max_distance", &extent->max_distance);
+  fields->Flag("merged", &extent->merged);
 }
 
 void ListKeys(ShapeRecord* shape, bool is_plane, Fields* fields) {

@@ -127,6 +127,8 @@ struct Extent {
   std::optional<std::int64_t> points = std::nullopt;
   std::optional<double> rms_distance = std::nullopt;
   std::optional<double> max_distance = std::nullopt;
+  // Found in a merged cloud, which does not tell from which side it was seen.
+  bool merged = false;
 };
 
 struct Landmark {

@@ -69,7 +69,7 @@ GraphFile ReadGraphFile(const std::string& path,
                         const ReadOptions& options = {});
 Graph ReadGraph(const std::string& path, const ReadOptions& options = {});
 
-// Several files as one graph: see docs/associate.md.
+// Several files as one graph: see docs/quadopt.md.
 GraphFile ReadGraphFiles(const std::vector<std::string>& paths,
                          const ReadOptions& options = {});
 

@@ -53,6 +53,7 @@ std::vector<SeenPatch> PatchesOf(const Graph& graph, double spacing) {
                       Rigid3()))
             : Rigid3();
     seen.scatter = extent.rms_distance.value_or(0);
+    seen.has_sides = landmark.type == ShapeType::kPlane && !extent.merged;
     seen.patch.shape = *shape;
     if (type == ShapeType::kSphere) {
       seen.surface = ToSurface(*shape, Surface{type});
@@ -74,7 +75,7 @@ bool AreAlike(const SeenPatch& a, const SeenPatch& b) {
   const double cosine = a.surface.axis.dot(b.surface.axis);
   return a.surface.type == b.surface.type &&
          (a.surface.type == ShapeType::kSphere ||
-          (a.surface.IsCurved() ? std::abs(cosine) : cosine) > 0.99);
+          (a.has_sides && b.has_sides ? cosine : std::abs(cosine)) > 0.99);
 }
 
 double GapFrom(const SeenPatch& a, const SeenPatch& b) {

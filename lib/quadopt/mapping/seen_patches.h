@@ -20,13 +20,15 @@ struct SeenPatch {
   Points points;
   Eigen::AlignedBox3d box;
   double scatter = 0;  // The RMS distance of the scans' points, if known.
+  bool has_sides = true;
 };
 
 // Of the spheres that have a value, and the planes, cylinders and cones that
 // also have an extent.
 std::vector<SeenPatch> PatchesOf(const Graph& graph, double spacing);
 
-// Whether they are of one type, and about parallel. Planes must face one way.
+// Whether they are of one type, and about parallel. Planes that have sides must
+// face one way.
 bool AreAlike(const SeenPatch& a, const SeenPatch& b);
 
 // The RMS distance of the first one's points from the second's surface.

@@ -173,15 +173,18 @@ std::vector<Place> StoredMap::Tiles(double spacing) const {
   for (const auto& [cell, entry] : sums) {
     const Eigen::Vector3d origin = corner + entry.first / entry.second;
     Surfels surfels;
+    bool has_sides = true;
     for (const SeenPatch& patch : patches) {
       if (patch.box.exteriorDistance(origin) > 1.3 * pitch) continue;
+      has_sides &= patch.has_sides || patch.surface.IsCurved();
       for (const Eigen::Vector3d& point : patch.points) {
         if ((point - origin).norm() < 1.3 * pitch)
           surfels.push_back(SurfelAt(patch.surface, point, origin, spacing));
       }
     }
     tiles.push_back({Path::kStoredMap,
-                     Submap(std::move(surfels), {}, spacing, true), origin});
+                     Submap(std::move(surfels), {}, spacing, has_sides),
+                     origin});
   }
   return tiles;
 }

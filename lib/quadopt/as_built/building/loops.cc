@@ -94,14 +94,15 @@ Junction StepBetweenFaces(const Face& a, const Face& b) {
 // shorter stretch could lie in a shadow that the ceiling's outline has closed.
 bool CrossesOpenSpace(const Storey& storey, const Eigen::Vector2d& from,
                       const Eigen::Vector2d& to) {
-  const auto steps = static_cast<int>((to - from).norm() / kOverrun);
+  const double length = (to - from).norm();
+  const auto steps = static_cast<int>(std::min(length / kOverrun, 100.0));
   const Eigen::Vector2d aside = kOverrun * LeftOf(to - from).normalized();
   double open = 0;
   for (int i = 0; i < steps; ++i) {
     const Eigen::Vector2d place = from + (i + 0.5) / steps * (to - from);
     if (storey.CeilingAt(place + aside) != nullptr &&
         storey.CeilingAt(place - aside) != nullptr)
-      open += kOverrun;
+      open += length / steps;
   }
   return open > kHeadroom;
 }

@@ -73,10 +73,13 @@ class Elevation {
  private:
   std::vector<Eigen::Vector2d> Seeds() const {
     std::vector<Eigen::Vector2d> seeds;
-    const double step = kShoulderWidth / 2;
-    for (int row = 1; storey_.low + row * step < storey_.high; ++row) {
-      for (int column = 0; column * step < side_.length(); ++column)
-        seeds.emplace_back(column * step, storey_.low + row * step);
+    // A cloud in millimetres must not take all the memory.
+    const Eigen::Array2d size(side_.length(), storey_.high - storey_.low);
+    const Eigen::Array2d step =
+        (size / Eigen::Array2d(1000, 100)).max(kShoulderWidth / 2);
+    for (int row = 1; row * step.y() < size.y(); ++row) {
+      for (int column = 0; column * step.x() < size.x(); ++column)
+        seeds.emplace_back(column * step.x(), storey_.low + row * step.y());
     }
     return seeds;
   }

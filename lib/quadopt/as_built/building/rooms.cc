@@ -175,7 +175,8 @@ class StoreySurvey {
       return enclosure.has_value();
     }
     if (outline.CrossesItself()) return false;
-    if (PerimeterOf(ring) < M_PI * kHeadroom) {
+    // A free-standing partition is over six times as long as it is thick.
+    if (PerimeterOf(ring) < std::min(M_PI * kHeadroom, 16 * WidthOf(ring))) {
       built_->columns.push_back(
           {Mapped(ring, [&](const auto& place) { return OnFloor(place); }),
            std::nullopt, IdsOf(site_, outline.Elements()), number_});

@@ -95,10 +95,11 @@ std::vector<Storey> StoreysOf(const Site& site) {
   const std::vector<Deck> decks = DecksOf(site);
   std::vector<Headroom> headrooms;
   for (const Deck& deck : decks) {
-    // Beams are narrower.
-    const double width =
-        std::pow(site[deck.element].span, 2) / deck.box.sizes().norm();
-    if (deck.may_be_ceiling && width > 2 * kShoulderWidth)
+    // Beams are narrower, even where they form a grid.
+    double perimeter = 0;
+    for (const Ring& ring : deck.outline) perimeter += PerimeterOf(ring);
+    const double width = 2 * std::pow(site[deck.element].span, 2) / perimeter;
+    if (deck.may_be_ceiling && width > 1.5 * kShoulderWidth)
       AddHeadrooms(decks, deck, &headrooms);
   }
   SortByFallingKey(&Headroom::area, &headrooms);

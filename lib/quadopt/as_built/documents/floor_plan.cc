@@ -24,7 +24,7 @@ double MainDirection(const AsBuilt& built) {
   };
   for (const WallLine& wall : built.walls) add(wall.to - wall.from);
   for (const PipeRun& run : built.pipe_runs) {
-    if (built.walls.empty()) add(run.CentreLine()[1] - run.ends[0]);
+    if (built.rooms.empty()) add(run.CentreLine()[1] - run.ends[0]);
   }
   return std::arg(sum) / 4;
 }
@@ -53,7 +53,7 @@ class Draughtsman {
       extent_.extend(OnSheet(column.outline[0]));
     for (const PipeRun& run : built.pipe_runs) {
       for (const Eigen::Vector3d& point : run.CentreLine()) {
-        if (built.walls.empty()) extent_.extend(OnSheet(point));
+        if (built.rooms.empty()) extent_.extend(OnSheet(point));
       }
     }
     if (extent_.isEmpty()) extent_.extend(Eigen::Vector2d::Zero());
@@ -137,7 +137,7 @@ class Draughtsman {
       if (column.storey == storey_)
         Stroke(PlanLayer::kColumn, OnSheet(column.outline), true);
     }
-    if (built_.walls.empty()) return DrawPipeRuns();
+    if (built_.rooms.empty() && storey_ == 0) DrawPipeRuns();
     if (whole.isEmpty()) return;
     const Eigen::Vector2d corner(whole.min().x(), whole.max().y());
     if (whole.sizes().minCoeff() > Mm(5 * kLettering)) {
@@ -160,7 +160,8 @@ class Draughtsman {
     const Ring& ring = rings[0];
     Stroke(PlanLayer::kRoom, ring, true);
     // Where it is widest, and of such places the most central.
-    const Ring places = PointsWithin(rings, Mm(1));
+    const Ring places =
+        PointsWithin(rings, std::max(Mm(1), std::sqrt(room.area.value) / 100));
     Eigen::Vector2d mean = Eigen::Vector2d::Zero();
     for (const Eigen::Vector2d& place : places) mean += place / places.size();
     Eigen::Vector2d middle = mean;
@@ -302,8 +303,8 @@ class Draughtsman {
             tail + 0.8 * x - 0.1 * LeftOf(x), tail + x});
     Write(PlanLayer::kLegend, tail + 1.25 * x, "x");
     Write(PlanLayer::kLegend, corner + Eigen::Vector2d(Mm(116), Mm(2)),
-          built_.walls.empty()
-              ? "No wall was found. Pipe runs are shown from above."
+          built_.rooms.empty()
+              ? "No room was found. Pipe runs are shown from above."
               : "Metres, between wall faces. Red stretches were not seen.");
     plan_.box.extend(corner + Eigen::Vector2d(Mm(165), 0));
   }

@@ -117,6 +117,8 @@ void AddExtents(const LandmarkMap& map, Graph* graph) {
     }
     Extent extent = ExtentOf(surface, footprint, spacing, count);
     extent.pose = anchor;
+    extent.merged =
+        !map.scans[anchor].viewpoint && map.scans[anchor].is_keyframe;
     AddScatter(map, source, &extent);
     landmark.extent = std::move(extent);
   }

@@ -200,9 +200,12 @@ class PartJoiner {
             .maxCoeff() > std::pow(kDistinctSpacings * path_.spacing, 2);
     if (can_slide ||
         std::any_of(joins.begin() + 1, joins.end(), [&](const Join& join) {
-          return sites_.PartOf(join.target) == other &&
-                 IsRival(join.alignment, join.evidence, best.alignment,
-                         best.evidence);
+          if (sites_.PartOf(join.target) != other) return false;
+          // A stored map has no rays, and so could refute no rival.
+          return sites_.IsTile(join.target)
+                     ? join.evidence > kRivalShare * best.evidence
+                     : IsRival(join.alignment, join.evidence, best.alignment,
+                               best.evidence);
         })) {
       path_.ambiguous_parts.push_back(part);
       return false;

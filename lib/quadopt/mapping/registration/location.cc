@@ -101,7 +101,7 @@ double UnexpectedEvidence(const Alignment& alignment, double likeness,
 bool IsRival(const Alignment& other, double its_evidence, const Alignment& best,
              double evidence) {
   return its_evidence > kRivalShare * evidence ||
-         (its_evidence >= kLeastEvidence &&
+         (std::min(its_evidence, other.Evidence()) >= kLeastEvidence &&
           other.contradicted <= best.contradicted);
 }
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 LIBRARY = ROOT / "lib" / "quadopt"
-ROWS = re.findall(r"^\| `([a-z/]+)/` \|", (ROOT / "docs/architecture.md").read_text(), re.M)
+ROWS = re.findall(r"^\| `([a-z_/]+)/` \|", (ROOT / "docs/architecture.md").read_text(), re.M)
 FOLDERS = [row for row in ROWS if "/" not in row]
 STAGES = [row for row in ROWS if "/" in row]
 WINGS = {stage.split("/")[0] for stage in STAGES}

@@ -138,9 +138,26 @@ class PartJoiner {
     });
   }
 
+  Rigid3 AsTheyLie(int source, int target) const {
+    return Inverse(sites_.PoseOf(target)) * sites_.PoseOf(source);
+  }
+
+  // Scans that fit a stored map just where they lie share its coordinates, and
+  // that settles what a symmetric site leaves open.
+  bool IsInPlace(const Join& join) const {
+    return sites_.IsTile(join.target) &&
+           SpacingsApart(sites_.SubmapOf(join.source),
+                         AsTheyLie(join.source, join.target),
+                         join.alignment.target_from_source) < 1;
+  }
+
   const Candidates& Searched(int source, int target) {
     const auto [entry, is_new] = searched_.try_emplace({source, target});
     if (is_new) {
+      if (sites_.IsTile(target)) {
+        AddGuesses(sites_.SubmapOf(source), sites_.SubmapOf(target),
+                   {AsTheyLie(source, target)}, &entry->second);
+      }
       AddSearch(sites_.SubmapOf(source), sites_.SubmapOf(target),
                 Eigen::Quaterniond::Identity(), Search::kEverywhere,
                 &entry->second);
@@ -190,7 +207,12 @@ class PartJoiner {
   bool JoinPart(int part, double least_evidence) {
     const std::vector<Join> joins = JoinsOf(part);
     if (joins.empty() || joins[0].evidence < least_evidence) return false;
-    const Join& best = joins[0];
+    const auto in_place =
+        std::find_if(joins.begin(), joins.end(), [&](const Join& join) {
+          return join.evidence > kRivalShare * joins[0].evidence &&
+                 IsInPlace(join);
+        });
+    const Join& best = in_place == joins.end() ? joins[0] : *in_place;
     const int other = sites_.PartOf(best.target);
     // Where it can slide, it has rivals all along the way.
     const bool can_slide =
@@ -198,7 +220,7 @@ class PartJoiner {
             .diagonal()
             .head<3>()
             .maxCoeff() > std::pow(kDistinctSpacings * path_.spacing, 2);
-    if (can_slide ||
+    const bool has_rival =
         std::any_of(joins.begin() + 1, joins.end(), [&](const Join& join) {
           if (sites_.PartOf(join.target) != other) return false;
           // A stored map has no rays, and so could refute no rival.
@@ -206,7 +228,8 @@ class PartJoiner {
                      ? join.evidence > kRivalShare * best.evidence
                      : IsRival(join.alignment, join.evidence, best.alignment,
                                best.evidence);
-        })) {
+        });
+    if (in_place == joins.end() && (can_slide || has_rival)) {
       path_.ambiguous_parts.push_back(part);
       return false;
     }

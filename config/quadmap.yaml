@@ -78,7 +78,7 @@ min_voxels: 15
 min_concave_voxels: 80
 # Each further bend must bring the residual down to this share.
 curved_gain: 0.8
-# Radians that a curved shape must turn through.
+# Radians that a curved shape must turn through; half that if it is large.
 min_arc: 0.6
 # Radians that it must turn through unless it is large.
 min_round_arc: 1.6

@@ -121,7 +121,10 @@ TEST_F(OwnKind, IsNamedWhenWrongThenRejectedReportedAndShown) {
   OutputFile page(folder_.Path("page.html"));
   WritePage(ReviewOf(graph, options, summary), {}, &page);
   page.Commit();
-  EXPECT_THAT(folder_.Read("page.html"), HasSubstr("in.yaml:13"));
+  EXPECT_THAT(
+      folder_.Read("page.html"),
+      HasSubstr(R"(["the range from pose \n to landmarks \n, \n and \n",)"));
+  EXPECT_THAT(folder_.Read("page.html"), HasSubstr(R"(in.yaml"])"));
 }
 
 TEST_F(OwnKind, FollowsItsLandmarksThroughJoiningAndMerging) {

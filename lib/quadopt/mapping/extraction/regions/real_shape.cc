@@ -111,14 +111,8 @@ bool IsRealCurve(const ThinnedScan& scan, const Region& region,
                  const ExtractionOptions& options) {
   const Surface& surface = region.surface;
   const Points points = scan.EvenSampleOf(region.voxels, kPointsForAType);
-  // Some circle passes through any one ring of voxels, such as a flange's.
-  constexpr double kLeastLengthInVoxels = 3.5;
   if (RadiusAt(surface, CentroidOf(points)) < 2.5 * scan.noise ||
-      !ShowsEnoughOfItsRound(surface, points, scan.scale, options) ||
-      (surface.type != ShapeType::kSphere &&
-       LengthAlongAxis(surface, points) <
-           kLeastLengthInVoxels *
-               scan.MedianOver(region.voxels, &Voxel::size))) {
+      !ShowsEnoughOfItsRound(surface, points, scan.scale, options)) {
     return false;
   }
   if (surface.type == ShapeType::kCylinder) {

@@ -69,8 +69,8 @@ std::optional<Surface> CommonSurface(const ThinnedScan& scan,
   return common;
 }
 
-}  // namespace
-
+// Adds the piece to the region if they lie near each other, and one surface
+// suits both nearly as well as their own.
 bool Join(const ThinnedScan& scan, const Region& piece,
           const ExtractionOptions& options, Region* region) {
   constexpr std::size_t kVoxelsForAFit = 500;
@@ -91,6 +91,8 @@ bool Join(const ThinnedScan& scan, const Region& piece,
                        scan.EvenSampleOf(region->voxels, kVoxelsForAFit));
   return true;
 }
+
+}  // namespace
 
 std::vector<Region> JoinRegions(const ThinnedScan& scan,
                                 std::vector<Region> pieces,

@@ -7,11 +7,6 @@
 
 namespace quadopt {
 
-// Adds the piece to the region if they lie near each other, and one surface
-// suits both nearly as well as their own.
-bool Join(const ThinnedScan& scan, const Region& piece,
-          const ExtractionOptions& options, Region* region);
-
 // Shadows and flanges cut one surface into several regions. This joins them.
 std::vector<Region> JoinRegions(const ThinnedScan& scan,
                                 std::vector<Region> pieces,

@@ -35,7 +35,6 @@ class Segmenter {
     const bool by_ransac = options_.proposals == Proposals::kRansac;
     // Poles go first, before a rough plane that passes by can take a slice.
     ClaimThinPoles(grower_.SlenderClusters(all_));
-    ClaimThinPoles(grower_.Clusters(all_));
     if (by_ransac) {
       ClaimByRansac(FreeFlatVoxels(), options_.large_gap_share * scan_.scale);
     } else {
@@ -52,9 +51,7 @@ class Segmenter {
         ClaimTubes(cluster);
       }
     }
-    AbsorbUnprovenCurves();
     ClaimSmallPlanes();
-    ClaimThinPoles(grower_.Clusters(all_));
     return {JoinRegions(scan_, std::move(regions_), options_),
             grower_.Clusters(all_)};
   }
@@ -143,22 +140,6 @@ class Segmenter {
       if (hint) MarkTried(result.unproven_curve->voxels);
       if (IsClearlyCurved(scan_, *result.unproven_curve, options_)) {
         unproven_curves_.push_back(std::move(*result.unproven_curve));
-      }
-    }
-  }
-
-  // Too little of a curve to prove it may still be a part of a proven one.
-  void AbsorbUnprovenCurves() {
-    regions_ = JoinRegions(scan_, std::move(regions_), options_);
-    SortLargestFirst(&unproven_curves_);
-    for (Region& piece : unproven_curves_) {
-      if (!KeepFreePart(&piece)) continue;
-      for (Region& region : regions_) {
-        if (region.surface.IsCurved() &&
-            Join(scan_, piece, options_, &region)) {
-          grower_.Claim(piece.voxels);
-          break;
-        }
       }
     }
   }

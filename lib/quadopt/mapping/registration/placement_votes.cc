@@ -203,20 +203,27 @@ class ShiftVotes {
   void AddPeaks(int turn, std::vector<Peak>* peaks) {
     constexpr int kShifts = 24;
     Count(turn);
+    const auto row_at = [&](int y) {
+      return Eigen::ArrayXf::Map(&sums_[static_cast<std::size_t>(y) * side_],
+                                 side_ - 1);
+    };
+    // Taking a peak changes only a few rows' maxima.
+    Eigen::ArrayXf tops(side_ - 1);
+    for (int y = 0; y < side_ - 1; ++y) tops[y] = row_at(y).maxCoeff();
     for (int i = 0; i < kShifts; ++i) {
-      const auto best = std::max_element(sums_.begin(), sums_.end());
-      if (*best <= 0) break;
-      const int index = static_cast<int>(best - sums_.begin());
-      const int x = index % side_;
-      const int y = index / side_;
+      int x = 0;
+      int y = 0;
+      if (tops.maxCoeff(&y) <= 0) break;
+      const float votes = row_at(y).maxCoeff(&x);
       peaks->push_back(
-          {*best, turn,
+          {votes, turn,
            Eigen::Vector2i(x + 1 - half_, y + 1 - half_).cast<float>()});
       for (int row = std::max(y - 3, 0); row <= std::min(y + 3, side_ - 2);
            ++row) {
         std::fill(sums_.begin() + row * side_ + std::max(x - 3, 0),
                   sums_.begin() + row * side_ + std::min(x + 4, side_ - 1),
                   0.0F);
+        tops[row] = row_at(row).maxCoeff();
       }
     }
   }
@@ -285,9 +292,14 @@ std::vector<Peak> DistinctBest(std::vector<Peak> peaks) {
            (a.shift - b.shift).norm() < 3.5F;
   };
   SortByFallingKey(&Peak::votes, &peaks);
-  peaks = WithoutRepeats(peaks, is_like);
-  peaks.resize(std::min(peaks.size(), kPlacements));
-  return peaks;
+  std::vector<Peak> best;
+  for (const Peak& peak : peaks) {
+    if (best.size() == kPlacements) break;
+    if (std::none_of(best.begin(), best.end(),
+                     [&](const Peak& better) { return is_like(peak, better); }))
+      best.push_back(peak);
+  }
+  return best;
 }
 
 }  // namespace

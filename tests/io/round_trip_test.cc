@@ -24,13 +24,13 @@ std::vector<double> AnyReals(int count) {
   for (double& value : values) value = AnyReal();
   return values;
 }
-Eigen::Vector3d AnyVector() { return {AnyReal(), AnyPositive(), AnyReal()}; }
+Eigen::Vector3d AnyTriple() { return {AnyReal(), AnyPositive(), AnyReal()}; }
 Eigen::Quaterniond AnyRotation() {
   if (Below(4) == 0) return Eigen::Quaterniond::Identity();
   return {AnyReal(), AnyReal(), AnyPositive(), AnyReal()};
 }
 Rigid3 AnyTransform() {
-  return Below(6) == 0 ? Rigid3() : Rigid3{AnyRotation(), AnyVector()};
+  return Below(6) == 0 ? Rigid3() : Rigid3{AnyRotation(), AnyTriple()};
 }
 
 Sigma AnySigma() {
@@ -77,9 +77,9 @@ ShapeRecord AnyShapeRecord(ShapeClass shape_class) {
     record.quadric = -AnyPositive() * Compose({shape_class, {}});
     return record;
   }
-  record.position = AnyVector();
+  record.position = AnyTriple();
   if (traits.NumVisibleAxes() == 1 && Coin()) {
-    record.direction = AnyVector();
+    record.direction = AnyTriple();
   } else if (traits.NumVisibleAxes() > 0) {
     record.quaternion = AnyRotation();
   }
@@ -94,16 +94,16 @@ std::optional<Extent> AnyExtent(ShapeType type, Id pose) {
   if (Coin()) extent.pose = pose;
   if (type == ShapeType::kPlane) {
     do {
-      extent.outline.push_back({AnyVector(), AnyVector(), AnyVector()});
+      extent.outline.push_back({AnyTriple(), AnyTriple(), AnyTriple()});
     } while (Coin());
     return extent;
   }
   const bool has_axis =
       type == ShapeType::kCylinder || type == ShapeType::kCone;
   if (!has_axis && type != ShapeType::kSphere) return std::nullopt;
-  if (has_axis) extent.ends = {AnyVector(), AnyVector()};
+  if (has_axis) extent.ends = {AnyTriple(), AnyTriple()};
   if (!has_axis || Coin()) {
-    extent.facing = AnyVector();
+    extent.facing = AnyTriple();
     extent.arc = 0.1 * (1 + Below(60));
   }
   return extent;
@@ -144,17 +144,17 @@ void AddAnyLandmarks(Graph* graph) {
   const Id line = first + 1;
   const Id plane = first + 2;
   graph->landmark_priors = {
-      {plane, AnyVector(), AnyReal(), AnyVector(), AnyNoise(4)},
-      {line, AnyVector(), {}, {}, AnyNoise(3)},
+      {plane, AnyTriple(), AnyReal(), AnyTriple(), AnyNoise(4)},
+      {line, AnyTriple(), {}, {}, AnyNoise(3)},
       {first, {}, AnyPositive(), {}, AnyNoise(1)},
-      {first, {}, {}, {}, AnyNoise(3), 0, AnyVector()}};
+      {first, {}, {}, {}, AnyNoise(3), 0, AnyTriple()}};
   graph->partial_observations = {
-      {graph->poses[0].id, line, AnyVector(), {}, AnyNoise(1)},
-      {graph->poses[1].id, plane, AnyVector(), AnyVector(), AnyNoise(2)}};
+      {graph->poses[0].id, line, AnyTriple(), {}, AnyNoise(1)},
+      {graph->poses[1].id, plane, AnyTriple(), AnyTriple(), AnyNoise(2)}};
   graph->relations = {
       {RelationType::kParallel, line, plane, {}, AnyNoise(3)},
       {RelationType::kPerpendicular, plane, line, {}, AnyNoise(1)},
-      {RelationType::kSame, first, first + 10, AnyVector(), AnyNoise(0)},
+      {RelationType::kSame, first, first + 10, AnyTriple(), AnyNoise(0)},
       {RelationType::kSame,
        first,
        first + 11,
@@ -189,10 +189,10 @@ Graph AnyGraph() {
     PosePrior prior;
     prior.pose = first + 5;
     const int kind = Below(4);
-    if (kind & 1) prior.position = AnyVector();
+    if (kind & 1) prior.position = AnyTriple();
     if (kind & 2) prior.quaternion = AnyRotation();
-    if (kind == 0) prior.world_direction = AnyVector();
-    if (kind == 0) prior.measured_direction = AnyVector();
+    if (kind == 0) prior.world_direction = AnyTriple();
+    if (kind == 0) prior.measured_direction = AnyTriple();
     if (Coin()) prior.pose_from_sensor = AnyTransform();
     prior.noise = AnyNoise(kind == 3 ? 6 : 3);
     graph.priors.push_back(prior);

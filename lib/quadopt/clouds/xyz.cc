@@ -39,7 +39,8 @@ class XyzReader {
       const bool is_text = is_comment || (numbers < 3 && !IsCoordinate(row[0]));
       if (values_ == 0 && is_text) {
         ReadHeading(line, is_comment);
-      } else if (is_text && row.size() != values_) {
+      } else if ((is_text && row.size() != values_) ||
+                 FindIgnoringCase(row[0], {"total", "sum"})) {
         // Such as a row of totals, which is fine at the end.
         if (text_line_ == 0) text_line_ = lines_.line_number();
       } else if (values_ > 0 || row.size() > 1) {  // Not a count of points.

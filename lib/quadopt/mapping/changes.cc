@@ -98,10 +98,10 @@ double StoutnessOf(const SeenPatch& seen) {
   return std::min(ratio, 1 / ratio);
 }
 
-// As another face of a beam does.
+// As another face of a beam does, or a cylinder that was fitted round one.
 bool RunsAlong(const SeenPatch& stored, const SeenPatch& later) {
   constexpr double kStoutestStrip = 0.25;
-  const double reach = kStoutestStrip * later.box.sizes().norm() / 2;
+  const double reach = 2 * StoutnessOf(later) * later.box.sizes().norm();
   return stored.box.exteriorDistance(later.box.min()) < reach &&
          stored.box.exteriorDistance(later.box.max()) < reach &&
          std::max(StoutnessOf(stored), StoutnessOf(later)) < kStoutestStrip;
@@ -110,9 +110,7 @@ bool RunsAlong(const SeenPatch& stored, const SeenPatch& later) {
 // Whether it is more of something stored: of its surface, of its beam, or of
 // its pipe, as a flange or the straight after an elbow is.
 bool CarriesOn(const SeenPatch& stored, const SeenPatch& later) {
-  if (!stored.surface.IsCurved() && !later.surface.IsCurved() &&
-      RunsAlong(stored, later))
-    return true;
+  if (!stored.surface.IsCurved() && RunsAlong(stored, later)) return true;
   const double least = LeastTellingGap(stored, later);
   if (AreAlike(stored, later) && !AreDifferent(stored, later)) return true;
   if (!HasEnds(stored.patch) || !HasEnds(later.patch) ||

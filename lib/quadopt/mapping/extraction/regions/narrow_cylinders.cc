@@ -128,6 +128,7 @@ Surface DensestLine(const Points& points, double reach) {
 std::optional<Region> ProposeTube(const ThinnedScan& scan,
                                   const VoxelIds& patch, std::mt19937* random) {
   constexpr double kLeastScore = 0.45;
+  constexpr double kLeastInlierShare = 0.6;
   Points normals;
   const Points points = scan.EvenSampleOf(patch, kTubePoints, &normals);
   const Spread spread = SpreadOf(points);
@@ -150,6 +151,9 @@ std::optional<Region> ProposeTube(const ThinnedScan& scan,
     const Voxel& voxel = scan.voxels[id];
     return DistanceOf(voxel, region.surface) < voxel.tolerance;
   });
+  if (region.voxels.size() < kLeastInlierShare * patch.size()) {
+    return std::nullopt;
+  }
   return region;
 }
 

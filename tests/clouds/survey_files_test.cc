@@ -112,6 +112,7 @@ TEST_F(SurveyFile, TextGoesByItsHeading) {
        {"Northing,Easting,Elevation\n2,1,3\n",
         "X (mm);Y (mm);Z (mm)\n1000;2000;3000\n",
         "Point ID,X,Y,Z,Code\n7,1,2,3,KERB TOP\n", "P,N,E,Z\nA1,2,1,3\n",
+        "id,x,y,z\nA,1,2,3\nTotal,1,2,3\n",
         "\xEF\xBB\xBFSite 4\n\nx\ty\tz\n1\t2\t3\n\nTotal\t1\n",
         "x [ft] y [ft] z [ft]\n3.28084 6.56168 9.84252\n"}) {
     SCOPED_TRACE(text);

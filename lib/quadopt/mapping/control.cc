@@ -186,7 +186,7 @@ class ControlTie {
   }
 
   ControlMatch Match() const {
-    const ControlMatch match = BestMatch(points_, targets_);
+    ControlMatch match = BestMatch(points_, targets_);
     const ControlMatch mirrored = BestMatch(
         Mapped(points_,
                [](const Eigen::Vector3d& point) {

@@ -105,7 +105,7 @@ Eigen::Vector3d LasUnitsOf(std::string_view bytes, const std::string& file) {
                      "projected one, such as UTM");
   }
   const double across = units.across.value_or(1);
-  const Eigen::Vector3d metres(across, across, units.up.value_or(across));
+  Eigen::Vector3d metres(across, across, units.up.value_or(across));
   if (!(metres.minCoeff() > 0))
     throw InputError(file, 0, "its reference system's unit is not a length");
   return metres;

@@ -19,7 +19,6 @@ class Coverage {
   Coverage(const std::vector<Eigen::Vector2d>& points,
            const Eigen::AlignedBox2d& box, double cell_size)
       : points_(points),
-        cell_size_(cell_size),
         corner_(box.min().array() - (kMargin + 0.5) * cell_size),
         width_(static_cast<int>(box.sizes().x() / cell_size) + 2 * kMargin + 2),
         height_(static_cast<int>(box.sizes().y() / cell_size) + 2 * kMargin +
@@ -127,7 +126,6 @@ class Coverage {
   }
 
   const std::vector<Eigen::Vector2d>& points_;
-  double cell_size_;
   Eigen::Vector2d corner_;
   int width_;
   int height_;

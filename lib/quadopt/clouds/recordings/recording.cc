@@ -71,7 +71,7 @@ ScanSequence StationsOf(const std::vector<std::string>& files) {
 std::vector<std::string> InputsAmong(const std::vector<std::string>& files,
                                      const std::string& poses,
                                      const RecordingOptions& options) {
-  const std::vector<std::string> bags = BagsAmong(files);
+  std::vector<std::string> bags = BagsAmong(files);
   std::vector<std::string> scans = CloudsAmong(files);
   // A map that was written beside a ROS 2 bag's files must not hide them.
   const bool is_ros2_folder =
